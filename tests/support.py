@@ -1,0 +1,46 @@
+"""What many tests share."""
+
+import contextlib
+import io
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SCENARIOS = ROOT / "scenarios"
+SHARED_DATA = ROOT.parent / "shared" / "data"
+
+
+def shared(name):
+    """A file that other people's licences keep out of this repository."""
+    path = SHARED_DATA / name
+    if not path.exists():
+        pytest.skip(f"../shared/data/{name} is absent; it cannot be distributed with fishkit")
+    return path
+
+
+@dataclass
+class Finished:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def steps(self):
+        return json.loads(self.out, parse_constant=pytest.fail)["steps"]
+
+
+def cli(*arguments):
+    """Runs the command line in this process, which is far quicker than starting another."""
+    from fishkit.kernel.cli import main
+
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), pytest.raises(SystemExit) as stop:
+        main([str(argument) for argument in arguments])
+    return Finished(stop.value.code or 0, out.getvalue(), err.getvalue())
+
+
+def codes(result):
+    return {warning.code for warning in result.warnings}

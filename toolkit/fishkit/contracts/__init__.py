@@ -1,0 +1,1 @@
+"""What the kernel and plugins exchange. Import these names from `fishkit`."""

@@ -1,0 +1,49 @@
+"""The keys of a step, and the annotations that tell the kernel what a key refers to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from fishkit.contracts.plugin import Plugin
+
+Need = Literal["required", "optional", "unused"]
+
+
+class Options(BaseModel):
+    """Base of a step's keys, and of tables inside them. Give each field a `description`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+
+    def need(self, key: str) -> Need:
+        """What to do about the reference `key` when the scenario leaves it out.
+
+        The kernel fills it with the only step that fits, unless it is "unused". Having none
+        to fill it with is a mistake only if it is "required".
+        """
+        return "required"
+
+
+@dataclass(frozen=True)
+class Ref:
+    """Annotates a key that holds a step's id: `data: Annotated[str | None, Ref(CatchSeries)] = None`.
+
+    `wants` is the type of product to be taken from that step, or a tuple of alternatives. With `many`
+    the key is a list, defaults to every step that fits, and the step runs if any of them succeeded.
+    """
+
+    wants: type | tuple[type, ...]
+    many: bool = False
+
+    @property
+    def types(self) -> tuple[type, ...]:
+        return self.wants if isinstance(self.wants, tuple) else (self.wants,)
+
+
+@dataclass(frozen=True)
+class Named:
+    """Annotates a key that holds a plugin's name: `model: Annotated[str, Named(GrowthModel)]`."""
+
+    point: type[Plugin]

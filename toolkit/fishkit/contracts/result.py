@@ -1,0 +1,146 @@
+"""What a step returns: values, tables, warnings and charts, checked once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, get_args
+
+import numpy as np
+import pandas as pd
+
+from fishkit.contracts.chart import Chart, Mark
+from fishkit.contracts.errors import InputError
+
+Scalar = str | int | float | bool | None
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """A warning: a stable kebab-case code, and a message that says what to try."""
+
+    code: str
+    message: str
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.code, str) and isinstance(self.message, str)):
+            raise TypeError("a caveat's code and message must be text")
+
+
+@dataclass(frozen=True)
+class Brief:
+    """The parts of a result that belong in the short report.
+
+    `tables` maps a table's name to the columns to show (none means all). A `conclusion` leads the
+    report. `covers` names steps that this one tabulates, which the short report then only mentions.
+    """
+
+    values: Sequence[str] = ()
+    tables: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    charts: Sequence[str] = ()
+    conclusion: bool = False
+    covers: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of a step.
+
+    `summary` is a few plain sentences. Without a `brief`, the short report shows everything. `files`
+    maps each file read to its SHA-256. `products` are objects for later steps, and are not saved.
+    A value that is not finite becomes None.
+    """
+
+    values: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: Sequence[Caveat] = ()
+    charts: Sequence[Chart] = ()
+    summary: Sequence[str] = ()
+    brief: Brief | None = None
+    files: Mapping[str, str] = field(default_factory=dict)
+    products: Sequence[object] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", {_text(k): scalar(v) for k, v in self.values.items()})
+        object.__setattr__(self, "tables", {_text(k): _table(k, v) for k, v in self.tables.items()})
+        object.__setattr__(self, "files", {_text(k): _text(v) for k, v in self.files.items()})
+        for name, kind in (("warnings", Caveat), ("charts", Chart), ("summary", str), ("products", object)):
+            given = getattr(self, name)
+            items = (given,) if isinstance(given, str) else tuple(given)
+            if not all(isinstance(item, kind) for item in items):
+                raise TypeError(f"a result's {name} must each be a {kind.__name__}")
+            object.__setattr__(self, name, items)
+        for chart in self.charts:
+            self._check_chart(chart)
+        if self.brief is not None:
+            self._check_brief(self.brief)
+
+    def product(self, kind: type[T]) -> T | None:
+        """The product of this type, if the step made one."""
+        return next((item for item in self.products if isinstance(item, kind)), None)
+
+    def _check_columns(self, user: str, table: str, columns: Sequence[str]) -> None:
+        if table not in self.tables:
+            raise ValueError(f"{user} uses the table '{table}', which the result lacks")
+        for column in columns:
+            if column not in self.tables[table].columns:
+                raise ValueError(f"{user} uses the column '{column}', which the table '{table}' lacks")
+
+    def _check_chart(self, chart: Chart) -> None:
+        for text in (chart.name, chart.title, chart.x_label, chart.y_label):
+            _text(text)
+        for layer in chart.layers:
+            if layer.mark not in get_args(Mark):
+                raise ValueError(f"the chart '{chart.name}' uses the unknown mark '{layer.mark}'")
+            self._check_columns(f"the chart '{chart.name}'", layer.table, layer.columns)
+
+    def _check_brief(self, brief: Brief) -> None:
+        for table, columns in brief.tables.items():
+            self._check_columns("the brief", table, columns)
+        missing = (set(brief.values) - set(self.values)) | (set(brief.charts) - {c.name for c in self.charts})
+        if missing:
+            raise ValueError(f"the brief names {', '.join(sorted(missing))}, which the result lacks")
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """A product that makes every later step run once for each part. A part with bad data fails alone."""
+
+    by: str
+    parts: Mapping[str, Result | InputError]
+
+
+def scalar(value: object) -> Scalar:
+    """A value as JSON can hold it."""
+    if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.ndim == 0):
+        value = value.item()
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, str | int):
+        return value
+    raise TypeError(f"a result holds numbers, text, booleans and None, not {type(value).__name__}")
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"a name or label in a result must be text, not {type(value).__name__}")
+    return value
+
+
+def _table(name: str, table: object) -> pd.DataFrame:
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(f"the table '{name}' must be a pandas DataFrame, not {type(table).__name__}")
+    if not table.columns.is_unique:
+        raise ValueError(f"the table '{name}' has two columns of one name")
+    for column, dtype in zip(table.columns.tolist(), table.dtypes.tolist(), strict=True):
+        _text(column)
+        if dtype.kind in "cmMSV":
+            raise TypeError(f"the column '{column}' of the table '{name}' must hold real numbers or text")
+        if dtype == np.dtype(object):
+            for cell in table[column]:
+                scalar(cell)
+    return table

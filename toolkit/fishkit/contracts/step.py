@@ -1,0 +1,59 @@
+"""The extension point for a kind of step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from fishkit.contracts.errors import Mistake
+from fishkit.contracts.options import Options
+from fishkit.contracts.plugin import Plugin
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fishkit.contracts.result import Result
+    from fishkit.kernel.context import Context
+    from fishkit.kernel.registry import Registry
+
+
+@dataclass(frozen=True)
+class Selector:
+    """A key that picks a plugin, whose options (a subclass of the step's) then validate the step."""
+
+    key: str
+    point: type[Plugin]
+
+
+class StepKind(Plugin):
+    """A kind of step: the KIND of `[KIND.NAME]`.
+
+    `provides` lists the types of product that its results hold. A `source` reads the user's files and
+    refers to no other step: sources run first and under `fishkit check`, and never on a worker.
+    """
+
+    hook_name = "fishkit_steps"
+    noun = "kind of step"
+
+    options: type[Options] = Options
+    selector: Selector | None = None
+    provides: tuple[type, ...] = ()
+    source: bool = False
+
+    def mistakes(self, options: Any, registry: Registry) -> Iterable[Mistake]:
+        """Mistakes in the keys that pydantic alone cannot see. Each `key` is relative to the step."""
+        return ()
+
+    def check(self, options: Any, context: Context) -> None:
+        """Raise InputError if the data do not suit this step.
+
+        Called before anything is computed, when the step refers only to sources that are not split.
+        """
+
+    def run(self, options: Any, context: Context) -> Result:
+        raise NotImplementedError
+
+    def overview(self, groups: pd.DataFrame, by: list[str]) -> Result | None:
+        """What to show when the step ran once for each group: `groups` has `by`, `status` and the values."""
+        return None

@@ -1,0 +1,55 @@
+"""One validated step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+from fishkit.contracts.options import Options, Ref
+from fishkit.contracts.plugin import Plugin
+from fishkit.contracts.step import StepKind
+from fishkit.kernel.locations import KeyPath
+from fishkit.kernel.registry import Registry
+
+A = TypeVar("A")
+
+
+@dataclass(frozen=True)
+class Step:
+    """It names its kind rather than holding it, so that a worker looks the plugin up for itself."""
+
+    kind: str
+    name: str
+    options: Options
+
+    @property
+    def id(self) -> str:
+        return f"{self.kind}.{self.name}"
+
+    @property
+    def path(self) -> KeyPath:
+        return (self.kind, self.name)
+
+    def references(self) -> Iterator[tuple[str, Ref, list[str]]]:
+        """Each key that refers to steps, with the ids it holds."""
+        for key, ref in annotated(type(self.options), Ref):
+            held = getattr(self.options, key)
+            yield key, ref, [] if held is None else [held] if isinstance(held, str) else list(held)
+
+    @property
+    def inputs(self) -> list[str]:
+        return list(dict.fromkeys(step_id for _, _, ids in self.references() for step_id in ids))
+
+    def plugin(self, registry: Registry) -> Plugin:
+        """The plugin that does the work: the selected one, or else the kind of step."""
+        kind = registry.get(StepKind, self.kind)
+        if kind.selector is None:
+            return kind
+        return registry.get(kind.selector.point, getattr(self.options, kind.selector.key))
+
+
+def annotated(model: type[Options], marker: type[A]) -> Iterator[tuple[str, A]]:
+    """The keys of a model that carry an annotation of this type."""
+    for key, field in model.model_fields.items():
+        yield from ((key, note) for note in field.metadata if isinstance(note, marker))

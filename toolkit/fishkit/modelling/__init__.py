@@ -1,0 +1,1 @@
+"""Surplus-production contracts shared by estimators and their users. Import them from `fishkit`."""

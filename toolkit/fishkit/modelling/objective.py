@@ -1,0 +1,102 @@
+"""The three objectives, compiled. `Problem` prepares what they need."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishkit.modelling.compiled import compiled
+from fishkit.modelling.curve import Curve, Law, curve_of
+from fishkit.modelling.dynamics import fish_at_rate, fish_for_catch
+from fishkit.modelling.series import Array
+
+Integers = NDArray[np.int64]
+# law; (continuous, effort-driven, logarithmic, the start is a share of unfished); every value, in the order
+# growth parameters, start, q; the positions of the free ones; catch or effort by year; each observation's
+# year and timing, shape (2, n); where each series' observations begin; limits on each series' ln q
+Task = tuple[Law, tuple[bool, bool, bool, bool], Array, Integers, Array, Integers, Integers, Array]
+
+START, EXPOSED, END, MIDPOINT = range(4)
+# Weighs ln(catch/supplied), so that a fit all but never leaves a catch unsupplied.
+_SHORTFALL_WEIGHT = 1e3
+_LEAST_VARIANCE = 1e-26
+
+
+@compiled
+def run_years(
+    curve: Curve, start: float, driver: Array, q: float, by_effort: bool, continuous: bool, path: Array
+) -> float:
+    """Fills `path`, shape (3, years + 1), with biomass, F and exposed biomass. Returns Σ ln(catch/supplied)."""
+    biomass = path[0, 0] = start
+    shortfall = 0.0
+    for year in range(len(driver)):
+        if by_effort:
+            f = q * driver[year]
+            biomass, exposed = fish_at_rate(curve, biomass, f, continuous)
+        else:
+            biomass, exposed, f = fish_for_catch(curve, biomass, driver[year], continuous)
+            if f * exposed < driver[year] * (1 - 1e-9):
+                shortfall += math.log(driver[year] / (f * exposed))
+        path[0, year + 1], path[1, year], path[2, year] = biomass, f, exposed
+    return shortfall
+
+
+@compiled
+def trace(task: Task, free: Array, path: Array) -> float:
+    """`run_years` for these values of the free parameters."""
+    law, (continuous, by_effort, _, start_is_share), fixed, positions, driver, _, _, _ = task
+    values = fixed.copy()
+    for i in range(len(free)):
+        values[positions[i]] = free[i]
+    curve = curve_of(law, values)
+    start = values[-2] * curve[1] if start_is_share else values[-2]
+    return run_years(curve, start, driver, values[-1], by_effort, continuous, path)
+
+
+@compiled
+def traces(task: Task, points: Array) -> Array:
+    """Shape (n, 3, years + 1), for points of shape (n, free)."""
+    paths = np.zeros((len(points), 3, len(task[4]) + 1))
+    for i in range(len(points)):
+        trace(task, points[i], paths[i])
+    return paths
+
+
+@compiled
+def misfit(task: Task, free: Array, observed: Array, residuals: Array, weights: Array) -> float:
+    """The negative log-likelihood of `problem.observed`, or infinity. Callable from compiled code.
+
+    Fills `residuals` and `weights`, each of shape (observations + 1,), so that the gradient is
+    Σ weight·residual·∇residual. The last residual is a penalty on catch that the stock cannot supply.
+    """
+    _, (_, by_effort, logarithmic, _), _, _, driver, when, edges, log_q_limits = task
+    path = np.empty((3, len(driver) + 1))
+    residuals[-1], weights[-1] = _SHORTFALL_WEIGHT * trace(task, free, path), 1.0
+    total = residuals[-1] ** 2 / 2
+    for series in range(len(edges) - 1):
+        first, count = edges[series], edges[series + 1] - edges[series]
+        mean = squares = scale = 0.0
+        for i in range(first, first + count):
+            year, timing = when[0, i], when[1, i]
+            if by_effort:
+                predicted = path[1, year] * path[2, year]
+            elif timing == EXPOSED:
+                predicted = path[2, year]
+            elif timing == MIDPOINT:
+                predicted = (path[0, year] + path[0, year + 1]) / 2
+            else:
+                predicted = path[0, year + (timing == END)]
+            residuals[i] = observed[i] - (math.log(predicted) if logarithmic else predicted)
+            mean += residuals[i] / count
+            scale += (1.0 if logarithmic else observed[i] ** 2) / count
+        log_q = min(max(mean, log_q_limits[series, 0]), log_q_limits[series, 1])
+        for i in range(first, first + count):
+            residuals[i] -= log_q
+            squares += residuals[i] ** 2
+        variance = squares / count + _LEAST_VARIANCE * scale
+        for i in range(first, first + count):
+            weights[i] = 1 / variance
+        total += count / 2 * (math.log(2 * math.pi * variance) + 1)
+    return total if math.isfinite(total) else math.inf

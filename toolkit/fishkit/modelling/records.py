@@ -1,0 +1,35 @@
+"""A table of the user's, read and typed, that is not (or not yet) a yearly series."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from fishkit.contracts.errors import Mistake
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Rows such as a logbook or landings by species.
+
+    Recognised columns have their role as their name: `year`, `quarter` and `month` (integers); `catch`,
+    `effort` and `index` (floats, NaN when missing); `species`, `state`, `vessel` and `gear` (text). Others
+    keep their header, and are floats if every cell is a number. The frame's index is the line in `file`.
+    `units` maps a column to the unit in its header.
+    """
+
+    frame: pd.DataFrame
+    file: str
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    def mistake(self, message: str, line: int | None = None, column: str | None = None) -> Mistake:
+        return Mistake(message, self.file, line, column and f"column '{column}'")
+
+
+@dataclass(frozen=True, eq=False)
+class TrueAbundance:
+    """What a simulation knows and a logbook does not: columns `replicate`, `year`, `species`, `mean`, `peak`."""
+
+    frame: pd.DataFrame
