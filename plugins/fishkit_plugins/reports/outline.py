@@ -1,0 +1,69 @@
+"""What a report says first, and what its short form leaves out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from fishkit import Chart, Result, Run
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Some of a result's values, tables and charts."""
+
+    values: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    charts: list[Chart]
+
+    def __bool__(self) -> bool:
+        return bool(self.values or self.tables or self.charts)
+
+
+def all_parts(result: Result) -> Parts:
+    return Parts(dict(result.values), dict(result.tables), list(result.charts))
+
+
+def brief_parts(result: Result) -> Parts:
+    """What the result's brief names, less what does not apply."""
+    brief = result.brief
+    if brief is None:
+        return all_parts(result)
+    charts = {chart.name: chart for chart in result.charts}
+    tables = {
+        name: result.tables[name][list(columns) or slice(None)] for name, columns in brief.tables.items()
+    }
+    return Parts(
+        {name: result.values[name] for name in brief.values if result.values[name] is not None},
+        {name: table for name, table in tables.items() if len(table)},
+        [charts[name] for name in brief.charts],
+    )
+
+
+def conclusions(run: Run) -> list[str]:
+    """The steps that lead the report. A later one builds on the earlier, so it comes first."""
+    return [
+        step_id
+        for step_id, outcome in reversed(list(run.steps.items()))
+        if outcome.result.brief and outcome.result.brief.conclusion
+    ]
+
+
+def covered(run: Run) -> list[str]:
+    """The steps that another step tabulates."""
+    briefs = [outcome.result.brief for outcome in run.steps.values() if outcome.result.brief]
+    named = {step_id for brief in briefs for step_id in brief.covers} - set(conclusions(run))
+    return [step_id for step_id in run.steps if step_id in named]
+
+
+def merged_warnings(run: Run, step_ids: Iterable[str]) -> dict[str, list[str]]:
+    """Each distinct warning of these steps, and the steps that gave it."""
+    merged: dict[str, list[str]] = {}
+    for step_id in step_ids:
+        if run.steps[step_id].status == "ok":
+            for message in dict.fromkeys(warning.message for warning in run.steps[step_id].result.warnings):
+                merged.setdefault(message, []).append(step_id)
+    return merged
