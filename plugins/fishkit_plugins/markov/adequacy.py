@@ -1,0 +1,87 @@
+"""Is a first-order chain enough, and is it the same in every season and era?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Caveat, Context, Result, StateHistory
+from fishkit_plugins.markov.contingency import g_test
+from fishkit_plugins.markov.options import ChainOptions
+from fishkit_plugins.markov.reading import Integers
+from fishkit_plugins.markov.tallies import by_era, by_season, triples
+
+SIGNIFICANT = 0.05
+_COLUMNS = ["test", "statistic", "df", "p_value", "method", "finding"]
+# What each test finds when p is small, and when it is not.
+_FINDINGS = {
+    "independence": ("the last state matters", "no sign that the last state matters"),
+    "order": ("the state before last matters too", "no sign that the state before last matters"),
+    "seasons": ("the seasons differ", "no sign that the seasons differ"),
+    "eras": ("the eras differ", "no sign that the eras differ"),
+}
+
+
+def adequacy(
+    history: StateHistory, counts: Integers | None, options: ChainOptions, context: Context
+) -> Result:
+    """`counts` is (seasons, from, to). With several seasons, every test compares like seasons only."""
+    values: dict[str, float | None] = {f"p_{name}": None for name in _FINDINGS}
+    if counts is None:
+        return Result(values)
+    rows, warnings = [], []
+    for name, tables in _comparisons(history, counts, options):
+        evidence = g_test(tables, options.draws, context.branch(name))
+        values[f"p_{name}"] = p = evidence.p_value
+        finding = None if math.isnan(p) else _FINDINGS[name][p >= SIGNIFICANT]
+        rows.append({"test": name, **asdict(evidence), "finding": finding or evidence.method})
+        if finding:
+            warnings += _doubts(name, p, len(counts) > 1)
+    return Result(values, {"tests": pd.DataFrame(rows, columns=_COLUMNS)}, warnings)
+
+
+def _comparisons(
+    history: StateHistory, counts: Integers, options: ChainOptions
+) -> Iterator[tuple[str, Integers]]:
+    """For each test, tables whose rows should not differ. Their columns are the next state."""
+    yield "independence", counts
+    if history.matrix is not None:
+        return
+    yield "order", np.swapaxes(triples(history, len(counts)), 1, 2)
+    if history.per_year > 1:
+        yield "seasons", np.swapaxes(by_season(history, history.per_year), 0, 1)
+    if options.era_starts:
+        yield "eras", np.moveaxis(by_era(history, len(counts), options.era_starts), 0, 2)
+
+
+def _doubts(test: str, p: float, seasonal: bool) -> Iterator[Caveat]:
+    shown = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+    if test == "independence" and p >= SIGNIFICANT:
+        yield Caveat(
+            "no-memory",
+            f"The data do not show that the last state matters ({shown}). The forecast may be no better than "
+            f"each state's usual share{' of that season' if seasonal else ''}.",
+        )
+    if p >= SIGNIFICANT:
+        return
+    if test == "order":
+        yield Caveat(
+            "second-order",
+            f"The state before last matters too ({shown}), which this chain ignores. Treat its stays, "
+            "forecasts and intervals as rough. Differences between seasons or eras can cause this.",
+        )
+    elif test == "seasons" and not seasonal:
+        yield Caveat(
+            "seasons-differ",
+            f'Transitions differ between seasons ({shown}), and one matrix averages them. Try analyser = "seasonal".',
+        )
+    elif test == "eras":
+        yield Caveat(
+            "eras-differ",
+            f"Transitions differ between eras ({shown}), and the limit and forecast mix them. See the table "
+            "`eras`, or keep only the latest era with the data step's `years`.",
+        )

@@ -1,0 +1,79 @@
+"""The built-in analysers. They differ only in how many matrices a year has."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from fishkit import Context, InputError, MarkovAnalyser, Mistake, Result, StateHistory
+from fishkit_plugins.markov.options import ChainOptions
+from fishkit_plugins.markov.tallies import by_era
+
+MAX_NODES = 360
+MAX_ROWS = 500_000
+MAX_STEPS = 10_000
+MAX_DRAWN_CELLS = 2 * 10**8
+
+
+class Dominance(MarkovAnalyser):
+    """One transition matrix for all periods, as in Kuriakose and Mini (2006), with intervals and tests."""
+
+    name = "dominance"
+    options = ChainOptions
+
+    def seasons(self, history: StateHistory) -> int:
+        return 1
+
+    def check(self, history: StateHistory, options: ChainOptions) -> None:
+        seasons = self.seasons(history)
+        if mistakes := [*_too_large(history, seasons, options), *_empty_eras(history, options.era_starts)]:
+            raise InputError(*mistakes)
+
+    def analyse(self, history: StateHistory, options: ChainOptions, context: Context) -> Result:
+        from fishkit_plugins.markov.analysis import analyse
+
+        return analyse(history, self.seasons(history), options, context)
+
+
+class Seasonal(Dominance):
+    """One transition matrix for each quarter or month, for a fishery whose species take turns through the year."""
+
+    name = "seasonal"
+
+    def seasons(self, history: StateHistory) -> int:
+        if history.per_year == 1 or history.matrix is not None:
+            problem = (
+                "A seasonal chain needs the state of each quarter or month. Give data with a column of quarters "
+                'or months, or a sequence with period = "quarter" or "month".'
+            )
+            raise InputError(Mistake(problem, key="analyser"))
+        return history.per_year
+
+
+def _too_large(history: StateHistory, seasons: int, options: ChainOptions) -> Iterator[Mistake]:
+    size = len(history.states)
+    cells = seasons * size**2
+    if seasons * size > MAX_NODES:
+        problem = f"{size} states are too many for {seasons} seasons. Pool them into {MAX_NODES // seasons} or fewer."
+        yield Mistake(problem, key="analyser")
+    elif len(options.horizons(history)) > (most := min(MAX_ROWS // cells, MAX_STEPS)):
+        problem = (
+            f"At most {most:,} steps can be shown for this chain. List those you need, as in [1, 4, 1000]."
+        )
+        yield Mistake(problem, key="steps")
+    if options.draws * cells > MAX_DRAWN_CELLS:
+        yield Mistake(
+            f"With {size} states, ask for {MAX_DRAWN_CELLS // cells:,} draws or fewer.", key="draws"
+        )
+
+
+def _empty_eras(history: StateHistory, starts: list[int]) -> Iterator[Mistake]:
+    if not starts:
+        return
+    if history.matrix is not None:
+        yield Mistake("A matrix has no dates. Give data or a sequence, or remove this key.", key="eras")
+    elif not by_era(history, 1, starts).any(axis=(1, 2, 3)).all():
+        span = " to ".join(map(history.label, history.periods[[0, -1]]))
+        problem = (
+            f"One era has no transitions. The data run from {span}: list only where each later era begins."
+        )
+        yield Mistake(problem, key="eras")

@@ -1,0 +1,160 @@
+"""Estimates a chain from a history, and gathers what follows from it into one result."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fishkit import Brief, Caveat, Chart, Context, Layer, Result, StateHistory, number_text
+from fishkit_plugins.markov.adequacy import adequacy
+from fishkit_plugins.markov.chain import Chain
+from fishkit_plugins.markov.intervals import limiting_intervals, transition_intervals
+from fishkit_plugins.markov.options import ChainOptions
+from fishkit_plugins.markov.outlook import approach, forecast
+from fishkit_plugins.markov.reading import Integers
+from fishkit_plugins.markov.structure import structure_warnings
+from fishkit_plugins.markov.tables import Labels
+from fishkit_plugins.markov.tallies import by_era, by_season, row_shares
+from fishkit_plugins.markov.wording import listed, percent, season_names
+
+# A matrix with more columns than this does not fit a console.
+_BRIEF_STATES = 6
+
+
+def analyse(history: StateHistory, seasons: int, options: ChainOptions, context: Context) -> Result:
+    counts = (
+        by_season(history, seasons)
+        if seasons > 1
+        else None
+        if history.counts is None
+        else history.counts[None]
+    )
+    chain = Chain(history.probabilities[None] if counts is None else row_shares(counts))
+    labels = Labels(history.states, season_names(history)[:seasons])
+    steps = options.horizons(history)
+    ahead = chain.ahead(steps)
+    parts = [
+        _transitions(chain, counts, labels, options.level),
+        _long_run(chain, history, counts, labels, options, context),
+        Result(tables={"n_step": labels.by_pair({"probability": ahead}, steps=steps)}),
+        forecast(history, steps, ahead),
+        approach(chain, history),
+        adequacy(history, counts, options, context),
+        _eras(history, labels, options.era_starts),
+    ]
+    tables = {name: table for part in parts for name, table in part.tables.items()}
+    charts = [chart for part in parts for chart in part.charts]
+    short = {
+        "matrix": [],
+        "states": [name for name, cells in tables["states"].items() if cells.notna().any()],
+        "tests": ["test", "p_value", "finding"],
+        "eras": [],
+    }
+    if seasons > 1 or chain.size > _BRIEF_STATES:
+        del short["matrix"], short["eras"]
+    return Result(
+        {name: value for part in parts for name, value in part.values.items()},
+        tables,
+        [warning for part in parts for warning in part.warnings],
+        charts,
+        [sentence for part in parts for sentence in part.summary],
+        Brief(
+            tables={k: v for k, v in short.items() if k in tables}, charts=[chart.name for chart in charts]
+        ),
+    )
+
+
+def _transitions(chain: Chain, counts: Integers | None, labels: Labels, level: float) -> Result:
+    lower, upper = (np.nan, np.nan) if counts is None else transition_intervals(counts, level)
+    count = np.nan if counts is None else counts
+    table = labels.by_pair({"count": count, "probability": chain.matrices, "lower": lower, "upper": upper})
+    wheres = [{"season": season} for season in labels.seasons] if chain.seasons > 1 else [{}]
+    charts = [
+        Chart(
+            "_".join(["matrix", *where.values()]).lower(),
+            " out of ".join(["Transition probabilities", *where.values()]),
+            "To",
+            "From",
+            [Layer("heatmap", "transitions", "to", "from", value="probability", where=where)],
+        )
+        for where in wheres
+    ]
+    return Result(tables={"matrix": labels.square(chain.matrices), "transitions": table}, charts=charts)
+
+
+def _long_run(
+    chain: Chain,
+    history: StateHistory,
+    counts: Integers | None,
+    labels: Labels,
+    options: ChainOptions,
+    context: Context,
+) -> Result:
+    lower = upper = share = np.full(chain.limiting.shape, np.nan)
+    seen = np.ones(chain.limiting.shape, bool)
+    if counts is not None:
+        lower, upper = limiting_intervals(counts, chain.limiting, options.level, options.draws, context)
+        seen = counts.any(axis=2) | chain.dead_ends
+    if history.matrix is None:
+        nodes = history.periods % chain.seasons * chain.size + history.codes
+        periods = np.bincount(nodes, minlength=seen.size).reshape(seen.shape)
+        seen, share = periods > 0, row_shares(periods)
+    columns = {
+        "observed": share,
+        "limiting": chain.limiting,
+        "lower": lower,
+        "upper": upper,
+        "mean_stay": chain.stay,
+        "mean_return": chain.passage.diagonal(axis1=1, axis2=2),
+    }
+    tables = {"states": labels.by_state(columns), "first_passage": labels.by_pair({"mean": chain.passage})}
+    if len(chain.classes) > 1:
+        tables["limiting_by_start"] = labels.by_pair({"probability": chain.limiting_by_start()})
+    overall = chain.limiting.mean(axis=0)
+    leaders = np.flatnonzero(overall >= overall.max() - 1e-12)
+    values = {
+        "leader": history.states[leaders[0]] if len(leaders) == 1 else None,
+        "leader_share": overall.max(),
+    }
+    warnings = list(structure_warnings(chain, history, counts, seen, labels))
+    return Result(values, tables, warnings, summary=_leaders_text(chain, history, leaders, overall.max()))
+
+
+def _leaders_text(chain: Chain, history: StateHistory, leaders: Integers, share: float) -> str:
+    if not len(leaders):
+        return "This chain has no single limit; the warnings say why."
+    names = listed([history.states[at] for at in leaders])
+    verb = "dominates" if len(leaders) == 1 else "each dominate"
+    sentence = (
+        f"If conditions stay the same, {names} {verb} {percent(share)} of {history.unit}s in the long run"
+    )
+    stay = chain.stay[0, leaders[0]]
+    if len(leaders) == 1 and chain.seasons == 1 and np.isfinite(stay):
+        sentence += f", for {number_text(stay, 2)} {history.unit}s at a time on average"
+    return f"{sentence}."
+
+
+def _eras(history: StateHistory, labels: Labels, starts: list[int]) -> Result:
+    if not starts:
+        return Result()
+    first, last = history.periods[[0, -1]] // history.per_year
+    ends = [*(start - 1 for start in starts), last]
+    names = [f"{begin}–{end}" for begin, end in zip([first, *starts], ends, strict=True)]
+    counts = by_era(history, len(labels.seasons), starts)
+    chains = [Chain(row_shares(era)) for era in counts]
+    columns = {
+        "limiting": [chain.limiting for chain in chains],
+        "mean_stay": [chain.stay for chain in chains],
+    }
+    tables = {
+        "eras": labels.by_state({"transitions": counts.sum(axis=-1), **columns}, era=names),
+        "era_transitions": labels.by_pair({"count": counts, "probability": row_shares(counts)}, era=names),
+    }
+    without = [name for name, chain in zip(names, chains, strict=True) if np.isnan(chain.limiting).any()]
+    doubt = (
+        "There is no single limit for {}: within that era, nothing follows some state, or some states never lead "
+        "to one another. Pool rare species, or choose longer eras."
+    )
+    return Result(
+        tables=tables,
+        warnings=[Caveat("era-without-limit", doubt.format(listed(without)))] if without else [],
+    )

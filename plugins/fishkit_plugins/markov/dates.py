@@ -1,0 +1,70 @@
+"""Numbers the period of each row of a table."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from fishkit import InputError, Mistake, Records, StateHistory
+from fishkit_plugins.markov.reading import MAX_MISTAKES, Integers, folded
+
+_COUNTERS = ("period", "time", "t", "step")
+
+
+def per_year(unit: str) -> int:
+    return StateHistory((), unit=unit).per_year
+
+
+def time_columns(records: Records) -> list[str]:
+    """The year and its parts, or else a column that counts periods."""
+    frame = records.frame
+    if "year" in frame:
+        return [name for name in ("year", "quarter", "month") if name in frame and frame[name].notna().any()]
+    return [name for name in frame if folded(name) in _COUNTERS and frame[name].dtype.kind in "if"][:1]
+
+
+def row_periods(records: Records) -> tuple[Integers, str]:
+    """Each row's period, in the shortest unit that the table gives."""
+    columns = time_columns(records)
+    if not columns:
+        problem = "There is no column of years. Add one, or name it in the data step's `columns`."
+        raise InputError(records.mistake(problem))
+    if columns[0] != "year":
+        return _whole(records, columns[0], -(10**12), 10**12), "period"
+    unit = columns[-1]
+    seasons = per_year(unit)
+    periods = _whole(records, "year", -(10**12), 10**12) * seasons
+    return (periods if unit == "year" else periods + _whole(records, unit, 1, seasons) - 1), unit
+
+
+def periods_per(unit: str, wanted: str) -> int:
+    """How many of the table's periods make one of those that the scenario asks for."""
+    if unit == "period" or per_year(wanted) > per_year(unit):
+        problem = f"The table has no column of {wanted}s. Add one, or remove this key."
+        raise InputError(Mistake(problem, key="period"))
+    return per_year(unit) // per_year(wanted)
+
+
+def refuse_repeats(records: Records, periods: Integers, unit: str) -> None:
+    repeats = np.flatnonzero(pd.Index(periods).duplicated())[:MAX_MISTAKES]
+    lines, label = records.frame.index, StateHistory((), unit=unit).label
+    mistakes = [
+        records.mistake(
+            f"{label(periods[row])} is also on line {lines[np.argmax(periods == periods[row])]}. "
+            "Keep one row for each period, or separate places with the data step's `by` or `where`.",
+            int(lines[row]),
+        )
+        for row in repeats
+    ]
+    if mistakes:
+        raise InputError(*mistakes)
+
+
+def _whole(records: Records, column: str, least: int, most: int) -> Integers:
+    values = pd.to_numeric(records.frame[column], errors="coerce").to_numpy(float, na_value=np.nan)
+    wrong = records.frame.index[~((values >= least) & (values <= most) & (values == np.round(values)))]
+    if len(wrong):
+        span = f" from {least} to {most}" if least == 1 else ""
+        problem = f"This should be a whole number{span}. Correct it, or remove the row."
+        raise InputError(*(records.mistake(problem, int(line), column) for line in wrong[:MAX_MISTAKES]))
+    return values.astype(np.int64)

@@ -1,0 +1,60 @@
+"""Intervals for transition and limiting probabilities."""
+
+from __future__ import annotations
+
+from functools import reduce
+from statistics import NormalDist
+
+import numpy as np
+
+from fishkit import Context
+from fishkit_plugins.markov.elimination import stationary
+from fishkit_plugins.markov.reading import Floats, Integers
+
+_CELLS_AT_ONCE = 500_000
+# A gamma draw with a small shape can underflow to zero, and the chain drawn must stay irreducible.
+_LEAST_WEIGHT = 1e-30
+
+
+def transition_intervals(counts: Integers, level: float) -> tuple[Floats, Floats]:
+    """Wilson's score interval for each cell, given its row's total. Unlike p ± z·se, it holds at a count of 0."""
+    z = NormalDist().inv_cdf((1 + level) / 2)
+    totals = counts.sum(axis=-1, keepdims=True)
+    totals = np.where(totals > 0, totals, np.nan)
+
+    def lower(hits: np.ndarray) -> Floats:
+        spread = z * np.sqrt(hits * (totals - hits) / totals + z**2 / 4)
+        return hits**2 / totals / (hits + z**2 / 2 + spread)
+
+    return lower(counts.astype(float)), 1 - lower(totals - counts)
+
+
+def limiting_intervals(
+    counts: Integers, limiting: Floats, level: float, draws: int, context: Context
+) -> tuple[Floats, Floats]:
+    """Quantiles of the limit over matrices drawn from each row's Dirichlet posterior. Each is (seasons, states).
+
+    The prior is one transition for each row, shared among the states seen. A bootstrap would treat a transition
+    that has not yet happened as impossible.
+    """
+    bounds = np.full((2, *limiting.shape), np.nan)
+    if not np.isnan(limiting).any():
+        seen = counts.any(axis=(0, 1)) | counts.any(axis=(0, 2))
+        shapes = counts[:, seen][:, :, seen] + 1 / seen.sum()
+        batch = max(_CELLS_AT_ONCE // shapes.size, 1)
+        limits = []
+        for done in range(0, draws, batch):
+            limits.append(_drawn_limits(shapes, min(batch, draws - done), context.rng))
+            context.progress("Intervals", min(done + batch, draws), draws)
+        bounds[:, :, seen] = np.quantile(np.concatenate(limits), [(1 - level) / 2, (1 + level) / 2], axis=0)
+    # An estimate of exactly 0 or 1 lies just outside every draw.
+    return np.minimum(bounds[0], limiting), np.maximum(bounds[1], limiting)
+
+
+def _drawn_limits(shapes: Floats, draws: int, rng: np.random.Generator) -> Floats:
+    weights = rng.standard_gamma(shapes[:, None], (len(shapes), draws, *shapes.shape[1:])) + _LEAST_WEIGHT
+    matrices = weights / weights.sum(axis=-1, keepdims=True)
+    limits = [stationary(reduce(np.matmul, matrices))]
+    for matrix in matrices[:-1]:
+        limits.append(np.einsum("di,dij->dj", limits[-1], matrix))
+    return np.stack(limits, axis=1)

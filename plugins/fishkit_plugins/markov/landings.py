@@ -1,0 +1,133 @@
+"""Finds the dominant group of each period from its landings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Caveat, InputError, MarkovOptions, Mistake, Records, StateHistory, did_you_mean
+from fishkit_plugins.markov.dates import periods_per
+from fishkit_plugins.markov.layouts import Landings, is_total, read_landings
+from fishkit_plugins.markov.reading import Integers, Reading, folded, ordered_history, stated
+from fishkit_plugins.markov.wording import listed, periods_text
+
+# Sums of the same decimals in another order differ by less than this.
+_SAME = 1e-12
+_TIE_RULES = {
+    "previous": "A tie goes to the previous period's winner if it is among them, and otherwise to the first {}.",
+    "first": "A tie goes to the first {}.",
+    "missing": "A tied period counts as missing.",
+}
+
+
+def from_landings(records: Records, options: MarkovOptions) -> Reading:
+    landings = read_landings(records, options)
+    rivals, rival_of = _rivals(landings.names, options)
+    unit = options.period or landings.unit
+    parts = periods_per(landings.unit, unit) if options.period else 1
+    entries = pd.DataFrame(
+        {"period": landings.periods // parts, "rival": rival_of[landings.species], "weight": landings.weights}
+    )
+    entries = entries[entries["rival"] >= 0]
+    blank = np.sort(entries["period"][entries["weight"].isna()].unique())
+    if options.blanks == "missing":
+        entries = entries[~entries["period"].isin(blank)]
+    sums = entries[entries["weight"] > 0].groupby(["period", "rival"], as_index=False)["weight"].sum()
+    by_period = sums.groupby("period")["weight"]
+    sums["share"] = sums["weight"] / by_period.transform("sum")
+    leaders = sums[sums["weight"] >= by_period.transform("max") * (1 - _SAME)]
+    periods, first, sharing = np.unique(leaders["period"].to_numpy(), return_index=True, return_counts=True)
+    winners = _winners(periods, leaders["rival"].to_numpy(), first, sharing, options.ties)
+    history = ordered_history(rivals, winners, periods, unit, options)
+    details = {"share": leaders["share"].to_numpy()[first][winners >= 0], "tied": sharing[winners >= 0] > 1}
+    warnings = [
+        *landings.warnings,
+        *_doubts(history, options, periods[sharing > 1], blank, _incomplete(landings, parts)),
+    ]
+    return Reading(history, warnings, list(_notes(landings.names, rivals, rival_of, history)), details)
+
+
+def _rivals(species: list[str], options: MarkovOptions) -> tuple[list[str], Integers]:
+    """The groups that compete, in the order that breaks ties, and each species' place among them or -1."""
+    present = set(map(folded, species))
+    group_of = {folded(member): group for group, members in options.groups.items() for member in members}
+    mistakes = [
+        Mistake(f"The landings have no '{member}'. {did_you_mean(member, species)}", key=f"groups.{group}")
+        for group, members in options.groups.items()
+        for member in members
+        if folded(member) not in present
+    ]
+    mistakes += [
+        Mistake(
+            f"'{group}' is also a species. Add it to this group, or rename the group.", key=f"groups.{group}"
+        )
+        for group in options.groups
+        if folded(group) in present and folded(group) not in group_of
+    ]
+    pooled = [group_of.get(folded(name), name) for name in species]
+    candidates = sorted({name for name in pooled if name in options.groups or not is_total(name)}, key=folded)
+    rivals = stated(options) or candidates
+    place = {folded(name): position for position, name in enumerate(rivals)}
+    # A listed name that was never landed is harmless, unless it may be a misspelling of one that is left out.
+    if left_out := [name for name in candidates if folded(name) not in place]:
+        landed = set(map(folded, pooled))
+        mistakes += [
+            Mistake(f"There is no species or group '{name}'. {did_you_mean(name, left_out)}", key="states")
+            for name in rivals
+            if folded(name) not in landed
+        ]
+    if mistakes:
+        raise InputError(*mistakes)
+    return rivals, np.array([place.get(folded(name), -1) for name in pooled], np.int64)
+
+
+def _winners(periods: Integers, leaders: Integers, first: Integers, sharing: Integers, rule: str) -> Integers:
+    """Period i's leaders are the `sharing[i]` from `leaders[first[i]]` on, in the order that breaks ties."""
+    winners = leaders[first]
+    if rule == "missing":
+        winners[sharing > 1] = -1
+    elif rule == "previous":
+        for at in np.flatnonzero((sharing[1:] > 1) & (np.diff(periods) == 1)) + 1:
+            if winners[at - 1] in leaders[first[at] : first[at] + sharing[at]]:
+                winners[at] = winners[at - 1]
+    return winners
+
+
+def _incomplete(landings: Landings, parts: int) -> Integers:
+    """The summed periods that lack a month or a quarter."""
+    if parts == 1:
+        return landings.periods[:0]
+    recorded = pd.unique(landings.periods[~np.isnan(landings.weights)])
+    periods, present = np.unique(recorded // parts, return_counts=True)
+    return periods[present < parts]
+
+
+def _doubts(
+    history: StateHistory, options: MarkovOptions, tied: Integers, blank: Integers, incomplete: Integers
+) -> Iterator[Caveat]:
+    if len(tied):
+        rule = _TIE_RULES[options.ties].format("in `states`" if options.states else "in alphabetical order")
+        where = periods_text(history, tied)
+        yield Caveat("ties", f"The largest landings were tied in {where}. {rule} `ties` sets the rule.")
+    if options.blanks == "zero" and len(ranked := blank[np.isin(blank, history.periods)]):
+        yield Caveat(
+            "blank-landings",
+            f"Some landings are blank in {periods_text(history, ranked)}, and were taken as nothing landed. "
+            'If they are unknown, set blanks = "missing" to leave those periods out.',
+        )
+    if len(incomplete):
+        yield Caveat(
+            "incomplete-periods",
+            f"The landings cover only part of {periods_text(history, incomplete)}. The dominant group is that of "
+            "the part recorded; remove those rows if the rest is unknown.",
+        )
+
+
+def _notes(species: list[str], rivals: list[str], rival_of: Integers, history: StateHistory) -> Iterator[str]:
+    yield f"The dominant group is the one with the largest landings among {listed(rivals)}."
+    if left_out := [name for name, rival in zip(species, rival_of, strict=True) if rival < 0]:
+        yield f"Left out of the comparison: {listed(left_out)}."
+    if losers := [name for name in rivals if name not in history.states]:
+        yield f"Never dominant, and so not in the chain: {listed(losers)}."
