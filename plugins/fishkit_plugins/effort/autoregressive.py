@@ -30,9 +30,9 @@ class Autoregression(EffortModel):
 
     mean: float
     persistence: float
-    sd: float
     last_year: int
     last_effort: float
+    sd: float
 
     def _memory(self, years: Years) -> Array:
         """The share of the last departure from the mean that is left in each year."""
@@ -91,4 +91,4 @@ class Autoregressive(EffortGenerator):
         slope = before @ after / (before @ before) if np.ptp(effort) > 0 and before.any() else 0.0
         persistence = float(np.clip(slope, -_MOST_PERSISTENCE, _MOST_PERSISTENCE))
         sd = float(np.sqrt(np.sum((after - persistence * before) ** 2) / (len(after) - 2)))
-        return Autoregression(mean, persistence, options.sd_or(sd), int(years[-1]), float(effort[-1]))
+        return Autoregression(mean, persistence, int(years[-1]), float(effort[-1]), options.sd_or(sd))

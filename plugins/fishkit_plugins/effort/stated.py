@@ -45,8 +45,8 @@ class ConstantOptions(NoisyOptions):
 @dataclass(frozen=True)
 class Level(EffortModel):
     mean: float
-    sd: float
     source: str
+    sd: float
 
     def expected(self, years: Years) -> Array:
         return np.full(len(years), self.mean)
@@ -65,9 +65,9 @@ class Constant(EffortGenerator):
 
     def generate(self, series: CatchSeries, options: ConstantOptions, context: Context) -> EffortModel:
         if options.mean is not None:
-            return Level(options.mean, options.sd_or(0.0), "as stated")
+            return Level(options.mean, "as stated", options.sd_or(0.0))
         years, effort = (each[-(options.recent or _RECENT) :] for each in known_effort(series, 1))
-        return Level(float(effort.mean()), options.sd_or(0.0), f"its mean in {years_text(years)}")
+        return Level(float(effort.mean()), f"its mean in {years_text(years)}", options.sd_or(0.0))
 
 
 class ValuesOptions(NoisyOptions):

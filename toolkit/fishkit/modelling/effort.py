@@ -30,7 +30,7 @@ class EffortOptions(Options):
 class EffortModel:
     """The product of an effort step: a subclass gives `expected`, and `sd` if effort varies around it.
 
-    It must pickle, so define the subclass at the top of a module. A dataclass suits.
+    It must pickle, so define the subclass at the top of a module. In a dataclass, list `sd` last.
     """
 
     sd: float = 0.0
