@@ -1,0 +1,202 @@
+"""Everything random in a projection, drawn once so that every level meets the same futures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishkit import (
+    Caveat,
+    Context,
+    Draws,
+    EffortModel,
+    Fit,
+    GrowthModel,
+    InputError,
+    Mistake,
+    StepError,
+    number_text,
+    years_text,
+)
+from fishkit_plugins.projection.forward import Array, run_forward
+from fishkit_plugins.projection.options import ProjectOptions
+
+_RECENT_F_YEARS = 3
+# Future F this many times above or below recent F suggests effort in other units.
+_FAR_FROM_RECENT = 5
+_NONE = np.empty((0, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Stocks:
+    """The versions of the stock that the fit allows: one row, or element, for each."""
+
+    rows: Array
+    bmsy: Array
+    fmsy: Array
+    q: Array
+    final_biomass: Array
+    recent_f: Array
+    process_sd: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Futures:
+    """`bmsy` and `fmsy` have shape (draws,). The other arrays are as `run_forward` takes them.
+
+    `basis` says in sentences what was assumed.
+    """
+
+    years: NDArray[np.int64]
+    model: GrowthModel
+    continuous: bool
+    rows: Array
+    bmsy: Array
+    fmsy: Array
+    f: Array
+    shocks: Array
+    paths: Array
+    basis: list[str]
+    caveats: list[Caveat]
+
+    def run(self, level: float) -> tuple[Array, Array, Array]:
+        """Biomass, shape (years + 1, draws), then F and yield, (years, draws). The next run overwrites them."""
+        run_forward(self.model.law, self.rows, float(level), self.f, self.shocks, self.continuous, self.paths)
+        return self.paths[0], self.paths[1, :-1], self.paths[2, :-1]
+
+
+def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, context: Context) -> Futures:
+    sample = fit.draws if options.uncertainty else None
+    stocks = _stocks(fit, sample, options.draws, context.branch("stocks").rng)
+
+    def by_draw(values: Array) -> Array:
+        return values[np.arange(options.draws) % len(values)]
+
+    years = _years(fit, stocks, options)
+    paths = np.zeros((3, len(years) + 1, options.draws))
+    paths[0, 0] = options.start.biomass if options.start else by_draw(stocks.final_biomass)
+    f, shocks, caveats = _NONE, _NONE, []
+    if effort is not None:
+        f = _drawn_effort(effort, years, options, context.branch("effort").rng)
+        caveats = [*effort.caveats(years), *_floor_caveats(f, years, options)]
+        f *= by_draw(_catchability(stocks, options))
+        caveats += _unit_caveats(f, stocks, options)
+    elif not options.by_catch:
+        f = np.tile(by_draw(_recent_f(stocks, options)), (len(years), 1))
+    if stocks.process_sd.any():
+        shape = len(years), options.draws
+        shocks = np.exp(context.branch("process").rng.standard_normal(shape) * by_draw(stocks.process_sd))
+    basis = [_pressure_sentence(fit, stocks, options), _uncertainty_sentence(sample, options)]
+    bmsy, fmsy = by_draw(stocks.bmsy), by_draw(stocks.fmsy)
+    return Futures(
+        years, fit.model, fit.options.continuous, stocks.rows, bmsy, fmsy, f, shocks, paths, basis, caveats
+    )
+
+
+def _stocks(fit: Fit, sample: Draws | None, most: int, rng: np.random.Generator) -> Stocks:
+    past = fit.history if sample is None else sample
+    parameters = fit.parameters if sample is None else sample.parameters
+    rows, points = fit.model.rows(parameters), fit.model.reference_points(parameters)
+    columns = (
+        points.bmsy,
+        points.fmsy,
+        fit.catchability if sample is None else fit.catchability_draws,
+        np.nan if past is None else past.biomass[..., -1],
+        np.nan if past is None else _mean_of_known(past.f[..., -_RECENT_F_YEARS:]),
+        0.0 if sample is None or sample.process_sd is None else sample.process_sd,
+    )
+    count = 1 if sample is None else len(sample)
+    chosen = rng.permutation(count)[:most]
+    rows = np.broadcast_to(rows, (count, rows.shape[1]))[chosen]
+    return Stocks(rows, *(np.broadcast_to(column, count)[chosen] for column in columns))
+
+
+def _mean_of_known(values: Array) -> Array:
+    return np.nansum(values, axis=-1) / np.sum(~np.isnan(values), axis=-1)
+
+
+def _years(fit: Fit, stocks: Stocks, options: ProjectOptions) -> NDArray[np.int64]:
+    if options.start is not None:
+        return options.start.year + np.arange(options.years)
+    if fit.series is None or not np.isfinite(stocks.final_biomass).all():
+        message = (
+            f"{options.fit} has no biomass at the end of its data to start from. "
+            "Add start = { year = YEAR, biomass = BIOMASS }."
+        )
+        raise InputError(Mistake(message))
+    first = int(fit.series.years[-1]) + 1
+    if mistakes := list(options.years_outside(first)):
+        raise InputError(*mistakes)
+    return first + np.arange(options.years)
+
+
+def _drawn_effort(
+    effort: EffortModel, years: NDArray[np.int64], options: ProjectOptions, rng: np.random.Generator
+) -> Array:
+    """Shape (years, draws)."""
+    drawn = np.asarray(effort.draw(years, options.draws, rng), dtype=float)
+    if drawn.shape != (options.draws, len(years)) or not (np.isfinite(drawn) & (drawn >= 0)).all():
+        raise StepError(
+            f"{options.effort} did not give a finite, non-negative effort for each draw and year. "
+            "Check its keys, or tell its generator's author."
+        )
+    return drawn.T.copy()
+
+
+def _catchability(stocks: Stocks, options: ProjectOptions) -> Array:
+    if not np.isfinite(stocks.q).all():
+        raise StepError(
+            f"{options.fit} has no catchability q, so effort cannot be turned into fishing mortality. "
+            "Give it q, or project `catches`."
+        )
+    return stocks.q
+
+
+def _recent_f(stocks: Stocks, options: ProjectOptions) -> Array:
+    if not np.isfinite(stocks.recent_f).all():
+        message = f"{options.fit} has no recent fishing to multiply. Add an [effort.NAME] step, or `catches`."
+        raise InputError(Mistake(message))
+    return stocks.recent_f
+
+
+def _floor_caveats(effort: Array, years: NDArray[np.int64], options: ProjectOptions) -> Iterator[Caveat]:
+    if (idle := (effort == 0).mean(axis=1) > 0.05).any():
+        yield Caveat(
+            "effort-at-zero",
+            f"{options.effort} leaves no effort in over 5% of the draws for {years_text(years[idle])}; "
+            "effort that would be negative counts as zero. If no closure is meant, try another generator.",
+        )
+
+
+def _unit_caveats(f: Array, stocks: Stocks, options: ProjectOptions) -> Iterator[Caveat]:
+    future, recent = float(np.median(f.mean(axis=0))), float(np.median(stocks.recent_f))
+    if 0 < min(recent, future) < max(recent, future) / _FAR_FROM_RECENT:
+        yield Caveat(
+            "effort-far-from-recent",
+            f"At multiplier 1, {options.effort} gives F = {number_text(future)}, against a recent "
+            f"{number_text(recent)}. Check that its effort is in the units of the fit's data.",
+        )
+
+
+def _pressure_sentence(fit: Fit, stocks: Stocks, options: ProjectOptions) -> str:
+    if options.by_catch:
+        return "Each level is a catch, taken in every year."
+    if options.effort or fit.series is None:
+        return f"Each level multiplies the effort from {options.effort}."
+    return (
+        f"With no effort step, each level multiplies the mean fishing mortality of "
+        f"{years_text(fit.series.years[-_RECENT_F_YEARS:])}, F = {number_text(np.median(stocks.recent_f))}."
+    )
+
+
+def _uncertainty_sentence(sample: Draws | None, options: ProjectOptions) -> str:
+    if sample is None:
+        return (
+            f"The parameters of {options.fit} are taken as exact, so ranges and risks leave out their error."
+        )
+    process = "" if sample.process_sd is None else ", with process error"
+    stated = " All begin at the stated biomass." if options.start else ""
+    return f"The draws carry the uncertainty of {options.fit} ({sample.method}){process}.{stated}"

@@ -1,0 +1,143 @@
+"""Runs each level, and says what came of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Brief, Caveat, Context, Fit, Result, number_text, years_text
+from fishkit_plugins.projection.charts import charts
+from fishkit_plugins.projection.futures import Futures
+from fishkit_plugins.projection.options import ProjectOptions
+from fishkit_plugins.projection.rules import find_optimum
+from fishkit_plugins.projection.species import species_tables
+from fishkit_plugins.projection.tables import Benchmarks, summarise
+
+# A mean biomass this many times the median is set by a few extreme draws.
+_SKEWED = 1.5
+
+
+def project(futures: Futures, fit: Fit, options: ProjectOptions, context: Context) -> Result:
+    benchmarks = Benchmarks.of(fit, options.recent)
+    by_year, periods = [], []
+    for done, level in enumerate(options.levels, 1):
+        columns, period = summarise(futures, level, benchmarks, options)
+        by_year.append(columns)
+        periods.append(period | {"optimal": False})
+        context.progress("Projecting", done, len(options.levels))
+    years = pd.DataFrame({name: np.concatenate([each[name] for each in by_year]) for name in by_year[0]})
+    tables = {"years": years}
+    values: dict[str, Any] = dict.fromkeys(
+        ("optimal_multiplier", "optimal_catch", "optimal_yield", "optimal_biomass")
+    )
+    summary, warnings = [], [*_fit_caveats(fit, options), *futures.caveats]
+    if options.optimise:
+        optimum = find_optimum(futures, benchmarks.msy, options, context)
+        summary.append(optimum.sentence)
+        warnings += optimum.caveats
+        if optimum.level is not None:
+            columns, period = summarise(futures, optimum.level, benchmarks, options)
+            tables["optimum"] = pd.DataFrame(columns)
+            periods.append(period | {"optimal": True})
+            values |= {f"optimal_{name}": period[name] for name in (options.level_column, "yield", "biomass")}
+            summary.append(_outcome("At that level", period, futures))
+            warnings += _safety_caveats(period, options)
+    if "optimum" not in tables and not options.by_catch and 1 in options.levels:
+        summary.append(_outcome("At multiplier 1", periods[options.levels.index(1)], futures))
+    tables["levels"] = pd.DataFrame(periods).sort_values(options.level_column, ignore_index=True)
+    if fit.series is not None:
+        tables["past"] = _past(fit, fit.series.years, fit.series.catch)
+    if options.species:
+        tables |= species_tables(tables, benchmarks, options)
+    warnings += [*_shortfall_caveats(years), *_skew_caveats(years)]
+    values |= {"verdict": fit.verdict, "first_year": futures.years[0], "last_year": futures.years[-1]}
+    return Result(
+        values=values | vars(benchmarks),
+        tables=tables,
+        warnings=warnings,
+        charts=charts(tables, fit, options),
+        summary=[*summary, *_doubt(fit, options), *futures.basis],
+        brief=_brief(options),
+    )
+
+
+def _past(fit: Fit, years: Any, catch: Any) -> pd.DataFrame:
+    """One year longer than the data, so that estimated biomass meets the projection."""
+    biomass = np.nan if fit.history is None else fit.history.biomass
+    return pd.DataFrame(
+        {"year": np.append(years, years[-1] + 1), "catch": np.append(catch, np.nan), "biomass": biomass}
+    )
+
+
+def _brief(options: ProjectOptions) -> Brief:
+    columns = [options.level_column, "yield", "yield_msy", "biomass", "final_b_bmsy", "final_p_below_bmsy"]
+    tables = {"levels": columns, **({"species": ["species", "msy", "bmsy"]} if options.species else {})}
+    return Brief(tables=tables, charts=["biomass", "yield"], conclusion=options.optimise is not None)
+
+
+def _outcome(opening: str, period: dict[str, Any], futures: Futures) -> str:
+    change = period["yield_recent"] - 1
+    recent = (
+        f", {abs(change):.0%} {'below' if change < 0 else 'above'} recent catches"
+        if np.isfinite(change)
+        else ""
+    )
+    return (
+        f"{opening}, yield averages {number_text(period['yield'])} in {years_text(futures.years)}{recent}. "
+        f"Biomass ends at {period['final_b_bmsy']:.2f} times Bmsy (the median), and below Bmsy in "
+        f"{period['final_p_below_bmsy']:.0%} of draws."
+    )
+
+
+def _doubt(fit: Fit, options: ProjectOptions) -> list[str]:
+    return [f"This rests on {options.fit}, whose verdict is doubtful."] if fit.verdict == "doubtful" else []
+
+
+def _fit_caveats(fit: Fit, options: ProjectOptions) -> Iterator[Caveat]:
+    for doubt in _doubt(fit, options):
+        reasons = ", ".join(dict.fromkeys(reason.code for reason in fit.reasons))
+        yield Caveat("doubtful-fit", f"{doubt} Read its warnings ({reasons}) before using these numbers.")
+    if options.optimise == "risk" and (fit.draws is None or not options.uncertainty):
+        yield Caveat(
+            "risk-understated",
+            "The risk leaves out error in the parameters, so the level found is likely too high. "
+            "Project a fit that has intervals (see `bootstrap`), with `uncertainty` on.",
+        )
+
+
+def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator[Caveat]:
+    if options.optimise == "yield-below-msy" and period["peak_p_below_bmsy"] > 0.5:
+        yield Caveat(
+            "optimum-below-bmsy",
+            "Yield below MSY does not make this level safe: a small stock gives a small yield. Biomass ends "
+            f"a year below Bmsy in up to {period['peak_p_below_bmsy']:.0%} of draws. "
+            'Use optimise = "risk".',
+        )
+
+
+def _shortfall_caveats(years: pd.DataFrame) -> Iterator[Caveat]:
+    if "p_shortfall" in years and len(short := years[years["p_shortfall"] > 0]):
+        cases = [
+            f"{number_text(rows['catch'].iloc[0])} from {rows['year'].min()}, in up to "
+            f"{number_text(100 * rows['p_shortfall'].max(), 2)}% of draws"
+            for _, rows in short.groupby("catch")
+        ]
+        yield Caveat(
+            "catch-shortfall",
+            f"The stock cannot supply a catch of {'; or '.join(cases[:5])}{'; or more' * (len(cases) > 5)}. "
+            "`yield` is what it does supply, and `shortfall` the rest.",
+        )
+
+
+def _skew_caveats(years: pd.DataFrame) -> Iterator[Caveat]:
+    first = years.iloc[0]
+    if first["biomass"] > _SKEWED * first["biomass_median"]:
+        yield Caveat(
+            "skewed-draws",
+            f"Mean biomass starts at {number_text(first['biomass'])} but its median at "
+            f"{number_text(first['biomass_median'])}: the fit allows a few very large stocks, and these "
+            "raise the means. Go by the medians and probabilities.",
+        )

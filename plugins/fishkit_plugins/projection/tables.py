@@ -1,0 +1,89 @@
+"""A level's draws, summarised by year and over the whole period."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fishkit import Fit, StepError
+from fishkit_plugins.projection.forward import Array
+from fishkit_plugins.projection.futures import Futures
+from fishkit_plugins.projection.options import ProjectOptions
+
+# The share of Bmsy below which a stock is commonly taken to be in danger.
+LIMIT = 0.3
+
+
+@dataclass(frozen=True)
+class Benchmarks:
+    """What averages are compared with. The recent ones are NaN without data."""
+
+    msy: float
+    bmsy: float
+    recent_yield: float = np.nan
+    recent_biomass: float = np.nan
+
+    @classmethod
+    def of(cls, fit: Fit, recent: int) -> Benchmarks:
+        catch = np.nan if fit.series is None else np.nanmean(fit.series.catch[-recent:])
+        biomass = np.nan if fit.history is None else np.nanmean(fit.history.biomass[:-1][-recent:])
+        return cls(fit.values["msy"], fit.values["bmsy"], float(catch), float(biomass))
+
+
+def summarise(
+    futures: Futures, level: float, benchmarks: Benchmarks, options: ProjectOptions
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The columns of the table by year, and the row for the whole period."""
+    biomass, f, caught = futures.run(level)
+    means = {"f": f.mean(axis=1), "biomass": biomass[:-1].mean(axis=1), "yield": caught.mean(axis=1)}
+    final = biomass[-1].mean()
+    if not np.isfinite([*means.values()]).all() or not np.isfinite(final):
+        raise StepError(
+            f"At the level {level:g} the growth model gives no finite biomass. Try lower levels, check "
+            "`start`, or set uncertainty = false."
+        )
+    below, endangered = _share(biomass < futures.bmsy), _share(biomass < LIMIT * futures.bmsy)
+    key = {"multiplier": np.nan, options.level_column: level}
+    by_year = {name: np.full(len(f), value) for name, value in key.items()} | {"year": futures.years} | means
+    for name, draws in (("f", f), ("biomass", biomass[:-1]), ("yield", caught)):
+        by_year |= _quantiles(name, draws, options.interval)
+    by_year |= {
+        "p_below_bmsy": below[:-1],
+        "p_above_fmsy": _share(f > futures.fmsy),
+        "p_below_limit": endangered[:-1],
+    }
+    period = {name: values.mean() for name, values in means.items()}
+    period |= {
+        "yield_msy": period["yield"] / benchmarks.msy,
+        "biomass_bmsy": period["biomass"] / benchmarks.bmsy,
+        "yield_recent": np.divide(period["yield"], benchmarks.recent_yield or np.nan),
+        "biomass_recent": np.divide(period["biomass"], benchmarks.recent_biomass or np.nan),
+        "years_above_msy": int((means["yield"] > benchmarks.msy).sum()),
+        "final_biomass": final,
+        "final_b_bmsy": np.median(biomass[-1] / futures.bmsy),
+        "final_p_below_bmsy": below[-1],
+        "final_p_below_limit": endangered[-1],
+        "peak_p_below_bmsy": below[1:].max(),
+    }
+    if options.by_catch:
+        short = caught < level * (1 - 1e-9)
+        by_year |= {"shortfall": ((level - caught) * short).mean(axis=1), "p_shortfall": _share(short)}
+        period |= {"shortfall": by_year["shortfall"].mean(), "p_shortfall": short.any(axis=0).mean()}
+    return by_year, key | period
+
+
+def _share(happened: Any) -> Array:
+    return np.array([np.count_nonzero(year) for year in happened]) / happened.shape[1]
+
+
+def _quantiles(name: str, draws: Array, interval: float) -> dict[str, Array]:
+    """As `np.quantile`, which takes several times as long as numpy's vectorised sort."""
+    ordered = np.sort(draws, axis=1)
+    columns = {}
+    for suffix, share in (("lower", (1 - interval) / 2), ("median", 0.5), ("upper", (1 + interval) / 2)):
+        position = share * (draws.shape[1] - 1)
+        low, high = ordered[:, int(position)], ordered[:, int(np.ceil(position))]
+        columns[f"{name}_{suffix}"] = low + (high - low) * (position % 1)
+    return columns
