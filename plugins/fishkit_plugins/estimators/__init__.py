@@ -1,0 +1,15 @@
+"""Estimators: given values, maximum likelihood, a genetic algorithm and regressions."""
+
+from __future__ import annotations
+
+import fishkit
+
+
+@fishkit.hook
+def fishkit_estimators() -> list[fishkit.Estimator]:
+    from fishkit_plugins.estimators.equilibrium import Equilibrium
+    from fishkit_plugins.estimators.given import Given
+    from fishkit_plugins.estimators.mle import MaximumLikelihood
+    from fishkit_plugins.estimators.regressions import REGRESSIONS
+
+    return [MaximumLikelihood(), *(kind() for kind in REGRESSIONS), Equilibrium(), Given()]

@@ -125,6 +125,12 @@ class GrowthModel(Plugin):
         with np.errstate(all="ignore"):
             return ReferencePoints(msy, bmsy, unfished, msy / bmsy / effort_catchability(parameters))
 
+    def quantities(self, parameters: Mapping[str, Any], biomass: Any, f: Any) -> dict[str, Any]:
+        """Parameters, reference points and status, given the final biomass and F. Numbers or arrays."""
+        points = self.reference_points(parameters)
+        derived = {name: getattr(points, name) for name in ("unfished", "msy", "bmsy", "fmsy", "emsy")}
+        return {**parameters, **derived, "b_bmsy": biomass / points.bmsy, "f_fmsy": f / points.fmsy}
+
 
 def effort_catchability(parameters: Mapping[str, Any]) -> Any:
     """The q of F = qE. An index with units of its own has another."""

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from fishkit.modelling.growth import GrowthModel
-from fishkit.modelling.series import Array, Index
+from fishkit.modelling.series import Array, CatchSeries, Index
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +44,26 @@ class History:
             model.curve(parameters), float(parameters["B0"]), driver, 1.0, catch is None, continuous, path
         )
         return cls(path[0], path[1, :-1], path[2, :-1])
+
+    @classmethod
+    def from_cpue(
+        cls, model: GrowthModel, parameters: Mapping[str, float], continuous: bool, series: CatchSeries
+    ) -> History:
+        """Exposed biomass as CPUE/q, and F as qE. NaN where there is no CPUE."""
+        from fishkit.modelling.dynamics import fish_at_rate, integrate
+
+        q, curve = parameters["q"], model.curve(parameters)
+        exposed = np.where(series.cpue() > 0, series.cpue() / q, np.nan)
+        f = q * series.fishing_effort()
+        if not (exposed[-1] > 0 and curve[0] > 0 and curve[1] > 0):
+            end = np.nan
+        elif continuous:
+            end = integrate(curve, exposed[-1], f[-1], 0.5)[0]
+        else:
+            end = fish_at_rate(curve, exposed[-1], f[-1], False)[0]
+        # A year's mean stands for its middle, so a year starts between two means.
+        between = np.sqrt(exposed * np.append(np.nan, exposed[:-1])) if continuous else exposed
+        return cls(np.append(np.where(np.isnan(between), exposed, between), end), f, exposed)
 
     @property
     def catch(self) -> Array:
@@ -87,11 +106,4 @@ class Draws:
         return len(self.biomass)
 
     def quantities(self, model: GrowthModel) -> dict[str, Array]:
-        return quantities(model, self.parameters, self.biomass[:, -1], self.f[:, -1])
-
-
-def quantities(model: GrowthModel, parameters: Mapping[str, Any], biomass: Any, f: Any) -> dict[str, Any]:
-    """Parameters, reference points and status, given the final biomass and F. Numbers or arrays."""
-    points = model.reference_points(parameters)
-    derived = {name: getattr(points, name) for name in ("unfished", "msy", "bmsy", "fmsy", "emsy")}
-    return {**parameters, **derived, "b_bmsy": biomass / points.bmsy, "f_fmsy": f / points.fmsy}
+        return model.quantities(self.parameters, self.biomass[:, -1], self.f[:, -1])

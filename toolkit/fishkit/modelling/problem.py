@@ -60,6 +60,7 @@ class Problem:
         # Where each target's observations begin and end.
         self.edges = np.cumsum([0, *map(len, self._rows)])
         self._log_q_limits = self._limits_on_log_q()
+        self.free_q = self._log_q_limits[:, 0] < self._log_q_limits[:, 1]
         self._arrays = self._task_arrays()
         if len(observed) <= self.estimated:
             raise StepError(
@@ -70,7 +71,7 @@ class Problem:
     @property
     def estimated(self) -> int:
         """How many parameters the data must determine, counting each index's q but not its variance."""
-        return len(self.names) + int((self._log_q_limits[:, 0] < self._log_q_limits[:, 1]).sum())
+        return len(self.names) + int(self.free_q.sum())
 
     @property
     def task(self) -> objective.Task:

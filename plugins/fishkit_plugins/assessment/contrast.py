@@ -1,0 +1,82 @@
+"""Signs in the data themselves that they cannot determine a production model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fishkit import CatchSeries, Caveat, Fit
+
+_FEWEST_YEARS = 10
+_LEAST_EFFORT_RATIO = 1.5
+# A trend is one-way if the index moves by this factor, and never comes back by this share of that move.
+_TREND = 1.3
+_RETURN = 0.25
+_LATE_YEARS = 10
+_LATE_CATCH_SHARE = 0.25
+
+
+def data_doubts(fit: Fit) -> Iterator[Caveat]:
+    series = fit.series
+    if series is None or not series.indices:
+        return
+    observed = np.any([index.observed for index in series.indices], axis=0)
+    if observed.sum() < _FEWEST_YEARS:
+        message = f"Only {observed.sum()} years have CPUE or an index, and {_FEWEST_YEARS} is the least that can be trusted."
+        yield Caveat("few-years", f"{message} Add years, or use priors (state-space).")
+        return
+    level = _combined_level(series)
+    effort = series.catch / np.exp(level) if series.effort is None else series.effort
+    low, high = np.nanquantile(effort, [0.05, 0.95]) if np.isfinite(effort).any() else (0, 0)
+    if high < _LEAST_EFFORT_RATIO * low:
+        yield Caveat(
+            "no-effort-contrast",
+            f"Effort hardly varies (its high is {high / low:.1f} times its low), so its effect on the stock is unclear. "
+            "Years of much lighter or heavier fishing would help.",
+        )
+    if _one_way(level[observed]):
+        yield Caveat(
+            "one-way-trip",
+            "The index only falls (a one-way trip), which cannot tell a large, slow stock from a small, fast one. "
+            "Years of recovery under lower effort would help, or a prior on r (state-space).",
+        )
+    first = int(np.argmax(observed))
+    earlier = np.nansum(series.catch[:first]) / np.nansum(series.catch)
+    if (
+        first >= _LATE_YEARS
+        and earlier > _LATE_CATCH_SHARE
+        and "B0_K" not in fit.options.parameters
+        and "B0" not in fit.options.parameters
+    ):
+        yield Caveat(
+            "late-index",
+            f"The index starts {first} years after the catch, when {earlier:.0%} of it was already taken, so the "
+            "starting stock is unknown. Fix it (parameters = { B0_K = 1 } if it was unfished), or add an earlier index.",
+        )
+
+
+def _combined_level(series: CatchSeries) -> Any:
+    """One log index from several, each joined to those before it by the years they share or the nearest year."""
+    total, count = np.zeros((2, len(series)))
+    for index in sorted(series.indices, key=lambda index: -index.observed.sum()):
+        own = np.flatnonzero(index.observed)
+        logs, known = np.log(index.values[own]), np.flatnonzero(count)
+        if len(own) and len(known):
+            gaps = np.interp(own, known, total[known] / count[known]) - logs
+            distance = np.abs(own[:, None] - known).min(axis=1)
+            logs += gaps[distance == distance.min()].mean()
+        total[own] += logs
+        count[own] += 1
+    return np.divide(total, count, out=np.full(len(series), np.nan), where=count > 0)
+
+
+def _one_way(level: Any) -> bool:
+    window = 5 if len(level) >= 20 else 3
+    smooth = np.convolve(level, np.ones(window) / window, mode="valid")
+    fall = (np.maximum.accumulate(smooth) - smooth).max()
+    rise = (smooth - np.minimum.accumulate(smooth)).max()
+    # Noise alone makes a smoothed series rise now and then.
+    noise = np.median(np.abs(np.diff(level, 2))) / (0.6745 * np.sqrt(6)) * np.sqrt(2 / window)
+    return bool(fall > np.log(_TREND) and rise < min(_RETURN * fall, np.log(_TREND) + 2 * noise))

@@ -1,0 +1,168 @@
+"""A fit as values, tables and charts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Brief, CatchSeries, Chart, Fit, Guide, History, Layer, Result
+from fishkit_plugins.assessment.fitting import DERIVED
+from fishkit_plugins.assessment.observations import fitted_values, residual_table, residual_values
+from fishkit_plugins.assessment.status import msy_sentence, status_sentence, status_values
+from fishkit_plugins.assessment.uncertainty import Uncertainty
+
+_VERDICTS = {
+    "doubtful": "Doubtful: read the warnings before using this.",
+    "invalid": "Invalid: it gives no MSY.",
+}
+
+
+def fit_result(fit: Fit, uncertainty: Uncertainty) -> Result:
+    own, status = fit.estimate.report, status_values(fit)
+    values: dict[str, Any] = {**fit.values, "nll": None, "rss": None}
+    values |= {name: value for name, value in own.values.items() if name not in fit.values}
+    values |= {**status, "interval_method": uncertainty.method, **uncertainty.values, "verdict": fit.verdict}
+    tables = {"trajectory": _trajectory(fit, uncertainty), "intervals": _intervals(fit, uncertainty)}
+    charts: list[Chart] = []
+    if fit.verdict != "invalid" and (residuals := residual_table(fit)) is not None:
+        tables["residuals"] = residuals
+        charts += _fit_charts(fit)
+    if fit.series and fit.history:
+        charts += _history_charts(fit, fit.series, uncertainty.biomass is not None)
+    if fit.dynamic:
+        tables["production"] = _production(fit)
+        charts.append(_production_chart(fit))
+    summary = [_VERDICTS.get(fit.verdict)]
+    if fit.verdict == "usable":
+        summary += [f"Usable. {msy_sentence(fit, uncertainty)}", status_sentence(fit, status)]
+    return Result(
+        values,
+        tables
+        | {name: table for name, table in own.tables.items() if name not in ("trajectory", "intervals")},
+        [*fit.reasons, *own.warnings, *uncertainty.notes],
+        [*(chart for chart in charts if chart.name not in {c.name for c in own.charts}), *own.charts],
+        [*filter(None, summary), *own.summary],
+        _brief(fit, uncertainty, charts),
+    )
+
+
+def _brief(fit: Fit, uncertainty: Uncertainty, charts: list[Chart]) -> Brief:
+    own = fit.estimate.report.brief or Brief()
+    pictures = [chart.name for chart in charts[:1] if chart.name == "fit"]
+    pictures += [chart.name for chart in charts if chart.name == "biomass"]
+    shown = [name for name in _headline_names(fit) if np.isfinite(fit.values[name])]
+    return replace(
+        own,
+        values=["verdict", *([] if uncertainty.limits else shown), *own.values],
+        tables={**({"intervals": ()} if uncertainty.limits else {}), **own.tables},
+        charts=[*pictures, *own.charts],
+    )
+
+
+def _headline_names(fit: Fit) -> list[str]:
+    growth = [parameter.name for parameter in fit.model.parameters]
+    return [name for name in (*growth, "q", "B0", *DERIVED[1:]) if name in fit.values]
+
+
+def _intervals(fit: Fit, uncertainty: Uncertainty) -> pd.DataFrame:
+    order = dict.fromkeys([*DERIVED[1:], *_headline_names(fit), *uncertainty.limits])
+    names = [name for name in order if name in uncertainty.limits]
+    rows = np.array([(fit.values[name], *uncertainty.limits[name]) for name in names]).reshape(-1, 3)
+    # Rounding must not put a fixed parameter outside its own interval.
+    rows = np.where(np.isclose(rows, rows[:, :1], rtol=1e-12, atol=0), rows[:, :1], rows)
+    return pd.DataFrame({"name": names, "estimate": rows[:, 0], "lower": rows[:, 1], "upper": rows[:, 2]})
+
+
+def _trajectory(fit: Fit, uncertainty: Uncertainty) -> pd.DataFrame:
+    series = fit.series
+    if series is None:
+        return pd.DataFrame(columns=["year", "biomass", "f", "predicted_catch"], dtype=float)
+    blank = np.full(len(series) + 1, np.nan)
+    history = fit.history or History(blank, blank[1:], blank[1:])
+    lower, upper = (blank, blank) if uncertainty.biomass is None else uncertainty.biomass
+    columns = {
+        "year": series.years,
+        "biomass": history.biomass[:-1],
+        "f": history.f,
+        "predicted_catch": fit.estimate.fitted.get("catch", history.catch),
+        "catch": series.catch,
+        "biomass_lower": lower[:-1],
+        "biomass_upper": upper[:-1],
+        "end_biomass": history.biomass[1:],
+        "b_bmsy": history.biomass[1:] / fit.values["bmsy"],
+        "f_fmsy": history.f / fit.values["fmsy"],
+    }
+    seen = _seen_biomass(fit, series, history)
+    # What the index says the stock produced, to set against the fitted curve.
+    if fit.options.continuous:
+        change = np.concatenate([[np.nan], (seen[2:] - seen[:-2]) / 2, [np.nan]])[: len(series)]
+    else:
+        change = np.append(np.diff(seen), np.nan)
+    return pd.DataFrame(columns | {"index_biomass": seen, "index_production": change + series.catch})
+
+
+def _seen_biomass(fit: Fit, series: CatchSeries, history: History) -> Any:
+    if fit.history is None or not series.indices:
+        return np.full(len(series), np.nan)
+    return series.index().values / history.catchability(series.index())
+
+
+def _production(fit: Fit) -> pd.DataFrame:
+    unfished = fit.model.reference_points(fit.parameters).unfished
+    biomass = unfished * np.linspace(1e-9, 1, 51)
+    return pd.DataFrame(
+        {"biomass": biomass, "production": fit.model.production(biomass, *fit.model.rows(fit.parameters)[0])}
+    )
+
+
+def _label(fit: Fit, text: str, quantity: str = "catch") -> str:
+    return fit.series.label(text, quantity) if fit.series else text
+
+
+def _fit_charts(fit: Fit) -> list[Chart]:
+    charts = []
+    for position, name in enumerate(fitted_values(fit)):
+        rows = {"series": name}
+        layers = [
+            Layer("points", "residuals", "year", "observed", where=rows, label="Observed"),
+            Layer("line", "residuals", "year", "fitted", where=rows, label="Fitted"),
+        ]
+        label = _label(fit, {"catch": "Catch", "cpue": "CPUE", "index": "Index"}.get(name, name), name)
+        chart_name = f"fit_{position + 1}" if position else "fit"
+        charts.append(Chart(chart_name, f"Fit to {name}", "Year", label, layers, from_zero=True))
+    if names := residual_values(fit):
+        layer = Layer("points", "residuals", "year", "residual", by="series" if len(names) > 1 else None)
+        charts.append(Chart("residuals", "Residuals", "Year", "Residual", [layer], [Guide("y", 0)]))
+    return charts
+
+
+def _history_charts(fit: Fit, series: CatchSeries, with_interval: bool) -> list[Chart]:
+    layers = [Layer("line", "trajectory", "year", "biomass", label="Biomass")]
+    if with_interval:
+        label = f"{100 * fit.options.level:g}% interval"
+        layers.insert(
+            0, Layer("band", "trajectory", "year", "biomass_lower", upper="biomass_upper", label=label)
+        )
+    bmsy = [Guide("y", fit.values["bmsy"], "Bmsy")]
+    path = [Layer("line", "trajectory", "b_bmsy", "f_fmsy", label="Year by year")]
+    for year in dict.fromkeys((int(series.years[0]), int(series.years[-1]))):
+        path.append(Layer("points", "trajectory", "b_bmsy", "f_fmsy", where={"year": year}, label=str(year)))
+    return [
+        Chart(
+            "biomass", "Biomass at the start of the year", "Year", series.label("Biomass"), layers, bmsy, True
+        ),
+        Chart("kobe", "Kobe plot", "B/Bmsy", "F/Fmsy", path, from_zero=True, quadrants=True),
+    ]
+
+
+def _production_chart(fit: Fit) -> Chart:
+    layers = [Layer("line", "production", "biomass", "production", label="Model")]
+    if fit.series and fit.series.indices:
+        layers.append(
+            Layer("points", "trajectory", "index_biomass", "index_production", label="Implied by the index")
+        )
+    labels = _label(fit, "Biomass"), _label(fit, "Surplus production")
+    return Chart("production", "Production curve", *labels, layers, [Guide("y", fit.values["msy"], "MSY")])

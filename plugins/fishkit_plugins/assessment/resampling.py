@@ -1,0 +1,85 @@
+"""New data sets that are like a fit's own, made by resampling its residuals."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import fishkit
+from fishkit import CatchSeries, Fit, StepError
+from fishkit_plugins.assessment.observations import fitted_values, observed_values
+
+
+def resampled_observations(fit: Fit, count: int, rng: np.random.Generator) -> Any:
+    """Rows like `problem.observed`."""
+    problem = fit.estimate.problem
+    assert problem is not None
+    residuals = problem.misfit(fit.estimate.point)[1][:-1]
+    share = problem.estimated / len(residuals)
+    noise = np.hstack([_noise(own, share, count, rng) for own in np.split(residuals, problem.edges[1:-1])])
+    return problem.observed - residuals + noise
+
+
+def resampled_series(fit: Fit, rng: np.random.Generator) -> CatchSeries:
+    series, fitted = fit.series, fitted_values(fit)
+    assert series is not None
+    if not fitted:
+        return _with_process_noise(fit, series, rng)
+    additive = fit.estimate.problem is not None and not fit.estimate.problem.logarithmic
+    observed = {name: observed_values(series, name) for name in fitted}
+    usable = {name: (observed[name] > 0) & (fitted[name] > 0) for name in fitted}
+    share = _parameter_count(fit) / sum(rows.sum() for rows in usable.values())
+    made = {}
+    for name, rows in usable.items():
+        made[name], seen, expected = observed[name].copy(), observed[name][rows], fitted[name][rows]
+        noise = _noise(seen - expected if additive else np.log(seen / expected), share, 1, rng)[0]
+        made[name][rows] = np.maximum(expected + noise, 0) if additive else expected * np.exp(noise)
+    if "catch" in made:
+        return replace(series, catch=made["catch"], effort=series.fishing_effort(), indices=())
+    indices = [replace(index, values=made.get(index.name, index.values)) for index in series.indices]
+    resampled = replace(series, indices=indices)
+    if series.effort is None:
+        return resampled
+    # Effort follows the new index, so that the two keep their relation.
+    return replace(
+        resampled,
+        effort=series.effort * np.nan_to_num(series.index().values / resampled.index().values, nan=1),
+    )
+
+
+def _with_process_noise(fit: Fit, series: CatchSeries, rng: np.random.Generator) -> CatchSeries:
+    """For a fit that reads biomass off CPUE: the stock is run again, with its yearly surprises shuffled."""
+    if fit.history is None:
+        raise StepError("This estimator gives no fitted values to resample. Remove `bootstrap`.")
+    curve, f, seen = fit.model.curve(fit.parameters), fit.history.f, fit.history.exposed
+    continuous = fit.options.continuous
+    between = (f[:-1] + f[1:]) / 2 if continuous else f[:-1]
+
+    def expected(year: int, biomass: float) -> float:
+        return fishkit.fish_at_rate(curve, biomass, between[year], continuous)[0]
+
+    years = np.flatnonzero((seen[:-1] > 0) & (seen[1:] > 0))
+    surprises = np.log([seen[year + 1] / np.float64(expected(year, seen[year])) for year in years])
+    surprises = surprises[np.isfinite(surprises)]
+    noise = _noise(surprises, _parameter_count(fit) / len(years), len(years), rng)[:, 0]
+    biomass = seen.copy()
+    for year, surprise in zip(years, noise, strict=True):
+        biomass[year + 1] = expected(year, biomass[year]) * np.exp(surprise)
+    change = np.nan_to_num(biomass / seen, nan=1)
+    indices = [replace(index, values=index.values * change) for index in series.indices]
+    return replace(series, catch=series.catch * change, indices=indices)
+
+
+def _parameter_count(fit: Fit) -> int:
+    if fit.estimate.problem is not None:
+        return fit.estimate.problem.estimated
+    return 2 if fit.estimate.reference else len(fit.model.parameters) + 1 + ("B0" in fit.parameters)
+
+
+def _noise(residuals: Any, spent: float, count: int, rng: np.random.Generator) -> Any:
+    """Shape (count, residuals). Residuals understate the errors by the share of data `spent` on parameters."""
+    if not len(residuals):
+        return np.empty((count, 0))
+    return rng.choice(residuals - residuals.mean(), (count, len(residuals))) / np.sqrt(1 - min(spent, 0.9))

@@ -1,0 +1,105 @@
+"""The likelihood around a fit's optimum, for the Hessian and the profile."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from fishkit import Draws, Fit
+from fishkit_plugins.assessment.fitting import floors
+from fishkit_plugins.assessment.uncertainty import Uncertainty
+
+_STEP = 1e-6
+# Stands in for no information at all about a direction.
+_LEAST_CURVATURE = 1e-8
+
+
+class Surface:
+    """An *offset* is a move from the optimum: in each free parameter, on a log scale if it is positive, and
+    then in the ln q of each index whose q is estimated.
+
+    A row of *outputs* holds every quantity, then biomass and F by year, on a log scale if they are positive.
+    """
+
+    def __init__(self, fit: Fit) -> None:
+        assert fit.estimate.problem is not None and fit.estimate.point is not None
+        self.fit, self.problem, self.point = fit, fit.estimate.problem, fit.estimate.point
+        problem = self.problem
+        self._positive = problem.lower > 0
+        self._free = len(self.point)
+        self._counts = np.diff(problem.edges)
+        self._with_q = np.flatnonzero(problem.free_q)
+        self.size = self._free + len(self._with_q)
+        self.spare = len(problem.observed) - self.size
+        self.t = float(stdtrit(self.spare, (1 + fit.options.level) / 2))
+        unlimited = np.full(len(self._with_q), np.inf)
+        self.lower = np.append(self._offset_to(problem.lower), -unlimited)
+        self.upper = np.append(self._offset_to(problem.upper), unlimited)
+        centre = self._draws(np.zeros((1, self.size)))
+        self.parameters = list(centre.parameters)
+        self.names = list(centre.quantities(fit.model))
+        self._years = centre.f.shape[1]
+        signed = [floors(fit.model).get(name, 0) < 0 for name in self.names]
+        self._signed = np.append(signed, np.zeros(2 * self._years + 1, dtype=bool))
+
+    def cost(self, offset: Any) -> float:
+        cost, _, weights = self.problem.misfit(self._points(offset))
+        shifts = offset[self._free :] ** 2 * weights[self.problem.edges[self._with_q]]
+        return cost + float(self._counts[self._with_q] @ np.log1p(shifts)) / 2
+
+    def outputs(self, offsets: Any) -> Any:
+        draws = self._draws(offsets)
+        rows = np.column_stack([*draws.quantities(self.fit.model).values(), draws.biomass, draws.f])
+        return np.where(self._signed, rows, np.log(np.maximum(rows, 1e-300)))
+
+    def natural(self, outputs: Any) -> Any:
+        return np.where(self._signed, outputs, np.where(outputs < -690, 0.0, np.exp(outputs)))
+
+    @cached_property
+    def root(self) -> Any:
+        """R with R·Rᵀ the covariance of the offsets: the inverse of the expected Hessian."""
+        weights = self.problem.misfit(self.point)[2][:-1]
+        steps = _STEP * np.eye(self._free, self.size)
+        ahead, behind = ([self.problem.misfit(p)[1][:-1] for p in self._points(s * steps)] for s in (1, -1))
+        jacobian = np.nan_to_num((np.array(ahead) - np.array(behind)) / (2 * _STEP)).reshape(
+            self._free, len(weights)
+        )
+        hessian = np.diag(
+            np.append(np.zeros(self._free), (self._counts * weights[self.problem.edges[:-1]])[self._with_q])
+        )
+        hessian[: self._free, : self._free] = (jacobian * weights) @ jacobian.T
+        curvatures, directions = np.linalg.eigh(hessian)
+        # The maximum-likelihood variance is too small by the share of observations spent on parameters.
+        return directions / np.sqrt(np.maximum(curvatures, _LEAST_CURVATURE) * self.spare / len(weights))
+
+    def uncertainty(self, method: str, lower: Any, upper: Any, draws: Draws | None) -> Uncertainty:
+        """From two rows of outputs."""
+        limits, count = self.natural(np.array([lower, upper])), len(self.names)
+        known = {
+            name: tuple(pair)
+            for name, pair in zip(self.names, limits.T, strict=False)
+            if not np.isnan(pair).any()
+        }
+        return Uncertainty(method, known, limits[:, count : count + self._years + 1], draws)
+
+    def as_draws(self, method: str, outputs: Any) -> Draws:
+        rows = self.natural(outputs)
+        parameters = {name: rows[:, self.names.index(name)].copy() for name in self.parameters}
+        biomass, f = np.split(rows[:, len(self.names) :], [self._years + 1], axis=1)
+        return Draws(method, parameters, biomass.copy(), f.copy())
+
+    def _offset_to(self, point: Any) -> Any:
+        return np.where(self._positive, np.log(np.abs(point / self.point)), point - self.point)
+
+    def _points(self, offsets: Any) -> Any:
+        moves = offsets[..., : self._free]
+        return np.where(self._positive, self.point * np.exp(moves), self.point + moves)
+
+    def _draws(self, offsets: Any) -> Draws:
+        shifts = np.zeros((len(offsets), len(self._counts)))
+        shifts[:, self._with_q] = offsets[:, self._free :]
+        observed = self.problem.observed + np.repeat(shifts, self._counts, axis=1)
+        return self.problem.draws(self._points(offsets), "surface", observed)

@@ -1,0 +1,94 @@
+"""Reasons to doubt a fit whose parameters are possible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fishkit import Caveat, Fit, number_text, years_text
+from fishkit_plugins.assessment.contrast import data_doubts
+from fishkit_plugins.assessment.uncertainty import Uncertainty
+
+# Fmsy compares every growth model alike. These are Schaefer's r from 0.02 to 2.5.
+_PLAUSIBLE_FMSY = (0.01, 1.25)
+PLAUSIBLE_SHAPE = (0.1, 0.9)
+WIDEST_STATUS_SPAN = 10.0
+_WIDEST_MSY_SPAN = 2.0
+_NEGLIGIBLE_F_FMSY = 0.2
+_EXTREME_F = {"continuous": 3.0, "discrete": 0.95}
+_USE_KNOWLEDGE = (
+    "Bound r or fix B0_K in `parameters` from what is known of the stock, or use priors (state-space)."
+)
+
+
+def doubts(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> list[Caveat]:
+    found = [*fit.estimate.doubts, *uncertainty.doubts, *bound_doubts(fit), *_implausible(fit)]
+    if estimated:
+        found += [*_undetermined(fit, uncertainty), *data_doubts(fit)]
+    return found
+
+
+def bound_doubts(fit: Fit) -> Iterator[Caveat]:
+    problem, point = fit.estimate.problem, fit.estimate.point
+    if problem is None or point is None:
+        return
+    for name, value, lower, upper in zip(problem.names, point, problem.lower, problem.upper, strict=True):
+        place = (
+            np.log(value / lower) / np.log(upper / lower) if lower > 0 else (value - lower) / (upper - lower)
+        )
+        if not 1e-3 < place < 1 - 1e-3:
+            side, limit = ("lower", lower) if place < 0.5 else ("upper", upper)
+            yield Caveat(
+                "at-bound",
+                f"{name} stopped at its {side} bound, {number_text(limit)}, so the bound and not the data set it. "
+                "Fix it at a known value in `parameters`, or widen the bound if that is plausible.",
+            )
+
+
+def _implausible(fit: Fit) -> Iterator[Caveat]:
+    values = fit.values
+    if values["fmsy"] < _PLAUSIBLE_FMSY[0] or values["fmsy"] > _PLAUSIBLE_FMSY[1]:
+        rate = f"r = {number_text(values['r'])}, " if np.isfinite(values["r"]) else ""
+        pace = "slow" if values["fmsy"] < _PLAUSIBLE_FMSY[0] else "fast"
+        yield Caveat(
+            "implausible-r",
+            f"Growth is implausibly {pace} ({rate}Fmsy = {number_text(values['fmsy'])} a year). "
+            "Use mle with r bounded from what is known of the species.",
+        )
+    shape = values["bmsy"] / values["unfished"]
+    if shape < PLAUSIBLE_SHAPE[0] or shape > PLAUSIBLE_SHAPE[1]:
+        message = (
+            f"Bmsy is {shape:.0%} of unfished biomass, an extreme shape. Fix alpha, or use schaefer or fox."
+        )
+        yield Caveat("extreme-shape", message)
+    if fit.history is not None and fit.series is not None:
+        emptied = (fit.history.f > _EXTREME_F[fit.options.dynamics]) | (fit.history.biomass[1:] <= 0)
+        if emptied.any():
+            yield Caveat(
+                "stock-emptied",
+                f"In this fit the catch takes nearly every fish in {years_text(fit.series.years[emptied])}. "
+                "Check those catches, and whether K is too small.",
+            )
+
+
+def _undetermined(fit: Fit, uncertainty: Uncertainty) -> Iterator[Caveat]:
+    if (
+        fit.history is not None
+        and np.nanmax(fit.history.f, initial=0) < _NEGLIGIBLE_F_FMSY * fit.values["fmsy"]
+    ):
+        yield Caveat(
+            "k-runs-away",
+            "The fitted stock is so large that fishing hardly affects it, so the data set no upper limit on K or MSY. "
+            "A survey of absolute biomass (to fix q) or a bound on K would help.",
+        )
+    limits = {
+        "MSY": ("msy", _WIDEST_MSY_SPAN),
+        "B/Bmsy": ("b_bmsy", WIDEST_STATUS_SPAN),
+        "F/Fmsy": ("f_fmsy", WIDEST_STATUS_SPAN),
+    }
+    if wide := [label for label, (name, widest) in limits.items() if uncertainty.span(name) > widest]:
+        message = (
+            f"Very different values of {' and '.join(wide)} fit the data about equally well. {_USE_KNOWLEDGE}"
+        )
+        yield Caveat("flat-likelihood", message)

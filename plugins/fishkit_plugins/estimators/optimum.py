@@ -1,0 +1,45 @@
+"""The best of several local searches, and what the others say about it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fishkit import Caveat, Estimate, Problem, number_text
+from fishkit_plugins.estimators.descent import descend
+
+# In units of log-likelihood. 1.92 is the edge of a 95% interval.
+_SAME_COST = 1e-4
+_RIVAL_COST = 1.92
+_RIVAL_RATIO = 1.25
+
+
+def best_estimate(problem: Problem, starts: Any) -> Estimate:
+    points, costs, converged = descend(problem, starts)
+    best = int(np.argmin(costs))
+    estimate = problem.estimate(points[best])
+    agreeing = costs <= costs[best] + _SAME_COST
+    settled = bool(converged[agreeing].any())
+    doubts = _rival(problem, estimate, points[converged & ~agreeing & (costs < costs[best] + _RIVAL_COST)])
+    if not settled:
+        remedy = "Fix B0_K or the shape, or narrow the limits in `parameters`."
+        doubts.append(Caveat("not-converged", f"The search was still moving when it stopped. {remedy}"))
+    values = {**estimate.report.values, "converged": settled, "starts_agreeing": int(agreeing.sum())}
+    return replace(estimate, doubts=doubts, report=replace(estimate.report, values=values))
+
+
+def _rival(problem: Problem, estimate: Estimate, others: Any) -> list[Caveat]:
+    if not len(others):
+        return []
+    msy = problem.model.reference_points(estimate.parameters).msy
+    theirs = problem.draws(others, "rivals").quantities(problem.model)["msy"]
+    furthest = theirs[np.argmax(np.abs(np.log(theirs / msy)))]
+    if not max(furthest / msy, msy / furthest) > _RIVAL_RATIO:
+        return []
+    message = (
+        f"Another solution, with MSY {number_text(furthest)}, fits the data almost as well. "
+        "Bound r or B0_K in `parameters` from what is known of the stock."
+    )
+    return [Caveat("rival-optimum", message)]
