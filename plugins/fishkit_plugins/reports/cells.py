@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +12,11 @@ import pandas as pd
 
 from fishkit import number_text
 
-MISSING = number_text(None)
-_IDENTIFIER = re.compile(r"(?<!per_)(?<![a-z])(year|id|seed|code|vessel|replicate)$|^year_", re.IGNORECASE)
+_MOST_KEYS = 3
+_YEAR = re.compile(r"(?<!per_)(?<![a-z])year$|^year_", re.IGNORECASE)
+_LABEL = re.compile(
+    r"(?<!per_)(?<![a-z])(id|seed|code|vessel|replicate|origin|until|through)$", re.IGNORECASE
+)
 # Controls, lone surrogates and direction overrides, which could steer a terminal or spoil a file.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -21,9 +25,13 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
+def is_year(name: str) -> bool:
+    return bool(_YEAR.search(name))
+
+
 def is_identifier(name: str) -> bool:
     """Whether whole numbers under this name are labels, such as years, rather than amounts."""
-    return bool(_IDENTIFIER.search(name))
+    return is_year(name) or bool(_LABEL.search(name))
 
 
 def cell_text(name: str, value: Any) -> str:
@@ -32,7 +40,7 @@ def cell_text(name: str, value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if pd.isna(value):
-        return MISSING
+        return number_text(None)
     if isinstance(value, int | np.integer):
         return str(value) if is_identifier(name) else f"{value:,}"
     if is_identifier(name) and float(value).is_integer():
@@ -64,9 +72,40 @@ def excerpt(name: str, table: pd.DataFrame, most_rows: int) -> Excerpt:
     # Cutting one or two rows would save no space.
     omitted = rows - most_rows if rows > most_rows + 2 else 0
     head = (most_rows + 1) // 2 if omitted else rows
-    shown = table.iloc[np.r_[:head, head + omitted : rows]]
+    shown = table.take([*range(head), *range(head + omitted, rows)])
     columns = [_column(column, shown[column].tolist()) for column in shown.columns]
     return Excerpt(printable(name), columns, rows, head, omitted)
+
+
+def split_columns(columns: list[Column], width_of: Callable[[Column], int], room: int) -> list[list[Column]]:
+    """Groups of columns that fit the room, each starting with the columns that name the rows."""
+
+    def needed(group: list[Column]) -> int:
+        return sum(map(width_of, group))
+
+    if needed(columns) <= room:
+        return [columns] if columns else []
+    count = _key_count(columns)
+    while count > 1 and needed(columns[:count]) > room * 0.6:
+        count -= 1
+    groups = [columns[:count]]
+    for column in columns[count:]:
+        if len(groups[-1]) > count and needed([*groups[-1], column]) > room:
+            groups.append(columns[:count])
+        groups[-1].append(column)
+    # Where even one column does not fit beside the keys, it stands alone.
+    fitting = [[group] if needed(group) <= room else [[each] for each in group] for group in groups]
+    return [group for options in fitting for group in options]
+
+
+def _key_count(columns: list[Column]) -> int:
+    """How many leading columns tell the rows apart, taking in a name that follows a number."""
+    least = 2 if len(columns) > 2 and columns[0].numeric and not columns[1].numeric else 1
+    for count in range(least, _MOST_KEYS + 1):
+        keys = list(zip(*(column.cells for column in columns[:count]), strict=True))
+        if len(set(keys)) == len(keys):
+            return count
+    return least
 
 
 def _column(name: str, values: list[Any]) -> Column:

@@ -10,11 +10,13 @@ from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
-from fishkit import Run
+from fishkit import Chart, Result, Run
 from fishkit_plugins.reports import outline
 from fishkit_plugins.reports.cells import cell_text, excerpt
+from fishkit_plugins.reports.console_chart import chart_lines
 from fishkit_plugins.reports.console_table import table_lines
 from fishkit_plugins.reports.console_text import showable
+from fishkit_plugins.reports.plot import resolve
 
 _SHORT_ROWS = 20
 _DETAIL_ROWS = 500
@@ -103,6 +105,7 @@ class _Writer:
             [line for sentence in result.summary for line in self._prose(sentence)],
             list(self._values(parts.values)),
             *(list(self._table(name, table)) for name, table in parts.tables.items()),
+            *(list(self._chart(chart, result)) for chart in parts.charts),
             [
                 line
                 for message in outline.merged_warnings(self.run, [step_id])
@@ -136,3 +139,13 @@ class _Writer:
         yield from self._prose(name + note, style="italic")
         if shown.rows:
             yield from table_lines(shown, self.console, self.width)
+
+    def _chart(self, chart: Chart, result: Result) -> Iterator[Text]:
+        try:
+            plot = resolve(chart, result.tables)
+            lines = chart_lines(plot, self.width, self.console.encoding) if plot else []
+        except (ValueError, TypeError, ArithmeticError) as error:
+            lines = list(self._prose(f"This chart cannot be drawn ({error})."))
+        if lines:
+            yield from self._prose(chart.title, style="italic")
+            yield from lines

@@ -9,22 +9,26 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from fishkit_plugins.reports.cells import Column, Excerpt
+from fishkit_plugins.reports.cells import Column, Excerpt, split_columns
 from fishkit_plugins.reports.console_text import showable
 
 _GAP = 2
 # Prose is wrapped no narrower than this, and shorter text is not wrapped at all.
 _PROSE_WIDTH = 28
-_MOST_KEYS = 3
 
 
 def table_lines(table: Excerpt, console: Console, width: int) -> Iterator[Text]:
     columns = [_showable(column, console.encoding) for column in table.columns]
-    for number, group in enumerate(_split(columns, width)):
+    groups = split_columns(columns, lambda column: _narrowest(column, width) + _GAP, width + _GAP)
+    for number, group in enumerate(groups):
         if number:
             yield Text()
         widths = _widths(group, width)
-        yield from _row([column.name for column in group], group, widths, console, "bold")
+        names = [
+            column.name if cell_len(column.name) <= room else "\n".join(_two_lines(column.name)).strip()
+            for column, room in zip(group, widths, strict=True)
+        ]
+        yield from _row(names, group, widths, console, "bold")
         rule = "─" if console.encoding.startswith("utf") else "-"
         yield Text((" " * _GAP).join(rule * each for each in widths), style="dim")
         for row, cells in enumerate(zip(*(column.cells for column in group), strict=True)):
@@ -38,6 +42,13 @@ def _showable(column: Column, encoding: str) -> Column:
     return replace(column, name=name, cells=cells)
 
 
+def _two_lines(name: str) -> tuple[str, str]:
+    """A heading broken after the underscore or space that is nearest its middle."""
+    breaks = [place + 1 for place, letter in enumerate(name) if letter in "_ "] or [len(name)]
+    place = min(breaks, key=lambda place: abs(place - len(name) / 2))
+    return name[:place].rstrip(), name[place:]
+
+
 def _widest(column: Column) -> int:
     return max(map(cell_len, (column.name, *column.cells)))
 
@@ -45,46 +56,15 @@ def _widest(column: Column) -> int:
 def _narrowest(column: Column, width: int) -> int:
     prose = min(_PROSE_WIDTH, width // 2)
     if column.numeric:
-        return max([min(cell_len(column.name), prose), *map(cell_len, column.cells), 1])
+        heading = min(max(map(cell_len, _two_lines(column.name))), prose)
+        return max([heading, *map(cell_len, column.cells), 1])
     longest_word = max((cell_len(word) for cell in column.cells for word in cell.split()), default=1)
     return max(min(_widest(column), prose), min(longest_word, max(width // 2, 20)), 1)
 
 
-def _needed(columns: list[Column], width: int) -> int:
-    return sum(_narrowest(column, width) + _GAP for column in columns) - _GAP
-
-
-def _key_count(columns: list[Column]) -> int:
-    """How many leading columns tell the rows apart, taking in a name that follows a number."""
-    least = 2 if len(columns) > 2 and columns[0].numeric and not columns[1].numeric else 1
-    for count in range(least, _MOST_KEYS + 1):
-        keys = list(zip(*(column.cells for column in columns[:count]), strict=True))
-        if len(set(keys)) == len(keys):
-            return count
-    return least
-
-
-def _split(columns: list[Column], width: int) -> list[list[Column]]:
-    """Groups of columns that fit the width, each starting with the columns that name the rows."""
-    if _needed(columns, width) <= width:
-        return [columns] if columns else []
-    count = _key_count(columns)
-    while count > 1 and _needed(columns[:count], width) > width * 0.6:
-        count -= 1
-    keys = columns[:count]
-    groups = [list(keys)]
-    for column in columns[count:]:
-        if len(groups[-1]) > count and _needed([*groups[-1], column], width) > width:
-            groups.append(list(keys))
-        groups[-1].append(column)
-    # Where even one column does not fit beside the keys, it stands alone.
-    fitting = [[group] if _needed(group, width) <= width else [[each] for each in group] for group in groups]
-    return [group for options in fitting for group in options]
-
-
 def _widths(columns: list[Column], width: int) -> list[int]:
     widths = [_narrowest(column, width) for column in columns]
-    spare = max(width - _needed(columns, width), 0)
+    spare = max(width - sum(widths) - _GAP * (len(columns) - 1), 0)
     for place in sorted(range(len(columns)), key=lambda place: _widest(columns[place])):
         extra = max(min(spare, _widest(columns[place]) - widths[place]), 0)
         widths[place] += extra
@@ -97,7 +77,7 @@ def _row(
 ) -> Iterator[Text]:
     wrapped = [
         [cell]
-        if cell_len(cell) <= width
+        if cell_len(cell) <= width and "\n" not in cell
         else [line.plain.rstrip() for line in Text(cell).wrap(console, width)]
         for cell, width in zip(cells, widths, strict=True)
     ]

@@ -19,9 +19,6 @@ class Parts:
     tables: dict[str, pd.DataFrame]
     charts: list[Chart]
 
-    def __bool__(self) -> bool:
-        return bool(self.values or self.tables or self.charts)
-
 
 def all_parts(result: Result) -> Parts:
     return Parts(dict(result.values), dict(result.tables), list(result.charts))
@@ -56,6 +53,16 @@ def covered(run: Run) -> list[str]:
     """The steps that another step tabulates."""
     briefs = [outcome.result.brief for outcome in run.steps.values() if outcome.result.brief]
     named = {step_id for brief in briefs for step_id in brief.covers} - set(conclusions(run))
+    return [step_id for step_id in run.steps if step_id in named]
+
+
+def grounds(run: Run) -> list[str]:
+    """The steps that a conclusion singles out, in a value or an option: the best fit, for instance."""
+    named = []
+    for step_id in conclusions(run):
+        kind, _, name = step_id.partition(".")
+        options = run.scenario.get(kind, {}).get(name, {})
+        named += [*run.steps[step_id].result.values.values(), *options.values()]
     return [step_id for step_id in run.steps if step_id in named]
 
 

@@ -21,4 +21,51 @@ class Console(Reporter):
         return ConsoleReport(run, detail)
 
 
-REPORTERS = (Console,)
+class Page(Reporter):
+    """report.html, which works offline, and each figure as SVG and PNG."""
+
+    name = "page"
+
+    def files(self, run: Run) -> dict[str, bytes]:
+        from fishkit_plugins.reports.page import page_files
+
+        return page_files(run)
+
+    def notebook(self, run: Run) -> str:
+        from fishkit_plugins.reports.page import notebook_fragment
+
+        return notebook_fragment(run)
+
+
+class CsvTables(Reporter):
+    """Each table as a CSV file."""
+
+    name = "csv"
+
+    def files(self, run: Run) -> dict[str, bytes]:
+        from fishkit_plugins.reports.csv_files import csv_files
+
+        return csv_files(run)
+
+
+class Workbook(Reporter):
+    """tables.xlsx, with every value, warning and table."""
+
+    name = "workbook"
+
+    def files(self, run: Run) -> dict[str, bytes]:
+        from fishkit_plugins.reports.workbook import workbook
+
+        return {"tables.xlsx": workbook(run)}
+
+
+class SavedResults(Reporter):
+    """results.json, which `fishkit report` shows again."""
+
+    name = "results"
+
+    def files(self, run: Run) -> dict[str, bytes]:
+        return {"results.json": run.to_json().encode()}
+
+
+REPORTERS = (Console, Page, CsvTables, Workbook, SavedResults)

@@ -1,0 +1,209 @@
+"""Small charts in characters. Each series is named beside it, so they need no colour."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from rich.cells import cell_len, set_cell_size
+from rich.text import Text
+
+from fishkit_plugins.reports.console_text import showable
+from fishkit_plugins.reports.plot import Plot, Trace
+
+_HEIGHT = 10
+_WIDEST = 80
+_NARROWEST = 20
+_MOST_LINES = 7
+_MOST_ROWS = 24
+_LONGEST_NAME = 22
+_COLOURS = ("cyan", "yellow", "magenta", "green", "blue", "red", "")
+_POINTS = "ox+#@%&"
+# The bit of each of a Braille character's dots, by row and column.
+_DOTS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
+_PLAIN = str.maketrans("░█━┄┊│┤└─┬", ":#=-||++-+")
+
+
+def chart_lines(plot: Plot, width: int, encoding: str) -> list[Text]:
+    """Nothing if the chart would not be readable in characters."""
+    if not _suits(plot):
+        return []
+    sketch = _Sketch(plot, min(width, _WIDEST), encoding)
+    return list(sketch.lines()) if sketch.width >= _NARROWEST else []
+
+
+def _suits(plot: Plot) -> bool:
+    marks = [trace.mark for trace in plot.traces]
+    if plot.sideways:
+        # A row has room for one bar or interval.
+        spans = np.concatenate([np.empty(0), *(t.y for t in plot.traces if t.mark in ("bars", "range"))])
+        return len(plot.y.names) <= _MOST_ROWS and len(set(spans)) == len(spans) and "band" not in marks
+    if plot.x.names or plot.y.names:
+        return False
+    return marks.count("bars") <= 1 and max(marks.count("line"), marks.count("points")) <= _MOST_LINES
+
+
+class _Sketch:
+    def __init__(self, plot: Plot, width: int, encoding: str) -> None:
+        self._plot, self._encoding = plot, encoding
+        self._height = len(plot.y.names) or _HEIGHT
+        self._x_limits, self._y_limits = plot.limits("x"), plot.limits("y")
+        ticks = plot.y.ticks(*self._y_limits, _MOST_ROWS if plot.sideways else 5)
+        self._left = {int(self._row(at)): self._name(text) for at, text in ticks.items()}
+        self._right = self._side_names()
+        self._indent = max(map(cell_len, self._left.values()), default=0)
+        self.width = (
+            width - self._indent - 2 - max((name.cell_len + 1 for name in self._right.values()), default=0)
+        )
+        self._cells: dict[tuple[int, int], tuple[str, str]] = {}
+        self._key: list[Text] = []
+
+    def lines(self) -> Iterator[Text]:
+        self._draw()
+        if self._plot.y.label and not self._plot.sideways:
+            yield Text(showable(self._plot.y.label, self._encoding), style="dim")
+        for row in range(self._height):
+            name = self._left.get(row, "")
+            edge = " " * (self._indent - cell_len(name)) + name + self._glyphs(" ┤" if name else " │")
+            cells = (self._cells.get((row, column), (" ", "")) for column in range(self.width))
+            yield Text.assemble((edge, "dim"), *cells, " ", self._right.get(row, ""))
+        yield from self._x_axis()
+        if self._key:
+            yield Text("   ").join(self._key)
+
+    def _glyphs(self, text: str) -> str:
+        return text if self._encoding.startswith("utf") else text.translate(_PLAIN)
+
+    def _name(self, text: str) -> str:
+        text = showable(" ".join(text.split()), self._encoding)
+        return (
+            text
+            if cell_len(text) <= _LONGEST_NAME
+            else f"{set_cell_size(text, _LONGEST_NAME - 8)}..{text[-6:]}"
+        )
+
+    def _row(self, y: float) -> float:
+        low, high = self._y_limits
+        share = (y - low) / (high - low)
+        return min((share if self._plot.sideways else 1 - share) * self._height, self._height - 1e-6)
+
+    def _column(self, x: float) -> float:
+        low, high = self._x_limits
+        return min((x - low) / (high - low) * self.width, self.width - 1e-6)
+
+    def _of_mark(self, mark: str) -> list[Trace]:
+        return [trace for trace in self._plot.traces if trace.mark == mark]
+
+    def _colour(self, trace: Trace) -> str:
+        series = self._plot.series
+        number = (
+            series.index(trace.series)
+            if trace.series
+            else self._of_mark(trace.mark).index(trace) + len(series)
+        )
+        return _COLOURS[number % len(_COLOURS)]
+
+    def _title(self, trace: Trace) -> str:
+        series = (
+            trace.series.title if trace.series and (len(self._plot.series) > 1 or not trace.label) else None
+        )
+        return " ".join(filter(None, (series, trace.label)))
+
+    def _side_names(self) -> dict[int, Text]:
+        """The names of lines and level guides, in their order at the right edge, one to a row."""
+        wanted = [(self._row(g.at), g.label, "dim") for g in self._plot.guides if g.axis == "y" and g.label]
+        for trace in self._of_mark("line"):
+            if title := self._title(trace):
+                last = trace.y[np.isfinite(trace.x + trace.y)][-1]
+                wanted.append((self._row(last), title, self._colour(trace)))
+        wanted = sorted(wanted)[: self._height]
+        names, row = {}, -1
+        for number, (place, title, style) in enumerate(wanted):
+            row = min(max(int(place), row + 1), self._height - len(wanted) + number)
+            names[row] = Text(self._name(title), style=style)
+        return names
+
+    def _draw(self) -> None:
+        """From the background to the foreground. Several bands would merge, so only a lone one is shaded."""
+        bands = self._of_mark("band")
+        for trace in (bands if len(bands) == 1 else []) + self._of_mark("bars") + self._of_mark("range"):
+            glyph = {"band": "░", "bars": "█", "range": "━"}[trace.mark]
+            style = "dim" if trace.mark == "band" else self._colour(trace)
+            for box in self._boxes(trace):
+                self._fill(*box, glyph, style)
+            self._explain(glyph, style, trace.label if trace.series else self._title(trace))
+        for guide in self._plot.guides:
+            if guide.axis == "y":
+                self._fill(*self._x_limits, guide.at, guide.at, "┄", "dim")
+            else:
+                self._fill(guide.at, guide.at, *self._y_limits, "┊", "dim")
+                self._explain("┊", "dim", guide.label)
+        for trace in self._of_mark("line"):
+            self._draw_line(trace)
+        for glyph, trace in zip(_POINTS * _MOST_ROWS, self._of_mark("points"), strict=False):
+            style = f"bold {self._colour(trace) if trace.series else ''}"
+            for x, y in zip(trace.x, trace.y, strict=True):
+                self._fill(x, x, y, y, glyph, style)
+            self._explain(glyph, style, self._title(trace))
+
+    def _boxes(self, trace: Trace) -> Iterator[tuple[float, float, float, float]]:
+        if trace.mark == "band":
+            edges = np.c_[trace.x, trace.y, trace.upper]
+            for start, end in pairwise([*edges, edges[-1]]):
+                for x, low, high in self._between(start, end, 1):
+                    yield x, x, low, high
+        for x, y, upper in zip(trace.x, trace.y, trace.upper, strict=True):
+            if trace.mark == "range":
+                yield x, upper, y, y
+            elif trace.mark == "bars" and (x if self._plot.sideways else y):
+                yield (0, x, y, y) if self._plot.sideways else (x, x, 0, y)
+
+    def _between(self, start: np.ndarray, end: np.ndarray, density: int) -> np.ndarray:
+        """Points from one to the next, close enough to leave no cell out. Before a gap, the first alone."""
+        if not np.isfinite(start + end).all():
+            return start[None] if np.isfinite(start).all() else np.empty((0, len(start)))
+        reach = max(
+            abs(self._column(end[0]) - self._column(start[0])), abs(self._row(end[1]) - self._row(start[1]))
+        )
+        return np.linspace(start, end, int(reach * density) + 2)
+
+    def _fill(self, left: float, right: float, low: float, high: float, glyph: str, style: str) -> None:
+        if np.isfinite([left, right, low, high]).all():
+            top, bottom = sorted((int(self._row(low)), int(self._row(high))))
+            first, last = sorted((int(self._column(left)), int(self._column(right))))
+            for row in range(top, bottom + 1):
+                for column in range(first, last + 1):
+                    self._cells[row, column] = self._glyphs(glyph), style
+
+    def _draw_line(self, trace: Trace) -> None:
+        points, colour = np.c_[trace.x, trace.y], self._colour(trace)
+        for start, end in pairwise([*points, points[-1]]):
+            for x, y in self._between(start, end, 4):
+                (row, down), (column, across) = (
+                    divmod(int(self._row(y) * 4), 4),
+                    divmod(int(self._column(x) * 2), 2),
+                )
+                below = ord(self._cells.get((row, column), (" ", ""))[0])
+                dots = (below if 0x2800 <= below <= 0x28FF else 0x2800) | _DOTS[down][across]
+                self._cells[row, column] = chr(dots) if self._encoding.startswith("utf") else "*", colour
+
+    def _explain(self, glyph: str, style: str, title: str | None) -> None:
+        if title:
+            entry = Text.assemble((self._glyphs(glyph), style), " ", (showable(title, self._encoding), "dim"))
+            if entry.plain not in [other.plain for other in self._key]:
+                self._key.append(entry)
+
+    def _x_axis(self) -> Iterator[Text]:
+        rule, labels, start = ["─"] * self.width, "", self._indent + 2
+        for at, text in self._plot.x.ticks_along(*self._x_limits, self.width - 4).items():
+            column = int(self._column(at))
+            place = min(start + column - len(text) // 2, start + self.width - len(text))
+            if place > len(labels) or not labels:
+                rule[column] = "┬"
+                labels = labels.ljust(place) + text
+        yield Text(self._glyphs(" " * (start - 1) + "└" + "".join(rule)), style="dim")
+        yield Text(labels, style="dim")
+        if not self._plot.x.plain or self._plot.x.label.casefold() != "year":
+            label = showable(self._plot.x.label, self._encoding)
+            yield Text(" " * max(start + (self.width - cell_len(label)) // 2, 0) + label, style="dim")

@@ -1,0 +1,154 @@
+"""Draws each kind of mark on matplotlib axes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from fishkit import number_text
+from fishkit_plugins.reports.axis import is_numeric, names_of, numbers
+from fishkit_plugins.reports.palette import COLOURS, Entry, Look, Palette
+from fishkit_plugins.reports.plot import Plot, Trace
+
+_BAND_OPACITY = 0.18
+# Beyond this, marks become a picture within the vector file, which would otherwise be huge.
+_MOST_VECTORS = 5000
+_MOST_WRITTEN_CELLS = 8
+_OTHERS = "#bbbbbb"
+
+
+def draw_traces(axes: Axes, plot: Plot, palette: Palette) -> None:
+    traces = [trace for trace in plot.traces if trace.mark != "heatmap"]
+    dense = sum(len(trace.x) for trace in traces) > _MOST_VECTORS
+    bars = [trace for trace in traces if trace.mark == "bars"]
+    for trace in traces:
+        look = palette.look(trace)
+        artists: list[Artist]
+        if trace.mark == "bars":
+            artists = [axes.add_collection(_bars(plot, trace, bars, look), autolim=False)]
+        elif trace.mark == "band":
+            shade = {"color": look.colour, "alpha": _BAND_OPACITY / (3 if look.faint else 1), "linewidth": 0}
+            artists = [axes.fill_between(trace.x, trace.y, trace.upper, **shade)]  # type: ignore[arg-type]
+            alone = _alone(trace.x + trace.y + trace.upper)
+            if alone.any():
+                axes.vlines(trace.x[alone], trace.y[alone], trace.upper[alone], look.colour, alpha=0.3, lw=4)
+        elif trace.mark == "range":
+            rows = trace.y + _dodge(plot, trace)
+            spans = np.stack([np.c_[trace.x, rows], np.c_[trace.upper, rows]], axis=1)
+            lines = LineCollection(list(spans), colors=look.colour, linewidths=2.5, alpha=0.55)
+            artists = [axes.add_collection(lines, autolim=False)]
+        else:
+            style = _line_style(trace.mark, look)
+            alone = _alone(trace.x + trace.y)
+            if trace.mark == "line" and alone.any():
+                style |= {"marker": "o", "markersize": 2.5, "markevery": alone.tolist()}
+            elif len(trace.x) > 200:
+                style |= {"markersize": 2.5, "markeredgewidth": 0}
+            artists = [axes.add_line(Line2D(trace.x, trace.y + _dodge(plot, trace), **style))]
+        for artist in artists:
+            artist.set(rasterized=dense, in_layout=False, clip_on=False)
+
+
+def swatch(entry: Entry) -> tuple[Artist, ...]:
+    """The legend's picture of an entry."""
+    look = entry.look
+    return tuple(
+        Patch(color=look.colour, alpha=_BAND_OPACITY if mark == "band" else None, linewidth=0)
+        if mark in ("band", "bars")
+        else Line2D([], [], **_line_style(mark, look))
+        for mark in entry.marks
+    )
+
+
+def draw_heatmap(axes: Axes, plot: Plot, trace: Trace) -> ScalarMappable | list[Entry]:
+    """Returns what explains the colours: a scale for numbers, or legend entries for categories."""
+    assert trace.value is not None
+    numeric = is_numeric(trace.value)
+    values, entries = (numbers(trace.value), []) if numeric else _coded(trace.value)
+    known = np.isfinite(trace.x + trace.y + values)
+    grid = np.full((len(plot.y.names), len(plot.x.names)), np.nan)
+    grid[trace.y[known].astype(int), trace.x[known].astype(int)] = values[known]
+    colours: dict[str, Any] = {"cmap": "viridis"}
+    if entries:
+        listed = ListedColormap([entry.look.colour for entry in entries])
+        colours = {"cmap": listed, "vmin": -0.5, "vmax": len(entries) - 0.5}
+    edges = [np.arange(size + 1) - 0.5 for size in grid.shape[::-1]]
+    ruled = max(grid.shape) <= 60
+    mesh = axes.pcolormesh(*edges, grid, edgecolors="white" if ruled else "none", linewidth=0.3, **colours)
+    mesh.set_rasterized(grid.size > 600)
+    if numeric and max(grid.shape) <= _MOST_WRITTEN_CELLS:
+        for row, column in np.argwhere(np.isfinite(grid)):
+            ink = "black" if mesh.norm(float(grid[row, column])) > 0.55 else "white"
+            axes.text(
+                column, row, number_text(grid[row, column], 2), color=ink, ha="center", va="center", size=8
+            )
+    return mesh if numeric and known.any() else entries
+
+
+def _coded(categories: pd.Series) -> tuple[np.ndarray, list[Entry]]:
+    """The commonest categories get a colour each, and the rest share grey."""
+    found = (
+        categories.dropna()
+        .astype(object)
+        .value_counts(sort=False)
+        .sort_values(ascending=False, kind="stable")
+    )
+    named = list(found.index[: len(COLOURS) if len(found) <= len(COLOURS) else len(COLOURS) - 1])
+    names = names_of(str(categories.name), named)
+    entries = [Entry(name, ("bars",), Look(colour)) for name, colour in zip(names, COLOURS, strict=False)]
+    if len(found) > len(named):
+        entries.append(Entry(f"{len(found) - len(named)} others", ("bars",), Look(_OTHERS)))
+    codes = {category: min(code, len(named)) for code, category in enumerate(found.index)}
+    return np.array([codes.get(value, np.nan) for value in categories.tolist()], dtype=float), entries
+
+
+def _line_style(mark: str, look: Look) -> dict[str, Any]:
+    style: dict[str, Any] = {"color": look.colour, "alpha": 0.35 if look.faint else None}
+    if mark == "points":
+        outline = {"markeredgecolor": "white", "markeredgewidth": 0.4}
+        return style | outline | {"linestyle": "none", "marker": look.marker, "markersize": 5, "zorder": 3}
+    if mark == "range":
+        return style | {"linewidth": 2.5, "alpha": 0.55}
+    return style | {"linestyle": look.dash, "linewidth": 0.7 if look.faint else 1.5}
+
+
+def _alone(values: np.ndarray) -> np.ndarray:
+    """The values between two gaps, which a line would leave unseen."""
+    known = np.pad(np.isfinite(values), 1)
+    return known[1:-1] & ~known[:-2] & ~known[2:]
+
+
+def _shares_places(plot: Plot, traces: list[Trace]) -> bool:
+    places = np.concatenate([np.unique(trace.y if plot.sideways else trace.x) for trace in traces])
+    return len(np.unique(places)) < len(places)
+
+
+def _dodge(plot: Plot, trace: Trace) -> float:
+    """Series that share a row stand a little apart in it."""
+    if not plot.sideways or trace.series is None:
+        return 0.0
+    layer = [other for other in plot.traces if other.layer is trace.layer]
+    if not _shares_places(plot, layer):
+        return 0.0
+    return 0.7 * ((plot.series.index(trace.series) + 0.5) / len(plot.series) - 0.5)
+
+
+def _bars(plot: Plot, trace: Trace, all_bars: list[Trace], look: Look) -> PolyCollection:
+    rivals = all_bars if _shares_places(plot, all_bars) else [trace]
+    width = 0.8 * plot.bar_spacing() / len(rivals)
+    places, sizes = (trace.y, trace.x) if plot.sideways else (trace.x, trace.y)
+    known = np.isfinite(places + sizes)
+    start, sizes = places[known] + width * (rivals.index(trace) - len(rivals) / 2), sizes[known]
+    across = np.c_[start, start, start + width, start + width]
+    along = np.outer(sizes, [0, 1, 1, 0])
+    corners = np.stack([along, across] if plot.sideways else [across, along], axis=-1)
+    return PolyCollection(list(corners), facecolors=look.colour, linewidths=0)

@@ -1,0 +1,135 @@
+"""The colour and pattern of each trace, and the legend that explains them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from fishkit_plugins.reports.plot import Plot, Series, Trace
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Yellow is faint, so it comes last.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#f0e442")
+NEUTRAL = "#555555"
+_LINE_COLOURS = COLOURS[:-1]
+_MARKERS = "osD^vPX"
+_DASHES = ("-", "--", ":")
+_MOST_NAMED = 14
+_RAMP_ENTRIES = 6
+
+
+@dataclass(frozen=True)
+class Look:
+    colour: str
+    marker: str = "o"
+    dash: str = "-"
+    faint: bool = False
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of the legend: these marks, drawn over one another."""
+
+    text: str
+    marks: tuple[str, ...]
+    look: Look
+
+
+class Palette:
+    def __init__(self, plot: Plot) -> None:
+        self._traces = [trace for trace in plot.traces if trace.mark != "heatmap"]
+        # One series needs no telling apart, which frees colour to tell its layers apart.
+        self._series = plot.series if len(plot.series) > 1 else []
+        self._row_names = set(plot.y.names) | set(plot.x.names)
+        self._series_looks = dict(zip(self._series, _series_looks(self._series), strict=True))
+        subjects = dict.fromkeys(self._subject(t) for t in self._traces if t.series not in self._series_looks)
+        colours = ("#222222", "#888888") if self._series else _LINE_COLOURS
+        self._subject_looks = {subject: _look(number, colours) for number, subject in enumerate(subjects)}
+
+    def look(self, trace: Trace) -> Look:
+        if trace.series not in self._series_looks:
+            return self._subject_looks[self._subject(trace)]
+        look, variant = self._series_looks[trace.series], self._variant(trace)
+        return Look(look.colour, variant.marker, variant.dash, look.faint) if self._has_twins(trace) else look
+
+    def legend(self) -> list[Entry]:
+        entries = self._series_entries()
+        labelled: dict[str, list[Trace]] = {}
+        for trace in self._traces:
+            if text := self._text(trace):
+                labelled.setdefault(text, []).append(trace)
+        for text, traces in labelled.items():
+            look = (
+                self._variant(traces[0]) if traces[0].series in self._series_looks else self.look(traces[0])
+            )
+            entries.append(Entry(text, tuple(dict.fromkeys(trace.mark for trace in traces)), look))
+        return entries
+
+    def _text(self, trace: Trace) -> str | None:
+        if trace.series and not self._series:
+            return f"{trace.label} ({trace.series.title})" if trace.label else trace.series.title
+        rivals = {
+            self._subject(other) for other in self._traces if other.mark == trace.mark and not other.series
+        }
+        return trace.label or (trace.layer.y if len(rivals) > 1 and not trace.series else None)
+
+    def _subject(self, trace: Trace) -> tuple[object, ...]:
+        """What a trace shows. A line with its points shares a colour, and so does an interval with its centre."""
+        layer = trace.layer
+        if trace.mark in ("band", "range"):
+            centres = [
+                other
+                for other in self._traces
+                if other.mark == ("line" if trace.mark == "band" else "points")
+                and (other.layer.table, other.layer.where) == (layer.table, layer.where)
+            ]
+            later = [other for other in centres if self._traces.index(other) > self._traces.index(trace)]
+            layer = (later or centres[::-1] or [trace])[0].layer
+        return layer.table, layer.x, layer.y, *layer.where.items()
+
+    def _twins(self, trace: Trace) -> list[Trace]:
+        return [other for other in self._traces if (other.series, other.mark) == (trace.series, trace.mark)]
+
+    def _has_twins(self, trace: Trace) -> bool:
+        return len(self._twins(trace)) > 1
+
+    def _variant(self, trace: Trace) -> Look:
+        """Colour tells series apart, so two layers of one mark need patterns."""
+        number = self._twins(trace).index(trace)
+        return Look(NEUTRAL, _MARKERS[number % len(_MARKERS)], _DASHES[number % len(_DASHES)])
+
+    def _series_entries(self) -> list[Entry]:
+        series = self._series
+        if not series or {each.name for each in series} <= self._row_names:
+            return []
+        marks = tuple(dict.fromkeys(t.mark for t in self._traces if t.series and t.mark != "band")) or (
+            "band",
+        )
+        if self._series_looks[series[0]].faint:
+            return [
+                Entry(f"each {series[0].by} ({len(series):,} in all)", marks, self._series_looks[series[0]])
+            ]
+        if _is_ramp(series) and len(series) > _RAMP_ENTRIES + 2:
+            series = sorted(series, key=lambda each: each.order or 0)
+            series = [series[round(place)] for place in np.linspace(0, len(series) - 1, _RAMP_ENTRIES)]
+        return [Entry(each.title, marks, self._series_looks[each]) for each in series]
+
+
+def _look(number: int, colours: tuple[str, ...]) -> Look:
+    turn, place = divmod(number, len(colours))
+    return Look(colours[place], _MARKERS[(number + turn) % len(_MARKERS)], _DASHES[turn % len(_DASHES)])
+
+
+def _is_ramp(series: list[Series]) -> bool:
+    return len(series) > 4 and all(each.order is not None for each in series)
+
+
+def _series_looks(series: list[Series]) -> list[Look]:
+    if _is_ramp(series):
+        ranks = np.argsort(np.argsort([each.order or 0 for each in series]))
+        return [Look(to_hex(colormaps["viridis"](0.88 * rank / (len(series) - 1)))) for rank in ranks]
+    if len(series) > _MOST_NAMED:
+        return [Look(COLOURS[0], faint=True)] * len(series)
+    return [_look(number, _LINE_COLOURS) for number in range(len(series))]

@@ -1,0 +1,165 @@
+"""A chart resolved against its tables: the numbers that figures and the console both draw."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Chart, Guide, Layer
+from fishkit_plugins.reports.axis import Axis, is_numeric, names_of, numbers
+from fishkit_plugins.reports.cells import is_identifier, is_year, printable
+
+_MARGIN = 0.04
+# Upright bars have room for about this many characters of labels.
+_LABEL_ROOM = 48
+
+
+@dataclass(frozen=True)
+class Series:
+    """One value of a layer's `by` column. `order` is that value if it is an amount or a year."""
+
+    by: str
+    name: str
+    order: float | None
+
+    @classmethod
+    def of(cls, by: str, key: Any, ordered: bool) -> Series:
+        return cls(printable(by), names_of(by, [key])[0], float(key) if ordered and pd.notna(key) else None)
+
+    @property
+    def title(self) -> str:
+        """A bare number says little, so it gets its column's name."""
+        bare = self.order is not None or self.name.isdigit() or self.name in ("yes", "no")
+        return f"{self.by.replace('_', ' ')} {self.name}" if bare else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One series of one layer, in axis positions. NaN is a gap."""
+
+    layer: Layer
+    series: Series | None
+    label: str | None
+    x: np.ndarray
+    y: np.ndarray
+    upper: np.ndarray
+    value: pd.Series | None
+
+    @property
+    def mark(self) -> str:
+        return self.layer.mark
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    chart: Chart
+    x: Axis
+    y: Axis
+    traces: list[Trace]
+    guides: list[Guide]
+
+    @property
+    def sideways(self) -> bool:
+        """Whether amounts run along x, with a row for each category."""
+        return self.y.categories is not None and self.x.categories is None
+
+    @property
+    def series(self) -> list[Series]:
+        return list(dict.fromkeys(trace.series for trace in self.traces if trace.series))
+
+    def bar_spacing(self) -> float:
+        places = [trace.y if self.sideways else trace.x for trace in self.traces if trace.mark == "bars"]
+        steps = np.diff(np.unique(np.concatenate([np.empty(0), *places])))
+        numeric = (self.y if self.sideways else self.x).categories is None
+        return float(np.nanmin(steps)) if numeric and np.isfinite(steps).any() else 1.0
+
+    def limits(self, name: str) -> tuple[float, float]:
+        axis = self.x if name == "x" else self.y
+        if axis.categories is not None:
+            return -0.5, len(axis.categories) - 0.5
+        amounts = name == ("x" if self.sideways else "y")
+        bars = any(trace.mark == "bars" for trace in self.traces)
+        parts = [getattr(trace, name) for trace in self.traces]
+        parts += [trace.upper for trace in self.traces if trace.mark == {"x": "range", "y": "band"}[name]]
+        parts.append([guide.at for guide in self.guides if guide.axis == name])
+        if self.chart.quadrants:
+            parts.append([0, 1.5])
+        elif amounts and (bars or self.chart.from_zero):
+            parts.append([0])
+        values = np.concatenate(parts)
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        # A constant, give or take rounding, must not be magnified into a trend.
+        flat = high - low <= 1e-9 * abs(high)
+        margin = (1.0 if axis.plain or not high else abs(high) / 10) if flat else (high - low) * _MARGIN
+        if bars and not amounts:
+            margin = max(margin, 0.6 * self.bar_spacing())
+        grounded = low == 0 and (amounts or self.chart.quadrants)
+        return (0.0 if grounded else low - margin), high + margin
+
+
+def resolve(chart: Chart, tables: Mapping[str, pd.DataFrame]) -> Plot | None:
+    """None if the chart has nothing to draw. Raises ValueError if it makes no sense."""
+    layers = [(layer, rows) for layer in chart.layers if len(rows := _rows(layer, tables[layer.table]))]
+    marks = {layer.mark for layer, _ in layers}
+    x = Axis.of(chart.x_label, [rows[layer.x] for layer, rows in layers], "heatmap" in marks)
+    y = Axis.of(chart.y_label, [rows[layer.y] for layer, rows in layers], bool(marks & {"heatmap", "range"}))
+    traces = [trace for layer, rows in layers for trace in _traces(layer, rows, x, y)]
+    traces = [trace for trace in traces if np.isfinite(trace.x + trace.y).any()]
+    if not traces:
+        return None
+    guides = [
+        replace(guide, label=guide.label and printable(guide.label))
+        for guide in chart.guides
+        if math.isfinite(guide.at)
+    ]
+    if chart.quadrants:
+        guides += [Guide(name, 1) for name in ("x", "y") if (name, 1) not in [(g.axis, g.at) for g in guides]]
+    plot = Plot(chart, x, y, traces, guides)
+    crowded = len(x.names) * max(map(len, x.names), default=0) > _LABEL_ROOM
+    return _turned(plot) if crowded and y.categories is None and marks <= {"bars", "points"} else plot
+
+
+def _rows(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
+    needed = {"band": "upper", "range": "upper", "heatmap": "value"}.get(layer.mark)
+    if needed and getattr(layer, needed) is None:
+        raise ValueError(f"a {layer.mark} needs `{needed}`")
+    for column, value in layer.where.items():
+        table = table[(table[column] == value).fillna(False).astype(bool)]
+    return table
+
+
+def _traces(layer: Layer, rows: pd.DataFrame, x: Axis, y: Axis) -> Iterator[Trace]:
+    label = layer.label and printable(layer.label)
+    parts: list[tuple[Series | None, pd.DataFrame]] = [(None, rows)]
+    if layer.by and layer.mark != "heatmap":
+        keys = rows[layer.by]
+        ordered = is_numeric(keys) and (is_year(layer.by) or not is_identifier(layer.by))
+        parts = [
+            (Series.of(layer.by, key, ordered), part)
+            for key, part in rows.groupby(keys, sort=ordered, dropna=False, observed=True)
+        ]
+    for series, part in parts:
+        across, up = x.positions(part[layer.x]), y.positions(part[layer.y])
+        upper = numbers(part[layer.upper]) if layer.upper else np.full(len(part), np.nan)
+        if layer.mark in ("line", "band") and x.counting and is_year(layer.x):
+            breaks = _skipped_years(across)
+            across, up, upper = (np.insert(values, breaks, np.nan) for values in (across, up, upper))
+        yield Trace(layer, series, label, across, up, upper, part[layer.value] if layer.value else None)
+
+
+def _skipped_years(years: np.ndarray) -> np.ndarray:
+    """Where a series jumps over years that have no row. Regular steps of five years are no gaps."""
+    steps = np.diff(years)
+    return np.flatnonzero(steps > steps[steps > 0].min(initial=np.inf)) + 1
+
+
+def _turned(plot: Plot) -> Plot:
+    """Long names read best one to a row."""
+    traces = [replace(trace, x=trace.y, y=trace.x) for trace in plot.traces]
+    guides = [replace(guide, axis="x" if guide.axis == "y" else "y") for guide in plot.guides]
+    return Plot(plot.chart, plot.y, plot.x, traces, guides)

@@ -1,0 +1,76 @@
+"""One workbook: a list of contents, every step's values and warnings, and a sheet for each table."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from fishkit import Run
+from fishkit_plugins.reports.cells import printable
+from fishkit_plugins.reports.file_names import UniqueNames, table_files
+
+# Larger tables take minutes to write and to open. Part of one would give wrong totals, so none of it goes in.
+MOST_CELLS = 2_000_000
+_EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_SHEET_NAME = 1_048_575, 16_384, 31
+
+
+def workbook(run: Run) -> bytes:
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        # With a fixed date, the same results make the same file.
+        book.set_properties({"title": printable(run.title)[:255], "created": datetime(1980, 1, 1)})
+        bold = book.add_format({"bold": True, "bottom": 1})
+        names = UniqueNames(_EXCEL_SHEET_NAME)
+        contents, values, warnings = (
+            book.add_worksheet(names.take(n)) for n in ("Contents", "Values", "Warnings")
+        )
+        listed = []
+        for (step_id, name), path in table_files(run).items():
+            table = run.steps[step_id].result.tables[name]
+            sheet = book.add_worksheet(names.take(step_id, name))
+            note = None
+            if table.size > MOST_CELLS or len(table) > _EXCEL_ROWS or table.shape[1] > _EXCEL_COLUMNS:
+                note = f"This table's {len(table):,} rows are too many for the workbook. All are in {path}."
+                sheet.write_string(0, 0, note)
+            else:
+                rows = zip(*(table[column].tolist() for column in table.columns), strict=True)
+                _fill(sheet, list(table.columns), rows, bold)
+            listed.append((sheet.name, step_id, name, len(table), path, note))
+        _fill(contents, ["sheet", "step", "table", "rows", "file", "note"], listed, bold)
+        results = [(step_id, outcome.result) for step_id, outcome in run.steps.items()]
+        pairs = [(step_id, *pair) for step_id, result in results for pair in result.values.items()]
+        _fill(values, ["step", "name", "value"], pairs, bold)
+        caveats = [(step_id, w.code, w.message) for step_id, result in results for w in result.warnings]
+        _fill(warnings, ["step", "code", "message"], caveats, bold)
+    return file.getvalue()
+
+
+def _fill(sheet: Any, header: Sequence[str], rows: Iterable[Sequence[Any]], bold: Any) -> None:
+    """Each cell is written by its type, so that no text can become a formula or a link."""
+    widths = [max(len(name), 10) for name in header]
+    for column, name in enumerate(header):
+        sheet.write_string(0, column, _text(name), bold)
+    for row, cells in enumerate(rows, start=1):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                sheet.write_string(row, column, _text(cell))
+                widths[column] = max(widths[column], len(cell))
+            elif isinstance(cell, bool | np.bool_):
+                sheet.write_boolean(row, column, bool(cell))
+            elif isinstance(cell, int | float | np.number) and math.isfinite(cell):
+                sheet.write_number(row, column, cell)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, min(width, 80) + 2)
+    sheet.freeze_panes(1, 0)
+
+
+def _text(text: str) -> str:
+    text = printable(text)
+    # XlsxWriter takes text between <r> and </r> for ready-made XML.
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
