@@ -59,6 +59,20 @@ def fit_from(estimate: Estimate, series: CatchSeries | None, model: GrowthModel,
     return Fit(options, model, series, estimate, blank | dict(estimate.parameters), None, "invalid", faults)
 
 
+def valid_fit(step_id: str | None, context: Context) -> Fit:
+    """The fit that a later step builds on."""
+    fit = context.take(step_id, Fit)
+    if fit.verdict == "invalid":
+        raise StepError(f"{step_id} is invalid, so nothing can rest on it. {fit.reasons[0].message}")
+    return fit
+
+
+def doubt_warnings(fit: Fit, step_id: str | None) -> list[Caveat]:
+    reasons = ", ".join(dict.fromkeys(reason.code for reason in fit.reasons))
+    message = f"{step_id} is doubtful ({reasons}), and so are these figures. Its warnings say what to try."
+    return [Caveat("doubtful-fit", message)] if fit.reasons else []
+
+
 def as_draws(fits: list[Fit], method: str) -> Draws:
     """Fits that have histories, as one draw each."""
     parameters = {name: np.array([fit.parameters[name] for fit in fits]) for name in fits[0].parameters}

@@ -1,5 +1,6 @@
 """The `fishkit` command. Heavy imports wait inside functions, so that `--help` is quick."""
 
+import contextlib
 import inspect
 import logging
 import os
@@ -118,7 +119,8 @@ def _parameters(function: Callable[..., Any], skip: int) -> list[inspect.Paramet
 
 def _as_callback(call: Callable[..., Any], runs_scenario: bool, registry: Registry) -> Callable[..., None]:
     """`call(registry, ...)` as typer wants it, with the flags that the kernel adds."""
-    own = _parameters(call, skip=1)
+    parameters = _parameters(call, skip=1)
+    own = [parameter for parameter in parameters if not (runs_scenario and parameter.name == "settings")]
     added = (_parameters(_run_and_report, skip=2) if runs_scenario else []) + _parameters(_common, skip=0)
 
     def callback(plugin: list[Path] | None, debug: bool, **given: Any) -> None:
@@ -126,7 +128,11 @@ def _as_callback(call: Callable[..., Any], runs_scenario: bool, registry: Regist
             logging.getLogger("fishkit").setLevel(logging.DEBUG)
         with terminal.plugin_prints_to_stderr():
             plugins = Registry(plugin) if plugin else registry
-        made = call(plugins, **{parameter.name: given.pop(parameter.name) for parameter in own})
+        arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
+        if len(own) < len(parameters):
+            arguments["settings"] = _settings(given["settings"])
+        with terminal.plugin_prints_to_stderr() if runs_scenario else contextlib.nullcontext():
+            made = call(plugins, **arguments)
         if isinstance(made, Output):
             if made.files:
                 from fishkit.kernel.output import write_new

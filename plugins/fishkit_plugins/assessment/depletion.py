@@ -1,0 +1,42 @@
+"""Estimated against true depletion, where the data come from a simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Brief, Chart, Fit, Layer, Result, TrueAbundance
+
+
+def depletion_result(fits: Mapping[str, Fit], truths: Mapping[str, TrueAbundance]) -> Result:
+    """Depletion is the year's abundance as a share of the first year's."""
+    paths, finals = {}, []
+    for name, truth in truths.items():
+        fit, frame = fits[name], truth.frame
+        if fit.series is None or fit.history is None:
+            continue
+        if "replicate" in frame:
+            frame = frame[frame["replicate"] == frame["replicate"].iloc[0]]
+        true = frame.groupby("year")["mean"].sum().reindex(fit.series.years)
+        paths[name] = pd.Series(fit.history.exposed / fit.history.exposed[0], true.index)
+        true = true / true.iloc[0]
+        same = "truth" not in paths or paths["truth"].equals(true)
+        paths["truth" if same else f"truth for {name}"] = true
+        finals.append((name, paths[name].iloc[-1], true.iloc[-1]))
+    if not finals:
+        return Result()
+    years = pd.concat(paths, names=["source", "year"]).rename("depletion").reset_index()
+    final = pd.DataFrame(finals, columns=["fit", "estimated", "true"]).replace(np.inf, np.nan)
+    layer = Layer("line", "depletion", "year", "depletion", by="source")
+    chart = Chart(
+        "depletion",
+        "Estimated and true depletion",
+        "Year",
+        "Share of the first year",
+        [layer],
+        from_zero=True,
+    )
+    brief = Brief(tables={"final_depletion": ()}, charts=["depletion"])
+    return Result(tables={"depletion": years, "final_depletion": final}, charts=[chart], brief=brief)

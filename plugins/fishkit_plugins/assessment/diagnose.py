@@ -1,0 +1,157 @@
+"""The `diagnose` step."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from fishkit import (
+    Brief,
+    Caveat,
+    Chart,
+    Context,
+    Fit,
+    Guide,
+    Layer,
+    Options,
+    Ref,
+    Result,
+    StepError,
+    StepKind,
+    years_text,
+)
+from fishkit_plugins.assessment import checklist
+from fishkit_plugins.assessment.checklist import Check
+from fishkit_plugins.assessment.fitting import valid_fit
+from fishkit_plugins.assessment.hindcast import (
+    TOO_SHORT,
+    Hindcast,
+    hindcast,
+    predictable_years,
+    why_no_hindcast,
+)
+from fishkit_plugins.assessment.observations import residual_table
+from fishkit_plugins.assessment.retrospective import retrospective
+from fishkit_plugins.assessment.uncertainty import Uncertainty
+
+_RHO_VALUES = {
+    "mohn_rho_b": "b_bmsy",
+    "mohn_rho_f": "f_fmsy",
+    "mohn_rho_biomass": "biomass",
+    "mohn_rho_rate": "f",
+}
+_RETROSPECTIVES = {"b": ("b_bmsy", "B/Bmsy"), "f": ("f_fmsy", "F/Fmsy")}
+
+
+class DiagnoseOptions(Options):
+    fit: Annotated[str | None, Ref(Fit)] = Field(None, description="The fit to examine.")
+    peels: int = Field(
+        5, ge=1, le=50, description="How many last years the retrospective removes, one by one."
+    )
+    hindcast_years: int = Field(10, ge=3, le=200, description="Predict at most this many years.")
+
+
+class DiagnoseStep(StepKind):
+    """Puts a fit through the accepted checklist, with a retrospective analysis and a hindcast."""
+
+    name = "diagnose"
+    options = DiagnoseOptions
+
+    def run(self, options: DiagnoseOptions, context: Context) -> Result:
+        fit, name = valid_fit(options.fit, context), str(options.fit)
+        if fit.series is None:
+            raise StepError(f"{name} has no data to be checked against. Give it a data step.")
+        values: dict[str, Any] = dict.fromkeys([*_RHO_VALUES, "mase"], math.nan)
+        tables, warnings, predictions = {}, [], None
+        with np.errstate(all="ignore"):
+            if why := why_no_hindcast(fit, context):
+                refits = [
+                    Check(check, None, why) for check in ("retrospective-b", "retrospective-f", "hindcast")
+                ]
+            else:
+                past = retrospective(fit, options.peels, context)
+                tables["retrospective"] = past.table
+                values |= {key: past.rho[quantity] for key, quantity in _RHO_VALUES.items()}
+                refits = [
+                    checklist.rho_check(f"retrospective-{k}", text, past.rho[q])
+                    for k, (q, text) in _RETROSPECTIVES.items()
+                ]
+                if years := predictable_years(fit.series, options.hindcast_years):
+                    predictions = hindcast(fit, years, Context(context.registry, context.seed, name))
+                    tables["hindcast"], values["mase"] = predictions.table, predictions.mase
+                refits.append(
+                    checklist.hindcast_check(predictions)
+                    if predictions
+                    else Check("hindcast", None, TOO_SHORT)
+                )
+                warnings += _failures(past.failed_years, predictions)
+            checks = [
+                *checklist.estimation_checks(fit, context.take(name, Uncertainty), context),
+                *checklist.residual_checks(fit, predictions),
+                *refits,
+            ]
+            if (residuals := residual_table(fit)) is not None:
+                tables["residuals"] = residuals
+        made = [check for check in checks if check.passed is not None]
+        failed = [check.check for check in made if not check.passed]
+        summary = f"{name} ({fit.verdict}) passes {len(made) - len(failed)} of {len(made)} checks."
+        return Result(
+            values | {"checks_failed": len(failed), "verdict": fit.verdict},
+            {"checks": pd.DataFrame(made, columns=Check._fields), **tables},
+            [*_failed_checks(failed), *warnings, *_not_checked(checks)],
+            list(_charts(fit, tables)),
+            [summary],
+            Brief(tables={"checks": ()}),
+        )
+
+
+def _failed_checks(failed: list[str]) -> Iterator[Caveat]:
+    if failed:
+        remedy = "Look for a change in the fishery or the data in the residuals, and try another model before advising."
+        yield Caveat("checks-failed", f"It fails {', '.join(failed)}. {remedy}")
+
+
+def _failures(peels: list[int], predictions: Hindcast | None) -> Iterator[Caveat]:
+    if peels:
+        message = (
+            f"Refits ending in {years_text(peels)} failed or were invalid, and Mohn's ρ leaves them out."
+        )
+        yield Caveat("peel-failures", message)
+    if predictions and (years := predictions.failed_years):
+        message = (
+            f"Refits to predict {years_text(years)} failed or were invalid, and score as the naive forecast."
+        )
+        yield Caveat("hindcast-failures", message)
+
+
+def _not_checked(checks: list[Check]) -> Iterator[Caveat]:
+    reasons: dict[str, list[str]] = {}
+    for check in checks:
+        if check.passed is None:
+            reasons.setdefault(check.detail, []).append(check.check)
+    if reasons:
+        listed = "; ".join(f"{', '.join(names)} ({why})" for why, names in reasons.items())
+        yield Caveat("not-checked", f"Not checked: {listed}.")
+
+
+def _charts(fit: Fit, tables: dict[str, pd.DataFrame]) -> Iterator[Chart]:
+    if "retrospective" in tables:
+        for key, (column, label) in _RETROSPECTIVES.items():
+            layer = Layer("line", "retrospective", "year", column, by="last_year")
+            title = f"Retrospective: {label}, by the last year of data"
+            yield Chart(
+                f"retrospective_{key}", title, "Year", label, [layer], [Guide("y", 1)], from_zero=True
+            )
+    for number, name in enumerate(tables["hindcast"]["series"].unique() if "hindcast" in tables else (), 1):
+        marks: Any = {"observed": "line", "predicted": "points", "naive": "points"}
+        layers = [
+            Layer(mark, "hindcast", "year", y, where={"series": name}, label=y.title())
+            for y, mark in marks.items()
+        ]
+        label = fit.series.label(name, name) if fit.series else name
+        yield Chart(f"hindcast_{number}", f"One-year predictions of {name}", "Year", label, layers)

@@ -1,0 +1,89 @@
+"""Refit on the years up to t, and predict the index in year t + 1.
+
+The refit never sees the predicted year. The prediction uses that year's catch, but not its index or effort.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishkit import CatchSeries, Context, Estimator, Fit, History
+from fishkit_plugins.assessment.fitting import refit
+
+FEWEST_TRAINING_YEARS = 7
+FEWEST_PREDICTIONS = 3
+TOO_SHORT = (
+    f"it takes {FEWEST_TRAINING_YEARS} years of an index to fit, and {FEWEST_PREDICTIONS} more to predict"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Hindcast:
+    """`table` has year, series, observed, predicted (NaN where the refit failed) and naive."""
+
+    table: pd.DataFrame
+
+    @property
+    def errors(self) -> pd.Series:
+        """Log errors. A failed refit scores as the naive forecast, so every fit is judged on the same years."""
+        return pd.Series(np.log(self.table["observed"] / self.table["predicted"].fillna(self.table["naive"])))
+
+    @property
+    def failed_years(self) -> list[int]:
+        failed = self.table["predicted"].isna().groupby(self.table["year"]).all()
+        return [int(year) for year in failed.index[failed]]
+
+    @property
+    def mase(self) -> float:
+        """NaN if most refits failed, or the index never changes."""
+        naive = np.abs(np.log(self.table["observed"] / self.table["naive"])).mean()
+        if 2 * len(self.failed_years) > self.table["year"].nunique() or not naive > 0:
+            return math.nan
+        return float(self.errors.abs().mean() / naive)
+
+
+def predictable_years(series: CatchSeries, most: int) -> list[int]:
+    """The last years that have a catch and an index that was also seen the year before; none if too few."""
+    observed = np.array([index.observed for index in series.indices]).reshape(-1, len(series))
+    paired = (observed[:, 1:] & observed[:, :-1]).any(axis=0) & ~np.isnan(series.catch[1:])
+    trained = np.cumsum(observed.any(axis=0))[:-1] >= FEWEST_TRAINING_YEARS
+    years = series.years[1:][paired & trained][-most:].tolist()
+    return years if len(years) >= FEWEST_PREDICTIONS else []
+
+
+def why_no_hindcast(fit: Fit, context: Context) -> str | None:
+    if fit.verdict == "invalid":
+        return "it is invalid"
+    if not context.registry.get(Estimator, fit.options.estimator).capabilities.estimates:
+        return "its parameters were not estimated from the data"
+    if fit.history is None:
+        return "it has no dynamics to predict with"
+    return None
+
+
+def hindcast(fit: Fit, years: list[int], context: Context) -> Hindcast:
+    series = fit.series
+    assert series is not None
+    rows = []
+    for year in years:
+        now = year - int(series.years[0])
+        past = refit(fit.options, series.until(year - 1), context.branch(f"until {year - 1}"))
+        for position, index in enumerate(series.indices):
+            if index.observed[now] and index.observed[now - 1]:
+                predicted = _predict(past, position, float(series.catch[now])) if past else math.nan
+                rows.append((year, index.name, index.values[now], predicted, index.values[now - 1]))
+    return Hindcast(pd.DataFrame(rows, columns=["year", "series", "observed", "predicted", "naive"]))
+
+
+def _predict(past: Fit, position: int, catch: float) -> float:
+    if past.series is None or past.history is None or np.isnan(past.history.biomass[-1]):
+        return math.nan
+    index = past.series.indices[position]
+    start = {**past.parameters, "B0": past.history.biomass[-1]}
+    ahead = History.simulate(past.model, start, past.options.continuous, catch=np.array([catch]))
+    # A predicted collapse is a large error, not an infinite one.
+    return past.history.catchability(index) * max(ahead.seen_by(index)[0], 1e-3 * past.values["unfished"])

@@ -1,0 +1,123 @@
+"""Ranks fits to one series by how well they predict it."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+from fishkit import Caveat, Context, Fit, years_text
+from fishkit_plugins.assessment.hindcast import (
+    TOO_SHORT,
+    Hindcast,
+    hindcast,
+    predictable_years,
+    why_no_hindcast,
+)
+from fishkit_plugins.assessment.statistics import mean_test
+
+_SIGNIFICANCE = 0.05
+
+
+@dataclass
+class Ranking:
+    """`order` has the ranked fits, best first. `notes` says why others are not ranked."""
+
+    order: list[str] = field(default_factory=list)
+    hindcasts: dict[str, Hindcast] = field(default_factory=dict)
+    mase: dict[str, float] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)
+    warnings: list[Caveat] = field(default_factory=list)
+
+
+def by_data(fits: Mapping[str, Fit]) -> list[dict[str, Fit]]:
+    """Fits grouped by their data, since only those of the same observations can be compared."""
+    groups: dict[object, dict[str, Fit]] = defaultdict(dict)
+    for name, fit in fits.items():
+        arrays = (
+            [fit.series.years, fit.series.catch, *(i.values for i in fit.series.indices)]
+            if fit.series
+            else []
+        )
+        groups[tuple(array.tobytes() for array in arrays)][name] = fit
+    return list(groups.values())
+
+
+def rank(fits: Mapping[str, Fit], most_years: int, context: Context) -> Ranking:
+    ranking = Ranking(
+        notes={name: why for name, fit in fits.items() if (why := why_no_hindcast(fit, context))}
+    )
+    entrants = {name: fit for name, fit in fits.items() if name not in ranking.notes}
+    if not entrants:
+        return ranking
+    series = next(iter(entrants.values())).series
+    years = predictable_years(series, most_years) if series else []
+    if not years:
+        ranking.notes |= dict.fromkeys(entrants, "the series is too short")
+        ranking.warnings.append(
+            Caveat("too-short-to-rank", f"The series is too short to rank the fits: {TOO_SHORT}.")
+        )
+        return ranking
+    made = context.map(partial(_hindcast, years, context.seed), entrants.items(), "Hindcasts")
+    ranking.hindcasts = dict(zip(entrants, made, strict=True))
+    for name, result in ranking.hindcasts.items():
+        if math.isfinite(mase := result.mase):
+            ranking.mase[name] = mase
+        if failed := result.failed_years:
+            ranking.notes[name] = f"{len(failed)} of its {len(years)} refits failed or were invalid"
+    # Rounding keeps equivalent fits in the scenario's order.
+    ranking.order = sorted(ranking.mase, key=lambda name: round(ranking.mase[name], 6))
+    ranking.warnings += _warnings(ranking, years)
+    return ranking
+
+
+def _hindcast(years: list[int], seed: int, context: Context, named: tuple[str, Fit]) -> Hindcast:
+    # A stream of the fit's own, so that listing another fit changes nothing for this one.
+    return hindcast(named[1], years, Context(context.registry, seed, named[0]))
+
+
+def _warnings(ranking: Ranking, years: list[int]) -> Iterator[Caveat]:
+    if shaky := [
+        f"{name} ({len(h.failed_years)})" for name, h in ranking.hindcasts.items() if h.failed_years
+    ]:
+        yield Caveat(
+            "hindcast-failures",
+            f"Some of the {len(years)} refits failed or were invalid for {', '.join(shaky)}. "
+            "Those years score as the naive forecast, and a fit that fails in most is not ranked.",
+        )
+    if not ranking.order:
+        return
+    leader = ranking.order[0]
+    if ranking.mase[leader] >= 1:
+        yield Caveat(
+            "no-skill",
+            f'No fit beats the naive forecast, "same as last year", over {years_text(years)} (MASE is 1 or more), '
+            "so the ranking says little about which to trust.",
+        )
+    yearly = {
+        name: h.errors.abs().groupby(h.table["year"]).mean().to_numpy()
+        for name, h in ranking.hindcasts.items()
+    }
+    gaps = {name: (yearly[name] - yearly[leader]).round(6) for name in ranking.order[1:]}
+    if tied := [name for name, gap in gaps.items() if mean_test(gap) >= _SIGNIFICANCE]:
+        yield Caveat(
+            "leaders-tied",
+            f"On {len(years)} predicted years, {leader} cannot be told apart from {', '.join(tied)}. "
+            "Choose among them by verdict, and treat their spread as uncertainty.",
+        )
+
+
+def comparable_aic(fits: Mapping[str, Fit]) -> dict[str, float]:
+    """AIC for the largest set of fits that have likelihoods of the very same observations."""
+    groups: dict[object, dict[str, float]] = defaultdict(dict)
+    for name, fit in fits.items():
+        if (problem := fit.estimate.problem) is not None and fit.verdict != "invalid":
+            # Each target also has a variance.
+            count = problem.estimated + len(problem.targets)
+            groups[problem.objective, problem.observed.tobytes()][name] = 2 * (
+                problem.cost(fit.estimate.point) + count
+            )
+    largest: dict[str, float] = max(groups.values(), key=len, default={})
+    return largest if len(largest) > 1 else {}

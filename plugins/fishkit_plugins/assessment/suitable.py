@@ -1,0 +1,64 @@
+"""The scenario behind `fishkit compare`: every installed estimator that suits the data."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import fishkit
+from fishkit import CatchSeries, Estimator, GrowthModel, InputError, Mistake, Registry, StepError
+
+
+def comparison_scenario(
+    registry: Registry, data: Any, slow: bool, settings: Mapping[str, Any]
+) -> dict[str, Any]:
+    """`data` is a path or a frame."""
+    file = os.fspath(data) if isinstance(data, str | os.PathLike) else None
+    scenario = {
+        "title": f"Estimators compared on {os.path.basename(file or 'the data')}",
+        "data": {"main": {"file": data}},
+    }
+    # A fit makes the data step read the file as a series, and report what stops it being one.
+    reading = {key: value for key, value in settings.items() if key.startswith("data.")}
+    read = fishkit.check(scenario | {"fit": {"any": {}}}, settings=reading, plugins=registry)
+    series = read["data.main"].product(CatchSeries)
+    fits, left_out = {}, {}
+    for estimator in registry.all(Estimator):
+        if estimator.capabilities.slow and not slow:
+            continue
+        for name, keys in _comparisons(estimator, registry).items():
+            if series is not None and (reason := _unsuitable(estimator, keys, series, registry)):
+                left_out[name] = reason
+            else:
+                fits[name] = {"estimator": estimator.name, **keys}
+    if not fits:
+        raise InputError(Mistake(f"No estimator suits these data. {next(iter(left_out.values()), '')}", file))
+    return scenario | {"fit": fits, "compare": {"all": {"left_out": left_out}}}
+
+
+def _comparisons(estimator: Estimator, registry: Registry) -> Mapping[str, Mapping[str, Any]]:
+    with contextlib.suppress(Exception):
+        return estimator.comparisons(registry)
+    return {estimator.name: {}}
+
+
+def _unsuitable(
+    estimator: Estimator, keys: Mapping[str, Any], series: CatchSeries, registry: Registry
+) -> str | None:
+    try:
+        options = estimator.options(estimator=estimator.name, **keys)
+        model = registry.get(GrowthModel, options.model)
+    except (ValueError, InputError):
+        return "It needs keys of its own, so run it from a scenario."
+    handled = estimator.capabilities.models
+    if handled is not None and model.name not in handled:
+        return f"Its default model, {model.name}, is not one that it can fit."
+    try:
+        estimator.check(series, model, options)
+        return next((mistake.message for mistake in estimator.mistakes(model, options)), None)
+    except StepError as error:
+        return str(error)
+    except Exception:
+        return None  # Its own step will fail, and name it.
