@@ -32,10 +32,14 @@ class Ref:
 
     `wants` is the type of product to be taken from that step, or a tuple of alternatives. With `many`
     the key is a list, defaults to every step that fits, and the step runs if any of them succeeded.
+
+    A `template` is a step that this one only gives to `Context.rerun`. Its own result is not needed, and
+    it may lack inputs of its own, in which case it does not run by itself.
     """
 
     wants: type | tuple[type, ...]
     many: bool = False
+    template: bool = False
 
     @property
     def types(self) -> tuple[type, ...]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+import logging
+import numbers
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -12,16 +15,18 @@ from fishkit.contracts import saved
 from fishkit.contracts.command import Command
 from fishkit.contracts.errors import InputError, Mistake
 from fishkit.contracts.run import Run
-from fishkit.kernel.context import Progress, no_progress
-from fishkit.kernel.executor import Executor
-from fishkit.kernel.output import write_reports
-from fishkit.kernel.plan import make_plan
+from fishkit.kernel import interrupt
+from fishkit.kernel.executor import Executor, Host, Progress, no_progress
+from fishkit.kernel.output import check_folder, write_reports
 from fishkit.kernel.registry import Registry
+from fishkit.kernel.resume import FOLDER
 from fishkit.kernel.runner import Runner
 from fishkit.kernel.scenario import Scenario
+from fishkit.kernel.sweep import Grid, make_grid
 
 PathLike = str | os.PathLike[str]
 Plugins = Registry | Iterable[object]
+_log = logging.getLogger("fishkit")
 
 
 def run(
@@ -37,13 +42,23 @@ def run(
     """Runs a scenario: the path of a TOML file, or the same tables as a dict.
 
     A pandas frame can stand wherever a data file's path can. `settings` sets dotted keys, as `--set` does.
-    `plugins` adds plugin objects or Python files. Raises InputError if the scenario or its data are wrong.
+    `plugins` adds plugin objects or Python files. `jobs` is how many cores to use, and `scheduler` is the
+    address of a Dask cluster to use instead. Raises InputError if the scenario or its data are wrong.
     """
     registry = _registry(plugins)
-    plan = make_plan(Scenario.of(scenario).overriding(settings or {}), registry)
-    finished = Runner(plan, registry, Executor(), progress).run()
-    if out is not None:
-        write_reports(finished, registry, Path(out))
+    grid = make_grid(Scenario.of(scenario).overriding(settings or {}), registry)
+    folder = None if out is None else Path(out)
+    if folder is not None:
+        check_folder(folder)
+    try:
+        with interrupt.watch(), contextlib.closing(_executor(jobs, scheduler, grid, registry)) as executor:
+            finished = Runner(grid, Host(registry, executor, progress), folder).run()
+    except KeyboardInterrupt:
+        kept = folder is not None and (folder / FOLDER).is_dir()
+        _log.info("Stopped.%s", " The same command will resume from the finished groups." if kept else "")
+        raise
+    if folder is not None:
+        write_reports(finished, registry, folder)
     return finished
 
 
@@ -55,8 +70,8 @@ def check(
 ) -> Run:
     """Validates a scenario and reads its data. The run holds only the steps that read files."""
     registry = _registry(plugins)
-    plan = make_plan(Scenario.of(scenario).overriding(settings or {}), registry)
-    return Runner(plan, registry, Executor(), no_progress).check()
+    grid = make_grid(Scenario.of(scenario).overriding(settings or {}), registry)
+    return Runner(grid, Host(registry)).run(only_sources=True)
 
 
 def load(path: PathLike, *, plugins: Plugins = ()) -> Run:
@@ -77,6 +92,22 @@ def command(name: str, *arguments: Any, plugins: Plugins = (), **keywords: Any) 
     plugin = registry.get(Command, name)
     made = plugin.call(registry, *arguments, **keywords)
     return run(made, plugins=registry) if isinstance(made, dict) else made
+
+
+def _executor(jobs: int, scheduler: str | None, grid: Grid, registry: Registry) -> Executor:
+    if not isinstance(jobs, numbers.Integral) or jobs < 1:
+        raise InputError(f"jobs is a number of cores, 1 or more, not {jobs!r}.")
+    if scheduler is not None:
+        from fishkit.kernel.cluster import Cluster
+
+        if jobs > 1:
+            _log.info("The cluster's workers do the work, so --jobs has no effect.")
+        return Cluster(scheduler, registry, grid.plugins(registry))
+    if jobs > 1:
+        from fishkit.kernel.pools import Cores
+
+        return Cores(int(jobs), registry, grid.plugins(registry))
+    return Executor()
 
 
 def _registry(plugins: Plugins) -> Registry:

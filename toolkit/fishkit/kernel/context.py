@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from fishkit.contracts.errors import StepError
 from fishkit.contracts.result import Result
 from fishkit.contracts.run import Outcome
 from fishkit.contracts.step import StepKind
-from fishkit.kernel.executor import Executor
+from fishkit.kernel.executor import Executor, Host, Progress, no_progress
 from fishkit.kernel.registry import Registry
 from fishkit.kernel.step import Step
 
@@ -24,12 +24,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 R = TypeVar("R")
-# Told the label, the amount done and the total.
-Progress = Callable[[str, int, int], None]
-
-
-def no_progress(label: str, done: int, total: int) -> None:
-    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,19 +86,31 @@ class Context:
             )
             for i, item in enumerate(items)
         ]
-        values: list[Any] = [None] * len(tasks)
-        self.progress(label, 0, len(tasks))
-        for done, (position, value) in enumerate(self._executor.run(tasks, self.registry), 1):
-            values[position] = value
-            self.progress(label, done, len(tasks))
-        return values
+        host = Host(self.registry, self._executor, self.progress)
+        values = dict(self._executor.run(tasks, host, label))
+        return [values[position] for position in range(len(tasks))]
 
     def rerun(self, step_id: str, *products: object) -> Result:
         """Runs another step of the scenario with these products in place of its inputs' products."""
         step = self._steps[step_id]
+        # A step that is only a template refers to nothing yet.
+        unset = {
+            key: [self.step_id] if ref.many else self.step_id
+            for key, ref, ids in step.references()
+            if not ids
+            and step.options.need(key) != "unused"
+            and any(isinstance(p, ref.types) for p in products)
+        }
         stand_in = Outcome("ok", Result(products=products))
-        context = replace(self.branch(step_id), _inputs=dict.fromkeys(step.inputs, stand_in))
-        return self.registry.get(StepKind, step.kind).run(step.options, context)
+        context = replace(self.branch(step_id), _inputs=dict.fromkeys([*step.inputs, self.step_id], stand_in))
+        return self.registry.get(StepKind, step.kind).run(step.options.model_copy(update=unset), context)
+
+
+def step_context(
+    step: Step, seed: int, steps: Mapping[str, Step], outcomes: Mapping[str, Outcome], host: Host
+) -> Context:
+    inputs = {step_id: outcomes[step_id] for step_id in step.inputs}
+    return Context(host.registry, seed, step.id, host.progress, inputs, steps, _executor=host.executor)
 
 
 def _call(
@@ -114,6 +120,8 @@ def _call(
     step_id: str,
     steps: Mapping[str, Step],
     branch: tuple[str, ...],
-    registry: Registry,
+    host: Host,
 ) -> R:
-    return function(Context(registry, seed, step_id, _steps=steps, _branch=branch), item)
+    return function(
+        Context(host.registry, seed, step_id, host.progress, {}, steps, branch, host.executor), item
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,11 @@ class Header(Options):
     title: str | None = Field(None, description="Shown at the top of every report.")
     seed: int = Field(0, ge=0, description="Every random number derives from this and the step's id.")
     format: int = Field(FORMAT, description="The version of the scenario format.")
+    sweep: dict[str, Any] = Field(
+        {},
+        description='Keys to vary, each with a list of values, such as "KIND.NAME.KEY" = [1, 2] or seed = [1, 2]. '
+        "The scenario runs for every combination, and the results are tabulated together.",
+    )
 
     @field_validator("format")
     @classmethod
@@ -41,10 +46,13 @@ class Header(Options):
 
 @dataclass(frozen=True)
 class Plan:
+    """`running` leaves out the templates that lack inputs of their own."""
+
     scenario: Scenario
     title: str
     seed: int
     steps: Mapping[str, Step]
+    running: Sequence[Step]
 
     def resolved(self) -> dict[str, Any]:
         """The scenario with every default and reference written out."""
@@ -65,17 +73,21 @@ def make_plan(scenario: Scenario, registry: Registry) -> Plan:
         faults.append(((), "This scenario has no steps. Add a [KIND.NAME] table, or see `fishkit examples`."))
     declared = {".".join(path): kind for path, (kind, _) in tables.items()}
     steps: dict[str, Step] = {}
+    lacking: Faults = []
     # TOML gathers steps by kind; the lines give back the order they were written in.
     for path in sorted(tables, key=lambda path: scenario.lines.get(path, len(scenario.lines) + 10**9)):
         kind, table = tables[path]
-        if kind and (step := _validated_step(kind, path[1], table, registry, declared, faults)):
+        if kind and (step := _validated_step(kind, path[1], table, registry, declared, faults, lacking)):
             steps[step.id] = step
+    idle = references.templates(steps) & {".".join(path[:2]) for path, _ in lacking}
+    faults += [(path, message) for path, message in lacking if ".".join(path[:2]) not in idle]
     ordered, cycle = references.order(steps)
     if header is None or faults or cycle:
         mistakes = [scenario.mistake(path, message) for path, message in faults + cycle]
         raise InputError(*sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line or 0))
     title = header.title or (Path(scenario.file).stem if scenario.file else "Scenario")
-    return Plan(scenario, title, header.seed, {step.id: step for step in ordered})
+    running = [step for step in ordered if step.id not in idle]
+    return Plan(scenario, title, header.seed, {step.id: step for step in ordered}, running)
 
 
 def _step_tables(
@@ -108,6 +120,7 @@ def _validated_step(
     registry: Registry,
     declared: Mapping[str, StepKind | None],
     faults: Faults,
+    lacking: Faults,
 ) -> Step | None:
     own: Faults = []
     step = None
@@ -120,8 +133,11 @@ def _validated_step(
         own += invalid
         # Even an invalid step has its references checked, so that all mistakes show at once.
         checked = options or _references_only(model, keys)
-        step, wrong = references.resolve(Step(kind.name, name, checked), declared, registry.all(StepKind))
+        step, wrong, unfilled = references.resolve(
+            Step(kind.name, name, checked), declared, registry.all(StepKind)
+        )
         faults += wrong
+        lacking += unfilled
         if not own:
             found = kind.mistakes(step.options, registry)
             own += [(tuple(m.key.split(".")) if m.key else (), m.message) for m in found]

@@ -16,9 +16,13 @@ from fishkit.kernel.validation import Faults
 
 def resolve(
     step: Step, declared: Mapping[str, StepKind | None], kinds: list[StepKind]
-) -> tuple[Step, Faults]:
-    """`declared` has every step in the scenario, valid or not; its kind is None if that is unknown."""
+) -> tuple[Step, Faults, Faults]:
+    """The step filled in, its wrong references, and those that no step can fill.
+
+    `declared` has every step in the scenario, valid or not; its kind is None if that is unknown.
+    """
     faults: Faults = []
+    lacking: Faults = []
     filled: dict[str, Any] = {}
     for key, ref, ids in step.references():
         fitting = [i for i, kind in declared.items() if kind and _provides(kind, ref) and i != step.id]
@@ -29,7 +33,8 @@ def resolve(
         if not ids and (need := step.options.need(key)) != "unused":
             if ref.many:
                 # A step that this one already uses in another role is not meant again.
-                fitting = [target for target in fitting if target not in (*step.inputs, *filled.values())]
+                others = [target for target in fitting if target not in (*step.needs, *filled.values())]
+                fitting = others or (fitting if ref.template else [])
             if len(fitting) > 1 and not ref.many:
                 problems.append(
                     f'This is ambiguous: {", ".join(fitting)} all fit. Add {key} = "{fitting[0]}".'
@@ -37,9 +42,17 @@ def resolve(
             elif fitting:
                 filled[key] = fitting if ref.many else fitting[0]
             elif need == "required" and None not in declared.values():
-                problems.append(f"{step.id} needs a step to use as its {key}. Add one: {givers}.")
+                lacking.append(
+                    ((*step.path, key), f"{step.id} needs a step to use as its {key}. Add one: {givers}.")
+                )
         faults += [((*step.path, key), problem) for problem in problems if problem]
-    return replace(step, options=step.options.model_copy(update=filled)), faults
+    return replace(step, options=step.options.model_copy(update=filled)), faults, lacking
+
+
+def templates(steps: Mapping[str, Step]) -> set[str]:
+    """The steps that others refer to, but only as templates."""
+    referred = {step_id for step in steps.values() for step_id in step.needs}
+    return referred - {step_id for step in steps.values() for step_id in step.inputs}
 
 
 def _provides(kind: StepKind, ref: Ref) -> bool:
@@ -63,7 +76,7 @@ def _wrong_target(
 def order(steps: Mapping[str, Step]) -> tuple[list[Step], Faults]:
     """The scenario's own order, except that a step follows those it refers to."""
     inputs = {
-        step_id: [i for i in step.inputs if i in steps and i != step_id] for step_id, step in steps.items()
+        step_id: [i for i in step.needs if i in steps and i != step_id] for step_id, step in steps.items()
     }
     try:
         depth: dict[str, int] = {}

@@ -1,103 +1,98 @@
-"""Runs a plan: sources first, then every other step in order."""
+"""Runs a scenario: its sources, then the steps that run once, then its groups."""
 
 from __future__ import annotations
 
 import logging
 import platform
 import sys
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 import fishkit
-from fishkit.contracts.errors import InputError, Mistake
-from fishkit.contracts.options import Named
-from fishkit.contracts.result import Split
 from fishkit.contracts.run import Outcome, Run
 from fishkit.contracts.step import StepKind
-from fishkit.kernel.attempt import attempt, run_step
-from fishkit.kernel.context import Context, Progress
-from fishkit.kernel.executor import Executor
-from fishkit.kernel.plan import Plan
-from fishkit.kernel.registry import Registry
-from fishkit.kernel.step import Step, annotated
+from fishkit.kernel.attempt import attempt
+from fishkit.kernel.context import step_context
+from fishkit.kernel.entry import Entry
+from fishkit.kernel.executor import Host
+from fishkit.kernel.groups import Group, Key, Layout
+from fishkit.kernel.resume import Store
+from fishkit.kernel.sources import read_sources
+from fishkit.kernel.sweep import Grid
+from fishkit.kernel.tabulate import Tabulation
 
 _log = logging.getLogger("fishkit")
 
 
+class _PartlyFailed(Run):
+    """Some group gave no result, which a script must not take for success."""
+
+    @property
+    def exit_status(self) -> int:
+        return super().exit_status or 1
+
+
 @dataclass(frozen=True)
 class Runner:
-    plan: Plan
-    registry: Registry
-    executor: Executor
-    progress: Progress
+    """Finished groups are kept under `out`, and taken from there when their inputs are the same."""
 
-    def check(self) -> Run:
-        return self._finished(self._read_sources())
+    grid: Grid
+    host: Host
+    out: Path | None = None
 
-    def run(self) -> Run:
-        outcomes = self._read_sources()
-        remaining = [step for step in self.plan.steps.values() if step.id not in outcomes]
+    def run(self, only_sources: bool = False) -> Run:
+        layout = Layout(self.grid, read_sources(self.grid, self.host), self.host.registry)
+        once = [step for step in self.grid.first.running if not layout.columns(step.id)]
+        outcomes = {step.id: layout.sources[0][step.id] for step in once if step.id in layout.sources[0]}
+        remaining = [step for step in once if step.id not in outcomes and not only_sources]
         for done, step in enumerate(remaining):
-            self.progress("Steps", done, len(remaining))
-            outcomes[step.id] = attempt(step, self._context(step, outcomes))
-        self.progress("Steps", len(remaining), len(remaining))
-        return self._finished(outcomes)
+            self.host.progress("Steps", done, len(remaining))
+            context = step_context(step, self.grid.first.seed, self.grid.steps, outcomes, self.host)
+            outcomes[step.id] = attempt(step, context)
+        self.host.progress("Steps", len(remaining), len(remaining))
+        groups = layout.groups(outcomes, only_sources)
+        by_step: dict[str, dict[Key, Entry]] = {}
+        for group, entries in zip(groups, self._entries(groups), strict=True):
+            for step_id, key in group.keys.items():
+                by_step.setdefault(step_id, {})[key] = entries[step_id]
+        outcomes |= {step_id: self._tabulated(step_id, rows, layout) for step_id, rows in by_step.items()}
+        whole = all(entry.status == "ok" for rows in by_step.values() for entry in rows.values())
+        return self._finished(outcomes, Run if whole else _PartlyFailed)
 
-    def _context(self, step: Step, outcomes: Mapping[str, Outcome]) -> Context:
-        scenario = self.plan.scenario
-        return Context(
-            self.registry,
-            self.plan.seed,
-            step.id,
-            self.progress,
-            _inputs={step_id: outcomes[step_id] for step_id in step.inputs},
-            _steps=self.plan.steps,
-            _executor=self.executor,
-            _folder=scenario.folder,
-            _frames=scenario.frames,
-        )
+    def _entries(self, groups: Sequence[Group]) -> list[dict[str, Entry]]:
+        store = Store.open(self.out, self.host.registry) if self.out and groups else None
+        keys = [store.key(group) if store else None for group in groups]
+        found = [(store and key and store.load(key)) or {} for key in keys]
+        waiting = [position for position, entries in enumerate(found) if not entries]
+        if kept := len(groups) - len(waiting):
+            _log.info("Resuming: %d of %d groups were finished already.", kept, len(groups))
+        for place, entries in self.host.executor.run([groups[i] for i in waiting], self.host, "Groups"):
+            found[waiting[place]] = entries
+            if store and (key := keys[waiting[place]]):
+                store.save(key, entries)
+        if store:
+            store.keep_only(keys)
+        return found
 
-    def _read_sources(self) -> dict[str, Outcome]:
-        """Reads every source and checks the steps that use them, raising all their mistakes together."""
-        outcomes: dict[str, Outcome] = {}
-        mistakes: list[Mistake] = []
-        for step in self.plan.steps.values():
-            kind = self.registry.get(StepKind, step.kind)
-            try:
-                if kind.source:
-                    outcomes[step.id] = run_step(step, self._context(step, outcomes))
-                elif all(_is_whole(outcomes.get(step_id)) for step_id in step.inputs):
-                    kind.check(step.options, self._context(step, outcomes))
-            except InputError as error:
-                mistakes += [self._placed(mistake, step) for mistake in error.mistakes]
-            except Exception:
-                # The step itself will meet this again, and fail alone.
-                _log.debug("Checking %s raised", step.id, exc_info=True)
-        if mistakes:
-            raise InputError(*dict.fromkeys(mistakes))
-        return outcomes
+    def _tabulated(self, step_id: str, entries: Mapping[Key, Entry], layout: Layout) -> Outcome:
+        kind = self.host.registry.get(StepKind, self.grid.first.steps[step_id].kind)
+        wholes = dict.fromkeys(sources[step_id].result for sources in layout.sources if step_id in sources)
+        outcome = Tabulation(kind, layout.by[step_id], layout.columns(step_id), entries).outcome(list(wholes))
+        if outcome.status == "ok" and (failed := sum(e.status == "failed" for e in entries.values())):
+            _log.warning(
+                "%s failed for %d of %d groups. Its table `groups` says why.", step_id, failed, len(entries)
+            )
+        return outcome
 
-    def _placed(self, mistake: Mistake, step: Step) -> Mistake:
-        """A mistake that names no file is about the step's own keys."""
-        if mistake.file:
-            return mistake
-        key = tuple(mistake.key.split(".")) if mistake.key else ()
-        return self.plan.scenario.mistake((*step.path, *key), mistake.message)
-
-    def _finished(self, outcomes: Mapping[str, Outcome]) -> Run:
-        steps = {step_id: outcomes[step_id] for step_id in self.plan.steps if step_id in outcomes}
-        run = Run(self.plan.title, self.plan.seed, steps, self._versions(), self.plan.resolved())
-        return replace(run, registry=self.registry)
+    def _finished(self, outcomes: Mapping[str, Outcome], kind: type[Run]) -> Run:
+        plan = self.grid.first
+        steps = {step_id: outcomes[step_id] for step_id in plan.steps if step_id in outcomes}
+        return kind(plan.title, plan.seed, steps, self._versions(), self.grid.resolved(), self.host.registry)
 
     def _versions(self) -> dict[str, str]:
+        registry = self.host.registry
         versions = {"fishkit": fishkit.__version__, "python": platform.python_version()}
         versions |= {name: sys.modules[name].__version__ for name in ("numpy", "pandas")}
-        for step in self.plan.steps.values():
-            names = [(n.point, getattr(step.options, key)) for key, n in annotated(type(step.options), Named)]
-            used = [step.plugin(self.registry), *(self.registry.get(*pair) for pair in names if pair[1])]
-            versions |= {p.name: p.version for p in map(self.registry.provider, used) if p.version}
-        return versions
-
-
-def _is_whole(outcome: Outcome | None) -> bool:
-    return outcome is not None and outcome.status == "ok" and outcome.result.product(Split) is None
+        providers = (registry.provider(plugin) for _, plugin in self.grid.plugins(registry))
+        return versions | {provider.name: provider.version for provider in providers if provider.version}

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
-from fishkit.contracts.options import Options, Ref
+from fishkit.contracts.options import Named, Options, Ref
 from fishkit.contracts.plugin import Plugin
 from fishkit.contracts.step import StepKind
 from fishkit.kernel.locations import KeyPath
@@ -38,8 +39,27 @@ class Step:
             yield key, ref, [] if held is None else [held] if isinstance(held, str) else list(held)
 
     @property
-    def inputs(self) -> list[str]:
+    def needs(self) -> list[str]:
+        """Every step that this one refers to."""
         return list(dict.fromkeys(step_id for _, _, ids in self.references() for step_id in ids))
+
+    @cached_property
+    def inputs(self) -> list[str]:
+        """The steps whose results this one uses."""
+        return list(dict.fromkeys(i for _, ref, ids in self.references() if not ref.template for i in ids))
+
+    def is_source(self, registry: Registry) -> bool:
+        return registry.get(StepKind, self.kind).source
+
+    def plugins(self, registry: Registry) -> Iterator[tuple[type[Plugin], Plugin]]:
+        """Every plugin that this step names, with its extension point."""
+        kind = registry.get(StepKind, self.kind)
+        yield StepKind, kind
+        if kind.selector:
+            yield kind.selector.point, self.plugin(registry)
+        for key, named in annotated(type(self.options), Named):
+            if isinstance(name := getattr(self.options, key), str):
+                yield named.point, registry.get(named.point, name)
 
     def plugin(self, registry: Registry) -> Plugin:
         """The plugin that does the work: the selected one, or else the kind of step."""

@@ -1,0 +1,41 @@
+"""Makes sure that Ctrl-C stops a run.
+
+Compiled code turns a KeyboardInterrupt into a SystemError, and a C callback drops it. Either way the work
+in hand is spoilt, so the signal is also remembered, and checked before any result is used.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+
+_pressed = threading.Event()
+
+
+def _remember(*_: object) -> None:
+    _pressed.set()
+    raise KeyboardInterrupt
+
+
+@contextlib.contextmanager
+def watch() -> Iterator[None]:
+    """A program that handles the signal itself is left to do so."""
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, _remember)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if _pressed.is_set():
+            _pressed.clear()
+            raise KeyboardInterrupt
+
+
+def check() -> None:
+    if _pressed.is_set():
+        raise KeyboardInterrupt

@@ -1,0 +1,158 @@
+"""Gathers a step's entries, one for each group, into one outcome."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishkit.contracts.errors import describe
+from fishkit.contracts.result import Brief, Caveat, Result
+from fishkit.contracts.run import Outcome, Status
+from fishkit.contracts.saved import _load_column
+from fishkit.contracts.step import StepKind
+from fishkit.kernel.entry import Columns, Entry
+from fishkit.kernel.groups import RESERVED, Key
+from fishkit.kernel.sweep import point_text
+
+_NAMED = 3
+_log = logging.getLogger("fishkit")
+
+
+@dataclass(frozen=True)
+class Tabulation:
+    """`by` is the column that the step's sources are split by, if any, and leads `columns`."""
+
+    kind: StepKind
+    by: str | None
+    columns: list[str]
+    entries: Mapping[Key, Entry]
+
+    def outcome(self, wholes: Sequence[Result] = ()) -> Outcome:
+        """The step is "ok" if any group is. `wholes` are a source's results before they were divided."""
+        statuses = {entry.status for entry in self.entries.values()}
+        groups = self._groups()
+        files = {name: digest for whole in wholes for name, digest in whole.files.items()}
+        if "ok" not in statuses:
+            status: Status = "failed" if "failed" in statuses else "skipped"
+            result = Result(tables={"groups": groups}, warnings=self._warnings(), files=files)
+            return Outcome(status, result, all(entry.bad_input for entry in self.entries.values()))
+        tables = {"groups": groups} | self._tables()
+        shown = self._overview(groups) or self._plain_overview(tables)
+        about_wholes = [w for whole in wholes for w in whole.warnings] if self.by else []
+        warnings = dict.fromkeys([*shown.warnings, *about_wholes, *self._warnings()])
+        tables |= shown.tables
+        return Outcome(
+            "ok", Result(shown.values, tables, [*warnings], shown.charts, shown.summary, shown.brief, files)
+        )
+
+    def _groups(self) -> pd.DataFrame:
+        entries = self.entries.values()
+        cells = {name: [key[i] for key in self.entries] for i, name in enumerate(self.columns)}
+        cells["status"] = [entry.status for entry in entries]
+        for name in dict.fromkeys(name for entry in entries for name in entry.values):
+            cells[self._free(name, RESERVED)] = [entry.values.get(name) for entry in entries]
+        cells["reason"] = [entry.reason for entry in entries]
+        return pd.DataFrame({name: _load_column(column) for name, column in cells.items()})
+
+    def _free(self, name: str, reserved: Collection[str] = ()) -> str:
+        return f"own_{name}" if name in self.columns or name in reserved else name
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        pieces: dict[str, dict[Key, Columns]] = {}
+        notes = {}
+        for key, entry in self.entries.items():
+            for name, table in entry.tables.items():
+                pieces.setdefault(_table_name(name), {})[key] = table
+            if entry.status == "ok" and entry.warnings:
+                cells = np.array([(w.code, w.message) for w in entry.warnings], dtype=object)
+                notes[key] = {"code": cells[:, 0], "message": cells[:, 1]}
+        if notes:
+            pieces["warnings"] = dict(notes)
+        return {name: self._stacked(tables) for name, tables in pieces.items()}
+
+    def _stacked(self, tables: Mapping[Key, Columns]) -> pd.DataFrame:
+        lengths = [len(next(iter(table.values()), ())) for table in tables.values()]
+        stacked = {
+            name: _load_column([key[i] for key in tables]).repeat(lengths).reset_index(drop=True)
+            for i, name in enumerate(self.columns)
+        }
+        for name in dict.fromkeys(name for table in tables.values() for name in table):
+            column = _joined([table.get(name) for table in tables.values()], lengths)
+            if not (name in self.columns and column.astype(str).equals(stacked[name].astype(str))):
+                stacked[self._free(name)] = column
+        return pd.DataFrame(stacked)
+
+    def _warnings(self) -> list[Caveat]:
+        """One for each code, which names the first few groups and quotes the first."""
+        by_code: dict[str, dict[Key, str]] = {}
+        for key, entry in self.entries.items():
+            for warning in entry.warnings:
+                by_code.setdefault(warning.code, {}).setdefault(key, warning.message)
+        ordered = sorted(by_code, key=lambda code: code not in ("failed", "skipped"))
+        return [Caveat(code, self._merged(code, by_code[code])) for code in ordered]
+
+    def _merged(self, code: str, messages: Mapping[Key, str]) -> str:
+        names = [self._name(key) for key in list(messages)[:_NAMED]]
+        others = len(messages) - len(names)
+        who = "; ".join(names) + (f" and {others:,} more" if others else "")
+        if len(messages) == len(self.entries) > 1:
+            who = f"All {len(messages):,} groups"
+        if code in ("failed", "skipped"):
+            who += " failed" if code == "failed" else " skipped"
+        first = next(iter(messages.values()))
+        return f"{who}: {first}" if len(set(messages.values())) == 1 else f"{who}. For {names[0]}: {first}"
+
+    def _name(self, key: Key) -> str:
+        cells = dict(zip(self.columns, key, strict=True))
+        part = [str(cells.pop(self.by))] if self.by else []
+        return " at ".join(part + ([point_text(cells)] if cells else []))
+
+    def _overview(self, groups: pd.DataFrame) -> Result | None:
+        try:
+            shown = self.kind.overview(groups.copy(), list(self.columns))
+            if not isinstance(shown, Result | None):
+                raise TypeError(f"it returned {type(shown).__name__}, not a fishkit.Result")
+        except Exception as error:
+            _log.debug("The overview of %s raised", self.kind.name, exc_info=True)
+            _log.warning(
+                "The overview of '%s' steps broke (%s), and is left out.", self.kind.name, describe(error)
+            )
+            return None
+        return shown
+
+    def _plain_overview(self, tables: Mapping[str, pd.DataFrame]) -> Result:
+        """What the step shows when it runs once: its values side by side or, if it shows none, its tables."""
+        finished = [entry for entry in self.entries.values() if entry.status == "ok"]
+        brief = finished[0].brief or Brief(list(finished[0].values), dict.fromkeys(finished[0].tables, ()))
+        shown: dict[str, list[str]] = {}
+        if brief.values:
+            shown["groups"] = [*self.columns, "status", *(self._free(v, RESERVED) for v in brief.values)]
+        else:
+            for name, columns in brief.tables.items():
+                shown[_table_name(name)] = list(dict.fromkeys([*self.columns, *columns])) if columns else []
+        summary = (
+            f"Ran for {len(finished):,} of {len(self.entries):,} groups, by {' and '.join(self.columns)}."
+        )
+        brief = Brief(tables=shown, conclusion=brief.conclusion)
+        return Result(tables={name: tables[name] for name in shown}, summary=[summary], brief=brief)
+
+
+def _table_name(name: str) -> str:
+    return f"own_{name}" if name in ("groups", "warnings") else name
+
+
+def _joined(arrays: Sequence[Any], lengths: Sequence[int]) -> pd.Series:
+    """One column from each group's piece of it, which is None where a group lacks that column."""
+    if all(array is not None for array in arrays):
+        kinds = {array.dtype.kind for array in arrays}
+        if kinds <= {"i", "f"} or kinds == {"b"}:
+            return pd.Series(np.concatenate(arrays))
+    cells: list[Any] = []
+    for array, length in zip(arrays, lengths, strict=True):
+        cells += [None] * length if array is None else array.tolist()
+    return _load_column(cells)
