@@ -33,7 +33,8 @@ def adequacy(
     values: dict[str, float | None] = {f"p_{name}": None for name in _FINDINGS}
     if counts is None:
         return Result(values)
-    rows, warnings = [], []
+    rows = []
+    warnings: list[Caveat] = []
     for name, tables in _comparisons(history, counts, options):
         evidence = g_test(tables, options.draws, context.branch(name))
         values[f"p_{name}"] = p = evidence.p_value

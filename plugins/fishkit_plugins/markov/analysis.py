@@ -43,14 +43,15 @@ def analyse(history: StateHistory, seasons: int, options: ChainOptions, context:
     ]
     tables = {name: table for part in parts for name, table in part.tables.items()}
     charts = [chart for part in parts for chart in part.charts]
-    short = {
+    short: dict[str, list[str]] = {
         "matrix": [],
-        "states": [name for name, cells in tables["states"].items() if cells.notna().any()],
+        "states": list(tables["states"].dropna(axis=1, how="all").columns),
         "tests": ["test", "p_value", "finding"],
         "eras": [],
     }
     if seasons > 1 or chain.size > _BRIEF_STATES:
         del short["matrix"], short["eras"]
+        short["states"] = [name for name in short["states"] if name != "mean_return"]
     return Result(
         {name: value for part in parts for name, value in part.values.items()},
         tables,

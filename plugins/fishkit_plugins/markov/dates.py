@@ -20,7 +20,9 @@ def time_columns(records: Records) -> list[str]:
     frame = records.frame
     if "year" in frame:
         return [name for name in ("year", "quarter", "month") if name in frame and frame[name].notna().any()]
-    return [name for name in frame if folded(name) in _COUNTERS and frame[name].dtype.kind in "if"][:1]
+    return [name for name in frame.columns if folded(name) in _COUNTERS and frame[name].dtype.kind in "if"][
+        :1
+    ]
 
 
 def row_periods(records: Records) -> tuple[Integers, str]:
@@ -47,7 +49,7 @@ def periods_per(unit: str, wanted: str) -> int:
 
 def refuse_repeats(records: Records, periods: Integers, unit: str) -> None:
     repeats = np.flatnonzero(pd.Index(periods).duplicated())[:MAX_MISTAKES]
-    lines, label = records.frame.index, StateHistory((), unit=unit).label
+    lines, label = records.frame.index.to_numpy(), StateHistory((), unit=unit).label
     mistakes = [
         records.mistake(
             f"{label(periods[row])} is also on line {lines[np.argmax(periods == periods[row])]}. "

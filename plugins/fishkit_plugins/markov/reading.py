@@ -44,7 +44,7 @@ def ordered_history(
     known = codes >= 0
     codes, periods = codes[known], periods[known]
     seen = np.bincount(codes, minlength=len(names))
-    order = sorted(np.flatnonzero(seen), key=lambda code: (-seen[code], folded(names[code])))
+    order = sorted(np.flatnonzero(seen).tolist(), key=lambda code: (-seen[code], folded(names[code])))
     states = stated(options) or [names[code] for code in order]
     if len(states) > MAX_STATES:
         raise InputError(

@@ -54,7 +54,10 @@ def _unknown_rows(chain: Chain, observed: np.ndarray, labels: Labels) -> Iterato
 
 
 def _closed_classes(chain: Chain, unit: str, labels: Labels) -> Iterator[Caveat]:
-    sets = [[labels.states[at] for at in np.flatnonzero(members.any(axis=0))] for members in chain.classes]
+    sets = [
+        [labels.states[at] for at in np.flatnonzero(members.any(axis=0)).tolist()]
+        for members in chain.classes
+    ]
     if absorbing := [names[0] for names in sets if len(names) == 1]:
         yield Caveat(
             "absorbing",
