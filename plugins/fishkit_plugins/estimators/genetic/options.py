@@ -36,7 +36,7 @@ class GeneticOptions(OptimiserOptions):
         ge=0,
         description="Stop when `patience` generations raise the best fitness by less than this share.",
     )
-    patience: int = Field(50, ge=1, le=1_000_000, description="See `precision`.")
+    patience: int = Field(30, ge=1, le=1_000_000, description="See `precision`.")
     stop_when_identical: bool = Field(True, description="Stop when all individuals are identical.")
     regression_start: bool = Field(
         True, description="Take one first individual from the `ols-integrated` regression, if that is valid."
