@@ -26,7 +26,8 @@ class Fleet:
         self.month_starts = months * options.steps_per_year // 12
         self.hauls = np.minimum(np.diff(_hauls_before(months, options)), np.diff(self.month_starts))
         self.years = months[:-1] // 12 + 1
-        self.effort = self.hauls[:, None] * (self.years[:, None] >= [v.first_year for v in vessels])
+        active = [(self.years >= vessel.first_year) & (self.years <= vessel.last_year) for vessel in vessels]
+        self.effort = self.hauls[:, None] * np.column_stack(active)
         self.catch = np.zeros((len(self.years), len(SPECIES), len(vessels)), dtype=np.int64)
         self.selectivity = np.zeros(self.catch.shape)
 

@@ -74,6 +74,13 @@ class Vessel(Options):
         None, ge=0, le=1, description="How readily it changes its target. By default, drawn at random."
     )
     first_year: int = Field(1, ge=1, le=1000, description="The year in which it starts to fish.")
+    last_year: int = Field(1000, ge=1, le=1000, description="The last year in which it fishes.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last_year < self.first_year:
+            raise ValueError("last_year is before first_year. Correct one of them.")
+        return self
 
 
 class SaulDieOptions(AbmOptions):

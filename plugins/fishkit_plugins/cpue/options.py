@@ -55,7 +55,7 @@ class CpueOptions(Options):
     )
     shared_effort: bool | None = Field(
         None,
-        description="Whether each species' row repeats the trip's effort, or has its own. By default, as the rows show.",
+        description="Whether a trip's species share one effort. By default, as the rows show.",
     )
 
     def misplaced(self) -> Iterator[Mistake]:

@@ -63,12 +63,7 @@ def scored(result: Result, abundance: pd.DataFrame, scores: pd.DataFrame) -> Res
         true_abundance=true,
         scaled_abundance=true * table["index"].mean() / true[table["index"].notna()].mean(),
     )
-    means, count = score.overall(scores), scores["error"].count()
-    summary = [
-        f"Against the true abundance{f', over {count} replicates' * (len(scores) > 1)}, its correlation is "
-        f"{number_text(means['correlation'], 2)}, its error {means['error']:.0%}, and its hyperstability exponent "
-        f"{number_text(means['hyperstability'], 2)} ± {number_text(means['hyperstability_se'], 1)} (1 is ideal)."
-    ]
+    means, count = score.overall(scores), int(scores["error"].count())
     chart, *others = result.charts
     line = Layer("line", "index", "year", "scaled_abundance", label="True abundance, scaled")
     return replace(
@@ -77,7 +72,7 @@ def scored(result: Result, abundance: pd.DataFrame, scores: pd.DataFrame) -> Res
         tables={**result.tables, "index": table, "scores": scores},
         warnings=[*result.warnings, *score.verdict(means)],
         charts=[replace(chart, layers=[*chart.layers, line]), *others],
-        summary=[*result.summary, *(summary if count else ())],
+        summary=[*result.summary, score.sentence(means, count)] if count else result.summary,
         brief=Brief(charts=[chart.name for chart in result.charts]) if count else result.brief,
         products=[*result.products, TrueAbundance(abundance)],
     )

@@ -9,6 +9,8 @@ from fishkit import Caveat, number_text
 from fishkit_plugins.cpue.index import logarithm, trend
 
 MEASURES = ["correlation", "error", "hyperstability", "hyperstability_se"]
+# With less contrast than this between the best and worst years, the exponent is noise.
+LEAST_CONTRAST = 1.5
 
 
 def score(index: pd.Series, abundance: pd.Series) -> dict[str, float]:
@@ -22,17 +24,29 @@ def score(index: pd.Series, abundance: pd.Series) -> dict[str, float]:
         return dict.fromkeys(MEASURES, np.nan)
     correlation = index.corr(abundance) if min(index.nunique(), abundance.nunique()) > 1 else np.nan
     error = ((index / index.mean() - abundance / abundance.mean()) ** 2).mean() ** 0.5
-    return dict(
-        zip(MEASURES, (correlation, error, *trend(logarithm(abundance), logarithm(index))), strict=True)
-    )
+    varied = abundance.max() >= LEAST_CONTRAST * abundance.min()
+    exponent = trend(logarithm(abundance), logarithm(index)) if varied else (np.nan, np.nan)
+    return dict(zip(MEASURES, (correlation, error, *exponent), strict=True))
 
 
 def overall(scores: pd.DataFrame) -> dict[str, float]:
-    """Means over replicates. With several, the standard error comes from their spread."""
+    """Means over replicates. The standard error is from the spread within or between them, whichever is more."""
+    within = (scores["hyperstability_se"].pow(2).mean() / max(scores["hyperstability"].count(), 1)) ** 0.5
     means = {name: scores[name].mean() for name in MEASURES}
-    if scores["hyperstability"].count() > 2:
-        means["hyperstability_se"] = scores["hyperstability"].sem()
-    return means
+    return means | {"hyperstability_se": np.fmax(within, scores["hyperstability"].sem())}
+
+
+def sentence(means: dict[str, float], replicates: int) -> str:
+    exponent = (
+        "Abundance varied too little to measure hyperstability."
+        if np.isnan(means["hyperstability"])
+        else f"Its hyperstability exponent is {means['hyperstability']:.2f} ± {means['hyperstability_se']:.2f} "
+        "(1 is ideal)."
+    )
+    return (
+        f"Against the true abundance{f', over {replicates} replicates' * (replicates > 1)}, its correlation is "
+        f"{number_text(means['correlation'], 2)} and its error {means['error']:.0%}. {exponent}"
+    )
 
 
 def verdict(means: dict[str, float]) -> list[Caveat]:
