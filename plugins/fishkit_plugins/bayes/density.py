@@ -1,0 +1,145 @@
+"""The log posterior density and its gradient, on the unbounded coordinates that the sampler moves in.
+
+A position has a coordinate for each free parameter, then one for each state. Parameters' coordinates follow
+what data determine: q times unfished biomass, and the stock's size times its productivity.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from fishkit import compiled, curve_of
+from fishkit_plugins.bayes.growth import pull_by_differences, pull_power_law
+from fishkit_plugins.bayes.layout import Task
+from fishkit_plugins.bayes.states import look_ahead, pull_back, walk
+
+# How far from a limit, in logarithms, a coordinate starts to bend away from its parameter.
+SOFTNESS = 0.3
+# Catches come from growth and from running the stock down, so data fix about K·(r + this/years).
+RUN_DOWN = 2.5
+
+
+@compiled
+def _place(parameter: Any, position: Any, shift: float) -> float:
+    """Sets a parameter from its coordinate. Returns the log of its prior density there."""
+    parameter.pull = 0.0
+    if parameter.slot < 0:
+        return 0.0
+    free = position[parameter.slot] + shift
+    soft = min(SOFTNESS, (parameter.upper - parameter.lower) / 4)
+    under, over = (parameter.lower - free) / soft, (free - parameter.upper) / soft
+    near_lower, near_upper = math.log1p(math.exp(-abs(under))), math.log1p(math.exp(-abs(over)))
+    log = min(max(free, parameter.lower), parameter.upper) + soft * (near_lower - near_upper)
+    past_lower, past_upper = max(under, 0.0) + near_lower, max(over, 0.0) + near_upper
+    clear_of_lower, clear_of_upper = math.exp(-past_lower), math.exp(-past_upper)
+    parameter.stretch = clear_of_lower + clear_of_upper - 1
+    parameter.bend = (clear_of_upper - clear_of_lower) / soft
+    size, distance = math.exp(log), log - parameter.centre
+    parameter.log, parameter.value = log, parameter.origin + size
+    parameter.pull = parameter.power + parameter.scale / size - parameter.precision * distance
+    total = parameter.power * log - parameter.scale / size - parameter.precision * distance**2 / 2
+    if parameter.beta != 0:
+        total += parameter.beta * math.log(-math.expm1(log))
+        parameter.pull += parameter.beta * size / math.expm1(log)
+    return total - past_lower - past_upper
+
+
+@compiled
+def _release(parameter: Any, gradient: Any) -> float:
+    """Writes the pull on a parameter's coordinate, and returns it."""
+    if parameter.slot < 0:
+        return 0.0
+    gradient[parameter.slot] = parameter.pull * parameter.stretch + parameter.bend
+    return gradient[parameter.slot]
+
+
+@compiled
+def log_density(task: Task, position: Any, gradient: Any) -> float:
+    """Up to a constant, or minus infinity. Fills `gradient`, and the task's records."""
+    growth, parameters, states, observations = task.growth, task.parameters, task.states, task.observations
+    start, process, first_q = parameters[len(growth)], parameters[len(growth) + 1], len(growth) + 2
+    indices = (len(parameters) - first_q) // 2
+
+    total = 0.0
+    for i in range(len(growth)):
+        if i != task.size_at:
+            total += _place(parameters[i], position, 0.0)
+    rate = parameters[task.rate_at].value if task.rate_at >= 0 else 0.0
+    rate *= parameters[2].value if task.rate_times_alpha else 1.0
+    productivity = rate + RUN_DOWN / len(states)
+    total += _place(parameters[task.size_at], position, -math.log(productivity))
+    for i in range(len(growth)):
+        growth[i] = parameters[i].value
+    curve = curve_of(task.law, growth)
+    log_unfished, level = math.log(curve[1]), 0.0
+    for i in range(len(growth), len(parameters)):
+        total += _place(parameters[i], position, parameters[i].anchor * log_unfished)
+    for i in range(first_q, first_q + indices):
+        level += parameters[i].share * (parameters[i].log + log_unfished)
+
+    for year in range(len(states)):
+        states[year].precision = states[year].information = 0.0
+    for i in range(len(observations)):
+        seen = observations[i]
+        state, q = states[seen.first], parameters[first_q + seen.index]
+        seen.precision = 1 / (parameters[first_q + indices + seen.index].value + seen.se_squared)
+        seen.offset = seen.log - q.log - log_unfished - state.reference + level
+        state.precision += seen.precision
+        state.information += seen.precision * seen.offset
+    sd = math.sqrt(process.value)
+    look_ahead(curve, task.power_law, states, task.points, level, sd)
+    log_start = start.log - start.anchor * log_unfished
+    total += walk(curve, task.power_law, states, task.points, level, sd, log_start, position)
+
+    unfished_pull = 0.0
+    for i in range(len(observations)):
+        seen = observations[i]
+        first, second = states[seen.first], states[seen.second]
+        q, variance = parameters[first_q + seen.index], parameters[first_q + indices + seen.index]
+        both = first.depletion + second.depletion
+        log_seen = first.log if seen.first == seen.second else math.log(both / 2)
+        residual = seen.log - q.log - log_unfished - log_seen
+        pull = residual * seen.precision
+        total += (math.log(seen.precision) - residual * pull) / 2
+        first.pull += pull * first.depletion / both
+        second.pull += pull * second.depletion / both
+        q.pull += pull
+        unfished_pull += pull
+        variance.pull += variance.value * (pull**2 - seen.precision) / 2
+    if not math.isfinite(total):
+        return -math.inf
+
+    start_pull, catch_pull, level_pull, variance_pull = pull_back(
+        states, task.points, curve[1], level, sd, position, gradient
+    )
+    start.pull += start_pull
+    process.pull += variance_pull
+    for i in range(len(observations)):
+        seen = observations[i]
+        state, variance = states[seen.first], parameters[first_q + indices + seen.index]
+        pull = state.information_pull * seen.precision
+        parameters[first_q + seen.index].pull -= pull
+        unfished_pull -= pull
+        level_pull += pull
+        variance.pull -= (
+            variance.value * seen.precision**2 * (state.precision_pull + state.information_pull * seen.offset)
+        )
+    unfished_pull += catch_pull + level_pull - start.anchor * start_pull
+    for i in range(len(growth), len(parameters)):
+        parameters[i].pull += parameters[i].share * level_pull
+        unfished_pull += parameters[i].anchor * _release(parameters[i], gradient)
+    if task.power_law:
+        pull_power_law(
+            task.free_exponent, task.rate_times_alpha, task.k_is_power, parameters, task.points, unfished_pull
+        )
+    else:
+        pull_by_differences(task.law, growth, parameters, task.points, unfished_pull)
+    rate_pull = -_release(parameters[task.size_at], gradient) * rate / productivity
+    if task.rate_at >= 0:
+        parameters[task.rate_at].pull += rate_pull
+    if task.rate_times_alpha:
+        parameters[2].pull += rate_pull * (1 - parameters[2].origin / parameters[2].value)
+    for i in range(len(growth)):
+        _release(parameters[i], gradient)
+    return total

@@ -1,0 +1,46 @@
+"""The plugin. Whatever needs numba or scipy is imported at first use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from fishkit import Capabilities, CatchSeries, Context, Estimate, Estimator, GrowthModel, Mistake
+from fishkit_plugins.bayes.options import StateSpaceOptions
+
+
+class _Names(list[str]):
+    """Also admits a variance for each index, whose names only the data know."""
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or str(name).startswith("observation_variance_")
+
+
+class StateSpace(Estimator):
+    """Bayesian, with priors, process error and observation error."""
+
+    name = "state-space"
+    options = StateSpaceOptions
+    capabilities = Capabilities(slow=True)
+
+    def parameter_names(self, model: GrowthModel) -> list[str]:
+        unfished = ["unfished"] if model.power_law and model.power_law.k_is_power else []
+        return _Names(
+            [*super().parameter_names(model), *unfished, "process_variance", "observation_variance"]
+        )
+
+    def mistakes(self, model: GrowthModel, options: StateSpaceOptions) -> Iterable[Mistake]:
+        from fishkit_plugins.bayes.choice import mistakes
+
+        return mistakes(model, options.parameters)
+
+    def check(self, series: CatchSeries, model: GrowthModel, options: StateSpaceOptions) -> None:
+        from fishkit_plugins.bayes.posterior import Posterior
+
+        Posterior.of(series, model, options)
+
+    def estimate(
+        self, series: CatchSeries, model: GrowthModel, options: StateSpaceOptions, context: Context
+    ) -> Estimate:
+        from fishkit_plugins.bayes.fitting import fit
+
+        return fit(series, model, options, context)

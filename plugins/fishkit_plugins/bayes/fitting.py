@@ -1,0 +1,59 @@
+"""From chains to an estimate."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fishkit import CatchSeries, Context, Draws, Estimate, GrowthModel, History
+from fishkit_plugins.bayes.chain import Chain, run_chain
+from fishkit_plugins.bayes.choice import BY_INDEX, suffix
+from fishkit_plugins.bayes.options import StateSpaceOptions
+from fishkit_plugins.bayes.posterior import Posterior, states_seen
+from fishkit_plugins.bayes.report import review
+
+
+def fit(series: CatchSeries, model: GrowthModel, options: StateSpaceOptions, context: Context) -> Estimate:
+    posterior = Posterior.of(series, model, options)
+    chains = context.map(run_chain, [(posterior, options)] * options.chains, "Chains")
+    joined = Chain(*map(np.concatenate, zip(*chains, strict=True)))
+    draws = _draws(posterior, options, joined)
+    fitted, residuals, expected = {}, {}, []
+    for index, (q, _) in zip(posterior.indices, posterior.index_names, strict=True):
+        first, second = states_seen(index)
+        expected.append(
+            draws.parameters[q][:, None] * (draws.biomass[:, first] + draws.biomass[:, second]) / 2
+        )
+        fitted[index.name] = np.median(expected[-1], axis=0)
+        residuals[index.name] = np.log(np.where(index.observed, index.values, np.nan) / fitted[index.name])
+    biomass = np.median(draws.biomass, axis=0)
+    report, doubts = review(posterior, options, joined, draws, expected, context.rng)
+    return Estimate(
+        {name: np.median(sample) for name, sample in draws.parameters.items()},
+        history=History(biomass, series.catch / biomass[:-1], biomass[:-1]),
+        fitted=fitted,
+        residuals=residuals,
+        draws=draws,
+        doubts=doubts,
+        report=report,
+    )
+
+
+def _draws(posterior: Posterior, options: StateSpaceOptions, chain: Chain) -> Draws:
+    series, named = posterior.series, dict(zip(posterior.priors, chain.values.T.copy(), strict=True))
+    if posterior.sized_by_unfished:
+        named["K"] = named["unfished"] ** named["alpha"]
+    unfished = posterior.model.reference_points(named).unfished
+    biomass = chain.depletion * unfished[:, None]
+    # Both are the start that is expected, before the first year's process error.
+    named |= {"B0_K": named["B0"] / unfished} if "B0" in named else {"B0": named["B0_K"] * unfished}
+    main = series.index()
+    for stem, name in zip(BY_INDEX, posterior.main_names, strict=True):
+        named[stem] = named[name]
+        if (own := f"{stem}_{suffix(main)}") in options.parameters:
+            named[own] = named[name]
+    cpue = series.cpue()
+    if not np.array_equal(main.values, cpue, equal_nan=True) and (cpue > 0).any():
+        named["q_effort"] = np.exp(np.log(cpue[cpue > 0] / biomass[:, :-1][:, cpue > 0]).mean(axis=1))
+    return Draws(
+        "posterior", named, biomass, series.catch / biomass[:, :-1], np.sqrt(named["process_variance"])
+    )

@@ -1,0 +1,52 @@
+"""The records that compiled code works on. Each holds its constants, then what one evaluation fills in.
+
+A `pull` is the derivative of the log density with respect to something. Depletion is biomass over unfished.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+def _record(integers: str, reals: str) -> np.dtype[Any]:
+    return np.dtype([(name, "i8") for name in integers.split()] + [(name, "f8") for name in reals.split()])
+
+
+# `slot` is its place in the position, or -1 if fixed. value = origin + exp(log), and `Prior.terms` explains
+# power to beta. Its coordinate is log − anchor·ln(unfished). `share` is an index's weight in the level.
+PARAMETER = _record(
+    "slot",
+    "origin lower upper power scale centre precision beta anchor share log value stretch bend pull",
+)
+# The start of a year. `reference`, its exponential and `linked` are the guide's: see `states.py`.
+STATE = _record(
+    "",
+    "catch reference exp_reference linked carry precision information keep drift gap inverse_net noise "
+    "log in_index_units depletion pull precision_pull information_pull keep_pull",
+)
+# An index value, which sees the mean biomass of two states. They are the same unless it is a year's mean.
+OBSERVATION = _record("index first second", "log se_squared precision offset")
+# Production over unfished biomass at one depletion, with its slopes in ln depletion and in the exponent.
+POINT = _record("", "depletion growth slope shape_slope pull")
+
+
+class Task(NamedTuple):
+    """`parameters` are the growth model's, the start, the process variance, each q, and each index's variance.
+
+    `growth` is space for the growth model's values. `points` has one a year for the path, then two for the guide.
+    """
+
+    law: Any
+    power_law: bool
+    free_exponent: bool
+    rate_times_alpha: bool
+    k_is_power: bool
+    rate_at: int
+    size_at: int
+    growth: Any
+    parameters: Any
+    states: Any
+    observations: Any
+    points: Any

@@ -1,0 +1,99 @@
+"""Prior against posterior: what the data taught, and what that means for the verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Caveat
+from fishkit_plugins.bayes.posterior import Posterior
+from fishkit_plugins.bayes.prior import Prior
+
+# Two normal curves overlap by this much if one is a third narrower, or half a standard deviation along.
+_UNCHANGED = 0.8
+_SLICES = 20
+# The prior's top tenth. If the posterior keeps most of that, the data do not rule out a larger stock.
+_TOP, _KEPT_ON_TOP = 0.9, 0.08
+_FAR_TAIL = 0.01
+_BINS = 50
+
+
+def prior_table(posterior: Posterior, samples: Mapping[str, Any], level: float) -> pd.DataFrame:
+    rows, shares = [], [0.5, (1 - level) / 2, (1 + level) / 2]
+    for name, prior in posterior.priors.items():
+        row = {"name": name, "prior": prior.text(), "source": "default" if prior.default else "given"}
+        for side, limits in (
+            ("prior", prior.quantile(shares)),
+            ("posterior", np.quantile(samples[name], shares)),
+        ):
+            row |= dict(zip((f"{side}_median", f"{side}_lower", f"{side}_upper"), limits, strict=True))
+        rows.append(row | {"overlap": overlap(prior, samples[name]) if prior.free else np.nan})
+    return pd.DataFrame(rows)
+
+
+def overlap(prior: Prior, sample: Any) -> float:
+    """The probability that prior and posterior share: 1 if the data changed nothing."""
+    counts, _ = np.histogram(np.clip(prior.cdf(sample), 0, 1), _SLICES, (0, 1))
+    return float(np.minimum(counts / len(sample), 1 / _SLICES).sum())
+
+
+def density_table(posterior: Posterior, samples: Mapping[str, Any]) -> pd.DataFrame:
+    """Both curves for each free parameter, with the higher peak at 1."""
+    parts = []
+    for name in posterior.free:
+        prior, sample = posterior.priors[name], samples[name]
+        low, high = np.quantile(sample, [0.002, 0.99])
+        # As much of the prior as leaves the posterior visible.
+        ends = np.clip(prior.quantile([0.002, 0.98]), 2 * low - high, 2 * high - low)
+        edges = np.linspace(min(low, ends[0]), max(high, ends[1]), _BINS + 1)
+        heights = np.array([np.diff(prior.cdf(edges)), np.histogram(sample, edges)[0] / len(sample)])
+        curves = dict(zip(("prior", "posterior"), heights / heights.max(), strict=True))
+        parts.append(pd.DataFrame({"name": name, "value": (edges[1:] + edges[:-1]) / 2, **curves}))
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["name", "value"])
+
+
+def lessons(posterior: Posterior, samples: Mapping[str, Any]) -> tuple[list[Caveat], list[Caveat]]:
+    """Doubts, and warnings.
+
+    Leaning on the user's own prior is what priors are for. Leaning on a default for the stock's growth rate or
+    size is a doubt, since the default knows nothing of this stock.
+    """
+    priors = {name: posterior.priors[name] for name in posterior.free}
+    kinds = {name: p.kind for name, p in zip(posterior.priors, posterior.model.parameters, strict=False)}
+    unchanged = [name for name, prior in priors.items() if overlap(prior, samples[name]) > _UNCHANGED]
+    guessed = [name for name in unchanged if priors[name].default and kinds.get(name, "shape") != "shape"]
+    doubts, warnings = [], []
+    if guessed:
+        message = (
+            f"The data say little or nothing about {_listed(guessed)}, so MSY rests on a default prior that knows "
+            "nothing of this stock. Give your own in `parameters`: a plausible range, or for r a resilience class."
+        )
+        doubts.append(Caveat("default-prior-decides", message))
+    if others := [name for name in unchanged if name not in guessed]:
+        message = (
+            f"The data say little or nothing about {_listed(others)}: the posterior repeats the prior. "
+            "Try other priors, to see whether the answer moves."
+        )
+        warnings.append(Caveat("prior-not-updated", message))
+    for name, prior in priors.items():
+        places = prior.cdf(samples[name])
+        if not _FAR_TAIL < (middle := np.median(places)) < 1 - _FAR_TAIL:
+            message = (
+                f"The data push {name} to the {'bottom' if middle < 0.5 else 'top'} {_FAR_TAIL:.0%} of its prior "
+                f"({prior.text()}). Check the prior, its limits and its units."
+            )
+            (warnings if "variance" in name else doubts).append(Caveat("prior-conflict", message))
+        elif kinds.get(name) == "biomass" and name not in unchanged and (places > _TOP).mean() > _KEPT_ON_TOP:
+            message = (
+                f"The data do not rule out a much larger stock, so the prior of {name} sets the upper limit of MSY. "
+                "Base that prior, or one for q, on a survey or on similar stocks."
+            )
+            (doubts if prior.default else warnings).append(Caveat("prior-limits-size", message))
+    return doubts, warnings
+
+
+def _listed(names: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

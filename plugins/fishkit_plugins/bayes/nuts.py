@@ -1,0 +1,188 @@
+"""The No-U-Turn sampler of Hoffman and Gelman, with multinomial choice along the trajectory.
+
+Momenta are standard normal. `mixing` turns the parameters' momenta into velocities, so mixing·mixingᵀ is their
+inverse mass matrix. The states' coordinates are close to standard normal already, and have unit mass.
+
+The posterior narrows sharply where a stock could only just have supplied its catches. There a leapfrog step is
+split in two, four and so on until it conserves energy, as in the WALNUTS variant. A trajectory ends at a step
+that would be split differently going back, which keeps the sampler reversible.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fishkit import compiled
+from fishkit_plugins.bayes.density import log_density
+from fishkit_plugins.bayes.layout import Task
+
+# A step that changes the energy by more than this is split. It has diverged if the most pieces are too few.
+_TOLERANCE = 1.0
+_MOST_PIECES = 512
+# The rows of one point of a trajectory. TRAVEL and FORCE are position and gradient in the momenta's terms.
+_POSITION, _TRAVEL, _MOMENTUM, _FORCE = range(4)
+
+
+@compiled
+def _opposed(trail: Any, early: int, late: int) -> bool:
+    at_early = at_late = 0.0
+    for i in range(trail.shape[2]):
+        span = trail[late, _TRAVEL, i] - trail[early, _TRAVEL, i]
+        at_early += span * trail[early, _MOMENTUM, i]
+        at_late += span * trail[late, _MOMENTUM, i]
+    return at_early < 0 or at_late < 0
+
+
+@compiled
+def _turned(trail: Any, early: int, late: int) -> bool:
+    """Also looks across the join of the two halves, or a full circle could pass for no turn."""
+    middle = (early + late) // 2
+    return _opposed(trail, early, late) or (
+        late > early + 1 and (_opposed(trail, early, middle + 1) or _opposed(trail, middle, late))
+    )
+
+
+@compiled
+def _set_force(trail: Any, at: int, mixing: Any, gradient: Any) -> None:
+    for i in range(len(gradient)):
+        trail[at, _FORCE, i] = gradient[i] if i >= len(mixing) else 0.0
+    for i in range(len(mixing)):
+        for j in range(len(mixing)):
+            trail[at, _FORCE, j] += mixing[i, j] * gradient[i]
+
+
+@compiled
+def _leap(
+    task: Task,
+    trail: Any,
+    last: int,
+    at: int,
+    mixing: Any,
+    step: float,
+    pieces: int,
+    position: Any,
+    gradient: Any,
+) -> float:
+    """Leapfrogs from the point `last` of the trail to the point `at`. Returns the energy there."""
+    step, energy = step / pieces, 0.0
+    for _ in range(pieces):
+        for i in range(len(position)):
+            momentum = trail[last, _MOMENTUM, i] + step / 2 * trail[last, _FORCE, i]
+            trail[at, _MOMENTUM, i] = momentum
+            trail[at, _TRAVEL, i] = trail[last, _TRAVEL, i] + step * momentum
+        for i in range(len(position)):
+            velocity = trail[at, _MOMENTUM, i]
+            if i < len(mixing):
+                velocity = 0.0
+                for j in range(len(mixing)):
+                    velocity += mixing[i, j] * trail[at, _MOMENTUM, j]
+            position[i] = trail[at, _POSITION, i] = trail[last, _POSITION, i] + step * velocity
+        energy, last = -log_density(task, position, gradient), at
+        if energy == math.inf:
+            break
+        _set_force(trail, at, mixing, gradient)
+        for i in range(len(position)):
+            trail[at, _MOMENTUM, i] += step / 2 * trail[at, _FORCE, i]
+            energy += trail[at, _MOMENTUM, i] ** 2 / 2
+    return energy
+
+
+@compiled
+def sample(
+    task: Task,
+    position: Any,
+    mixing: Any,
+    step: float,
+    target: float,
+    max_depth: int,
+    rng: Any,
+    draws: Any,
+) -> float:
+    """Moves `position` once for each record of `draws`, and fills that in.
+
+    With a `target` acceptance above 0 it tunes the step by dual averaging. Returns the step to use next.
+    """
+    # No trajectory reaches the trail's first place, so it is spare.
+    size, centre, spare = len(position), 1 << max_depth, np.int64(0)
+    trail, energies, gradient = np.empty((2 * centre, 4, size)), np.empty(2 * centre), np.zeros(size)
+    density = log_density(task, position, gradient)
+    aim, shortfall, settled = math.log(2 * step), 0.0, math.log(step)
+    for n in range(len(draws.steps)):
+        _set_force(trail, centre, mixing, gradient)
+        energy = -density
+        for i in range(size):
+            trail[centre, _POSITION, i], trail[centre, _TRAVEL, i] = position[i], 0.0
+            trail[centre, _MOMENTUM, i] = rng.standard_normal()
+            energy += trail[centre, _MOMENTUM, i] ** 2 / 2
+        energies[centre] = energy
+        early = late = chosen = centre
+        weight, accepted, steps, stopped, diverged = 1.0, 0.0, 0, False, False
+        for depth in range(max_depth):
+            way = 1 if rng.random() < 0.5 else -1
+            at = candidate = late if way > 0 else early
+            new_weight = 0.0
+            for leaf in range(1, (1 << depth) + 1):
+                last, at, pieces = at, at + way, np.int64(1)
+                energies[at] = _leap(task, trail, last, at, mixing, way * step, pieces, position, gradient)
+                # Tuning looks at the whole step, since splitting would hide one that is too long.
+                accepted += math.exp(min(energy - energies[at], 0.0)) if math.isfinite(energies[at]) else 0.0
+                steps += 1
+                while not abs(energies[at] - energies[last]) <= _TOLERANCE:
+                    if pieces == _MOST_PIECES:
+                        stopped = diverged = True
+                        break
+                    pieces *= 2
+                    energies[at] = _leap(
+                        task, trail, last, at, mixing, way * step, pieces, position, gradient
+                    )
+                while pieces > 1 and not stopped:
+                    pieces //= 2
+                    back = _leap(task, trail, at, spare, mixing, -way * step, pieces, position, gradient)
+                    stopped = abs(back - energies[at]) <= _TOLERANCE
+                if stopped:
+                    break
+                leaf_weight = math.exp(energy - energies[at])
+                new_weight += leaf_weight
+                if rng.random() * new_weight < leaf_weight:
+                    candidate = at
+                block = 2
+                while leaf % block == 0 and not stopped:
+                    other = at - way * (block - 1)
+                    stopped = _turned(trail, min(at, other), max(at, other))
+                    block *= 2
+                if stopped:
+                    break
+            if stopped:
+                break
+            if rng.random() * weight < new_weight:
+                chosen = candidate
+            weight += new_weight
+            early, late = min(early, at), max(late, at)
+            if _turned(trail, early, late):
+                break
+        for i in range(size):
+            position[i] = trail[chosen, _POSITION, i]
+        density = log_density(task, position, gradient)
+        _record(task.parameters, task.states, position, gradient, draws, n)
+        draws.steps[n], draws.diverged[n] = steps, diverged
+        if target > 0:
+            shortfall += (target - accepted / steps - shortfall) / (n + 11)
+            log_step = aim - math.sqrt(n + 1) / 0.1 * shortfall
+            settled += (log_step - settled) / (n + 1) ** 0.75
+            step = math.exp(log_step)
+    return math.exp(settled)
+
+
+@compiled
+def _record(parameters: Any, states: Any, position: Any, gradient: Any, draws: Any, n: int) -> None:
+    for i in range(draws.position.shape[1]):
+        draws.position[n, i], draws.gradient[n, i] = position[i], gradient[i]
+    for i in range(len(parameters)):
+        draws.values[n, i] = parameters[i].value
+    for year in range(len(states)):
+        state = states[year]
+        draws.depletion[n, year], draws.reference[n, year] = state.depletion, state.in_index_units
+        draws.linked[n, year] = state.inverse_net > 0
