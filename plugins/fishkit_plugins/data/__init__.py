@@ -10,3 +10,17 @@ def fishkit_steps() -> list[fishkit.StepKind]:
     from fishkit_plugins.data.step import DataStep
 
     return [DataStep()]
+
+
+@fishkit.hook
+def fishkit_readers() -> list[fishkit.TableReader]:
+    from fishkit_plugins.data.readers import aspic, fishstatj, jabba, text, workbook
+
+    # The last is asked first.
+    return [
+        text.TextReader(),
+        jabba.JabbaReader(),
+        fishstatj.FishStatJReader(),
+        aspic.AspicReader(),
+        workbook.WorkbookReader(),
+    ]

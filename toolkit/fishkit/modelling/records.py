@@ -15,9 +15,9 @@ class Records:
     """Rows such as a logbook or landings by species.
 
     Recognised columns have their role as their name: `year`, `quarter` and `month` (integers); `catch`,
-    `effort` and `index` (floats, NaN when missing); `species`, `state`, `vessel` and `gear` (text). Others
-    keep their header, and are floats if every cell is a number. The frame's index is the line in `file`.
-    `units` maps a column to the unit in its header.
+    `effort` and `index` (floats, NaN when missing); `species`, `state`, `vessel`, `gear` and `date` (text).
+    Others keep their header, and are floats if every cell is a number. The frame's index is the line in
+    `file`, which repeats where years ran across the top. `units` maps a column to the unit in its header.
     """
 
     frame: pd.DataFrame

@@ -1,0 +1,101 @@
+"""Turns a table with years, quarters or months across the top into one with a row for each."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fishkit import InputError, Mistake
+from fishkit_plugins.data.cells import Column, Table, group_codes
+from fishkit_plugins.data.headers import QUANTITIES, Match, understand
+from fishkit_plugins.data.notes import Notes, counted, names_text, quoted
+from fishkit_plugins.data.numbers import is_numeric
+from fishkit_plugins.data.times import is_calendar_time, month_of, quarter_of
+from fishkit_plugins.data.vocabulary import SUMMARY, fold
+
+
+def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
+    """The kind of period that runs across a header, if any does, and its columns."""
+    filled = [i for i, header in enumerate(headers) if header]
+    years = [i for i in filled if is_calendar_time(headers[i])]
+    numbers = [i for i in filled if headers[i].isdecimal()]
+    if (
+        not years
+        and len(numbers) > 2
+        and [understand(headers[i]).role for i in filled if i not in numbers] == ["year"]
+    ):
+        counts_up = [headers[i] for i in numbers] == [str(n + 1) for n in range(len(numbers))]
+        # "Year, 1, 2, 3, 4" may head quarters or months instead.
+        years = numbers if counts_up and len(numbers) not in (4, 12) else []
+    if len(years) > (1 if years and years[0] else 2) and len(set(numbers) - set(years)) <= len(years) // 5:
+        # A misspelt year in between stays, to be reported.
+        return "year", [
+            i for i in filled if years[0] <= i <= years[-1] and not SUMMARY.search(fold(headers[i]))
+        ]
+    for kind, read in (("quarter", quarter_of), ("month", month_of)):
+        found = [i for i in filled if i not in numbers and read(headers[i])]
+        if len(found) > 3:
+            return kind, found
+    return None, []
+
+
+def lengthened(table: Table, notes: Notes) -> Table:
+    kind, periods = period_columns(table.headers)
+    if kind is None:
+        return table
+    notes.how.append(f"{kind}s across the top")
+    others = [i for i in range(len(table.headers)) if i not in periods]
+    extra = [i for i in others if i > periods[0] and is_numeric(table.columns[i])]
+    if extra:
+        names = names_text(table.headers[i] for i in extra)
+        notes.leave_out("columns-left-out", counted(len(extra), "column"), f"{names}, beside the {kind}s.")
+    labels = table.keep([i for i in others if i not in extra])
+    cells = Column.stack([table.columns[i] for i in periods])
+    cells = replace(cells, lines=np.tile(table.lines, len(periods)))
+    when = Column.of(table.headers[i] for i in periods)
+
+    def spread(labels: Table, rows: np.ndarray, values: list[tuple[str, np.ndarray]]) -> Table:
+        """A row for each of `rows` in each period. Each value comes from its own rows, -1 being none."""
+        period, long = np.tile(np.arange(len(periods)), len(rows)), labels.take(np.repeat(rows, len(periods)))
+        columns = []
+        for _, sources in values:
+            source = np.repeat(sources, len(periods))
+            columns.append(padded.take(np.where(source < 0, -1, period * len(table) + source)))
+        headers = [*long.headers, kind, *(name for name, _ in values)]
+        return Table(headers, [*long.columns, when.take(period), *columns], long.lines)
+
+    padded = replace(Column.stack([cells, Column.of([""])]), lines=np.append(cells.lines, 0))  # type: ignore[arg-type]
+    every = np.arange(len(table))
+    variable = next((i for i, column in enumerate(labels.columns) if _names_quantities(column)), None)
+    if variable is None:
+        # The corner cell names the top row, or nothing, as often as it names the column under it.
+        corner = [h if h and understand(h).role != kind else "species" for h in labels.headers]
+        return spread(replace(labels, headers=corner), every, [("catch", every)])
+    return spread(*_by_variable(labels, variable))
+
+
+def _names_quantities(column: Column) -> bool:
+    headers = [understand(text) for text in column.labels.texts[:200]]
+    return any(header.role in QUANTITIES and header.match >= Match.LIKELY for header in headers)
+
+
+def _by_variable(labels: Table, variable: int) -> tuple[Table, np.ndarray, list[tuple[str, np.ndarray]]]:
+    """For rows called catch, effort and so on: the other labels, each stock's first row, and each name's rows."""
+    names = labels.columns[variable].labels
+    others = [i for i, header in enumerate(labels.headers) if i != variable]
+    units = [i for i in others if understand(labels.headers[i]).role == "unit"]
+    stocks = labels.keep([i for i in others if i not in units and len(names.texts) < len(labels)])
+    groups = group_codes(stocks.columns, len(labels))
+    values = []
+    for code, name in enumerate(names.texts):
+        rows = np.flatnonzero(names.codes == code)
+        sources = np.full(groups.max() + 1, -1)
+        sources[groups[rows]] = rows
+        if len(repeated := np.setdiff1d(rows, sources)):
+            problem = f"Another row is also called {quoted(name)}. Give each its own name, or add a column of stocks."
+            raise InputError(Mistake(problem, line=int(labels.lines[repeated[0]])))
+        unit = labels.columns[units[0]].text(rows[0]) if units else ""
+        values.append((f"{name} ({unit})" if unit else name, sources))
+    return stocks, np.unique(groups, return_index=True)[1], values

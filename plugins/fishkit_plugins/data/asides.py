@@ -1,0 +1,102 @@
+"""Rows that are not data: blank rows, comments, sources, totals and averages."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from fishkit import InputError, Mistake
+from fishkit_plugins.data.cells import Mask, Table
+from fishkit_plugins.data.headers import Match, understand
+from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
+from fishkit_plugins.data.numbers import is_missing, is_numeric, marks_of
+from fishkit_plugins.data.times import readings
+from fishkit_plugins.data.vocabulary import REMARK, SUMMARY, TOTAL, fold
+
+
+def without_asides(table: Table, time: int | None, asked_for: Collection[str], notes: Notes) -> Table:
+    """`time` is the column of years or dates. A total whose folded label is `asked_for` is kept."""
+    blank = np.logical_and.reduce([column.blank for column in table.columns])
+    remarks = table.columns[0].matches(lambda text: text.startswith(("#", "//")) and not is_missing(text))
+    if 2 * remarks.sum() > len(table) and time != 0:
+        remarks[:] = False  # They are names, such as #12.
+    totals = _labelled_totals(table, time, asked_for)
+    for row in np.flatnonzero(_suspects(table, time) & ~blank & ~remarks):
+        kind = _kind(table, int(row), time, asked_for)
+        totals[row], remarks[row], blank[row] = kind == "total", kind == "remark", kind == "blank"
+    for noun, mask in (("total or average row", totals & ~remarks), ("note", remarks)):
+        if len(rows := np.flatnonzero(mask)):
+            cells = [cell for cell in table.row(rows[0]) if cell]
+            example = quoted(next((cell for cell in cells if not marks_of(cell)), cells[0]))
+            detail = f"{lines_text(table.lines[rows].tolist())} ({example}{', …' if len(rows) > 1 else ''})."
+            notes.leave_out("rows-left-out", counted(len(rows), noun), detail)
+    kept = ~(blank | totals | remarks)
+    if not kept.any():
+        raise InputError("No row under the header holds data. Each needs a year and its numbers.")
+    return table.take(kept)
+
+
+def _suspects(table: Table, time: int | None) -> Mask:
+    if time is not None:
+        return table.columns[time].labels.matches(lambda text: not readings(text))
+    first = table.columns[0]
+    alone = (
+        np.logical_and.reduce([column.blank for column in table.columns[1:]]) if table.columns[1:] else False
+    )
+    return first.matches(lambda text: REMARK.match(fold(text)) or TOTAL.match(fold(text))) | (
+        alone & first.matches(lambda text: text.count(" ") > 4)
+    )
+
+
+def _kind(table: Table, row: int, time: int | None, asked_for: Collection[str]) -> str:
+    cells = table.row(row)
+    filled = [cell for cell in cells if not is_missing(cell) and fold(cell)]
+    if not filled:
+        return "blank"
+    first = fold(filled[0])
+    if time is None:
+        is_total = SUMMARY.match(first)
+        return "data" if first in asked_for else "total" if is_total else "remark"
+    if REMARK.match(first):
+        return "remark"
+    if not any(marks_of(cell) for cell in filled):
+        if (
+            understand(cells[time]).role == "year"
+            and sum(understand(c).match == Match.CERTAIN for c in cells) > 1
+        ):
+            _refuse_second_table(table, row)
+            return "remark"
+        # Under a merged year, a row of labels is data.
+        return "data" if not cells[time] and len(filled) > 1 else "remark"
+    beside_time = cells[: time + 1] if any(cells[: time + 1]) else filled[:1]
+    is_total = any(SUMMARY.search(fold(cell)) for cell in beside_time) or any(map(_is_total, filled))
+    return "total" if is_total else "data"
+
+
+def _refuse_second_table(table: Table, row: int) -> None:
+    if [fold(cell) for cell in table.row(row) if cell] != [
+        fold(header) for header in table.headers if header
+    ]:
+        problem = "A second table starts here, with other headers. Keep one table to a file or sheet."
+        raise InputError(Mistake(problem, line=int(table.lines[row])))
+
+
+def _is_total(text: str) -> bool:
+    return len(text) < 20 and TOTAL.fullmatch(fold(text)) is not None
+
+
+def _labelled_totals(table: Table, time: int | None, asked_for: Collection[str]) -> Mask:
+    """Rows whose species, month or the like is "Total", beside other rows of the same year."""
+    totals = np.zeros(len(table), bool)
+    for column in table.columns:
+        if len(column.texts) > 2000 and is_numeric(column):
+            continue
+        rows = column.matches(
+            lambda text: text[:1].isalpha() and _is_total(text) and fold(text) not in asked_for
+        )
+        if rows.any() and time is not None:
+            years = table.columns[time].labels.codes
+            rows &= np.isin(years, years[~rows])
+        totals |= rows & ~rows.all()
+    return totals

@@ -1,0 +1,115 @@
+"""Opens the files that a step names, and hands each to the reader that recognises it."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from fishkit import Context, InputError, Mistake, RawTable, TableReader, did_you_mean
+from fishkit_plugins.data import limits
+from fishkit_plugins.data.cells import text_of
+from fishkit_plugins.data.options import DataOptions
+from fishkit_plugins.data.times import is_calendar_time
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """`digest` is None for a frame from Python. `companions` are named as the scenario would name them."""
+
+    name: str
+    raw: RawTable
+    digest: str | None = None
+    companions: tuple[str, ...] = ()
+
+
+@contextmanager
+def blaming(file: str) -> Iterator[None]:
+    """Puts the file's name on mistakes, except those about a key, which the kernel places in the scenario."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            *(m if m.file or (m.key and not m.line) else replace(m, file=file) for m in error.mistakes)
+        ) from None
+
+
+def open_file(name: str, options: DataOptions, context: Context) -> Opened:
+    source = context.locate(name)
+    with blaming(name):
+        if isinstance(source, pd.DataFrame):
+            return Opened(name, _frame_table(source))
+        content = _content(source, name)
+        reader = _reader(name, content, options, context)
+        raw = reader.read(name, content, options)
+    if not isinstance(raw, RawTable):
+        raise TypeError(
+            f"the table reader '{reader.name}' returned {type(raw).__name__}, not a fishkit.RawTable"
+        )
+    companions = tuple(str(Path(name).with_name(path.name)) for path in reader.companions(source))
+    return Opened(name, raw, hashlib.sha256(content).hexdigest(), companions)
+
+
+def _reader(name: str, content: bytes, options: DataOptions, context: Context) -> TableReader:
+    if options.reader:
+        return context.registry.get(TableReader, options.reader)
+    return next(
+        reader for reader in reversed(context.registry.all(TableReader)) if reader.recognises(name, content)
+    )
+
+
+def _content(path: Path, name: str) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError("This is a folder. Name the data file inside it.")
+        if not path.exists():
+            raise InputError(Mistake(f"There is no file '{name}'. {_where_else(path, name)}", key="file"))
+        limits.check_bytes(path.stat().st_size)
+        with path.open("rb") as file:
+            # A pipe has no size to check beforehand.
+            content = file.read() if path.is_file() else file.read(limits.MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"Cannot read this file ({cause}). Close it in other programs, and check the path."
+        ) from None
+    limits.check_bytes(len(content))
+    if not content:
+        raise InputError("This file is empty. It needs a header row, and data under it.")
+    return content
+
+
+def _where_else(path: Path, name: str) -> str:
+    if "\\" in name:
+        return "Write the path with forward slashes, not backslashes."
+    if "://" in name:
+        return "Download the file, and give its path."
+    advice = did_you_mean(
+        path.name, (other.name for other in path.parent.glob("*.*") if other.suffix != ".toml")
+    )
+    return (
+        advice
+        if advice.startswith("Did")
+        else f"Check the path; it was looked for in {path.parent.resolve()}."
+    )
+
+
+def _frame_table(frame: pd.DataFrame) -> RawTable:
+    limits.check_shape(*frame.shape)
+    headers = [
+        " ".join(map(text_of, h)).strip() if isinstance(h, tuple) else text_of(h) for h in frame.columns
+    ]
+    bulk = frame.set_axis(range(len(headers)), axis="columns")
+    for level in reversed(range(frame.index.nlevels)):
+        labels, header = frame.index.get_level_values(level), text_of(frame.index.names[level])
+        telling = labels.dtype.kind not in "iu" or all(
+            is_calendar_time(text_of(label)) for label in labels[:5]
+        )
+        if header not in headers and (header or (telling and "year" not in map(str.lower, headers))):
+            bulk.insert(0, len(headers), labels)
+            headers.insert(0, header)
+    return RawTable([headers], "a pandas frame", bulk=bulk.set_axis(pd.RangeIndex(2, len(frame) + 2)))

@@ -1,0 +1,164 @@
+"""Numbers as they are written around the world. A column is read one way throughout, or not at all."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from fishkit_plugins.data.cells import Column, Floats, Mask
+from fishkit_plugins.data.notes import Notes, quoted
+from fishkit_plugins.data.options import DataOptions
+from fishkit_plugins.data.vocabulary import MISSING
+
+OTHER = {".": ",", ",": "."}
+_SPACES = " \xa0\u2009\u202f"
+_APOSTROPHES = "'’"
+# A text's shape has 9 for each digit but a leading zero, which no group of thousands starts with.
+_ZERO = "\x01"
+_DIGITS = bytes.maketrans(b"012345678", b"9" * 9)
+
+
+def _shapes(texts: list[str]) -> list[str]:
+    text = "\0" + "\0".join(texts)
+    text = text.replace("\x000", "\0" + _ZERO).replace("\0-0", "\0-" + _ZERO)
+    shapes = text.encode(errors="replace").translate(_DIGITS).decode().split("\0")[1:]
+    return shapes if len(shapes) == len(texts) else _shapes([text.replace("\0", "?") for text in texts])
+
+
+@lru_cache(maxsize=4096)
+def _fits(shape: str, decimal: str, thousands: str | None = None) -> bool:
+    marks = {None: OTHER[decimal] + _SPACES + _APOSTROPHES, " ": _SPACES, "'": _APOSTROPHES}.get(
+        thousands, thousands
+    )
+    # Groups of three, or the Indian groups of two before the last three.
+    grouped = rf"|9{{1,3}}(?:[{marks}]999)+|99?(?:[{marks}]99)+[{marks}]999" if marks else ""
+    number = rf"(?:(?:[9{_ZERO}]9*{grouped})(?:[{decimal}]9*)?|[{decimal}]9+)(?:[eE][-+]?9{{1,3}})?"
+    # Spreadsheets guard a number as ="1" or '1, and tables star a provisional one.
+    return re.fullmatch(rf"""(?:="|')?[-+−]?{number}"?\**""", shape) is not None
+
+
+def marks_of(text: str) -> str:
+    """The decimal marks under which a text is a number: none, either or both."""
+    return "".join(mark for mark in ".," if _fits(_shapes([text])[0], mark))
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in MISSING
+
+
+def is_numeric(column: Column) -> bool:
+    """Whether most of a column's cells are numbers, so that the rest are typos."""
+    cells = [text for text in column.sample() if not is_missing(text)]
+    return 2 * sum(bool(marks_of(text)) for text in cells) > len(cells)
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """A column, and the shapes of the numbers in it."""
+
+    column: Column
+
+    @cached_property
+    def _shapes(self) -> tuple[np.ndarray, list[str]]:
+        codes, shapes = pd.factorize(np.array(_shapes(list(self.column.texts)), dtype=object))
+        return codes, shapes.tolist()
+
+    @cached_property
+    def _counts(self) -> dict[str, int]:
+        codes, shapes = self._shapes
+        counts = np.bincount(codes, self.column.counts, len(shapes))
+        return {shape: int(count) for shape, count in zip(shapes, counts, strict=True) if count}
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark that the column's own numbers show."""
+        point, comma = (sum(n for shape, n in self._counts.items() if _fits(shape, mark)) for mark in ".,")
+        shown = any(_fits(shape, ".") != _fits(shape, ",") for shape in self._counts)
+        return None if not shown else "." if point >= comma else ","
+
+    def doubtful(self) -> str | None:
+        """A cell such as 1.234, which is a number under either mark, but not the same one."""
+        codes, shapes = self._shapes
+        for shape in self._counts:
+            if _fits(shape, ".") and _fits(shape, ",") and ("." in shape or "," in shape):
+                return self.column.texts[
+                    int(np.argmax((codes == shapes.index(shape)) & (self.column.counts > 0)))
+                ]
+        return None
+
+    def looks_grouped(self) -> bool:
+        """Whole hundreds beside 1.234, and no plain thousands, suggest that the mark groups thousands."""
+        return "999" in self._counts and not any(shape.startswith("9999") for shape in self._counts)
+
+    def values(self, decimal: str, thousands: str | None) -> tuple[Floats, Mask]:
+        """Each row's number, and the rows that hold neither a number nor a mark for a missing one."""
+        column, (codes, shapes) = self.column, self._shapes
+        good = np.array([_fits(shape, decimal, thousands) for shape in shapes], dtype=bool)[codes]
+        bad = ~good & ~np.array([is_missing(shape) for shape in shapes], dtype=bool)[codes]
+        distinct = np.full(len(codes), np.nan)
+        if good.any():
+            text = "\0".join(np.array(column.texts, dtype=object)[good])
+            for mark in f'{OTHER[decimal]}{_SPACES}{_APOSTROPHES}="*':
+                text = text.replace(mark, "")
+            distinct[good] = list(map(float, text.replace(",", ".").replace("−", "-").split("\0")))
+        values = distinct.take(column.codes)
+        if column.numbers is not None:
+            values = np.where(np.isnan(column.numbers), values, column.numbers)
+        return values, bad.take(column.codes) | np.isinf(values)
+
+
+def decimal_marks(
+    columns: Mapping[int, Written],
+    used: Mapping[int, str],
+    usual: str | None,
+    options: DataOptions,
+    notes: Notes,
+) -> dict[int, str]:
+    """Each column's decimal mark: as the keys say, or its numbers show, or the other columns', or by a guess.
+
+    `used` has the headers of the columns whose reading is worth a warning.
+    """
+    if given := options.decimal or OTHER.get(options.thousands or ""):
+        return dict.fromkeys(columns, given)
+    shown = {written.decimal for written in columns.values()} - {None}
+    agreed = next(iter(shown)) if len(shown) == 1 else None
+    marks = {}
+    for position, written in columns.items():
+        marks[position] = written.decimal or agreed or "."
+        if written.decimal or not (cell := written.doubtful()):
+            continue
+        mark = "." if "." in cell else ","
+        if options.thousands is not None:
+            marks[position] = mark
+            continue
+        marks[position], sure = _settle(mark, written.looks_grouped(), agreed, usual, bool(shown))
+        if not sure and position in used:
+            notes.warn("ambiguous-number", _doubt(cell, used[position], mark, marks[position]))
+    return marks
+
+
+def _settle(
+    mark: str, grouped: bool, agreed: str | None, usual: str | None, any_shown: bool
+) -> tuple[str, bool]:
+    """The decimal mark of a column of numbers like 1.234, and whether it is beyond reasonable doubt."""
+    if agreed:
+        return agreed, not (agreed == mark and grouped)
+    if usual == ".":
+        return ".", mark == "." and not grouped and not any_shown
+    if grouped:
+        return OTHER[mark], False
+    return mark if usual == "," else ".", False
+
+
+def _doubt(cell: str, header: str, mark: str, decimal: str) -> str:
+    small, large = cell.replace(",", ".").rstrip("0").rstrip("."), cell.replace(mark, "")
+    taken, other = (small, large) if mark == decimal else (large, small)
+    return (
+        f"{quoted(cell)} in {quoted(header)} was read as {taken}, but could be {other}. If so, set "
+        f'decimal = "{OTHER[decimal]}" and thousands = "{decimal}"; if not, decimal = "{decimal}" confirms it.'
+    )

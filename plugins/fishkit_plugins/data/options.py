@@ -1,0 +1,109 @@
+"""The keys of the `data` step."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator, model_validator
+
+from fishkit import Named, Options, TableReader
+
+Value = str | int | float
+
+
+def listed(value: Any) -> list[Any]:
+    """A key that takes one item or a list, as a list."""
+    return [] if value is None else value if isinstance(value, list) else [value]
+
+
+class Columns(Options):
+    """The header of the column that holds each thing. An empty list means that none does."""
+
+    year: str | None = Field(None, description="Years, split years or dates.")
+    date: str | None = Field(None, description="Dates.")
+    quarter: str | None = Field(None, description="Quarters, 1 to 4.")
+    month: str | None = Field(None, description="Months, by number or name.")
+    catch: str | list[str] | None = Field(None, description="Catch. Several columns are added together.")
+    effort: str | list[str] | None = Field(None, description="Effort. Several columns are added together.")
+    index: str | list[str] | None = Field(
+        None, description="Indices of abundance; [] uses catch over effort."
+    )
+    cpue: str | list[str] | None = Field(None, description="Catch per unit effort, used as an index.")
+    se: str | list[str] | None = Field(None, description="Log-scale standard errors, in the indices' order.")
+    species: str | None = Field(None, description="Species.")
+    state: str | None = Field(None, description="States for a Markov chain.")
+    vessel: str | None = Field(None, description="Vessels.")
+    gear: str | None = Field(None, description="Gears.")
+
+
+class DataOptions(Options):
+    file: str | list[str] = Field(
+        description="The data file, relative to the scenario, or a list of yearly files to join by year."
+    )
+    sheet: str | int | None = Field(None, description="A workbook's sheet, by name or by number from 1.")
+    columns: Columns = Field(
+        default_factory=Columns, description='Headers that are not recognised: { catch = "Landed (t)" }.'
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark; by default the numbers show it."
+    )
+    thousands: Literal[",", ".", " ", "'", ""] | None = Field(
+        None, description='The mark between thousands, or "" for none; by default the numbers show it.'
+    )
+    where: dict[str, Value | list[Value]] = Field(
+        default_factory=dict,
+        description='Keeps rows with these values: { species = "sardine", area = [1, 2] }.',
+    )
+    years: list[int] | None = Field(None, description="Keeps the years from first to last: [1990, 2020].")
+    by: str | list[str] | None = Field(
+        None, description="A column of stocks, or several columns: every later step runs once for each stock."
+    )
+    day_first: bool | None = Field(
+        None, description="Whether 01/02/2020 is in February; by default the dates show it."
+    )
+    delimiter: Literal[",", ";", "\t", "|", " "] | None = Field(
+        None, description="What separates a text file's columns; by default its lines show it."
+    )
+    encoding: str | None = Field(
+        None, description='A text file\'s encoding, such as "cp1251"; by default detected.'
+    )
+    reader: Annotated[str | None, Named(TableReader)] = Field(
+        None, description="The file's format; by default its content shows it."
+    )
+
+    @field_validator("file")
+    @classmethod
+    def _names_files(cls, file: str | list[str]) -> str | list[str]:
+        names = listed(file)
+        if not names or not all(name.strip() for name in names):
+            raise ValueError('Name a data file, such as "catch.csv".')
+        if len(set(names)) < len(names):
+            raise ValueError("Name each file once.")
+        return file
+
+    @field_validator("years")
+    @classmethod
+    def _is_a_range(cls, years: list[int] | None) -> list[int] | None:
+        if years is None:
+            return None
+        every_year = len(years) > 0 and years == list(range(years[0], years[0] + len(years)))
+        if not (every_year or (len(years) == 2 and years[0] <= years[1])):
+            raise ValueError("Give the first year and then the last, such as [1990, 2020].")
+        return [years[0], years[-1]]
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_an_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f'\'{encoding}\' is not a text encoding. Try "utf-8" or "cp1252".') from None
+        return encoding
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> DataOptions:
+        if self.decimal is not None and self.decimal == self.thousands:
+            raise ValueError("`decimal` and `thousands` cannot be the same mark. Change one.")
+        if self.by and len(listed(self.file)) > 1:
+            raise ValueError("`by` needs all the stocks in one file. Name one file, or leave `by` out.")
+        return self

@@ -1,0 +1,158 @@
+"""Input files of ASPIC 5 (Prager). Only the series are read, not the settings or starting guesses."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from fishkit import Caveat, InputError, Mistake, RawTable, TableReader
+from fishkit_plugins.data.notes import counted, names_text, quoted
+from fishkit_plugins.data.readers.decoding import as_utf8, first_lines
+
+_HEADER_LINES, _SERIES_COUNT, _WEIGHTS = 22, 12, 13
+_TIMINGS: dict[str, Literal["start", "mean", "end"]] = {"0": "start", "1": "mean", "2": "end"}
+Line = tuple[int, str]
+
+
+@dataclass(frozen=True)
+class _Series:
+    """`rows` maps a year to its line and values, NaN where missing."""
+
+    title: str
+    kind: str
+    rows: dict[int, tuple[int, list[float]]]
+
+    def value(self, year: int, position: int = 0) -> float:
+        return self.rows[year][1][position]
+
+    def index(self, year: int) -> float:
+        if self.kind != "CE":
+            return self.value(year)
+        return self.value(year, 1) / self.value(year) if self.value(year) > 0 else math.nan
+
+
+class AspicReader(TableReader):
+    """The series in an ASPIC 5 input file. Several fleets' catches are summed."""
+
+    name = "aspic"
+
+    def recognises(self, name: str, content: bytes) -> bool:
+        lines = [line for line in first_lines(content[:4096]) if line.strip()]
+        return bool(
+            lines and re.match(r"""\s*['"]?(?:(?:FIT|BOT|IRF)['"]?(?:\s|$)|ASPIC-V7)""", lines[0], re.I)
+        )
+
+    def read(self, name: str, content: bytes, options: Any) -> RawTable:
+        text = as_utf8(content, options.encoding)[0].decode()
+        if text.lstrip().upper().startswith("ASPIC-V7"):
+            raise InputError("This is an ASPIC 7 file, and only ASPIC 5's are read. Save its series as CSV.")
+        lines = iter([(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()])
+        header = [_next(lines, "its 22 lines of settings") for _ in range(_HEADER_LINES)]
+        count, years = _count(header[_SERIES_COUNT - 1], "series"), _count(header[-1], "years")
+        every = [_series(lines, years) for _ in range(count)]
+        if (extra := next(lines, None)) and re.match(r"\s*\d+\s+[-\d.]", extra[1]):
+            raise InputError(
+                Mistake(
+                    f"There are more rows than the {years} years declared. Correct that number.",
+                    line=extra[0],
+                )
+            )
+        for series in every[1:]:
+            if series.rows.keys() != every[0].rows.keys():
+                problem = f"{quoted(series.title)} has other years than the first series. Make them alike."
+                raise InputError(Mistake(problem, line=min(line for line, _ in series.rows.values())))
+        return _table(every, len(set(_numbers(header[_WEIGHTS - 1], count))) > 1)
+
+
+def _next(lines: Iterator[Line], what: str) -> Line:
+    line = next(lines, None)
+    if line is None:
+        raise InputError(
+            f"This ASPIC file stops before the end of {what}. It may be cut short: copy it again."
+        )
+    return line
+
+
+def _numbers(line: Line, count: int) -> list[float]:
+    try:
+        numbers = [
+            float(field.lower().replace("d", "e")) for field in line[1].replace(",", " ").split()[:count]
+        ]
+    except ValueError:
+        numbers = []
+    if len(numbers) < count or not all(map(math.isfinite, numbers)):
+        problem = f"ASPIC 5 has {counted(count, 'number')} here, not {quoted(line[1])}. Correct the line."
+        raise InputError(Mistake(problem, line=line[0]))
+    return numbers
+
+
+def _count(line: Line, what: str) -> int:
+    (number,) = _numbers(line, 1)
+    if number < 1 or not number.is_integer():
+        raise InputError(Mistake(f"ASPIC 5 has the number of {what} here. Correct the line.", line=line[0]))
+    return int(number)
+
+
+def _series(lines: Iterator[Line], years: int) -> _Series:
+    text = _next(lines, "its series")[1].strip()
+    title = found[2] if (found := re.match(r"""(["'])(.*?)\1""", text)) else text.partition("#")[0].strip()
+    number, text = _next(lines, quoted(title))
+    kind = text.split()[0].strip("\"'").upper()
+    if not re.fullmatch("CE|CC|[IB][012]", kind):
+        problem = (
+            f"{quoted(kind)} is not a type of series (CE, CC, I0–I2 or B0–B2). Check the number of years."
+        )
+        raise InputError(Mistake(problem, line=number))
+    rows: dict[int, tuple[int, list[float]]] = {}
+    for _ in range(years):
+        line = _next(lines, quoted(title))
+        year, *values = _numbers(line, 3 if kind[0] == "C" else 2)
+        if not year.is_integer() or year in rows:
+            raise InputError(
+                Mistake(f"{year:g} is not a new year in {quoted(title)}. Correct it.", line=line[0])
+            )
+        rows[int(year)] = (line[0], [value if value >= 0 else math.nan for value in values])
+        if kind == "CE" and values[0] == 0 < values[1]:
+            raise InputError(
+                Mistake(f"{year:g} has a catch but zero effort. Write -1 if it is unknown.", line=line[0])
+            )
+    return _Series(title, kind, rows)
+
+
+def _table(every: list[_Series], weighted: bool) -> RawTable:
+    years = list(every[0].rows)
+    fleets = [series for series in every if series.kind[0] == "C"]
+    if not fleets:
+        raise InputError("This ASPIC file has no series with catches. Add one of type CE or CC.")
+    columns: dict[str, list[Any]] = {
+        "year": years,
+        "catch": [sum(f.value(y, 1) for f in fleets) for y in years],
+    }
+    # One fleet's effort is the fishery's only when it is the only fleet.
+    if len(fleets) == 1 and fleets[0].kind == "CE":
+        columns["effort"] = [fleets[0].value(year) for year in years]
+    timings = {}
+    for series in every if len(every) > 1 or "effort" not in columns else []:
+        name = "index_" + "_".join(re.findall(r"\w+", series.title)) if len(every) > 1 else "index"
+        while name in columns:
+            name += "_2"
+        columns[name] = [series.index(year) for year in years]
+        timings[name] = _TIMINGS.get(series.kind[1], "mean")
+    warnings = []
+    if len(fleets) > 1:
+        warnings.append(
+            Caveat("summed-fleets", f"The catch is the sum of {names_text(f.title for f in fleets)}.")
+        )
+    if absolute := [series.title for series in every if series.kind[0] == "B"]:
+        message = f"The biomass in {names_text(absolute)} is used as a relative index, with a catchability of its own."
+        warnings.append(Caveat("biomass-as-index", message))
+    if weighted:
+        warnings.append(
+            Caveat("weights-ignored", "The file weights its series unequally; those weights are not used.")
+        )
+    lines = [every[0].rows[year][0] for year in years]
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    return RawTable(rows, "ASPIC 5 input", [lines[0] - 1, *lines], timings=timings, warnings=warnings)

@@ -1,0 +1,66 @@
+"""The rest of a long text file, through pandas' parser."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from fishkit_plugins.data.numbers import OTHER, marks_of
+from fishkit_plugins.data.vocabulary import MISSING
+
+_MISSING = sorted({form for text in MISSING for form in (text, text.upper())} | {"NaN"})
+
+
+def read_bulk(
+    content: bytes, start: int, line: int, delimiter: str, above: Sequence[Sequence[str]]
+) -> pd.DataFrame | None:
+    """The rows from byte `start`, which is on `line`. None if they are too irregular for this way of reading.
+
+    Cells stay text, except in columns whose rows `above` show many plain decimals that can be read only one way.
+    """
+    sample = above[len(above) // 2 :]
+    width = max(map(len, sample))
+    columns = [{row[i].strip() for row in sample if i < len(row)} for i in range(width)]
+    varied = [i for i, cells in enumerate(columns) if 4 * len(cells) > len(sample)]
+    marks = {i: _plain_decimal(columns[i]) for i in varied}
+    decimal = next(filter(None, marks.values()), ".")
+    count = content.count(b"\n", start) + (not content.endswith(b"\n"))
+    as_text: dict[int, Any] = {i: object if i in varied else "category" for i in range(width)}
+    floats = [i for i, mark in marks.items() if mark == decimal and decimal != delimiter]
+    for numeric in [floats, []] if floats else [[]]:
+        source = io.BytesIO(content)
+        source.seek(start)
+        try:
+            with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+                frame = pd.read_csv(
+                    source,
+                    sep=delimiter,
+                    names=range(width),
+                    index_col=False,
+                    dtype=as_text | dict.fromkeys(numeric, float),
+                    decimal=decimal,
+                    keep_default_na=False,
+                    na_values=dict.fromkeys(numeric, _MISSING),  # type: ignore[arg-type]
+                    skip_blank_lines=False,
+                    skipinitialspace=True,
+                )
+        except (ValueError, pd.errors.ParserWarning):
+            continue
+        # A cell that spans lines would put every later line number out.
+        return frame.set_axis(pd.RangeIndex(line, line + count)) if len(frame) == count else None
+    return None
+
+
+def _plain_decimal(cells: set[str]) -> str | None:
+    numbers = [cell for cell in cells if cell.lower() not in MISSING]
+    for mark in ".,":
+        plain = all(
+            cell.lstrip("-").replace(mark, "", 1).replace("e-", "", 1).isdecimal() for cell in numbers
+        )
+        if plain and any(mark in cell and OTHER[mark] not in marks_of(cell) for cell in numbers):
+            return mark
+    return None

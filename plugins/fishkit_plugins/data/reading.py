@@ -1,0 +1,156 @@
+"""Reads a step's files into what later steps want, and says how."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Brief, CatchSeries, Context, InputError, Mistake, Records, Result, Split, years_text
+from fishkit_plugins.data.cells import Column
+from fishkit_plugins.data.files import Opened, blaming, open_file
+from fishkit_plugins.data.headers import find
+from fishkit_plugins.data.joining import with_parts_named
+from fishkit_plugins.data.notes import Notes, counted, joined, names_text, quoted
+from fishkit_plugins.data.options import DataOptions, listed
+from fishkit_plugins.data.series import build_series, series_columns
+from fishkit_plugins.data.sheet import Sheet
+from fishkit_plugins.data.understanding import named_columns, understand_table
+from fishkit_plugins.data.vocabulary import fold
+from fishkit_plugins.data.yearly import is_one_stock
+
+
+@dataclass(frozen=True)
+class Wanted:
+    series: bool
+    records: bool
+
+
+def read(options: DataOptions, context: Context) -> Result:
+    wanted = Wanted(context.wanted(CatchSeries), context.wanted(Records))
+    notes = Notes()
+    opened = [open_file(name, options, context) for name in listed(options.file)]
+    if isinstance(options.file, str) and not (wanted.records or options.by or named_columns(options)):
+        opened += _companions(opened[0], options, context, notes)
+    sheets, stocks = _sheets(opened, options, wanted, notes)
+    if not (wanted.series or wanted.records):
+        first = sheets[0] if stocks is None else sheets[0].take(stocks.codes == 0)
+        series = len(sheets) > 1 or is_one_stock(first)
+        wanted = Wanted(series, not series)
+    if wanted.series:
+        _report_columns(sheets, options, notes)
+    if stocks is None:
+        result, found = _whole(sheets, options, wanted, notes)
+    else:
+        result, found = _split(sheets[0], stocks, options, wanted, notes)
+    formats = joined(list(dict.fromkeys(file.raw.format for file in opened)))
+    how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
+    summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {found}."]
+    if notes.left_out:
+        summary.append(f"Left out {joined(notes.left_out)}.")
+    files = {file.name: file.digest for file in opened if file.digest}
+    return replace(result, summary=summary, warnings=list(dict.fromkeys(notes.warnings)), files=files)
+
+
+def _companions(file: Opened, options: DataOptions, context: Context, notes: Notes) -> list[Opened]:
+    if file.companions:
+        notes.warn(
+            "joined-files",
+            f"{joined(file.companions)}, beside {file.name}, matched it in name and years and so joined it. "
+            f'To read it alone, write file = ["{file.name}"].',
+        )
+    return [open_file(name, options, context) for name in file.companions]
+
+
+def _sheets(
+    opened: list[Opened], options: DataOptions, wanted: Wanted, notes: Notes
+) -> tuple[list[Sheet], Column | None]:
+    sheets, stocks, several = [], None, len(opened) > 1
+    if several and wanted.records:
+        raise InputError(
+            Mistake(
+                "Only yearly series can be joined, and a later step needs the rows of one file.", key="file"
+            )
+        )
+    for file in opened:
+        notes.warnings += file.raw.warnings
+        with blaming(file.name):
+            sheet, stocks = understand_table(
+                file.name,
+                file.raw,
+                options,
+                notes,
+                as_records=wanted.records and not wanted.series,
+                one_of_several=several,
+            )
+        sheets.append(sheet)
+    if not several:
+        return sheets, stocks
+    headers = [field.header for sheet in sheets for field in sheet.fields]
+    for key, names in (("columns", named_columns(options)), ("where", list(options.where))):
+        if absent := [name for name in names if not find(name, headers)]:
+            raise InputError(
+                Mistake(f"None of the files has a column {quoted(absent[0])}. Check its spelling.", key=key)
+            )
+    return with_parts_named(sheets, notes), None
+
+
+def _report_columns(sheets: list[Sheet], options: DataOptions, notes: Notes) -> None:
+    """Says which headers were translated, and which columns of numbers a series has no use for."""
+    for role in ("catch", "effort"):
+        headers = [field.header for sheet in sheets for field in sheet.having(role)]
+        if headers and list(map(fold, headers)) != [role]:
+            notes.how.append(f"{role} from {' + '.join(map(quoted, headers))}")
+    selecting = [*options.where, *listed(options.by)]
+    unused = [field.header or field.name for sheet in sheets for field in sheet.unnamed_numbers()]
+    if unused := [header for header in unused if not any(find(name, [header]) for name in selecting)]:
+        detail = f"{names_text(unused)}. To use one as catch, effort or index, name it in `columns`."
+        notes.leave_out("columns-left-out", counted(len(unused), "unused column"), detail)
+
+
+def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Notes) -> tuple[Result, str]:
+    """The result for one stock, and a phrase for what it holds."""
+    products: list[object] = []
+    if wanted.records:
+        records = sheets[0].records()
+        products.append(records)
+        rows, years = records.frame.reset_index(drop=True), sheets[0].values("year")
+        span = "" if years is None else f", {years_text(range(years.min(), years.max() + 1))},"
+        found = f"{counted(len(rows), 'row')}{span} of {joined(list(rows.columns))}"
+    if wanted.series:
+        series = build_series(sheets, notes, errors_in_order=bool(options.columns.se))
+        products.append(series)
+        rows = pd.DataFrame(series_columns(series))
+        held = ["catch", *(["effort"] if series.effort is not None else [])]
+        names = [index.name for index in series.indices]
+        held += [f"{len(names)} indices"] if len(names) > 2 else names
+        found = f"{counted(len(series), 'year')}, {years_text(series.years[[0]])}–{series.years[-1]}, of {joined(held)}"
+    return Result(tables={"rows": rows}, brief=Brief(), products=products), found
+
+
+def _split(
+    sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, notes: Notes
+) -> tuple[Result, str]:
+    by = " / ".join(listed(options.by))
+    if wanted.series and (sheet.doubts or not sheet.having("year") or not sheet.having("catch")):
+        # What is wrong with the columns is wrong for every stock.
+        build_series([sheet.take(slice(1))], Notes())
+    ordered = sheet.take(np.argsort(stocks.codes, kind="stable"))
+    ends = np.cumsum(stocks.counts).tolist()
+    parts: dict[str, Result | InputError] = {}
+    for name, start, end in zip(stocks.texts, [0, *ends], ends, strict=False):
+        own = Notes()
+        try:
+            result, found = _whole([ordered.take(slice(start, end))], options, wanted, own)
+        except InputError as error:
+            parts[name] = error.with_traceback(None)
+        else:
+            parts[name] = replace(result, summary=[f"Read {found}."], warnings=own.warnings)
+            notes.how += own.how
+    tables = {name: part.tables["rows"] for name, part in parts.items() if isinstance(part, Result)}
+    rows = pd.concat(tables.values(), ignore_index=True) if tables else pd.DataFrame()
+    rows = rows.drop(columns=by, errors="ignore")
+    rows.insert(0, by, pd.array(list(tables), dtype="str").repeat([len(table) for table in tables.values()]))
+    found = f"{counted(len(sheet), 'row')}, split by {quoted(by)} into {counted(len(parts), 'group')}"
+    return Result(tables={"rows": rows}, brief=Brief(), products=[Split(by, parts)]), found

@@ -1,0 +1,187 @@
+"""Decides which column holds what. Two candidates for one role are a question for the user."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fishkit import InputError, Mistake, did_you_mean
+from fishkit_plugins.data.cells import Column, Table
+from fishkit_plugins.data.headers import ERRORS, INDICES, LABELS, QUANTITIES, Match, find, understand
+from fishkit_plugins.data.notes import Notes, names_text, quoted
+from fishkit_plugins.data.numbers import is_numeric
+from fishkit_plugins.data.options import Columns, listed
+from fishkit_plugins.data.times import is_calendar_time, month_of, quarter_of, readings
+from fishkit_plugins.data.vocabulary import fold
+
+
+@dataclass
+class Roles:
+    """The role of each column that has one. `doubts` are questions that matter only to a yearly series."""
+
+    of: dict[int, str] = field(default_factory=dict)
+    doubts: list[Mistake] = field(default_factory=list)
+
+    def columns(self, *roles: str) -> list[int]:
+        return [position for position, role in self.of.items() if role in roles]
+
+    def first(self, *roles: str) -> int | None:
+        """The column of the first of these roles that has one."""
+        return next((position for role in roles for position in self.columns(role)), None)
+
+
+def locate(name: str, table: Table, key: str, roles: Roles | None = None) -> int:
+    """The one column that a key names, by header or, given `roles`, also by role or by a word of its header."""
+    found = find(name, table.headers)
+    if not found and roles:
+        found = roles.columns(fold(name)) or [
+            i for i, header in enumerate(table.headers) if f" {fold(name)} " in f" {fold(header)} "
+        ]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        names = names_text(table.headers[i] for i in found)
+        raise InputError(
+            Mistake(f"{quoted(name)} could be {names}. Give one whole, distinct header.", key=key)
+        )
+    raise InputError(
+        Mistake(
+            f"There is no column {quoted(name)}. {did_you_mean(name, filter(None, table.headers))}", key=key
+        )
+    )
+
+
+def assign_roles(
+    table: Table, given: Columns, notes: Notes, *, as_records: bool, one_of_several: bool
+) -> Roles:
+    """In `one_of_several` files, a header that the scenario names may be in another."""
+    roles, settled = Roles(), set()
+    for role, names in given.model_dump(exclude_none=True).items():
+        settled.update(INDICES if role in INDICES else ERRORS if role in ERRORS else [role])
+        for name in listed(names):
+            if one_of_several and not find(name, table.headers):
+                continue
+            position = locate(name, table, f"columns.{role}")
+            if position in roles.of:
+                problem = f"{quoted(name)} is already the {roles.of[position]}. Give each column one role."
+                raise InputError(Mistake(problem, key=f"columns.{role}"))
+            roles.of[position] = role
+    free = [i for i in range(len(table.headers)) if i not in roles.of]
+    if as_records and not _is_logbook(table, roles):
+        # The columns may be species, and one called "C" or "Other landings" is no more the catch than the rest.
+        free = [i for i in free if understand(table.headers[i]).match == Match.CERTAIN or _is_dated(table, i)]
+    for role in ("year", "date", "quarter", "month", "catch", "effort", *LABELS):
+        if role not in settled:
+            _choose(role, _candidates(table, free, role), table, roles, notes)
+    _find_unnamed_time(table, roles, notes)
+    for role in (*INDICES, *ERRORS):
+        if role not in settled:
+            _take_all(role, _candidates(table, free, role), table, roles, notes)
+    return roles
+
+
+def _is_logbook(table: Table, roles: Roles) -> bool:
+    signs = ("effort", "species", "vessel", "gear")
+    headers = map(understand, table.headers)
+    return bool(roles.columns(*signs)) or any(h.role in signs and h.match >= Match.LIKELY for h in headers)
+
+
+def _is_dated(table: Table, position: int) -> bool:
+    role = understand(table.headers[position]).role
+    return role == "quarter" or (
+        role in ("year", "date") and any(map(is_calendar_time, table.columns[position].sample()))
+    )
+
+
+def _candidates(table: Table, free: list[int], role: str) -> dict[int, Match]:
+    headers = {i: understand(table.headers[i]) for i in free}
+    return {
+        i: h.match for i, h in headers.items() if h.role == role and _suits(role, h.match, table.columns[i])
+    }
+
+
+def _suits(role: str, match: Match, column: Column) -> bool:
+    if role == "date" or (role == "year" and match < Match.CERTAIN):
+        cells = column.sample()
+        return 2 * sum(bool(readings(cell)) for cell in cells) > len(cells)
+    if role == "quarter" and match < Match.CERTAIN:
+        return all(quarter_of(cell) for cell in column.sample()[:4])
+    if role == "index" and is_row_numbers(column):
+        return False
+    return match == Match.CERTAIN or role not in QUANTITIES or is_numeric(column)
+
+
+def is_row_numbers(column: Column) -> bool:
+    if len(column.codes) < 3 or column.text(0) not in ("0", "1"):
+        return False
+    start = int(column.text(0))
+    return all(
+        column.text(row) == str(start + row) for row in range(min(len(column.codes) - 2, 50) or 1, -1, -1)
+    )
+
+
+def _choose(role: str, candidates: dict[int, Match], table: Table, roles: Roles, notes: Notes) -> None:
+    if not candidates:
+        return
+    best = max(candidates.values())
+    if role == "date" and roles.columns("year") and len(candidates) > 1:
+        return
+    if (
+        role == "year"
+        and best == Match.LAST_RESORT
+        and _candidates(table, list(range(len(table.headers))), "date")
+    ):
+        return
+    leaders = [i for i, match in candidates.items() if match == best]
+    rivals = [i for i, match in candidates.items() if match >= min(best, Match.LIKELY)]
+    if role in LABELS and len(leaders) > 1:
+        # Such as a vessel's number beside its name.
+        literal = [i for i in leaders if fold(table.headers[i]) == role]
+        same = len({len(table.columns[i].labels.texts) for i in leaders}) == 1
+        leaders = rivals = literal or (leaders[:1] if same else leaders)
+    if len(rivals) > 1:
+        headers = [table.headers[i] for i in rivals]
+        remedy = f'Say which: columns = {{ {role} = "{headers[0]}" }}.'
+        if len(set(headers)) == 1:
+            remedy = "Rename or delete all but one; `columns` can then name it."
+        question = Mistake(f"{names_text(headers)} could each be the {role}. {remedy}", key="columns")
+        if len(leaders) > 1 and (best == Match.CERTAIN or role in ("year", "date")):
+            raise InputError(question)
+        roles.doubts.append(question)
+    if len(leaders) == 1:
+        roles.of[leaders[0]] = role
+        if best < Match.CERTAIN:
+            _say_guessed(role, table.headers[leaders[0]], notes)
+
+
+def _take_all(role: str, candidates: dict[int, Match], table: Table, roles: Roles, notes: Notes) -> None:
+    for position, match in candidates.items():
+        # "Rainfall index" must not push out catch over effort.
+        if match < Match.CERTAIN and role == "index":
+            if roles.columns("effort") or Match.CERTAIN in candidates.values():
+                continue
+            _say_guessed(role, table.headers[position], notes)
+        roles.of[position] = role
+
+
+def _find_unnamed_time(table: Table, roles: Roles, notes: Notes) -> None:
+    month = roles.first("month", "quarter")
+    if month is not None and all(
+        is_calendar_time(c) and not month_of(c) for c in table.columns[month].sample()[:5]
+    ):
+        del roles.of[month]
+        if roles.first("year", "date") is None:
+            roles.of[month] = "date"
+    if roles.first("year", "date") is None and 0 not in roles.of and not table.headers[0]:
+        cells = table.columns[0].sample()
+        if np.mean([is_calendar_time(cell) for cell in cells]) > 0.7:
+            roles.of[0] = "year"
+            notes.warn("guessed-column", "The first column has no header, and was taken as the year.")
+
+
+def _say_guessed(role: str, header: str, notes: Notes) -> None:
+    notes.warn(
+        "guessed-column",
+        f'{quoted(header)} was taken as the {role}. Confirm or change it with columns = {{ {role} = "{header}" }}.',
+    )

@@ -1,0 +1,170 @@
+"""The words of fisheries tables in English, Indonesian, Spanish, Portuguese and French, as `fold` gives them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+
+def fold(text: str) -> str:
+    """Lower case, with no accents or punctuation."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
+
+
+def _phrases(text: str) -> frozenset[str]:
+    return frozenset(phrase.replace("_", " ") for phrase in text.split())
+
+
+# Headers that settle a column's role.
+NAMES = {
+    "year": _phrases("year years yr yrs yyyy yy tahun thn ano anos anio anno annee annees an"),
+    "date": _phrases("date dates datetime year_month yearmonth year_quarter tanggal tgl fecha data"),
+    "quarter": _phrases("quarter quarters qtr triwulan kuartal trimestre"),
+    "month": _phrases("month months mon mth bulan bln mes mois"),
+    "catch": _phrases(
+        """catch catches ct landing landings landed yield harvest production removals obs_c
+        tangkapan hasil_tangkapan hasil_tangkap hasil produksi pendaratan captura capturas desembarque
+        desembarques desembarco desembarcos produccion producao descargas capture captures prise prises
+        debarquement debarquements"""
+    ),
+    "effort": _phrases("effort efforts eff obs_e upaya upaya_tangkap esfuerzo esforco"),
+    "cpue": _phrases(
+        """cpue c_p_u_e lpue cpua pue catch_rate catch_per_unit_effort catch_per_unit_of_effort catch_effort
+        laju_tangkap"""
+    ),
+    "index": _phrases(
+        """index indices indeks indice abundance abundance_index index_of_abundance biomass_index survey
+        survey_index obs_i indeks_kelimpahan kelimpahan abundancia indice_de_abundancia abondance
+        indice_d_abondance"""
+    ),
+    "se": _phrases("se s_e se_log log_se stderr std_error standard_error"),
+    "cv": _phrases("cv"),
+    "species": _phrases(
+        "species sp spp asfis_species spesies jenis_ikan nama_ikan ikan especie especies espece especes"
+    ),
+    "state": _phrases(
+        """state states dominant dominance dominant_species dominan spesies_dominan estado dominante
+        especie_dominante etat espece_dominante"""
+    ),
+    "vessel": _phrases(
+        "vessel boat ship kapal perahu barco buque embarcacion embarcacao navio navire bateau"
+    ),
+    "gear": _phrases("gear alat_tangkap arte aparejo petrecho engin"),
+    "stock": _phrases("stock stok estoque"),
+    "unit": _phrases("unit units satuan unidad unidade unite"),
+}
+EFFORT_UNITS = _phrases(
+    """trip trips day days hour hours hr hrs hook hooks haul hauls set sets tow tows hari jam viaje viajes dia
+    dias horas anzuelos lances viagem viagens anzois sortie sorties marees jour jours heures"""
+)
+WEIGHT_UNITS = _phrases("t mt kt kg kgs lb lbs ton tons tonne tonnes toneladas kilos kilograms pounds")
+# Headers that take a role only when no other column could.
+LAST_RESORTS = {
+    "year": _phrases("season period time t fy musim periode temporada periodo safra saison campagne time_c"),
+    "quarter": _phrases("q"),
+    "catch": WEIGHT_UNITS - {"t"} | _phrases("c y weight quantity volume berat peso poids"),
+    "effort": _phrases("e f boats vessels barcos embarcaciones embarcacoes navires bateaux"),
+    "index": _phrases("i u"),
+}
+# Words that do not change what a header means.
+FILLERS = _phrases(
+    """total totale totales totais annual yearly nominal reported observed estimated standard standardised
+    standardized std relative fishing fished fish marine calendar fiscal financial number no of in at sea the
+    id name code type metric live thousand thousands 000 1000 jumlah penangkapan standar ikan nama jenis
+    anual annuel annuelle annuelles numero nombre nome nom de del da do d en em pesca pesquero peche"""
+)
+# Words that make a column something other than catch, effort or abundance.
+OTHER_THINGS = _phrases(
+    """value price revenue cost usd eur rp idr limit quota tac share percent pct proportion change cumulative
+    predicted fitted log ln lower upper lo hi lci uci ci sd var variance error flag note notes source port site
+    area depth length date time nilai harga valor precio preco cuota valeur prix"""
+)
+PER = _phrases("per por par")
+
+MISSING = frozenset(
+    {
+        "",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "−",
+        ".",
+        "..",
+        "...",
+        "…",
+        "?",
+        ":",
+        "*",
+        "#n/a",
+        "#na",
+        "#n/d",
+        "#div/0!",
+    }
+    | {
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "nan",
+        "<na>",
+        "null",
+        "none",
+        "missing",
+        "no data",
+        "not available",
+        "unknown",
+    }
+    | {
+        "nd",
+        "n.d.",
+        "n.d",
+        "n/d",
+        "s/d",
+        "s.d.",
+        "s/i",
+        "sin datos",
+        "sem dados",
+        "tad",
+        "t.a.d.",
+        "tidak ada data",
+    }
+)
+# Fewer, since a short code may well be a name.
+MISSING_LABELS = frozenset(
+    {"", "-", "--", "–", "—", "...", "…", "?", "na", "n/a", "#n/a", "nan", "<na>", "null"}
+)
+
+_TOTAL = r"(?:grand |sub ?)?total(?:s|es|e|aux)?|totais|jumlah|sum|suma|soma|somme"
+TOTAL = re.compile(rf"(?:{_TOTAL})(?: general| geral| all| catch| landings)?|all species|all gears")
+SUMMARY = re.compile(
+    rf"\b(?:{_TOTAL}|all|overall|average|avg|mean|median|min|max|minimum|maximum|sd|stdev|std|rata|rerata"
+    r"|promedio|media|moyenne)\b"
+)
+REMARK = re.compile(
+    r"(?:data )?(?:sources?|notes?|sumber|catatan|keterangan|fuentes?|fontes?|notas?|remarques?)\b"
+)
+
+_MONTHS = (
+    "january januari enero janeiro janvier",
+    "february februari pebruari febrero fevereiro fevrier",
+    "march maret marzo marco mars",
+    "april abril avril",
+    "may mei mayo maio mai",
+    "june juni junio junho juin",
+    "july juli julio julho juillet",
+    "august agustus agosto aout agt ags",
+    "september septiembre setiembre setembro septembre",
+    "october oktober octubre outubro octobre",
+    "november nopember noviembre novembro novembre",
+    "december desember diciembre dezembro decembre",
+)
+MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTHS, 1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+    if name[:length] != "jui"
+}
