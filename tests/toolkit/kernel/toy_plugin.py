@@ -84,7 +84,7 @@ class Total(StepKind):
 
 
 def _draw(options, context, position):
-    print("A plugin that prints.")
+    print("A plugin that prints.")  # noqa: T201
     if options.log:
         with Path(options.log).open("a") as log:
             log.write(f"{os.getpid()}\n")

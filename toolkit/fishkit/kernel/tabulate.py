@@ -43,11 +43,13 @@ class Tabulation:
             return Outcome(status, result, all(entry.bad_input for entry in self.entries.values()))
         tables = {"groups": groups} | self._tables()
         shown = self._overview(groups) or self._plain_overview(tables)
-        about_wholes = [w for whole in wholes for w in whole.warnings] if self.by else []
-        warnings = dict.fromkeys([*shown.warnings, *about_wholes, *self._warnings()])
+        summary, warnings = [*shown.summary], [*shown.warnings, *self._warnings()]
+        if self.by and wholes:
+            summary = [*wholes[0].summary, *summary]
+            warnings += dict.fromkeys(warning for whole in wholes for warning in whole.warnings)
         tables |= shown.tables
         return Outcome(
-            "ok", Result(shown.values, tables, [*warnings], shown.charts, shown.summary, shown.brief, files)
+            "ok", Result(shown.values, tables, warnings, shown.charts, summary, shown.brief, files)
         )
 
     def _groups(self) -> pd.DataFrame:

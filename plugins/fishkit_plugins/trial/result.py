@@ -1,0 +1,110 @@
+"""A trial as tables, charts and sentences."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Brief, Caveat, Chart, Guide, Layer, Result, StepError
+from fishkit_plugins.trial.refits import Round, Sample
+from fishkit_plugins.trial.scores import MISS, VERDICTS, calls_table, estimates_table, performance_table
+
+_LABELS = {"msy": "MSY", "fmsy": "Fmsy", "b_bmsy": "B/Bmsy", "depletion": "depletion"}
+_FEW_REPLICATES = 30
+_OFTEN = 0.1
+
+
+def trial_result(rounds: Sequence[Round], setting: Result) -> Result:
+    """`setting` has the values, sentences and warnings that describe the truth."""
+    example = next((played.sample for played in rounds if played.sample), None)
+    if example is None:
+        raise StepError(f"No replicate gave data to fit. {next(iter(rounds[0].refits.values())).reason}")
+    quantities = list(example.true)
+    estimates = estimates_table(rounds, quantities)
+    performance, calls = performance_table(estimates), calls_table(rounds)
+    leading = performance[performance["quantity"] == quantities[0]]
+    charts = [*map(_error_chart, quantities), _example_chart()]
+    shown = {
+        "performance": ["fit", "quantity", "bias", "bias_se", "error", "coverage", "failed"],
+        "calls": [name for name in ("fit", *VERDICTS, "usable_misses", "wrong_status") if name in calls],
+    }
+    return Result(
+        {"replicates": len(rounds), **setting.values},
+        {"performance": performance, "calls": calls, "estimates": estimates, "example": _example(example)},
+        [*setting.warnings, *_warnings(rounds, calls)],
+        charts,
+        [*setting.summary, *_summary(leading, calls, _LABELS[quantities[0]])],
+        Brief(tables=shown, charts=[charts[0].name, "example"], conclusion=True),
+    )
+
+
+def _summary(leading: pd.DataFrame, calls: pd.DataFrame, label: str) -> Iterator[str]:
+    steady = leading[leading["failed"] <= _OFTEN].dropna(subset="error").sort_values("error")
+    if len(steady):
+        best, others = steady.iloc[0], steady.iloc[1:]
+        noise = f" (± {best['error_se']:.1%})" if np.isfinite(best["error_se"]) else ""
+        rank = ", the least among the fits that seldom failed" if len(others) else ""
+        yield f"{best['fit']} typically missed {label} by {best['error']:.1%}{noise}{rank}."
+        apart = others["error"] - best["error"] > 2 * np.hypot(others["error_se"], best["error_se"])
+        if not apart.all():
+            yield f"These replicates cannot tell it from {', '.join(others['fit'][~apart])}."
+    if "usable_misses" in calls and (usable := calls["usable"].sum()):
+        misses = round((calls["usable"] * calls["usable_misses"]).sum())
+        yield f"Of {usable:,} refits called usable, {misses:,} missed MSY by more than {MISS:.0%}."
+    yield "Bias and error are medians, as shares of the true value; _se is Monte Carlo error."
+
+
+def _warnings(rounds: Sequence[Round], calls: pd.DataFrame) -> Iterator[Caveat]:
+    if len(rounds) < _FEW_REPLICATES:
+        message = (
+            f"With {len(rounds)} replicates these figures are rough. Use 100 or more to choose between fits."
+        )
+        yield Caveat("few-replicates", message)
+    for fit in calls["fit"]:
+        refits = [played.refits[fit] for played in rounds]
+        if reasons := Counter(refit.reason for refit in refits if refit.verdict == "failed"):
+            message = f"{fit} gave no result in {reasons.total()} of {len(rounds)} replicates."
+            yield Caveat("refits-failed", f"{message} {reasons.most_common(1)[0][0]}")
+    if often := ", ".join(calls["fit"][calls["invalid"] > _OFTEN * len(rounds)]):
+        message = f"Often invalid: {often}. Bias and error describe only the valid refits, so read them with `failed`."
+        yield Caveat("refits-invalid", message)
+    if gone := sum(1 for played in rounds if played.sample and not played.sample.biomass[-1] > 0):
+        message = (
+            f"The true stock died out in {gone} of {len(rounds)} replicates. Lower the effort or the noise."
+        )
+        yield Caveat("stock-died-out", message)
+
+
+def _example(sample: Sample) -> pd.DataFrame:
+    series = sample.series
+    index = series.index()
+    both = index.observed & (sample.biomass > 0)
+    scale = np.exp(np.log(sample.biomass[both] / index.values[both]).mean()) if both.any() else np.nan
+    columns = {"year": series.years, "catch": series.catch, "effort": series.fishing_effort()}
+    return pd.DataFrame(
+        columns
+        | {"index": index.values, "true_biomass": sample.biomass, "scaled_index": scale * index.values}
+    )
+
+
+def _example_chart() -> Chart:
+    layers = [
+        Layer("line", "example", "year", "true_biomass", label="True stock"),
+        Layer("points", "example", "year", "scaled_index", label="Index, scaled"),
+    ]
+    return Chart("example", "One simulated data set", "Year", "Stock", layers, from_zero=True)
+
+
+def _error_chart(quantity: str) -> Chart:
+    rows = {"quantity": quantity}
+    layers = [
+        Layer(
+            "range", "performance", "lower_quartile", "fit", "upper_quartile", where=rows, label="Middle half"
+        ),
+        Layer("points", "performance", "bias", "fit", where=rows, label="Median"),
+    ]
+    title, axis = f"Error in {_LABELS[quantity]}", "Estimate / truth − 1"
+    return Chart(f"error_{quantity}", title, axis, "", layers, [Guide("x", 0)])
