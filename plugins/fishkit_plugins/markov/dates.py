@@ -9,6 +9,8 @@ from fishkit import InputError, Mistake, Records, StateHistory
 from fishkit_plugins.markov.reading import MAX_MISTAKES, Integers, folded
 
 _COUNTERS = ("period", "time", "t", "step")
+# Small enough that a period and a species fit in one integer.
+_LATEST = 10**10
 
 
 def per_year(unit: str) -> int:
@@ -32,10 +34,10 @@ def row_periods(records: Records) -> tuple[Integers, str]:
         problem = "There is no column of years. Add one, or name it in the data step's `columns`."
         raise InputError(records.mistake(problem))
     if columns[0] != "year":
-        return _whole(records, columns[0], -(10**12), 10**12), "period"
+        return _whole(records, columns[0], -_LATEST, _LATEST), "period"
     unit = columns[-1]
     seasons = per_year(unit)
-    periods = _whole(records, "year", -(10**12), 10**12) * seasons
+    periods = _whole(records, "year", -_LATEST, _LATEST) * seasons
     return (periods if unit == "year" else periods + _whole(records, unit, 1, seasons) - 1), unit
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from fishkit import Caveat, InputError, MarkovOptions, Mistake, Records, StateHistory, did_you_mean
 from fishkit_plugins.markov.dates import periods_per
 from fishkit_plugins.markov.layouts import Landings, is_total, read_landings
-from fishkit_plugins.markov.reading import Integers, Reading, folded, ordered_history, stated
+from fishkit_plugins.markov.reading import Floats, Integers, Reading, folded, ordered_history, stated
 from fishkit_plugins.markov.wording import listed, periods_text
 
 # Sums of the same decimals in another order differ by less than this.
@@ -27,21 +27,17 @@ def from_landings(records: Records, options: MarkovOptions) -> Reading:
     rivals, rival_of = _rivals(landings.names, options)
     unit = options.period or landings.unit
     parts = periods_per(landings.unit, unit) if options.period else 1
-    entries = pd.DataFrame(
-        {"period": landings.periods // parts, "rival": rival_of[landings.species], "weight": landings.weights}
-    )
-    entries = entries[entries["rival"] >= 0]
-    blank = np.sort(entries["period"][entries["weight"].isna()].unique())
+    period, rival = landings.periods // parts, rival_of[landings.species]
+    blank = np.unique(period[(rival >= 0) & np.isnan(landings.weights)])
+    landed = (rival >= 0) & (landings.weights > 0)
     if options.blanks == "missing":
-        entries = entries[~entries["period"].isin(blank)]
-    sums = entries[entries["weight"] > 0].groupby(["period", "rival"], as_index=False)["weight"].sum()
-    by_period = sums.groupby("period")["weight"]
-    sums["share"] = sums["weight"] / by_period.transform("sum")
-    leaders = sums[sums["weight"] >= by_period.transform("max") * (1 - _SAME)]
-    periods, first, sharing = np.unique(leaders["period"].to_numpy(), return_index=True, return_counts=True)
-    winners = _winners(periods, leaders["rival"].to_numpy(), first, sharing, options.ties)
+        landed &= ~np.isin(period, blank)
+    period, rival, share = _leaders(period[landed], rival[landed], landings.weights[landed])
+    first, sharing = _stretches(period)
+    periods = period[first]
+    winners = _winners(periods, rival, first, sharing, options.ties)
     history = ordered_history(rivals, winners, periods, unit, options)
-    details = {"share": leaders["share"].to_numpy()[first][winners >= 0], "tied": sharing[winners >= 0] > 1}
+    details = {"share": share[first][winners >= 0], "tied": sharing[winners >= 0] > 1}
     warnings = [
         *landings.warnings,
         *_doubts(history, options, periods[sharing > 1], blank, _incomplete(landings, parts)),
@@ -81,6 +77,28 @@ def _rivals(species: list[str], options: MarkovOptions) -> tuple[list[str], Inte
     if mistakes:
         raise InputError(*mistakes)
     return rivals, np.array([place.get(folded(name), -1) for name in pooled], np.int64)
+
+
+def _leaders(period: Integers, rival: Integers, weight: Floats) -> tuple[Integers, Integers, Floats]:
+    """Each rival with the largest sum in its period, and its share of that period, ordered by period and rival."""
+    width = rival.max(initial=0) + 1
+    keys = period * width + rival
+    # A stable sort merges the ordered runs that real tables have, in linear time.
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    distinct = _stretches(keys)[0]
+    sums = np.add.reduceat(weight[order], distinct)
+    period, rival = np.divmod(keys[distinct], width)
+    first, lengths = _stretches(period)
+    leading = sums >= np.repeat(np.maximum.reduceat(sums, first) * (1 - _SAME), lengths)
+    totals = np.repeat(np.add.reduceat(sums, first), lengths)
+    return period[leading], rival[leading], sums[leading] / totals[leading]
+
+
+def _stretches(ordered: Integers) -> tuple[Integers, Integers]:
+    """Where each stretch of equal values begins, and its length."""
+    first = np.flatnonzero(np.append(len(ordered) > 0, ordered[1:] != ordered[:-1]))
+    return first, np.diff(first, append=len(ordered))
 
 
 def _winners(periods: Integers, leaders: Integers, first: Integers, sharing: Integers, rule: str) -> Integers:

@@ -107,6 +107,20 @@ def test_a_part_of_a_year_is_reported(markov):
     assert "2003" in message(markov("year,quarter,cod,hake\n" + rows, period="year"), "incomplete-periods")
 
 
+def test_one_column_of_names_and_one_of_numbers_are_species_and_landings(markov):
+    assert dominant(markov("year,taxa,amount\n2001,cod,5\n2001,hake,7\n2002,cod,7\n")) == ["hake", "cod"]
+
+
+def test_a_unit_is_no_part_of_a_name(markov):
+    assert dominant(markov("year,cod (t),hake (t)\n2001,2,1\n2002,1,2\n")) == ["cod", "hake"]
+
+
+def test_a_catch_column_that_cannot_be_the_total_is_questioned(markov):
+    table = "year,cod,hake,catch\n2001,2,1,3\n2002,1,2,{}\n"
+    assert "catch-not-compared" not in codes(markov(table.format(3)))
+    assert "catch-not-compared" in codes(markov(table.format(1)))
+
+
 def test_a_column_called_state_beside_landings_is_a_place(markov):
     wide = "state,year,cod,hake\nGoa,2001,2,1\nGoa,2002,1,2\n"
     long = "state,year,species,catch\nGoa,2001,cod,2\nGoa,2002,hake,2\n"
@@ -124,6 +138,11 @@ def test_a_column_called_state_beside_landings_is_a_place(markov):
         ("year,species,catch\n2001,cod,1\n2002,,2\n", {}, ["line 3", "species"]),
         ("year,catch,effort\n2001,1,2\n2002,1,2\n", {}, ["no species to compare"]),
         ("year,cod,hake\n2001,1,2\n2003,1,2\n", {}, ["no transition"]),
+        ("year,cod (t),hake (kg)\n2001,1,2\n2002,1,2\n", {}, ["different units"]),
+        ("year,cod_t,hake_kg\n2001,1,2\n2002,1,2\n", {}, ["different units"]),
+        ("year,species,catch,unit\n2001,cod,1,t\n2002,hake,9,kg\n", {}, ["unit"]),
+        ("year,species,catch,replicate\n2001,cod,1,1\n2002,hake,9,2\n", {}, ["different replicates"]),
+        ("year,cod,hake\n2001,0,0\n2002,0,0\n", {}, ["no transition"]),
         (WIDE, {"states": ["sardin", "mackerel"]}, ["states", "Did you mean 'sardine'"]),
         (WIDE, {"groups": {"carangids": ["scads"]}}, ["groups", "Did you mean 'scad'"]),
         (WIDE, {"groups": {"a": ["scad"], "b": ["scad"]}}, ["more than once"]),
