@@ -27,6 +27,21 @@ class SaulDie(AbmRunner):
             charts.append(
                 Chart("selectivity", title, "Years", "Piscivore selectivity", [layer], from_zero=True)
             )
+        if options.effort == "increasing":
+            layer = Layer(
+                "points", "vessel_cpue", "peak", "cpue", where={"replicate": 1, "species": "piscivore"}
+            )
+            title = "Vessels' CPUE against piscivore abundance, replicate 1"
+            charts.append(
+                Chart(
+                    "tracking",
+                    title,
+                    "The year's peak abundance",
+                    "Catch per unit effort",
+                    [layer],
+                    from_zero=True,
+                )
+            )
         for number, time in enumerate(sorted(set(options.snapshots)), 1):
             layer = Layer("points", "snapshots", "x", "y", by="agent", where={"replicate": 1, "time": time})
             charts.append(

@@ -25,6 +25,11 @@ from fishkit import (
 )
 from fishkit_plugins.abm.vessel_cpue import stock_measures, vessel_cpue
 
+_TRUTH = Layer("line", "abundance", "year", "mean", by="species", where={"replicate": 1})
+_ABUNDANCE = Chart(
+    "abundance", "True abundance, replicate 1", "Year", "Mean abundance", [_TRUTH], from_zero=True
+)
+
 
 class AbmStep(StepKind):
     """Simulates fish and vessels one by one, giving a logbook and the true abundance behind it."""
@@ -41,10 +46,8 @@ class AbmStep(StepKind):
         rates = vessel_cpue(logbook, abundance)
         measures = stock_measures(logbook, abundance, rates)
         species = measures.drop(columns="replicate").groupby("species").mean().reset_index()
-        charts = [
-            *_charts(species["species"].tolist()),
-            *context.registry.get(AbmRunner, options.runner).charts(options),
-        ]
+        vessel_charts = [_vessel_chart(name) for name in species["species"]]
+        own_charts = list(context.registry.get(AbmRunner, options.runner).charts(options))
         records = logbook.astype({"vessel": str, "species": str, "catch": float, "effort": float})
         return Result(
             values={
@@ -54,9 +57,11 @@ class AbmStep(StepKind):
             },
             tables={"species": species, "replicates": measures, "vessel_cpue": rates} | tables,
             warnings=_warnings(replicates),
-            charts=charts,
+            charts=[_ABUNDANCE, *vessel_charts, *own_charts],
             summary=_summary(options, species),
-            brief=Brief(tables={"species": ()}, charts=[chart.name for chart in charts]),
+            brief=Brief(
+                tables={"species": ()}, charts=[chart.name for chart in vessel_charts[:2] + own_charts[:1]]
+            ),
             products=[Records(records, context.step_id), TrueAbundance(abundance.astype({"species": str}))],
         )
 
@@ -104,19 +109,11 @@ def _summary(options: AbmOptions, species: pd.DataFrame) -> list[str]:
     return [f"{over}, from year 1 to year {options.years}: {'; '.join(changes)}."]
 
 
-def _charts(species: Sequence[str]) -> list[Chart]:
-    truth = Layer("line", "abundance", "year", "mean", by="species", where={"replicate": 1})
-    charts = [
-        Chart("abundance", "True abundance, replicate 1", "Year", "Mean abundance", [truth], from_zero=True)
+def _vessel_chart(species: str) -> Chart:
+    where: dict[str, str | float] = {"replicate": 1, "species": species}
+    layers = [
+        Layer("points", "vessel_cpue", "year", "cpue", where=where, label="One vessel's CPUE"),
+        Layer("line", "vessel_cpue", "year", "scaled_abundance", where=where, label="True abundance, scaled"),
     ]
-    for name in species:
-        where: dict[str, str | float] = {"replicate": 1, "species": name}
-        layers = [
-            Layer("points", "vessel_cpue", "year", "cpue", where=where, label="One vessel's CPUE"),
-            Layer(
-                "line", "vessel_cpue", "year", "scaled_abundance", where=where, label="True abundance, scaled"
-            ),
-        ]
-        title = f"Vessels' CPUE of {name}, replicate 1"
-        charts.append(Chart(f"cpue_{name}", title, "Year", "Catch per unit effort", layers, from_zero=True))
-    return charts
+    title = f"Vessels' CPUE of {species}, replicate 1"
+    return Chart(f"cpue_{species}", title, "Year", "Catch per unit effort", layers, from_zero=True)

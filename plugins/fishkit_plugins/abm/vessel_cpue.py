@@ -10,11 +10,11 @@ _STOCK = ["replicate", "species"]
 def vessel_cpue(logbook: pd.DataFrame, abundance: pd.DataFrame) -> pd.DataFrame:
     """Each vessel's yearly CPUE, beside the true abundance scaled to the same mean."""
     rows = logbook.groupby([*_STOCK, "year", "vessel"], sort=False)[["catch", "effort"]].sum().reset_index()
-    rows = rows[rows["effort"] > 0].merge(abundance[[*_STOCK, "year", "mean"]])
+    rows = rows[rows["effort"] > 0].merge(abundance[[*_STOCK, "year", "mean", "peak"]])
     rows["cpue"] = rows["catch"] / rows["effort"]
     means = rows.groupby(_STOCK)[["cpue", "mean"]].transform("mean")
     rows["scaled_abundance"] = rows["mean"] * means["cpue"] / means["mean"]
-    return rows[["replicate", "year", "vessel", "species", "cpue", "scaled_abundance"]]
+    return rows[["replicate", "year", "vessel", "species", "cpue", "scaled_abundance", "peak"]]
 
 
 def stock_measures(logbook: pd.DataFrame, abundance: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
