@@ -35,3 +35,20 @@ def run_forward(
             paths[1, year, draw] = rate
             paths[2, year, draw] = rate * exposed
             row = row + 1 if row + 1 < len(curves) else 0
+
+
+def run_logistic(r: Array, K: Array, level: float, f: Array, shocks: Array, paths: Array) -> None:
+    """An accelerator: `run_forward` for continuous logistic growth under effort, with r and K of shape (draws,).
+
+    numpy's exponentials use vector instructions, which compiled loops' do not.
+    """
+    crowding = r / K
+    for year in range(len(f)):
+        biomass, rate = paths[0, year], np.multiply(level, f[year], out=paths[1, year])
+        net = r - rate
+        x = np.divide(np.expm1(net), net, out=np.ones(len(net)), where=net != 0)
+        x *= crowding * biomass
+        np.multiply(np.log1p(x), rate / crowding, out=paths[2, year])
+        np.divide(biomass * np.exp(net), 1 + x, out=paths[0, year + 1])
+        if len(shocks):
+            paths[0, year + 1] *= shocks[year]

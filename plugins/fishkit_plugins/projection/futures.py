@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from fishkit import (
     Caveat,
     Context,
-    Draws,
     EffortModel,
     Fit,
     GrowthModel,
@@ -21,26 +20,20 @@ from fishkit import (
     number_text,
     years_text,
 )
-from fishkit_plugins.projection.forward import Array, run_forward
+from fishkit_plugins.projection.forward import Array, run_forward, run_logistic
 from fishkit_plugins.projection.options import ProjectOptions
+from fishkit_plugins.projection.stocks import RECENT_F_YEARS, Stocks, choose_stocks
 
-_RECENT_F_YEARS = 3
 # Future F this many times above or below recent F suggests effort in other units.
 _FAR_FROM_RECENT = 5
+# Beyond this Fmsy, e^r nears overflow.
+_OVERFLOW = 100
 _NONE = np.empty((0, 0))
-
-
-@dataclass(frozen=True, eq=False)
-class Stocks:
-    """The versions of the stock that the fit allows: one row, or element, for each."""
-
-    rows: Array
-    bmsy: Array
-    fmsy: Array
-    q: Array
-    final_biomass: Array
-    recent_f: Array
-    process_sd: Array
+_RISK_UNDERSTATED = Caveat(
+    "risk-understated",
+    "The risk leaves out error in the parameters, so the level found is likely too high. "
+    "Project a fit that has intervals (see `bootstrap`), with `uncertainty` on.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +57,20 @@ class Futures:
 
     def run(self, level: float) -> tuple[Array, Array, Array]:
         """Biomass, shape (years + 1, draws), then F and yield, (years, draws). The next run overwrites them."""
-        run_forward(self.model.law, self.rows, float(level), self.f, self.shocks, self.continuous, self.paths)
+        law = self.model.power_law
+        if self.continuous and len(self.f) and law and law.exponent == 1 and self.fmsy.max() < _OVERFLOW:
+            run_logistic(2 * self.fmsy, 2 * self.bmsy, level, self.f, self.shocks, self.paths)
+        else:
+            run_forward(
+                self.model.law, self.rows, float(level), self.f, self.shocks, self.continuous, self.paths
+            )
         return self.paths[0], self.paths[1, :-1], self.paths[2, :-1]
 
 
 def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, context: Context) -> Futures:
-    sample = fit.draws if options.uncertainty else None
-    stocks = _stocks(fit, sample, options.draws, context.branch("stocks").rng)
+    stocks, caveats = choose_stocks(fit, options, context.branch("stocks").rng)
+    if options.optimise == "risk" and stocks.method is None:
+        caveats.append(_RISK_UNDERSTATED)
 
     def by_draw(values: Array) -> Array:
         return values[np.arange(options.draws) % len(values)]
@@ -78,10 +78,10 @@ def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, 
     years = _years(fit, stocks, options)
     paths = np.zeros((3, len(years) + 1, options.draws))
     paths[0, 0] = options.start.biomass if options.start else by_draw(stocks.final_biomass)
-    f, shocks, caveats = _NONE, _NONE, []
+    f = shocks = _NONE
     if effort is not None:
         f = _drawn_effort(effort, years, options, context.branch("effort").rng)
-        caveats = [*effort.caveats(years), *_floor_caveats(f, years, options)]
+        caveats += [*effort.caveats(years), *_floor_caveats(f, years, options)]
         f *= by_draw(_catchability(stocks, options))
         caveats += _unit_caveats(f, stocks, options)
     elif not options.by_catch:
@@ -89,33 +89,11 @@ def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, 
     if stocks.process_sd.any():
         shape = len(years), options.draws
         shocks = np.exp(context.branch("process").rng.standard_normal(shape) * by_draw(stocks.process_sd))
-    basis = [_pressure_sentence(fit, stocks, options), _uncertainty_sentence(sample, options)]
+    basis = [_pressure_sentence(fit, stocks, options), _uncertainty_sentence(stocks, options)]
     bmsy, fmsy = by_draw(stocks.bmsy), by_draw(stocks.fmsy)
     return Futures(
         years, fit.model, fit.options.continuous, stocks.rows, bmsy, fmsy, f, shocks, paths, basis, caveats
     )
-
-
-def _stocks(fit: Fit, sample: Draws | None, most: int, rng: np.random.Generator) -> Stocks:
-    past = fit.history if sample is None else sample
-    parameters = fit.parameters if sample is None else sample.parameters
-    rows, points = fit.model.rows(parameters), fit.model.reference_points(parameters)
-    columns = (
-        points.bmsy,
-        points.fmsy,
-        fit.catchability if sample is None else fit.catchability_draws,
-        np.nan if past is None else past.biomass[..., -1],
-        np.nan if past is None else _mean_of_known(past.f[..., -_RECENT_F_YEARS:]),
-        0.0 if sample is None or sample.process_sd is None else sample.process_sd,
-    )
-    count = 1 if sample is None else len(sample)
-    chosen = rng.permutation(count)[:most]
-    rows = np.broadcast_to(rows, (count, rows.shape[1]))[chosen]
-    return Stocks(rows, *(np.broadcast_to(column, count)[chosen] for column in columns))
-
-
-def _mean_of_known(values: Array) -> Array:
-    return np.nansum(values, axis=-1) / np.sum(~np.isnan(values), axis=-1)
 
 
 def _years(fit: Fit, stocks: Stocks, options: ProjectOptions) -> NDArray[np.int64]:
@@ -188,15 +166,15 @@ def _pressure_sentence(fit: Fit, stocks: Stocks, options: ProjectOptions) -> str
         return f"Each level multiplies the effort from {options.effort}."
     return (
         f"With no effort step, each level multiplies the mean fishing mortality of "
-        f"{years_text(fit.series.years[-_RECENT_F_YEARS:])}, F = {number_text(np.median(stocks.recent_f))}."
+        f"{years_text(fit.series.years[-RECENT_F_YEARS:])}, F = {number_text(np.median(stocks.recent_f))}."
     )
 
 
-def _uncertainty_sentence(sample: Draws | None, options: ProjectOptions) -> str:
-    if sample is None:
+def _uncertainty_sentence(stocks: Stocks, options: ProjectOptions) -> str:
+    if stocks.method is None:
         return (
             f"The parameters of {options.fit} are taken as exact, so ranges and risks leave out their error."
         )
-    process = "" if sample.process_sd is None else ", with process error"
+    process = ", with process error" if stocks.process_sd.any() else ""
     stated = " All begin at the stated biomass." if options.start else ""
-    return f"The draws carry the uncertainty of {options.fit} ({sample.method}){process}.{stated}"
+    return f"The draws carry the uncertainty of {options.fit} ({stocks.method}){process}.{stated}"

@@ -16,8 +16,8 @@ from fishkit_plugins.projection.rules import find_optimum
 from fishkit_plugins.projection.species import species_tables
 from fishkit_plugins.projection.tables import Benchmarks, summarise
 
-# A mean biomass this many times the median is set by a few extreme draws.
-_SKEWED = 1.5
+# The first biomass has a mean, a median and a best estimate. They should agree within this factor.
+_SKEWED = 1.3
 
 
 def project(futures: Futures, fit: Fit, options: ProjectOptions, context: Context) -> Result:
@@ -52,7 +52,7 @@ def project(futures: Futures, fit: Fit, options: ProjectOptions, context: Contex
         tables["past"] = _past(fit, fit.series.years, fit.series.catch)
     if options.species:
         tables |= species_tables(tables, benchmarks, options)
-    warnings += [*_shortfall_caveats(years), *_skew_caveats(years)]
+    warnings += [*_shortfall_caveats(years), *_skew_caveats(years, fit, options)]
     values |= {"verdict": fit.verdict, "first_year": futures.years[0], "last_year": futures.years[-1]}
     return Result(
         values=values | vars(benchmarks),
@@ -88,8 +88,12 @@ def _outcome(opening: str, period: dict[str, Any], futures: Futures) -> str:
     return (
         f"{opening}, yield averages {number_text(period['yield'])} in {years_text(futures.years)}{recent}. "
         f"Biomass ends at {period['final_b_bmsy']:.2f} times Bmsy (the median), and below Bmsy in "
-        f"{period['final_p_below_bmsy']:.0%} of draws."
+        f"{_percent(period['final_p_below_bmsy'])} of draws."
     )
+
+
+def _percent(share: float) -> str:
+    return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
 def _doubt(fit: Fit, options: ProjectOptions) -> list[str]:
@@ -100,12 +104,6 @@ def _fit_caveats(fit: Fit, options: ProjectOptions) -> Iterator[Caveat]:
     for doubt in _doubt(fit, options):
         reasons = ", ".join(dict.fromkeys(reason.code for reason in fit.reasons))
         yield Caveat("doubtful-fit", f"{doubt} Read its warnings ({reasons}) before using these numbers.")
-    if options.optimise == "risk" and (fit.draws is None or not options.uncertainty):
-        yield Caveat(
-            "risk-understated",
-            "The risk leaves out error in the parameters, so the level found is likely too high. "
-            "Project a fit that has intervals (see `bootstrap`), with `uncertainty` on.",
-        )
 
 
 def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator[Caveat]:
@@ -113,7 +111,7 @@ def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator
         yield Caveat(
             "optimum-below-bmsy",
             "Yield below MSY does not make this level safe: a small stock gives a small yield. Biomass ends "
-            f"a year below Bmsy in up to {period['peak_p_below_bmsy']:.0%} of draws. "
+            f"a year below Bmsy in {_percent(period['peak_p_below_bmsy'])} of draws. "
             'Use optimise = "risk".',
         )
 
@@ -121,8 +119,8 @@ def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator
 def _shortfall_caveats(years: pd.DataFrame) -> Iterator[Caveat]:
     if "p_shortfall" in years and len(short := years[years["p_shortfall"] > 0]):
         cases = [
-            f"{number_text(rows['catch'].iloc[0])} from {rows['year'].min()}, in up to "
-            f"{number_text(100 * rows['p_shortfall'].max(), 2)}% of draws"
+            f"{number_text(rows['catch'].iloc[0])} from {rows['year'].min()}, in "
+            f"{_percent(rows['p_shortfall'].max())} of draws"
             for _, rows in short.groupby("catch")
         ]
         yield Caveat(
@@ -132,12 +130,14 @@ def _shortfall_caveats(years: pd.DataFrame) -> Iterator[Caveat]:
         )
 
 
-def _skew_caveats(years: pd.DataFrame) -> Iterator[Caveat]:
-    first = years.iloc[0]
-    if first["biomass"] > _SKEWED * first["biomass_median"]:
+def _skew_caveats(years: pd.DataFrame, fit: Fit, options: ProjectOptions) -> Iterator[Caveat]:
+    if options.start or fit.history is None:
+        return
+    mean, median, best = years["biomass"][0], years["biomass_median"][0], fit.history.biomass[-1]
+    if max(mean, median, best) > _SKEWED * min(mean, median, best):
         yield Caveat(
             "skewed-draws",
-            f"Mean biomass starts at {number_text(first['biomass'])} but its median at "
-            f"{number_text(first['biomass_median'])}: the fit allows a few very large stocks, and these "
-            "raise the means. Go by the medians and probabilities.",
+            f"The fit's biomass ends at {number_text(best)}, but its draws start from a mean of "
+            f"{number_text(mean)} and a median of {number_text(median)}: the stock's size is poorly known. "
+            "Go by the probabilities rather than the means, and compare with uncertainty = false.",
         )

@@ -11,6 +11,7 @@ from fishkit import Fit, StepError
 from fishkit_plugins.projection.forward import Array
 from fishkit_plugins.projection.futures import Futures
 from fishkit_plugins.projection.options import ProjectOptions
+from fishkit_plugins.projection.quantiles import quantiles
 
 # The share of Bmsy below which a stock is commonly taken to be in danger.
 LIMIT = 0.3
@@ -38,8 +39,8 @@ def summarise(
     """The columns of the table by year, and the row for the whole period."""
     biomass, f, caught = futures.run(level)
     means = {"f": f.mean(axis=1), "biomass": biomass[:-1].mean(axis=1), "yield": caught.mean(axis=1)}
-    final = biomass[-1].mean()
-    if not np.isfinite([*means.values()]).all() or not np.isfinite(final):
+    final, final_ratios = biomass[-1].mean(), biomass[-1:] / futures.bmsy
+    if not np.isfinite([*means.values()]).all() or not np.isfinite(final_ratios).all():
         raise StepError(
             f"At the level {level:g} the growth model gives no finite biomass. Try lower levels, check "
             "`start`, or set uncertainty = false."
@@ -48,7 +49,8 @@ def summarise(
     key = {"multiplier": np.nan, options.level_column: level}
     by_year = {name: np.full(len(f), value) for name, value in key.items()} | {"year": futures.years} | means
     for name, draws in (("f", f), ("biomass", biomass[:-1]), ("yield", caught)):
-        by_year |= _quantiles(name, draws, options.interval)
+        lower, median, upper = quantiles(draws, [(1 - options.interval) / 2, 0.5, (1 + options.interval) / 2])
+        by_year |= {f"{name}_lower": lower, f"{name}_median": median, f"{name}_upper": upper}
     by_year |= {
         "p_below_bmsy": below[:-1],
         "p_above_fmsy": _share(f > futures.fmsy),
@@ -62,7 +64,7 @@ def summarise(
         "biomass_recent": np.divide(period["biomass"], benchmarks.recent_biomass or np.nan),
         "years_above_msy": int((means["yield"] > benchmarks.msy).sum()),
         "final_biomass": final,
-        "final_b_bmsy": np.median(biomass[-1] / futures.bmsy),
+        "final_b_bmsy": quantiles(final_ratios, [0.5]).item(),
         "final_p_below_bmsy": below[-1],
         "final_p_below_limit": endangered[-1],
         "peak_p_below_bmsy": below[1:].max(),
@@ -76,14 +78,3 @@ def summarise(
 
 def _share(happened: Any) -> Array:
     return np.array([np.count_nonzero(year) for year in happened]) / happened.shape[1]
-
-
-def _quantiles(name: str, draws: Array, interval: float) -> dict[str, Array]:
-    """As `np.quantile`, which takes several times as long as numpy's vectorised sort."""
-    ordered = np.sort(draws, axis=1)
-    columns = {}
-    for suffix, share in (("lower", (1 - interval) / 2), ("median", 0.5), ("upper", (1 + interval) / 2)):
-        position = share * (draws.shape[1] - 1)
-        low, high = ordered[:, int(position)], ordered[:, int(np.ceil(position))]
-        columns[f"{name}_{suffix}"] = low + (high - low) * (position % 1)
-    return columns

@@ -40,9 +40,10 @@ class EffortModel:
         raise NotImplementedError
 
     def noise(self, years: NDArray[np.int64], draws: int, rng: np.random.Generator) -> Array:
-        """Departures from `expected`, shape (draws, years). By default independent and normal."""
-        shape = draws, len(years)
-        return rng.normal(0, self.sd, shape) if self.sd else np.zeros(shape)
+        """Departures from `expected`, shape (draws, years). By default normal, and independent by year."""
+        # The second half mirrors the first, which all but removes sampling error from means.
+        half = rng.normal(0, self.sd, ((draws + 1) // 2, len(years)))
+        return np.concatenate([half, -half])[:draws]
 
     def draw(self, years: NDArray[np.int64], draws: int, rng: np.random.Generator) -> Array:
         """Effort in these consecutive years, never negative: shape (draws, years)."""
