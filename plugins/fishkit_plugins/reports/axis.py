@@ -93,7 +93,7 @@ class Axis:
     def _tick_text(self, place: float, step: float, largest: float) -> str:
         if place == 0:
             return "0"
+        decimals = -math.floor(math.log10(step) + 1e-9)
         if not 1e-4 <= largest < 1e10:
-            return f"{place:.10g}" if largest >= 1e10 else f"{place:.6g}"
-        decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
-        return f"{place:{'' if self.plain else ','}.{decimals}f}"
+            return f"{place:.{max(math.floor(math.log10(largest)) + decimals, 0)}e}"
+        return f"{place:{'' if self.plain else ','}.{max(decimals, 0)}f}"

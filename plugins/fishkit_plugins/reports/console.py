@@ -15,7 +15,7 @@ from fishkit_plugins.reports import outline
 from fishkit_plugins.reports.cells import cell_text, excerpt
 from fishkit_plugins.reports.console_chart import chart_lines
 from fishkit_plugins.reports.console_table import table_lines
-from fishkit_plugins.reports.console_text import showable
+from fishkit_plugins.reports.console_text import packed, showable
 from fishkit_plugins.reports.plot import resolve
 
 _SHORT_ROWS = 20
@@ -118,17 +118,11 @@ class _Writer:
             yield from block
 
     def _values(self, values: Mapping[str, Any]) -> Iterator[Text]:
-        """Names and values, as many to a line as fit."""
-        line = Text()
-        for name, value in values.items():
-            label, text = (showable(part, self.console.encoding) for part in (name, cell_text(name, value)))
-            pair = Text.assemble((f"{label} = ", "dim"), text)
-            if line and line.cell_len + 3 + pair.cell_len > min(self.width, _PROSE_WIDTH):
-                yield line
-                line = Text()
-            line += Text("   ") + pair if line else pair
-        if line:
-            yield line
+        pairs = [(f"{name} = ", cell_text(name, value)) for name, value in values.items()]
+        shown = [[showable(part, self.console.encoding) for part in pair] for pair in pairs]
+        return packed(
+            (Text.assemble((name, "dim"), text) for name, text in shown), min(self.width, _PROSE_WIDTH)
+        )
 
     def _table(self, name: str, table: Any) -> Iterator[Text]:
         shown = excerpt(name, table, _DETAIL_ROWS if self.detail else _SHORT_ROWS)

@@ -9,7 +9,7 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from fishkit_plugins.reports.console_text import showable
+from fishkit_plugins.reports.console_text import packed, showable
 from fishkit_plugins.reports.plot import Plot, Trace
 
 _HEIGHT = 10
@@ -17,9 +17,10 @@ _WIDEST = 80
 _NARROWEST = 20
 _MOST_LINES = 7
 _MOST_ROWS = 24
+_MOST_VALUES = 5000
 _LONGEST_NAME = 22
 _COLOURS = ("cyan", "yellow", "magenta", "green", "blue", "red", "")
-_POINTS = "ox+#@%&"
+_POINTS = "ox+#"
 # The bit of each of a Braille character's dots, by row and column.
 _DOTS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
 _PLAIN = str.maketrans("░█━┄┊│┤└─┬", ":#=-||++-+")
@@ -35,21 +36,32 @@ def chart_lines(plot: Plot, width: int, encoding: str) -> list[Text]:
 
 def _suits(plot: Plot) -> bool:
     marks = [trace.mark for trace in plot.traces]
+    if marks.count("points") > len(_POINTS) or sum(len(trace.x) for trace in plot.traces) > _MOST_VALUES:
+        return False
     if plot.sideways:
         # A row has room for one bar or interval.
-        spans = np.concatenate([np.empty(0), *(t.y for t in plot.traces if t.mark in ("bars", "range"))])
+        spans = [row for trace in plot.traces if trace.mark in ("bars", "range") for row in trace.y]
         return len(plot.y.names) <= _MOST_ROWS and len(set(spans)) == len(spans) and "band" not in marks
-    if plot.x.names or plot.y.names:
-        return False
-    return marks.count("bars") <= 1 and max(marks.count("line"), marks.count("points")) <= _MOST_LINES
+    return (
+        not (plot.x.names or plot.y.names) and marks.count("bars") <= 1 and marks.count("line") <= _MOST_LINES
+    )
+
+
+def _snapped(low: float, high: float, step: float) -> tuple[tuple[float, float], int]:
+    """Limits and a height that put each tick in the middle of a row, evenly spaced."""
+    row = step / max(round(_HEIGHT * step / (high - low)), 1)
+    first, last = round(low / row), round(high / row)
+    return ((first - 0.5) * row, (last + 0.5) * row), last - first + 1
 
 
 class _Sketch:
     def __init__(self, plot: Plot, width: int, encoding: str) -> None:
         self._plot, self._encoding = plot, encoding
-        self._height = len(plot.y.names) or _HEIGHT
         self._x_limits, self._y_limits = plot.limits("x"), plot.limits("y")
-        ticks = plot.y.ticks(*self._y_limits, _MOST_ROWS if plot.sideways else 5)
+        ticks = plot.y.ticks(*self._y_limits, _MOST_ROWS if plot.sideways else 6)
+        self._height = len(plot.y.names) or _HEIGHT
+        if not plot.sideways and len(ticks) > 1:
+            self._y_limits, self._height = _snapped(*self._y_limits, step=float(np.diff(list(ticks))[0]))
         self._left = {int(self._row(at)): self._name(text) for at, text in ticks.items()}
         self._right = self._side_names()
         self._indent = max(map(cell_len, self._left.values()), default=0)
@@ -69,8 +81,7 @@ class _Sketch:
             cells = (self._cells.get((row, column), (" ", "")) for column in range(self.width))
             yield Text.assemble((edge, "dim"), *cells, " ", self._right.get(row, ""))
         yield from self._x_axis()
-        if self._key:
-            yield Text("   ").join(self._key)
+        yield from packed(self._key, self._indent + 2 + self.width)
 
     def _glyphs(self, text: str) -> str:
         return text if self._encoding.startswith("utf") else text.translate(_PLAIN)
@@ -111,41 +122,47 @@ class _Sketch:
         return " ".join(filter(None, (series, trace.label)))
 
     def _side_names(self) -> dict[int, Text]:
-        """The names of lines and level guides, in their order at the right edge, one to a row."""
-        wanted = [(self._row(g.at), g.label, "dim") for g in self._plot.guides if g.axis == "y" and g.label]
-        for trace in self._of_mark("line"):
-            if title := self._title(trace):
-                last = trace.y[np.isfinite(trace.x + trace.y)][-1]
-                wanted.append((self._row(last), title, self._colour(trace)))
-        wanted = sorted(wanted)[: self._height]
-        names, row = {}, -1
-        for number, (place, title, style) in enumerate(wanted):
-            row = min(max(int(place), row + 1), self._height - len(wanted) + number)
-            names[row] = Text(self._name(title), style=style)
+        """A level guide is named on its own row, and the lines in their order on the nearest rows left."""
+        names: dict[int, Text] = {}
+        for guide in self._plot.guides:
+            if guide.axis == "y" and guide.label:
+                row = int(self._row(guide.at))
+                shared = f"{names[row].plain}, " if row in names else ""
+                names[row] = Text(self._name(shared + guide.label), style="dim")
+        free = [row for row in range(self._height) if row not in names]
+        lines = [trace for trace in self._of_mark("line") if self._title(trace)]
+        ends = {trace: self._row(trace.y[np.isfinite(trace.x + trace.y)][-1]) for trace in lines}
+        place = -1
+        for number, trace in enumerate(sorted(lines, key=ends.__getitem__)[: len(free)]):
+            nearest = int(np.abs(np.array(free) + 0.5 - ends[trace]).argmin())
+            place = max(min(nearest, len(free) - len(lines) + number), place + 1)
+            names[free[place]] = Text(self._name(self._title(trace)), style=self._colour(trace))
         return names
 
     def _draw(self) -> None:
         """From the background to the foreground. Several bands would merge, so only a lone one is shaded."""
-        bands = self._of_mark("band")
-        for trace in (bands if len(bands) == 1 else []) + self._of_mark("bars") + self._of_mark("range"):
-            glyph = {"band": "░", "bars": "█", "range": "━"}[trace.mark]
-            style = "dim" if trace.mark == "band" else self._colour(trace)
-            for box in self._boxes(trace):
-                self._fill(*box, glyph, style)
-            self._explain(glyph, style, trace.label if trace.series else self._title(trace))
+        if len(bands := self._of_mark("band")) == 1:
+            self._draw_boxes(bands[0], "░", "dim")
         for guide in self._plot.guides:
             if guide.axis == "y":
                 self._fill(*self._x_limits, guide.at, guide.at, "┄", "dim")
             else:
                 self._fill(guide.at, guide.at, *self._y_limits, "┊", "dim")
                 self._explain("┊", "dim", guide.label)
+        for trace in self._of_mark("bars") + self._of_mark("range"):
+            self._draw_boxes(trace, "█" if trace.mark == "bars" else "━", self._colour(trace))
         for trace in self._of_mark("line"):
             self._draw_line(trace)
-        for glyph, trace in zip(_POINTS * _MOST_ROWS, self._of_mark("points"), strict=False):
+        for glyph, trace in zip(_POINTS, self._of_mark("points"), strict=False):
             style = f"bold {self._colour(trace) if trace.series else ''}"
             for x, y in zip(trace.x, trace.y, strict=True):
                 self._fill(x, x, y, y, glyph, style)
             self._explain(glyph, style, self._title(trace))
+
+    def _draw_boxes(self, trace: Trace, glyph: str, style: str) -> None:
+        for box in self._boxes(trace):
+            self._fill(*box, glyph, style)
+        self._explain(glyph, style, trace.label if trace.series else self._title(trace))
 
     def _boxes(self, trace: Trace) -> Iterator[tuple[float, float, float, float]]:
         if trace.mark == "band":

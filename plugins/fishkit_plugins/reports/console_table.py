@@ -19,15 +19,16 @@ _PROSE_WIDTH = 28
 
 def table_lines(table: Excerpt, console: Console, width: int) -> Iterator[Text]:
     columns = [_showable(column, console.encoding) for column in table.columns]
-    groups = split_columns(columns, lambda column: _narrowest(column, width) + _GAP, width + _GAP)
-    for number, group in enumerate(groups):
+    # Headings take two lines only where that saves splitting the table.
+    variants = [columns, [_with_two_line_name(column) for column in columns]]
+    ways = [
+        split_columns(way, lambda column: _narrowest(column, width) + _GAP, width + _GAP) for way in variants
+    ]
+    for number, group in enumerate(min(ways, key=len)):
         if number:
             yield Text()
         widths = _widths(group, width)
-        names = [
-            column.name if cell_len(column.name) <= room else "\n".join(_two_lines(column.name)).strip()
-            for column, room in zip(group, widths, strict=True)
-        ]
+        names = [_heading(column.name, room) for column, room in zip(group, widths, strict=True)]
         yield from _row(names, group, widths, console, "bold")
         rule = "─" if console.encoding.startswith("utf") else "-"
         yield Text((" " * _GAP).join(rule * each for each in widths), style="dim")
@@ -42,21 +43,29 @@ def _showable(column: Column, encoding: str) -> Column:
     return replace(column, name=name, cells=cells)
 
 
-def _two_lines(name: str) -> tuple[str, str]:
-    """A heading broken after the underscore or space that is nearest its middle."""
-    breaks = [place + 1 for place, letter in enumerate(name) if letter in "_ "] or [len(name)]
+def _with_two_line_name(column: Column) -> Column:
+    """A heading breaks after the underscore or space that is nearest its middle."""
+    name = column.name
+    breaks = [place + 1 for place, letter in enumerate(name[:-1]) if letter in "_ "]
+    if not (breaks and column.numeric):
+        return column
     place = min(breaks, key=lambda place: abs(place - len(name) / 2))
-    return name[:place].rstrip(), name[place:]
+    return replace(column, name=f"{name[:place]}\n{name[place:]}")
+
+
+def _heading(name: str, room: int) -> str:
+    whole = name.replace("\n", "")
+    return whole if cell_len(whole) <= room else name.replace(" \n", "\n")
 
 
 def _widest(column: Column) -> int:
-    return max(map(cell_len, (column.name, *column.cells)))
+    return max(map(cell_len, (column.name.replace("\n", ""), *column.cells)))
 
 
 def _narrowest(column: Column, width: int) -> int:
     prose = min(_PROSE_WIDTH, width // 2)
     if column.numeric:
-        heading = min(max(map(cell_len, _two_lines(column.name))), prose)
+        heading = min(max(cell_len(line.rstrip()) for line in column.name.split("\n")), prose)
         return max([heading, *map(cell_len, column.cells), 1])
     longest_word = max((cell_len(word) for cell in column.cells for word in cell.split()), default=1)
     return max(min(_widest(column), prose), min(longest_word, max(width // 2, 20)), 1)

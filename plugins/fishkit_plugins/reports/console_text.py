@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Iterable, Iterator
+
+from rich.text import Text
 
 from fishkit_plugins.reports.cells import printable
 
+_GAP = "   "
 _PLAIN = dict(zip("–—−×·‘’“”", "---x.''\"\"", strict=True)) | {
     "…": "...",
     "≤": "<=",
@@ -22,6 +26,18 @@ def showable(text: str, encoding: str) -> str:
     if text.isascii() or encoding.startswith("utf"):
         return text
     return "".join(letter if letter.encode(encoding, "ignore") else _stand_in(letter) for letter in text)
+
+
+def packed(items: Iterable[Text], width: int) -> Iterator[Text]:
+    """As many items to a line as fit, none of them broken."""
+    line = Text()
+    for item in items:
+        if line and line.cell_len + len(_GAP) + item.cell_len > width:
+            yield line
+            line = Text()
+        line = Text.assemble(line, _GAP if line else "", item)
+    if line:
+        yield line
 
 
 def _stand_in(letter: str) -> str:

@@ -35,6 +35,8 @@ _CHARACTERS = 13.5
 _GUIDE_DASHES = ((0, (5, 3)), (0, (1, 2)), (0, (6, 2, 1, 2)))
 _STYLE = {
     "font.size": 9,
+    # matplotlib would look up each of its dozen defaults for every label.
+    "font.sans-serif": ["DejaVu Sans"],
     "axes.labelsize": 9.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -94,7 +96,7 @@ def _all_text(plot: Plot) -> str:
 
 
 def _figure(plot: Plot) -> Figure:
-    rows = [_wrapped(name, 22, 2) for name in plot.y.names]
+    rows = [_wrapped(name, 26, 2) for name in plot.y.names]
     height = _AXES_HEIGHT
     if rows:
         row_height = _ROW_HEIGHT * (1.5 if any("\n" in name for name in rows) else 1)
@@ -146,7 +148,7 @@ def _draw_guides(axes: Axes, plot: Plot) -> list[tuple[Any, str]]:
 
 def _label_axes(axes: Axes, plot: Plot, height: float) -> None:
     ticks = plot.y.ticks(*plot.limits("y"), _MOST_ROWS if plot.y.names else 7)
-    labels = [_wrapped(text, 22, 2) for text in ticks.values()]
+    labels = [_wrapped(text, 26, 2) for text in ticks.values()]
     axes.set_yticks(list(ticks), labels)
     axes.set_ylabel(_wrapped(plot.y.label, int(max(height, 1.6) * _CHARACTERS) + 2, 3))
     widest = max((len(line) for label in labels for line in label.split("\n")), default=0)

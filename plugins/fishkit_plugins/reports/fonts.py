@@ -14,9 +14,11 @@ _BASE = "DejaVu Sans"
 
 def families_for(text: str) -> tuple[list[str], bool]:
     """The font families that between them hold the text's letters, and whether they hold them all."""
-    found = [
-        _family_of(letter) for letter in sorted(set(text)) if unicodedata.category(letter)[0] not in "CZ"
+    # Spaces, line breaks and joiners have no shape of their own.
+    letters = [
+        letter for letter in set(text) if not (letter.isspace() or unicodedata.category(letter) == "Cf")
     ]
+    found = [_family_of(letter) for letter in sorted(letters)]
     return list(dict.fromkeys([_BASE, *filter(None, found)])), None not in found
 
 

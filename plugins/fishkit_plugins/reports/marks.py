@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from matplotlib.patches import Patch
 from fishkit import number_text
 from fishkit_plugins.reports.axis import is_numeric, names_of, numbers
 from fishkit_plugins.reports.palette import COLOURS, Entry, Look, Palette
-from fishkit_plugins.reports.plot import Plot, Trace
+from fishkit_plugins.reports.plot import Plot, Series, Trace
 
 _BAND_OPACITY = 0.18
 # Beyond this, marks become a picture within the vector file, which would otherwise be huge.
@@ -29,12 +30,12 @@ _OTHERS = "#bbbbbb"
 def draw_traces(axes: Axes, plot: Plot, palette: Palette) -> None:
     traces = [trace for trace in plot.traces if trace.mark != "heatmap"]
     dense = sum(len(trace.x) for trace in traces) > _MOST_VECTORS
-    bars = [trace for trace in traces if trace.mark == "bars"]
+    slots, shifts = _bar_slots(plot), _row_shifts(plot)
     for trace in traces:
-        look = palette.look(trace)
+        look, rows = palette.look(trace), trace.y + shifts.get(trace.series, 0)
         artists: list[Artist]
         if trace.mark == "bars":
-            artists = [axes.add_collection(_bars(plot, trace, bars, look), autolim=False)]
+            artists = [axes.add_collection(_bars(plot, trace, slots[trace], look), autolim=False)]
         elif trace.mark == "band":
             shade = {"color": look.colour, "alpha": _BAND_OPACITY / (3 if look.faint else 1), "linewidth": 0}
             artists = [axes.fill_between(trace.x, trace.y, trace.upper, **shade)]  # type: ignore[arg-type]
@@ -42,7 +43,6 @@ def draw_traces(axes: Axes, plot: Plot, palette: Palette) -> None:
             if alone.any():
                 axes.vlines(trace.x[alone], trace.y[alone], trace.upper[alone], look.colour, alpha=0.3, lw=4)
         elif trace.mark == "range":
-            rows = trace.y + _dodge(plot, trace)
             spans = np.stack([np.c_[trace.x, rows], np.c_[trace.upper, rows]], axis=1)
             lines = LineCollection(list(spans), colors=look.colour, linewidths=2.5, alpha=0.55)
             artists = [axes.add_collection(lines, autolim=False)]
@@ -53,7 +53,7 @@ def draw_traces(axes: Axes, plot: Plot, palette: Palette) -> None:
                 style |= {"marker": "o", "markersize": 2.5, "markevery": alone.tolist()}
             elif len(trace.x) > 200:
                 style |= {"markersize": 2.5, "markeredgewidth": 0}
-            artists = [axes.add_line(Line2D(trace.x, trace.y + _dodge(plot, trace), **style))]
+            artists = [axes.add_line(Line2D(trace.x, rows, **style))]
         for artist in artists:
             artist.set(rasterized=dense, in_layout=False, clip_on=False)
 
@@ -95,19 +95,14 @@ def draw_heatmap(axes: Axes, plot: Plot, trace: Trace) -> ScalarMappable | list[
 
 
 def _coded(categories: pd.Series) -> tuple[np.ndarray, list[Entry]]:
-    """The commonest categories get a colour each, and the rest share grey."""
-    found = (
-        categories.dropna()
-        .astype(object)
-        .value_counts(sort=False)
-        .sort_values(ascending=False, kind="stable")
-    )
-    named = list(found.index[: len(COLOURS) if len(found) <= len(COLOURS) else len(COLOURS) - 1])
+    """The commonest categories get a colour each, in the order of the alphabet, and the rest share grey."""
+    found = list(categories.dropna().astype(object).value_counts().index)
+    named = sorted(found if len(found) <= len(COLOURS) else found[: len(COLOURS) - 1], key=str)
     names = names_of(str(categories.name), named)
     entries = [Entry(name, ("bars",), Look(colour)) for name, colour in zip(names, COLOURS, strict=False)]
     if len(found) > len(named):
         entries.append(Entry(f"{len(found) - len(named)} others", ("bars",), Look(_OTHERS)))
-    codes = {category: min(code, len(named)) for code, category in enumerate(found.index)}
+    codes = dict.fromkeys(found, len(named)) | {category: code for code, category in enumerate(named)}
     return np.array([codes.get(value, np.nan) for value in categories.tolist()], dtype=float), entries
 
 
@@ -128,27 +123,30 @@ def _alone(values: np.ndarray) -> np.ndarray:
 
 
 def _shares_places(plot: Plot, traces: list[Trace]) -> bool:
-    places = np.concatenate([np.unique(trace.y if plot.sideways else trace.x) for trace in traces])
-    return len(np.unique(places)) < len(places)
+    places = [place for trace in traces for place in set((trace.y if plot.sideways else trace.x).tolist())]
+    return len(set(places)) < len(places)
 
 
-def _dodge(plot: Plot, trace: Trace) -> float:
+def _row_shifts(plot: Plot) -> dict[Series | None, float]:
     """Series that share a row stand a little apart in it."""
-    if not plot.sideways or trace.series is None:
-        return 0.0
-    layer = [other for other in plot.traces if other.layer is trace.layer]
-    if not _shares_places(plot, layer):
-        return 0.0
-    return 0.7 * ((plot.series.index(trace.series) + 0.5) / len(plot.series) - 0.5)
+    layers = groupby(plot.traces, key=lambda trace: trace.layer)
+    if not (plot.sideways and any(_shares_places(plot, list(traces)) for _, traces in layers)):
+        return {}
+    return {series: 0.7 * ((n + 0.5) / len(plot.series) - 0.5) for n, series in enumerate(plot.series)}
 
 
-def _bars(plot: Plot, trace: Trace, all_bars: list[Trace], look: Look) -> PolyCollection:
-    rivals = all_bars if _shares_places(plot, all_bars) else [trace]
-    width = 0.8 * plot.bar_spacing() / len(rivals)
+def _bar_slots(plot: Plot) -> dict[Trace, tuple[float, float]]:
+    """Where each trace's bars start and end, from the place they stand at. Rivals stand side by side."""
+    bars = [trace for trace in plot.traces if trace.mark == "bars"]
+    count = len(bars) if _shares_places(plot, bars) else 1
+    edges = np.linspace(-0.4, 0.4, count + 1) * plot.bar_spacing()
+    return {trace: (edges[n % count], edges[n % count + 1]) for n, trace in enumerate(bars)}
+
+
+def _bars(plot: Plot, trace: Trace, slot: tuple[float, float], look: Look) -> PolyCollection:
     places, sizes = (trace.y, trace.x) if plot.sideways else (trace.x, trace.y)
     known = np.isfinite(places + sizes)
-    start, sizes = places[known] + width * (rivals.index(trace) - len(rivals) / 2), sizes[known]
-    across = np.c_[start, start, start + width, start + width]
-    along = np.outer(sizes, [0, 1, 1, 0])
+    across = np.add.outer(places[known], np.repeat(slot, 2))
+    along = np.outer(sizes[known], [0, 1, 1, 0])
     corners = np.stack([along, across] if plot.sideways else [across, along], axis=-1)
     return PolyCollection(list(corners), facecolors=look.colour, linewidths=0)

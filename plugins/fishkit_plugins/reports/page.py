@@ -74,8 +74,10 @@ class _Page:
         run = self._run
         leading = outline.conclusions(run)
         minor = set(outline.covered(run)) - set(outline.grounds(run))
-        order = leading + [step_id for step_id in run.steps if step_id not in leading]
-        major = [step_id for step_id in order if step_id not in minor]
+        major = leading + [step_id for step_id in run.steps if step_id not in (*leading, *minor)]
+        order = major + [step_id for step_id in run.steps if step_id in minor]
+        has_lead = not self._in_notebook or len(run.steps) > 1
+        computed = [step_id for step_id in major if not run.steps[step_id].result.files]
         environment = jinja2.Environment(
             loader=jinja2.PackageLoader(__package__),
             autoescape=True,
@@ -87,8 +89,9 @@ class _Page:
         return environment.get_template(template).render(
             run=run,
             standalone=not self._in_notebook,
-            concludes=bool(leading),
-            findings={step_id: run.steps[step_id].result.summary for step_id in leading or major},
+            has_lead=has_lead,
+            leading=leading if has_lead else [],
+            findings={step_id: run.steps[step_id].result.summary for step_id in leading or computed or major},
             caveats=outline.merged_warnings(run, major),
             stopped={step_id: outcome for step_id, outcome in run.steps.items() if outcome.status != "ok"},
             steps=[self._step(step_id, step_id in minor) for step_id in order],

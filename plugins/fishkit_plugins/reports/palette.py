@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib import colormaps
@@ -42,6 +42,9 @@ class Palette:
         self._traces = [trace for trace in plot.traces if trace.mark != "heatmap"]
         # One series needs no telling apart, which frees colour to tell its layers apart.
         self._series = plot.series if len(plot.series) > 1 else []
+        self._twins: dict[tuple[Series | None, str], list[Trace]] = {}
+        for trace in self._traces:
+            self._twins.setdefault((trace.series, trace.mark), []).append(trace)
         self._row_names = set(plot.y.names) | set(plot.x.names)
         self._series_looks = dict(zip(self._series, _series_looks(self._series), strict=True))
         subjects = dict.fromkeys(self._subject(t) for t in self._traces if t.series not in self._series_looks)
@@ -52,7 +55,8 @@ class Palette:
         if trace.series not in self._series_looks:
             return self._subject_looks[self._subject(trace)]
         look, variant = self._series_looks[trace.series], self._variant(trace)
-        return Look(look.colour, variant.marker, variant.dash, look.faint) if self._has_twins(trace) else look
+        alone = len(self._twins[trace.series, trace.mark]) == 1
+        return look if alone else replace(look, marker=variant.marker, dash=variant.dash)
 
     def legend(self) -> list[Entry]:
         entries = self._series_entries()
@@ -70,9 +74,7 @@ class Palette:
     def _text(self, trace: Trace) -> str | None:
         if trace.series and not self._series:
             return f"{trace.label} ({trace.series.title})" if trace.label else trace.series.title
-        rivals = {
-            self._subject(other) for other in self._traces if other.mark == trace.mark and not other.series
-        }
+        rivals = {other.layer.y for other in self._twins.get((None, trace.mark), ()) if not other.label}
         return trace.label or (trace.layer.y if len(rivals) > 1 and not trace.series else None)
 
     def _subject(self, trace: Trace) -> tuple[object, ...]:
@@ -89,15 +91,9 @@ class Palette:
             layer = (later or centres[::-1] or [trace])[0].layer
         return layer.table, layer.x, layer.y, *layer.where.items()
 
-    def _twins(self, trace: Trace) -> list[Trace]:
-        return [other for other in self._traces if (other.series, other.mark) == (trace.series, trace.mark)]
-
-    def _has_twins(self, trace: Trace) -> bool:
-        return len(self._twins(trace)) > 1
-
     def _variant(self, trace: Trace) -> Look:
         """Colour tells series apart, so two layers of one mark need patterns."""
-        number = self._twins(trace).index(trace)
+        number = self._twins[trace.series, trace.mark].index(trace)
         return Look(NEUTRAL, _MARKERS[number % len(_MARKERS)], _DASHES[number % len(_DASHES)])
 
     def _series_entries(self) -> list[Entry]:
@@ -132,4 +128,6 @@ def _series_looks(series: list[Series]) -> list[Look]:
         return [Look(to_hex(colormaps["viridis"](0.88 * rank / (len(series) - 1)))) for rank in ranks]
     if len(series) > _MOST_NAMED:
         return [Look(COLOURS[0], faint=True)] * len(series)
-    return [_look(number, _LINE_COLOURS) for number in range(len(series))]
+    # In the order of the alphabet, a species keeps its colour from one chart to the next.
+    by_name = sorted(series, key=lambda each: each.name)
+    return [_look(by_name.index(each), _LINE_COLOURS) for each in series]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -68,7 +69,7 @@ class Plot:
         """Whether amounts run along x, with a row for each category."""
         return self.y.categories is not None and self.x.categories is None
 
-    @property
+    @cached_property
     def series(self) -> list[Series]:
         return list(dict.fromkeys(trace.series for trace in self.traces if trace.series))
 

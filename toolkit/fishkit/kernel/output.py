@@ -37,6 +37,7 @@ def check_folder(folder: Path) -> None:
 
 def write_reports(run: Run, registry: Registry, folder: Path) -> None:
     """Replaces an earlier run's output with this run's: all of it or, if anything goes wrong, none."""
+    _log.info("Writing the reports to %s", folder)
     with _explained(folder):
         files = _reports(run, registry)
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,0 +1,142 @@
+import os
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import fishkit
+from fishkit import Brief, Caveat, Chart, Layer, Outcome, Result
+from support import cli
+
+# Saved by fishkit 0.1.0. It stands for users' saved runs, so it must never be made again.
+SAVED = Path(__file__).with_name("format_1.json")
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
+QUIET += " --disable-component-update --disable-sync"
+
+
+@pytest.fixture(scope="module")
+def saved_report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    finished = cli("report", SAVED, "--out", folder)
+    assert (finished.status, finished.err) == (0, f"Writing the reports to {folder}\n")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not installed")
+    playwright = pytest.importorskip("playwright.sync_api")
+    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    with playwright.sync_playwright() as driver:
+        arguments = QUIET.split() + ["--no-sandbox"] * as_root
+        yield driver.chromium.launch(executable_path=chromium, args=arguments)
+
+
+def opened(browser, file, width):
+    """The page with everything unfolded, once it has loaded with no error and no other request."""
+    page, events = browser.new_page(viewport={"width": width, "height": 800}), []
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda happened: events.append(str(happened)))
+    page.on("request", lambda request: request.url.startswith("data:") or events.append(request.url))
+    page.goto(file.as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    assert events == [file.as_uri()]
+    return page
+
+
+def test_results_saved_in_format_1_still_open(saved_report):
+    run = fishkit.load(SAVED)
+    assert run["fit.mle"].values["msy"] == 928.5051105009267
+    assert "929" in cli("report", SAVED).out
+    results = [outcome.result for outcome in run.steps.values()]
+    charts, tables = sum(len(r.charts) for r in results), sum(len(r.tables) for r in results)
+    counts = [len(list(saved_report.glob(f"*/*.{kind}"))) for kind in ("svg", "png", "csv")]
+    assert counts == [charts, charts, tables]
+    assert fishkit.load(saved_report).to_json() == run.to_json()
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_a_browser_draws_every_chart_readably_and_offline(browser, saved_report, width):
+    page = opened(browser, saved_report / "report.html", width)
+    charts = page.eval_on_selector_all(
+        "figure",
+        """figures => figures.map(figure => ({
+            marks: [...figure.querySelectorAll('path, image')].filter(m => m.getBBox().width > 0).length,
+            type: Math.min(...[...figure.querySelectorAll('text')].map(
+                text => parseFloat(getComputedStyle(text).fontSize) * figure.querySelector('svg').getScreenCTM().a)),
+        }))""",
+    )
+    assert len(charts) == len(list(saved_report.glob("figures/*.svg"))) > 0
+    assert all(chart["marks"] > 2 and chart["type"] >= 7.5 for chart in charts)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_no_table_is_wider_than_a_printed_page(browser, run_of, files_of, tmp_path):
+    table = pd.DataFrame({"stock": ["a", "b"], **{f"quantity_{n}": [1e8, 2e8] for n in range(30)}})
+    (tmp_path / "report.html").write_bytes(
+        files_of(run_of(a_b=Result(tables={"t": table})), "page")["report.html"]
+    )
+    page = opened(browser, tmp_path / "report.html", 680)  # A4 within its margins.
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 680
+    assert page.get_by_text("200,000,000").count() == 30
+
+
+def test_users_text_stays_text_in_the_page(browser, awkward_run, files_of, live_text, tmp_path):
+    files = files_of(awkward_run, "page")
+    assert all(".." not in name and name.count("/") <= 1 for name in files)
+    (tmp_path / "report.html").write_bytes(files["report.html"])
+    page = opened(browser, tmp_path / "report.html", 360)
+    for place in ("h1", "figcaption", "dd", "td.prose"):
+        assert page.locator(place).first.text_content() == live_text.replace("\x1b", "\\x1b")
+    assert "மத்தி" in page.locator("svg").text_content()
+    assert page.locator("img, script").count() == 0
+
+
+def test_the_conclusion_leads_with_the_caveats_it_rests_on(run_of, files_of):
+    def warned(message, **keywords):
+        return Result(warnings=[Caveat("code", message)], **keywords)
+
+    brief = Brief(conclusion=True, covers=["fit.a", "fit.b"])
+    run = run_of(
+        data_a=warned("A gap."),
+        fit_a=warned("Of the rejected fit."),
+        fit_b=warned("Of the best fit."),
+        project_a=Outcome.stopped("failed", "It collapsed."),
+        compare_all=Result({"best": "fit.b"}, summary=["Use fit.b."], brief=brief),
+    )
+    lead, rest = files_of(run, "page")["report.html"].decode().split("</section>", 1)
+    assert all(text in lead for text in ("Use fit.b.", "A gap.", "Of the best fit.", "It collapsed."))
+    assert "Of the rejected fit." not in lead
+    assert rest.index("<h2>compare.all") < rest.index("<h2>data.a") < rest.index("Of the rejected fit.")
+
+
+def test_a_million_rows_are_cut_with_a_pointer_to_their_file(run_of, files_of):
+    run = run_of(abm_a=Result(tables={"log": pd.DataFrame({"catch": range(1_000_000)})}))
+    page = files_of(run, "page")["report.html"].decode()
+    assert len(page) < 50_000
+    assert "of 1,000,000 rows; all are in tables/abm.a.log.csv" in page
+
+
+def test_a_chart_that_makes_no_sense_costs_only_itself(run_of, files_of, caplog):
+    charts = [Chart(mark, "", "", "", [Layer(mark, "t", "x", "x")]) for mark in ("band", "line")]
+    files = files_of(run_of(a_b=Result(tables={"t": pd.DataFrame({"x": [1, 2]})}, charts=charts)), "page")
+    assert set(files) == {"report.html", "figures/a.b.line.svg", "figures/a.b.line.png"}
+    assert "The chart 'band' of a.b cannot be drawn" in caplog.text
+
+
+def test_the_same_results_make_the_same_files(awkward_run, files_of):
+    for reporter in ("page", "workbook"):
+        assert files_of(awkward_run, reporter) == files_of(awkward_run, reporter)
+
+
+def test_runs_and_results_display_themselves_in_a_notebook():
+    run = fishkit.load(SAVED)
+    whole, one = run._repr_html_(), run["compare.all"]._repr_html_()
+    assert all(f"<h2>{step_id}</h2>" in whole for step_id in run.steps)
+    assert run["compare.all"].summary[0] in one
+    assert one.count("<svg") == len(run["compare.all"].charts) > 0
+    assert "<h2>fit.mle</h2>" not in one
+    assert "<html" not in whole + one

@@ -1,0 +1,81 @@
+import csv
+import io
+
+import numpy as np
+import openpyxl
+import pandas as pd
+
+from fishkit import Caveat, Result
+from fishkit_plugins.reports import workbook
+
+TABLE = pd.DataFrame(
+    {
+        "year": pd.array([2000, None], dtype="Int64"),
+        "catch": [-1 / 3, np.inf],
+        "name": pd.Categorical(["ചാള, 'a'\nb", None]),
+        "passed": [True, False],
+    },
+    index=[7, 7],
+)
+FORMULAS = [
+    "=1+1",
+    "+1",
+    "-1+1",
+    "@SUM(A1)",
+    " =1",
+    "\t1",
+    "{=1}",
+    "http://example.invalid",
+    "<r><t>x</t></r>",
+]
+
+
+def book_of(files):
+    return openpyxl.load_workbook(io.BytesIO(files["tables.xlsx"]))
+
+
+def rows_of(data):
+    return list(csv.reader(io.StringIO(data.decode("utf-8-sig"))))
+
+
+def test_csv_keeps_every_digit_and_leaves_gaps_empty(run_of, files_of):
+    data = files_of(run_of(fit_a=Result(tables={"t": TABLE})), "csv")["tables/fit.a.t.csv"]
+    assert data.startswith(b"\xef\xbb\xbf")
+    assert rows_of(data) == [list(TABLE), ["2000", repr(-1 / 3), "ചാള, 'a'\nb", "True"], ["", "", "", "False"]]
+
+
+def test_the_workbook_holds_values_warnings_and_tables_by_type(run_of, files_of):
+    result = Result({"msy": 2.5}, {"t": TABLE}, [Caveat("few", "Too few.")])
+    book = book_of(files_of(run_of(fit_a=result), "workbook"))
+    assert {sheet.title: list(sheet.values)[1:] for sheet in book} == {
+        "Contents": [("fit.a.t", "fit.a", "t", 2, "tables/fit.a.t.csv", None)],
+        "Values": [("fit.a", "msy", 2.5)],
+        "Warnings": [("fit.a", "few", "Too few.")],
+        "fit.a.t": [(2000, -1 / 3, "ചാള, 'a'\nb", True), (None, None, None, False)],
+    }
+
+
+def test_no_text_becomes_a_formula_or_a_link(run_of, files_of):
+    run = run_of(a_b=Result(tables={"t": pd.DataFrame({"=A1": FORMULAS})}))
+    cells = [row[0] for row in rows_of(files_of(run, "csv")["tables/a.b.t.csv"])]
+    assert cells == [f"'{text}" for text in ("=A1", *FORMULAS[:6])] + FORMULAS[6:]
+    cells = [cell for (cell,) in book_of(files_of(run, "workbook"))["a.b.t"]]
+    assert [cell.value.rstrip() for cell in cells] == ["=A1", *FORMULAS]
+    assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
+
+
+def test_names_that_would_collide_each_get_a_file_and_a_sheet(run_of, files_of):
+    names = ["a/b", "a:b", "A_B", "..", "", "'[x]'", "மத்தி" * 50 + "1", "மத்தி" * 50 + "2"]
+    run = run_of(a_b=Result(tables={name: pd.DataFrame({"n": [n]}) for n, name in enumerate(names)}))
+    files, book = files_of(run, "csv"), book_of(files_of(run, "workbook"))
+    assert len({path.casefold() for path in files}) == len(names)
+    assert all(path.count("/") == 1 and len(path.encode()) < 255 for path in files)
+    for number, (sheet, _, _, _, path, _) in enumerate(list(book["Contents"].values)[1:]):
+        assert book[sheet]["A2"].value == int(rows_of(files[path])[1][0]) == number
+
+
+def test_a_huge_table_is_left_to_its_csv_file_rather_than_cut(run_of, files_of):
+    huge = pd.DataFrame(np.zeros((workbook.MOST_CELLS // 4 + 1, 4), dtype=np.int8), columns=list("abcd"))
+    [(note,)] = book_of(files_of(run_of(abm_a=Result(tables={"log": huge})), "workbook"))["abm.a.log"].values
+    assert f"{len(huge):,} rows" in note
+    assert "tables/abm.a.log.csv" in note
