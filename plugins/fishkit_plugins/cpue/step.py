@@ -10,6 +10,7 @@ import pandas as pd
 
 from fishkit import (
     CatchSeries,
+    Caveat,
     Context,
     InputError,
     Mistake,
@@ -55,6 +56,11 @@ class CpueStep(StepKind):
             result = replace(
                 result, values={**result.values, "replicate": chosen}, summary=[*result.summary, note]
             )
+        if options.replicate not in (None, chosen):
+            message = (
+                f"There is no replicate {options.replicate}, so the only one was used. Remove `replicate`."
+            )
+            result = replace(result, warnings=[*result.warnings, Caveat("one-replicate", message)])
         truth = context.outcome(str(options.data)).result.product(TrueAbundance)
         if truth is None:
             return result
