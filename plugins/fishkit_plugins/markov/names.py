@@ -33,4 +33,4 @@ def encode(cells: Any, real: Collection[str] = ()) -> tuple[list[str], Integers,
 
 
 def _text(cell: object) -> str:
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else " ".join(str(cell).split())

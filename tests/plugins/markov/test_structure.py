@@ -88,4 +88,4 @@ def test_any_short_sequence_gets_an_answer_or_a_reason(analyser):
             assert {"never-left", "reducible"} & {warning["code"] for warning in step["warnings"]}
         else:
             assert sum(limits) == pytest.approx(len(limits) / 4)
-        assert not any("nan" in text.split() for text in step.get("summary", []))
+        assert "nan" not in " ".join(step["summary"]).replace("dominan", "")
