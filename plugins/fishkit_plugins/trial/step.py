@@ -58,8 +58,7 @@ def _from_fit(fit: Fit, options: TrialOptions, context: Context) -> tuple[Sequen
         )
         warnings.append(Caveat("doubtful-truth", message))
     points = fit.model.reference_points(fit.parameters)
-    gauges = world.indices or [world.cpue]
-    observation = max(gauge.sd for gauge in gauges if gauge)
+    observation = max(gauge.sd for gauge in (*world.indices, world.cpue) if gauge)
     errors = {"observation error": observation, "process error": world.process_error}
     errors |= {"catch error": options.catch_error, "effort creep": options.effort_creep}
     listed = [f"{name} {number_text(size, 2)}" for name, size in errors.items() if size]

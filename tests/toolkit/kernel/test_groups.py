@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import fishkit
-from support import codes
+from support import SCENARIOS, codes
 
 TOY = Path(__file__).with_name("toy_plugin.py")
 PARTS = {"a": [1, 2], "empty": [], "negative": [-5], "big": [200], "bigger": [300], "unlucky": [13]}
@@ -118,3 +118,20 @@ def test_a_template_that_fails_by_itself_can_still_be_rerun():
     )
     assert finished.steps["total.t"].status == "failed"
     assert finished["twice.t"].values["total"] == 4
+
+
+def test_each_stock_of_a_file_gets_what_where_gives_it():
+    bay = pd.read_csv(SCENARIOS / "data" / "banten_bay_2000_2010.csv", comment="#")
+    stocks = pd.concat(
+        [bay.assign(stock="whole"), bay[:2].assign(stock="short"), bay[1:].assign(stock="late")]
+    )
+    steps = {"fit": {"a": {"bootstrap": 10}}, "trial": {"t": {"replicates": 2}}}
+    together = fishkit.run({"data": {"d": {"file": stocks, "by": "stock"}}, **steps})
+    alone = fishkit.run({"data": {"d": {"file": stocks, "where": {"stock": "late"}}}, **steps})
+    assert list(together["fit.a"].tables["groups"].status) == ["ok", "failed", "ok"]
+    assert [chart.name for chart in together["fit.a"].charts] == ["kobe"]
+    for step_id, table in (("fit.a", "intervals"), ("trial.t", "estimates")):
+        rows = together[step_id].tables[table].query("stock == 'late'").drop(columns="stock")
+        pd.testing.assert_frame_equal(
+            rows.reset_index(drop=True), alone[step_id].tables[table], check_exact=True
+        )

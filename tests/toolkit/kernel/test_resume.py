@@ -54,6 +54,12 @@ def test_another_seed_or_option_computes_everything_again(study, settings):
     assert study.run(settings=settings)[1] == 3
 
 
+def test_a_longer_sweep_computes_only_its_new_points(study):
+    study.run(settings={"sweep.total.t.times": [1, 2]})
+    longer = {"sweep.total.t.times": [1, 2, 3]}
+    assert study.run(settings=longer) == (study.run(settings=longer, out=None)[0], 3)
+
+
 def test_an_edited_plugin_file_computes_everything_again(study):
     study.run()
     study.plugin.write_text(TOY.read_text().replace("options.times *", "2 * options.times *"))

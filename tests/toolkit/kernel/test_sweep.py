@@ -50,7 +50,12 @@ def test_a_sweep_runs_for_every_part():
     base = BASE | {"bag": {"x": {"parts": {"a": [1], "b": [2]}}}}
     finished = run({"total.first.times": [1, -1, 10]}, base)
     groups = finished["total.first"].tables["groups"].set_index(["name", "total.first.times"])
-    assert groups.total.dropna().to_dict() == {("a", 1): 1, ("b", 1): 2, ("a", 10): 10, ("b", 10): 20}
+    assert list(groups.total.dropna().items()) == [
+        (("a", 1), 1),
+        (("a", 10), 10),
+        (("b", 1), 2),
+        (("b", 10), 20),
+    ]
     assert "a at total.first.times = -1" in finished["total.first"].warnings[0].message
     assert len(finished["bag.x"].tables["groups"]) == 2
 

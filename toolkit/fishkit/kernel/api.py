@@ -53,12 +53,12 @@ def run(
     try:
         with interrupt.watch(), contextlib.closing(_executor(jobs, scheduler, grid, registry)) as executor:
             finished = Runner(grid, Host(registry, executor, progress), folder).run()
+        if folder is not None:
+            write_reports(finished, registry, folder)
     except KeyboardInterrupt:
         kept = folder is not None and (folder / FOLDER).is_dir()
         _log.info("Stopped.%s", " The same command will resume from the finished groups." if kept else "")
         raise
-    if folder is not None:
-        write_reports(finished, registry, folder)
     return finished
 
 

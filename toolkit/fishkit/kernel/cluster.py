@@ -15,7 +15,7 @@ from fishkit.kernel.pools import Pool
 from fishkit.kernel.registry import Registry
 
 CONNECT_SECONDS = 5.0
-_log = logging.getLogger("fishkit")
+_log, _dask_log = logging.getLogger("fishkit"), logging.getLogger("distributed.client")
 
 
 class Cluster(Pool):
@@ -48,6 +48,7 @@ class Cluster(Pool):
             from distributed import Client
         except ImportError:
             raise self._refusal('A cluster needs Dask. Install fishkit with its extra, "cluster".') from None
+        _dask_log.addFilter(_when_debugging)
         try:
             self._client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError):
@@ -86,6 +87,12 @@ class Cluster(Pool):
         if self._client is not None:
             self._client.close()
             self._client = None
+        _dask_log.removeFilter(_when_debugging)
+
+
+def _when_debugging(record: logging.LogRecord) -> bool:
+    """Dask logs long tracebacks for what fishkit explains in a line."""
+    return _log.isEnabledFor(logging.DEBUG)
 
 
 def _entry(version: str) -> Callable[[bytes, bytes], tuple[float, bytes]]:

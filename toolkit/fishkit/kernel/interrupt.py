@@ -11,12 +11,13 @@ import signal
 import threading
 from collections.abc import Iterator
 
-_pressed = threading.Event()
+_pressed, _held = threading.Event(), threading.Event()
 
 
 def _remember(*_: object) -> None:
     _pressed.set()
-    raise KeyboardInterrupt
+    if not _held.is_set():
+        raise KeyboardInterrupt
 
 
 @contextlib.contextmanager
@@ -34,6 +35,17 @@ def watch() -> Iterator[None]:
         if _pressed.is_set():
             _pressed.clear()
             raise KeyboardInterrupt
+
+
+@contextlib.contextmanager
+def hold() -> Iterator[None]:
+    """Keeps Ctrl-C waiting, around work that must not be left half done."""
+    _held.set()
+    try:
+        yield
+    finally:
+        _held.clear()
+    check()
 
 
 def check() -> None:

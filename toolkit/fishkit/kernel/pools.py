@@ -107,15 +107,16 @@ class Cores(Pool):
     def _submit(self, batch: bytes) -> futures.Future[tuple[float, bytes]]:
         from joblib.externals.loky import ProcessPoolExecutor
 
-        if self._pool is None:
-            self._pool = ProcessPoolExecutor(
-                self._jobs,
-                initializer=worker.start_local,
-                initargs=(os.getpid(), logging.getLogger("fishkit").isEnabledFor(logging.DEBUG)),
-                env=dict.fromkeys(_THREAD_LIMITS, "1"),
-            )
-        with _children_deaf_to_ctrl_c():
-            return self._pool.submit(worker.work, self._setup, batch)
+        with interrupt.hold():
+            if self._pool is None:
+                self._pool = ProcessPoolExecutor(
+                    self._jobs,
+                    initializer=worker.start_local,
+                    initargs=(os.getpid(), logging.getLogger("fishkit").isEnabledFor(logging.DEBUG)),
+                    env=dict.fromkeys(_THREAD_LIMITS, "1"),
+                )
+            with _children_deaf_to_ctrl_c():
+                return self._pool.submit(worker.work, self._setup, batch)
 
     def _loss(self, error: BaseException) -> str | None:
         if isinstance(error, futures.BrokenExecutor):
@@ -124,8 +125,9 @@ class Cores(Pool):
 
     def close(self) -> None:
         if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
-            self._pool = None
+            with interrupt.hold():
+                self._pool.shutdown(kill_workers=True)
+                self._pool = None
 
 
 @contextlib.contextmanager
@@ -136,7 +138,7 @@ def _children_deaf_to_ctrl_c() -> Iterator[None]:
         return
     from multiprocessing import resource_tracker
 
-    # Starting this tracker unblocks the signal, so it must not start among the workers.
+    # Starting a tracker unblocks the signal, so none may start among the workers.
     resource_tracker.ensure_running()
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:

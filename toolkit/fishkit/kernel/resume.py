@@ -34,7 +34,9 @@ class Store:
     def __init__(self, folder: Path, code: str) -> None:
         self._folder, self._code = folder, code
         self._writable = True
+        # Many groups share a plan or an input, which is hashed once.
         self._plans: dict[int, str] = {}
+        self._inputs: dict[Outcome, str] = {}
 
     @classmethod
     def open(cls, out: Path, registry: Registry) -> Store | None:
@@ -46,16 +48,15 @@ class Store:
     def key(self, group: Group) -> str | None:
         """None if the group's inputs cannot be hashed."""
         if id(group.steps) not in self._plans:
-            self._plans[id(group.steps)] = _steps_text(group.steps)
-        given = {step_id: _contents(outcome) for step_id, outcome in group.given.items()}
-        pickler = pickle.Pickler(buffer := io.BytesIO())
-        # Without its memo, a pickle depends only on values, and not on which of them are one object.
-        pickler.fast = True
+            self._plans[id(group.steps)] = _plan_hash(group.steps)
         try:
-            pickler.dump((self._code, self._plans[id(group.steps)], group.seed, group.keys, given))
+            for outcome in group.given.values():
+                if outcome not in self._inputs:
+                    self._inputs[outcome] = _hash((Entry.of(outcome).to_data(), outcome.result.products))
         except Exception:
             return None
-        return hashlib.sha256(buffer.getvalue()).hexdigest()
+        given = {step_id: self._inputs[outcome] for step_id, outcome in group.given.items()}
+        return _hash((self._code, self._plans[id(group.steps)], group.seed, group.keys, given))
 
     def load(self, key: str) -> dict[str, Entry] | None:
         """None unless the group is there and whole."""
@@ -95,12 +96,16 @@ def _digest(key: str, text: bytes) -> bytes:
     return hashlib.sha256(key.encode() + text).hexdigest().encode()
 
 
-def _steps_text(steps: Mapping[str, Step]) -> str:
-    return repr([(step_id, step.options.model_dump()) for step_id, step in steps.items()])
+def _plan_hash(steps: Mapping[str, Step]) -> str:
+    return _hash(repr([(step_id, step.options.model_dump()) for step_id, step in steps.items()]))
 
 
-def _contents(outcome: Outcome) -> object:
-    return Entry.of(outcome).to_data(), outcome.result.products
+def _hash(value: object) -> str:
+    pickler = pickle.Pickler(buffer := io.BytesIO())
+    # Without its memo, a pickle depends only on values, and not on which of them are one object.
+    pickler.fast = True
+    pickler.dump(value)
+    return hashlib.sha256(buffer.getvalue()).hexdigest()
 
 
 def _code(registry: Registry) -> str:

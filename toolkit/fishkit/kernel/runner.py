@@ -77,6 +77,10 @@ class Runner:
 
     def _tabulated(self, step_id: str, entries: Mapping[Key, Entry], layout: Layout) -> Outcome:
         kind = self.host.registry.get(StepKind, self.grid.first.steps[step_id].kind)
+        if layout.by[step_id]:
+            # A part's rows stay together, so that its points can be compared.
+            order = {part: place for place, part in enumerate(dict.fromkeys(key[0] for key in entries))}
+            entries = dict(sorted(entries.items(), key=lambda item: order[item[0][0]]))
         wholes = dict.fromkeys(sources[step_id].result for sources in layout.sources if step_id in sources)
         outcome = Tabulation(kind, layout.by[step_id], layout.columns(step_id), entries).outcome(list(wholes))
         if outcome.status == "ok" and (failed := sum(e.status == "failed" for e in entries.values())):

@@ -42,15 +42,14 @@ class Tabulation:
             result = Result(tables={"groups": groups}, warnings=self._warnings(), files=files)
             return Outcome(status, result, all(entry.bad_input for entry in self.entries.values()))
         tables = {"groups": groups} | self._tables()
-        shown = self._overview(groups) or self._plain_overview(tables)
+        shown = self._overview(groups) or Result(summary=[self._count()])
+        brief = shown.brief or self._brief(shown)
         summary, warnings = [*shown.summary], [*shown.warnings, *self._warnings()]
         if self.by and wholes:
             summary = [*wholes[0].summary, *summary]
             warnings += dict.fromkeys(warning for whole in wholes for warning in whole.warnings)
         tables |= shown.tables
-        return Outcome(
-            "ok", Result(shown.values, tables, warnings, shown.charts, summary, shown.brief, files)
-        )
+        return Outcome("ok", Result(shown.values, tables, warnings, shown.charts, summary, brief, files))
 
     def _groups(self) -> pd.DataFrame:
         entries = self.entries.values()
@@ -127,21 +126,21 @@ class Tabulation:
             return None
         return shown
 
-    def _plain_overview(self, tables: Mapping[str, pd.DataFrame]) -> Result:
+    def _count(self) -> str:
+        finished = sum(entry.status == "ok" for entry in self.entries.values())
+        return f"Ran for {finished:,} of {len(self.entries):,} groups, by {' and '.join(self.columns)}."
+
+    def _brief(self, overview: Result) -> Brief:
         """What the step shows when it runs once: its values side by side or, if it shows none, its tables."""
-        finished = [entry for entry in self.entries.values() if entry.status == "ok"]
-        brief = finished[0].brief or Brief(list(finished[0].values), dict.fromkeys(finished[0].tables, ()))
-        shown: dict[str, list[str]] = {}
-        if brief.values:
-            shown["groups"] = [*self.columns, "status", *(self._free(v, RESERVED) for v in brief.values)]
+        first = next(entry for entry in self.entries.values() if entry.status == "ok")
+        own = first.brief or Brief(list(first.values), dict.fromkeys(first.tables, ()))
+        tables: dict[str, list[str]] = {name: [] for name in overview.tables}
+        if own.values:
+            tables["groups"] = [*self.columns, "status", *(self._free(name, RESERVED) for name in own.values)]
         else:
-            for name, columns in brief.tables.items():
-                shown[_table_name(name)] = list(dict.fromkeys([*self.columns, *columns])) if columns else []
-        summary = (
-            f"Ran for {len(finished):,} of {len(self.entries):,} groups, by {' and '.join(self.columns)}."
-        )
-        brief = Brief(tables=shown, conclusion=brief.conclusion)
-        return Result(tables={name: tables[name] for name in shown}, summary=[summary], brief=brief)
+            for name, columns in own.tables.items():
+                tables[_table_name(name)] = list(dict.fromkeys([*self.columns, *columns])) if columns else []
+        return Brief(list(overview.values), tables, [chart.name for chart in overview.charts], own.conclusion)
 
 
 def _table_name(name: str) -> str:
