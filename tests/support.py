@@ -44,3 +44,14 @@ def cli(*arguments):
 
 def codes(result):
     return {warning.code for warning in result.warnings}
+
+
+def run_on(data, *, plugins=(), **steps):
+    """Runs steps, given as kind={name: keys}, on one frame or file."""
+    import fishkit
+
+    return fishkit.run({"data": {"main": {"file": data}}, **steps}, plugins=plugins)
+
+
+def fit_to(data, *, plugins=(), **keys):
+    return run_on(data, plugins=plugins, fit={"it": keys})["fit.it"]

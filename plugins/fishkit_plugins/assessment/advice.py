@@ -56,7 +56,7 @@ class AdviceStep(StepKind):
             )
         warnings = doubt_warnings(fit, options.fit)
         if options.rule == "precautionary" and fit.draws is None:
-            message = "The fit's uncertainty is unknown, so this catch has no margin for it. Add `bootstrap` to the fit."
+            message = "The fit's uncertainty is unknown, so this catch has no margin for it. Try `bootstrap`."
             warnings.append(Caveat("no-uncertainty", message))
         if options.rule == "msy-fraction" and catch > catches["fmsy"]:
             message = f"At today's biomass this catch is overfishing: Fmsy gives only {number_text(catches['fmsy'])}."

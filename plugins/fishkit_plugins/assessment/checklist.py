@@ -100,7 +100,8 @@ def _interval_checks(fit: Fit, uncertainty: Uncertainty) -> Iterator[Check]:
     if math.isnan(b) or math.isnan(f):
         yield Check("interval-width", None, "the fit gives no status")
         return
-    detail = f"B/Bmsy spans a factor of {number_text(b)} and F/Fmsy {number_text(f)}; under {WIDEST_STATUS_SPAN:g} is accepted."
+    spans = f"B/Bmsy spans a factor of {number_text(b)} and F/Fmsy {number_text(f)}"
+    detail = f"{spans}; under {WIDEST_STATUS_SPAN:g} is accepted."
     yield Check("interval-width", max(b, f) < WIDEST_STATUS_SPAN, detail)
 
 
@@ -132,5 +133,5 @@ def rho_check(check: str, label: str, rho: float) -> Check:
 
 def hindcast_check(predictions: Hindcast) -> Check:
     if math.isnan(mase := predictions.mase):
-        return Check("hindcast", False, "Most refits failed or were invalid.")
+        return Check("hindcast", False, "Over a third of the refits failed or were invalid.")
     return Check("hindcast", mase < 1, f'MASE is {mase:.2f}; under 1 beats "same as last year".')

@@ -132,7 +132,8 @@ def _summary(
         yield f"From {leader}, {place}: {said}"
     kind, spread = ("usable", usable) if usable else ("doubtful", valid)
     if len(spread) > 1:
-        yield f"Among the {len(spread)} {kind} fits, MSY runs from {number_text(min(spread))} to {number_text(max(spread))}."
+        least, most = number_text(min(spread)), number_text(max(spread))
+        yield f"Among the {len(spread)} {kind} fits, MSY runs from {least} to {most}."
 
 
 def _disagreement(fits: Mapping[str, Fit]) -> Iterator[Caveat]:

@@ -24,7 +24,7 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
         return
     observed = np.any([index.observed for index in series.indices], axis=0)
     if observed.sum() < _FEWEST_YEARS:
-        message = f"Only {observed.sum()} years have CPUE or an index, and {_FEWEST_YEARS} is the least that can be trusted."
+        message = f"Only {observed.sum()} years have CPUE or an index; it takes at least {_FEWEST_YEARS}."
         yield Caveat("few-years", f"{message} Add years, or use priors (state-space).")
         return
     level = _combined_level(series)
@@ -33,7 +33,7 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
     if high < _LEAST_EFFORT_RATIO * low:
         yield Caveat(
             "no-effort-contrast",
-            f"Effort hardly varies (its high is {high / low:.1f} times its low), so its effect on the stock is unclear. "
+            f"Effort hardly varies (by a factor of {high / low:.1f}), so its effect on the stock is unclear. "
             "Years of much lighter or heavier fishing would help.",
         )
     if _one_way(level[observed]):
@@ -53,7 +53,7 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
         yield Caveat(
             "late-index",
             f"The index starts {first} years after the catch, when {earlier:.0%} of it was already taken, so the "
-            "starting stock is unknown. Fix it (parameters = { B0_K = 1 } if it was unfished), or add an earlier index.",
+            "starting stock is unknown. Fix B0_K in `parameters` (1 if unfished), or add an earlier index.",
         )
 
 

@@ -64,12 +64,13 @@ class EconomicsStep(StepKind):
                 tables["intervals"] = pd.DataFrame(rows, columns=["name", "estimate", "lower", "upper"])
         warnings = doubt_warnings(fit, options.fit)
         if values["mey"] == 0:
-            message = "Fishing loses money even on an unfished stock. Check that price and cost are in the data's units."
+            message = "Fishing loses money even on an unfished stock. Check the units of price and cost."
             warnings.append(Caveat("unprofitable", message))
         said = {name: number_text(value) for name, value in values.items()}
         summary = (
-            f"From {options.fit} ({fit.verdict}): profit is greatest at an effort of {said['emey']}, which yields "
-            f"{said['mey']} and a rent of {said['rent']}. Open access would push effort to {said['open_access_effort']}."
+            f"From {options.fit} ({fit.verdict}): profit is greatest at an effort of {said['emey']}, which "
+            f"yields {said['mey']} and a rent of {said['rent']}. "
+            f"Open access would push effort to {said['open_access_effort']}."
         )
         layers = [Layer("line", "curve", "effort", name, label=name.title()) for name in ("revenue", "cost")]
         effort = fit.series.label("Effort", "effort") if fit.series else "Effort"

@@ -39,9 +39,9 @@ class Hindcast:
 
     @property
     def mase(self) -> float:
-        """NaN if most refits failed, or the index never changes."""
+        """NaN if over a third of the refits failed, or the index never changes."""
         naive = np.abs(np.log(self.table["observed"] / self.table["naive"])).mean()
-        if 2 * len(self.failed_years) > self.table["year"].nunique() or not naive > 0:
+        if 3 * len(self.failed_years) > self.table["year"].nunique() or not naive > 0:
             return math.nan
         return float(self.errors.abs().mean() / naive)
 

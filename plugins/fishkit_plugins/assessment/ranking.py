@@ -16,7 +16,7 @@ from fishkit_plugins.assessment.hindcast import (
     predictable_years,
     why_no_hindcast,
 )
-from fishkit_plugins.assessment.statistics import mean_test
+from fishkit_plugins.assessment.statistics import signed_rank_test
 
 _SIGNIFICANCE = 0.05
 
@@ -85,7 +85,7 @@ def _warnings(ranking: Ranking, years: list[int]) -> Iterator[Caveat]:
         yield Caveat(
             "hindcast-failures",
             f"Some of the {len(years)} refits failed or were invalid for {', '.join(shaky)}. "
-            "Those years score as the naive forecast, and a fit that fails in most is not ranked.",
+            "Those years score as the naive forecast, and a fit that fails in over a third is not ranked.",
         )
     if not ranking.order:
         return
@@ -101,7 +101,7 @@ def _warnings(ranking: Ranking, years: list[int]) -> Iterator[Caveat]:
         for name, h in ranking.hindcasts.items()
     }
     gaps = {name: (yearly[name] - yearly[leader]).round(6) for name in ranking.order[1:]}
-    if tied := [name for name, gap in gaps.items() if mean_test(gap) >= _SIGNIFICANCE]:
+    if tied := [name for name, gap in gaps.items() if signed_rank_test(gap) >= _SIGNIFICANCE]:
         yield Caveat(
             "leaders-tied",
             f"On {len(years)} predicted years, {leader} cannot be told apart from {', '.join(tied)}. "

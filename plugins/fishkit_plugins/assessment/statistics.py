@@ -25,6 +25,16 @@ def mean_test(values: Any) -> float:
     )
 
 
+def signed_rank_test(values: Any) -> float:
+    """Wilcoxon's exact test of a zero median, which one wild value cannot swamp."""
+    values = values[np.abs(values) > 0]
+    positive = int((np.argsort(np.argsort(np.abs(values))) + 1)[values > 0].sum())
+    chances = np.ones(1)
+    for rank in range(1, len(values) + 1):
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return min(1.0, 2 * chances[: positive + 1].sum(), 2 * chances[positive:].sum())
+
+
 def runs_test(values: Any) -> float:
     """Wald and Wolfowitz's test on the runs of signs, by its normal approximation."""
     signs = values[~np.isnan(values)] >= 0

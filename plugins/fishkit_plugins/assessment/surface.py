@@ -12,9 +12,14 @@ from fishkit import Draws, Fit
 from fishkit_plugins.assessment.fitting import floors
 from fishkit_plugins.assessment.uncertainty import Uncertainty
 
-_STEP = 1e-6
 # Stands in for no information at all about a direction.
-_LEAST_CURVATURE = 1e-8
+_WIDEST_ERROR = 1e4
+
+
+def short_steps(axes: Any) -> Any:
+    """Rows of one standard error each, shortened for differencing."""
+    lengths = np.linalg.norm(axes, axis=1, keepdims=True)
+    return axes / lengths * np.clip(1e-3 * lengths, 1e-13, 1e-6)
 
 
 class Surface:
@@ -62,18 +67,22 @@ class Surface:
     def root(self) -> Any:
         """R with R·Rᵀ the covariance of the offsets: the inverse of the expected Hessian."""
         weights = self.problem.misfit(self.point)[2][:-1]
-        steps = _STEP * np.eye(self._free, self.size)
-        ahead, behind = ([self.problem.misfit(p)[1][:-1] for p in self._points(s * steps)] for s in (1, -1))
-        jacobian = np.nan_to_num((np.array(ahead) - np.array(behind)) / (2 * _STEP)).reshape(
-            self._free, len(weights)
-        )
-        hessian = np.diag(
-            np.append(np.zeros(self._free), (self._counts * weights[self.problem.edges[:-1]])[self._with_q])
-        )
-        hessian[: self._free, : self._free] = (jacobian * weights) @ jacobian.T
-        curvatures, directions = np.linalg.eigh(hessian)
+        # Each pass differences along the last one's axes, which a very narrow valley needs.
+        axes = 1e-4 * np.eye(self._free, self.size)
+        for _ in range(3 if self._free else 0):
+            steps = short_steps(axes)
+            ahead, behind = (
+                [self.problem.misfit(p)[1][:-1] for p in self._points(s * steps)] for s in (1, -1)
+            )
+            changes = np.nan_to_num(np.array(ahead) - np.array(behind)) / 2 * np.sqrt(weights)
+            scale = np.linalg.norm(axes, axis=1) / np.linalg.norm(steps, axis=1)
+            rows = np.hstack([changes * scale[:, None], axes / _WIDEST_ERROR])
+            directions, sizes, _ = np.linalg.svd(rows, full_matrices=False)
+            axes = (directions / sizes).T @ axes
+        q_errors = (self._counts * weights[self.problem.edges[:-1]])[self._with_q] ** -0.5
+        q_axes = q_errors[:, None] * np.eye(self.size)[self._free :]
         # The maximum-likelihood variance is too small by the share of observations spent on parameters.
-        return directions / np.sqrt(np.maximum(curvatures, _LEAST_CURVATURE) * self.spare / len(weights))
+        return np.vstack([axes, q_axes]).T * np.sqrt(len(weights) / self.spare)
 
     def uncertainty(self, method: str, lower: Any, upper: Any, draws: Draws | None) -> Uncertainty:
         """From two rows of outputs."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishkit import Caveat, Fit, number_text, years_text
+from fishkit import CatchSeries, Caveat, Fit, History, number_text, years_text
 from fishkit_plugins.assessment.contrast import data_doubts
 from fishkit_plugins.assessment.uncertainty import Uncertainty
 
@@ -62,14 +62,27 @@ def _implausible(fit: Fit) -> Iterator[Caveat]:
             f"Bmsy is {shape:.0%} of unfished biomass, an extreme shape. Fix alpha, or use schaefer or fox."
         )
         yield Caveat("extreme-shape", message)
-    if fit.history is not None and fit.series is not None:
-        emptied = (fit.history.f > _EXTREME_F[fit.options.dynamics]) | (fit.history.biomass[1:] <= 0)
-        if emptied.any():
-            yield Caveat(
-                "stock-emptied",
-                f"In this fit the catch takes nearly every fish in {years_text(fit.series.years[emptied])}. "
-                "Check those catches, and whether K is too small.",
-            )
+    if (
+        fit.history is not None
+        and fit.series is not None
+        and (years := _emptied_years(fit, fit.history, fit.series))
+    ):
+        yield Caveat(
+            "stock-emptied",
+            f"In this fit the stock can barely supply the catch of {years_text(years)}, or cannot. "
+            "Check those catches, and whether K is too small.",
+        )
+
+
+def _emptied_years(fit: Fit, history: History, series: CatchSeries) -> list[int]:
+    emptied = (history.f > _EXTREME_F[fit.options.dynamics]) | (history.biomass[1:] <= 0)
+    # Only a stock that was run forward has a biomass exact enough to ask for a little more.
+    for year in np.flatnonzero(history.f > 1) if "B0" in fit.parameters else ():
+        more, start = 1.01 * history.catch[year : year + 1], {**fit.parameters, "B0": history.biomass[year]}
+        emptied[year] |= (
+            History.simulate(fit.model, start, fit.options.continuous, catch=more).catch[0] < 0.999 * more[0]
+        )
+    return series.years[emptied].tolist()
 
 
 def _undetermined(fit: Fit, uncertainty: Uncertainty) -> Iterator[Caveat]:
@@ -89,6 +102,6 @@ def _undetermined(fit: Fit, uncertainty: Uncertainty) -> Iterator[Caveat]:
     }
     if wide := [label for label, (name, widest) in limits.items() if uncertainty.span(name) > widest]:
         message = (
-            f"Very different values of {' and '.join(wide)} fit the data about equally well. {_USE_KNOWLEDGE}"
+            f"Very different values of {', '.join(wide)} fit the data about equally well. {_USE_KNOWLEDGE}"
         )
         yield Caveat("flat-likelihood", message)

@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 
 from fishkit import Problem, compiled, misfit
+from fishkit_plugins.estimators.damped_steps import factorise, solve
 
 _MAX_ITERATIONS = 400
+_PATIENCE = 20
 _DIFFERENCE = 1e-7
 # In units of log-likelihood.
-_NEGLIGIBLE_GAIN = 1e-9
+_NEGLIGIBLE_GAIN = 1e-10
 _LONGEST_STEP = 1.0
+_BENDS = 6
+_STEEP = 1e3
 
 
 def descend(problem: Problem, starts: Any, observed: Any = None) -> tuple[Any, Any, Any]:
@@ -45,107 +49,125 @@ def _evaluate_all(task: Any, points: Any, observed: Any, costs: Any) -> None:
 def _descend_all(
     task: Any, points: Any, data: Any, lower: Any, upper: Any, costs: Any, converged: Any
 ) -> None:
+    best = math.inf
     for i in range(len(points)):
-        costs[i], converged[i] = _descend(task, points[i], data[i % len(data)], lower, upper)
+        costs[i], converged[i] = _descend(task, points[i], data[i % len(data)], lower, upper, best)
+        if len(data) == 1:
+            best = min(best, costs[i])
 
 
 @compiled
-def _descend(task: Any, point: Any, observed: Any, lower: Any, upper: Any) -> tuple[float, bool]:
-    """Moves `point` to the optimum."""
+def _descend(task: Any, point: Any, observed: Any, lower: Any, upper: Any, best: float) -> tuple[float, bool]:
+    """Moves `point` to the optimum, unless it is crawling too slowly ever to reach the `best` cost known."""
     n, m = len(point), len(observed) + 1
     residuals, weights, tried, tried_weights = np.empty(m), np.empty(m), np.empty(m), np.empty(m)
-    jacobian, normal, factor = np.empty((n, m)), np.empty((n, n)), np.empty((n, n))
-    gradient, step, bend, trial = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
-    cost = misfit(task, point, observed, residuals, weights)
+    jacobian, basis, triangle = np.zeros((n, m)), np.empty((n + 1, m + n)), np.empty((n, n))
+    step, bend, trial, aim = np.empty(n), np.empty(n), np.empty(n), np.empty(m)
+    moving = np.empty(n, np.bool_)
+    cost, damping = misfit(task, point, observed, residuals, weights), 1.0
     if not math.isfinite(cost):
         return cost, False
-    damping = math.nan
-    for _ in range(_MAX_ITERATIONS):
+    earlier = math.inf
+    for iteration in range(_MAX_ITERATIONS):
+        if iteration % _PATIENCE == 0:
+            if cost - 3 * (earlier - cost) > best - 1e-4:
+                break
+            earlier = cost
         for i in range(n):
-            for j in range(n):
-                trial[j] = point[j]
-            trial[i] = _moved(point[i], _DIFFERENCE, lower[i])
-            finite = math.isfinite(misfit(task, trial, observed, tried, tried_weights))
-            for k in range(m):
-                jacobian[i, k] = (tried[k] - residuals[k]) / _DIFFERENCE if finite else 0.0
-            gradient[i] = _weighted(jacobian[i], weights, residuals)
-            if (point[i] <= lower[i] and gradient[i] > 0) or (point[i] >= upper[i] and gradient[i] < 0):
-                gradient[i] = 0.0
-                for k in range(m):
-                    jacobian[i, k] = 0.0
-            for j in range(i + 1):
-                normal[i, j] = _weighted(jacobian[i], weights, jacobian[j])
-        if _solve(normal, 1e-9, gradient, factor, step) < _NEGLIGIBLE_GAIN:
-            return cost, True
-        if math.isnan(damping):
-            damping = 1.0
-        while True:
-            _solve(normal, damping, gradient, factor, step)
+            _differentiate(
+                task, point, i, lower[i], observed, residuals, weights, jacobian[i], tried, aim, tried_weights
+            )
+        trial_cost = math.inf
+        while not trial_cost < cost:
+            for i in range(n):
+                moving[i] = True
+            # Hold any parameter that the step would take through its bound, and solve again.
+            held, promised = True, 0.0
+            while held:
+                factorise(jacobian, weights, moving, damping, basis, triangle)
+                promised, held = solve(basis, triangle, weights, residuals, step), False
+                for i in range(n):
+                    if not held and (
+                        (point[i] <= lower[i] and step[i] < 0) or (point[i] >= upper[i] and step[i] > 0)
+                    ):
+                        moving[i], held = False, True
+            if not promised > _NEGLIGIBLE_GAIN:
+                return cost, True
+            # Shorten the whole step to meet a bound; cutting one part of it would leave the valley.
+            share = 1.0
+            for i in range(n):
+                limit = lower[i] if step[i] < 0 else upper[i]
+                room = abs(math.log(limit / point[i]) if lower[i] > 0 else limit - point[i])
+                if room < abs(step[i]) * share:
+                    share = (room + 1e-14) / abs(step[i])
             longest = 0.0
             for i in range(n):
+                step[i] *= share
                 longest = max(longest, abs(step[i]))
-            if longest < 1e-13 or not damping < 1e40:
-                return cost, True
-            if longest <= _LONGEST_STEP:
+                if moving[i] and not lower[i] < _moved(point[i], step[i], lower[i]) < upper[i]:
+                    moving[i] = False
+                    factorise(jacobian, weights, moving, damping, basis, triangle)
+            for k in range(m):
+                aim[k] = residuals[k]
+                for i in range(n):
+                    aim[k] += jacobian[i, k] * step[i]
+            # r and K lie along a narrow, curved valley: step back into it before giving up on this length.
+            for _ in range(_BENDS if longest <= _LONGEST_STEP else 0):
                 for i in range(n):
                     trial[i] = min(max(_moved(point[i], step[i], lower[i]), lower[i]), upper[i])
-                trial_cost = misfit(task, trial, observed, tried, tried_weights)
-                if cost <= trial_cost < math.inf:
-                    # r and K lie along a curved valley: step back into it before giving up on this length.
-                    for k in range(m):
-                        tried[k] -= residuals[k]
-                        for i in range(n):
-                            tried[k] -= jacobian[i, k] * step[i]
-                    for i in range(n):
-                        trial[i] = _weighted(jacobian[i], weights, tried)
-                    _solve(normal, damping, trial, factor, bend)
-                    for i in range(n):
-                        trial[i] = min(max(_moved(point[i], step[i] + bend[i], lower[i]), lower[i]), upper[i])
-                    trial_cost = misfit(task, trial, observed, tried, tried_weights)
-                if trial_cost < cost:
+                previous, trial_cost = trial_cost, misfit(task, trial, observed, tried, tried_weights)
+                if trial_cost < cost or not trial_cost < previous:
                     break
-            damping *= 4
+                for k in range(m):
+                    tried[k] -= aim[k]
+                solve(basis, triangle, weights, tried, bend)
+                for i in range(n):
+                    step[i] += bend[i]
+            if not trial_cost < cost:
+                trial_cost, damping = math.inf, damping * 4
         for i in range(n):
             point[i] = trial[i]
         residuals, tried, weights, tried_weights = tried, residuals, tried_weights, weights
-        gain, cost, damping = cost - trial_cost, trial_cost, max(damping / 5, 1e-9)
-        if gain < _NEGLIGIBLE_GAIN / 100:
-            return cost, True
+        cost, damping = trial_cost, max(damping / 5, 1e-9)
     return cost, False
+
+
+@compiled
+def _differentiate(
+    task: Any,
+    point: Any,
+    i: int,
+    lower: float,
+    observed: Any,
+    residuals: Any,
+    weights: Any,
+    slopes: Any,
+    ahead: Any,
+    behind: Any,
+    scratch: Any,
+) -> None:
+    """Updates the residuals' `slopes` in one parameter.
+
+    Under fixed catches a low stock magnifies every change year on year, and then a one-sided difference
+    is too coarse to find the valley's floor.
+    """
+    value, squares = point[i], 0.0
+    for k in range(len(slopes)):
+        squares += weights[k] * slopes[k] ** 2
+    steepness = math.sqrt(squares)
+    steep = steepness > _STEEP
+    length = max(min(1e-3 / steepness, _DIFFERENCE), 1e-12) if steep else _DIFFERENCE
+    point[i] = _moved(value, length, lower)
+    total = misfit(task, point, observed, ahead, scratch)
+    if steep:
+        point[i] = _moved(value, -length, lower)
+        total += misfit(task, point, observed, behind, scratch)
+    point[i] = value
+    for k in range(len(slopes)):
+        change = (ahead[k] - behind[k]) / 2 if steep else ahead[k] - residuals[k]
+        slopes[k] = change / length if math.isfinite(total) else 0.0
 
 
 @compiled
 def _moved(value: float, by: float, lower: float) -> float:
     return value * math.exp(by) if lower > 0 else value + by
-
-
-@compiled
-def _weighted(left: Any, weights: Any, right: Any) -> float:
-    total = 0.0
-    for k in range(len(weights)):
-        total += left[k] * weights[k] * right[k]
-    return total
-
-
-@compiled
-def _solve(normal: Any, damping: float, gradient: Any, factor: Any, step: Any) -> float:
-    """Cholesky's solution of (normal + damping·I)·step = −gradient. Returns the gain that it promises."""
-    n, gain = len(step), 0.0
-    for i in range(n):
-        for j in range(i + 1):
-            rest = normal[i, j]
-            for k in range(j):
-                rest -= factor[i, k] * factor[j, k]
-            factor[i, j] = (
-                math.sqrt(max(rest, 1e-15 * normal[i, i]) + damping) if i == j else rest / factor[j, j]
-            )
-        step[i] = -gradient[i]
-        for k in range(i):
-            step[i] -= factor[i, k] * step[k]
-        step[i] /= factor[i, i]
-        gain += step[i] ** 2 / 2
-    for i in range(n - 1, -1, -1):
-        for k in range(i + 1, n):
-            step[i] -= factor[k, i] * step[k]
-        step[i] /= factor[i, i]
-    return gain

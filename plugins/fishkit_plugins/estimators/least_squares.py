@@ -165,7 +165,9 @@ class LeastSquares(Estimator):
         series, notes = _with_one_index(series, options.index)
         cpue, effort = np.where(series.cpue() > 0, series.cpue(), np.nan), series.fishing_effort()
         if np.isnan(cpue).any():
-            message = f"There is no CPUE for {years_text(series.years[np.isnan(cpue)])}; rows that need it are left out."
+            message = (
+                f"There is no CPUE for {years_text(series.years[np.isnan(cpue)])}, so rows are left out."
+            )
             notes.append(Caveat("rows-left-out", message))
         shape = next((parameter for parameter in model.parameters if parameter.name == "alpha"), None)
         alpha = options.parameters.get("alpha", (shape.held or Bounds()) if shape else 1.0)

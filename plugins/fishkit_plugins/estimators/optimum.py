@@ -9,16 +9,21 @@ import numpy as np
 
 from fishkit import Caveat, Estimate, Problem, number_text
 from fishkit_plugins.estimators.descent import descend
+from fishkit_plugins.estimators.edge import along_edge
 
 # In units of log-likelihood. 1.92 is the edge of a 95% interval.
-_SAME_COST = 1e-4
+_SAME_COST = 1e-3
 _RIVAL_COST = 1.92
 _RIVAL_RATIO = 1.25
+_CONSENSUS = 3
 
 
 def best_estimate(problem: Problem, starts: Any) -> Estimate:
     points, costs, converged = descend(problem, starts)
     best = int(np.argmin(costs))
+    lonely = (converged & (costs <= costs[best] + _SAME_COST)).sum() < _CONSENSUS
+    if lonely and (found := along_edge(problem, points[best])):
+        points[best], costs[best], converged[best] = found
     estimate = problem.estimate(points[best])
     agreeing = costs <= costs[best] + _SAME_COST
     settled = bool(converged[agreeing].any())

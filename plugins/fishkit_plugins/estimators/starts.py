@@ -19,15 +19,23 @@ def spread_starts(problem: Problem, count: int) -> Any:
     if "B0_K" in problem.names:
         # Few stocks begin nearly gone.
         shares[:, problem.names.index("B0_K")] **= 0.5
-    sizes = {"unfished", *(p.name for p in problem.model.parameters if p.kind == "biomass")}
-    size = next((i for i, name in enumerate(problem.names) if name in sizes), None)
-    if size is not None:
+    for position, parameter in enumerate(problem.names):
+        if parameter in {p.name for p in problem.model.parameters if p.kind == "rate"}:
+            # A log scale spends too many starts on slow stocks, while most local optima lie among fast ones.
+            shares[:, position] = 1 - (1 - shares[:, position]) ** 2
+    if (size := size_position(problem)) is not None:
         shares[:, size] = _best_shares(problem, shares, size)
     points = _points(problem, shares)
     if np.isnan(problem.start).all():
         return points
     best = points[np.argmin(costs_at(problem, points))]
     return np.vstack([np.where(np.isnan(problem.start), best, problem.start), points])
+
+
+def size_position(problem: Problem) -> int | None:
+    """Which free parameter sets the stock's size."""
+    sizes = {"unfished", *(p.name for p in problem.model.parameters if p.kind == "biomass")}
+    return next((i for i, name in enumerate(problem.names) if name in sizes), None)
 
 
 def _even_shares(count: int, dimensions: int) -> Any:
