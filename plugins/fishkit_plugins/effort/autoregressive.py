@@ -38,7 +38,7 @@ class Autoregression(EffortModel):
         """The share of the last departure from the mean that is left in each year."""
         if years[0] <= self.last_year:
             return np.zeros(len(years))
-        return self.persistence ** (years - self.last_year)
+        return np.power(self.persistence, years - self.last_year)
 
     def expected(self, years: Years) -> Array:
         return self.mean + (self.last_effort - self.mean) * self._memory(years)

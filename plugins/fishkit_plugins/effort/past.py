@@ -27,8 +27,8 @@ class NoisyOptions(EffortOptions):
         return estimate if self.sd is None else self.sd
 
 
-def known_effort(series: CatchSeries, at_least: int) -> tuple[Years, Array]:
-    """The years whose effort is known, and that effort."""
+def known_effort(series: CatchSeries, at_least: int, recent: int | None = None) -> tuple[Years, Array]:
+    """The years whose effort is known, or the last `recent` of them, and that effort."""
     effort = series.fishing_effort()
     known = ~np.isnan(effort)
     if known.sum() < at_least:
@@ -36,7 +36,8 @@ def known_effort(series: CatchSeries, at_least: int) -> tuple[Years, Array]:
             f"This needs effort for at least {at_least} of the years, and the data have it for {known.sum()}. "
             'Add years, or state future effort with generator = "values".'
         )
-    return series.years[known], effort[known]
+    last = slice(-(recent or len(series)), None)
+    return series.years[known][last], effort[known][last]
 
 
 def regress(design: Array, effort: Array) -> tuple[Array, float, int]:
@@ -44,4 +45,5 @@ def regress(design: Array, effort: Array) -> tuple[Array, float, int]:
     coefficients, _, rank, _ = np.linalg.lstsq(design, effort, rcond=1e-9)
     freedom = len(effort) - int(rank)
     residuals = effort - design @ coefficients
-    return coefficients, float(np.sqrt(residuals @ residuals / freedom)) if freedom else 0.0, freedom
+    sd = float(np.sqrt(residuals @ residuals / freedom)) if freedom else 0.0
+    return coefficients.astype(np.float64), sd, freedom

@@ -66,7 +66,7 @@ class Constant(EffortGenerator):
     def generate(self, series: CatchSeries, options: ConstantOptions, context: Context) -> EffortModel:
         if options.mean is not None:
             return Level(options.mean, "as stated", options.sd_or(0.0))
-        years, effort = (each[-(options.recent or _RECENT) :] for each in known_effort(series, 1))
+        years, effort = known_effort(series, 1, options.recent or _RECENT)
         return Level(float(effort.mean()), f"its mean in {years_text(years)}", options.sd_or(0.0))
 
 

@@ -46,7 +46,7 @@ class EffortStep(StepKind):
         tables, charts, mean = {}, [], None
         if series is not None:
             tables = _past_and_future(model, series, context.rng)
-            charts = [_chart(series, tables["history"]["fitted"].notna().any())]
+            charts = [_chart(series, bool(tables["history"]["fitted"].notna().any()))]
             mean = tables["history"]["observed"].mean()
         noise = f"Each year adds noise with a standard deviation of {number_text(model.sd)}."
         brief = own.brief or Brief()

@@ -45,6 +45,6 @@ class Trend(EffortGenerator):
     options = TrendOptions
 
     def generate(self, series: CatchSeries, options: TrendOptions, context: Context) -> EffortModel:
-        years, effort = (each[-(options.recent or len(series)) :] for each in known_effort(series, 3))
+        years, effort = known_effort(series, 3, options.recent)
         (mean, slope), sd, _ = regress(np.column_stack([np.ones(len(years)), years - years.mean()]), effort)
         return Line(years, mean, slope, options.sd_or(sd))

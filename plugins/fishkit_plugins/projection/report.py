@@ -85,8 +85,9 @@ def _outcome(opening: str, period: dict[str, Any], futures: Futures) -> str:
         if np.isfinite(change)
         else ""
     )
+    above = f", and exceeds MSY in {count} of the years" if (count := period["years_above_msy"]) else ""
     return (
-        f"{opening}, yield averages {number_text(period['yield'])} in {years_text(futures.years)}{recent}. "
+        f"{opening}, yield averages {number_text(period['yield'])} in {years_text(futures.years)}{recent}{above}. "
         f"Biomass ends at {period['final_b_bmsy']:.2f} times Bmsy (the median), and below Bmsy in "
         f"{_percent(period['final_p_below_bmsy'])} of draws."
     )
@@ -119,8 +120,8 @@ def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator
 def _shortfall_caveats(years: pd.DataFrame) -> Iterator[Caveat]:
     if "p_shortfall" in years and len(short := years[years["p_shortfall"] > 0]):
         cases = [
-            f"{number_text(rows['catch'].iloc[0])} from {rows['year'].min()}, in "
-            f"{_percent(rows['p_shortfall'].max())} of draws"
+            f"{number_text(rows['catch'].iloc[0])} in {_percent(rows['p_shortfall'].max())} of draws "
+            f"(the earliest in {rows['year'].min()})"
             for _, rows in short.groupby("catch")
         ]
         yield Caveat(

@@ -60,7 +60,7 @@ def _aim(options: ProjectOptions, msy: float) -> str:
 
 def _grid(listed: list[float], unit: float) -> list[float]:
     reach = _REACH * unit
-    further = np.geomspace(reach, max(listed), _STEPS) if max(listed) > reach else []
+    further = np.geomspace(reach, max(reach, *listed), _STEPS if max(listed) > reach else 0)
     return sorted({*np.linspace(0, reach, _STEPS + 1), *further, *listed})
 
 
