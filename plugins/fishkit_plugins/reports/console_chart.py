@@ -23,7 +23,7 @@ _COLOURS = ("cyan", "yellow", "magenta", "green", "blue", "red", "")
 _POINTS = "ox+#"
 # The bit of each of a Braille character's dots, by row and column.
 _DOTS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
-_PLAIN = str.maketrans("░█━┄┊│┤└─┬", ":#=-||++-+")
+_PLAIN = str.maketrans("░█━┄┊│┤└─┬⠒", ":#=-||++-+*")
 
 
 def chart_lines(plot: Plot, width: int, encoding: str) -> list[Text]:
@@ -121,23 +121,25 @@ class _Sketch:
         )
         return " ".join(filter(None, (series, trace.label)))
 
+    def _end(self, trace: Trace) -> float | None:
+        """The row where a line meets the right edge, if it gets that far."""
+        last = np.flatnonzero(np.isfinite(trace.x + trace.y))[-1]
+        low, high = self._x_limits
+        return self._row(trace.y[last]) if trace.x[last] > high - 0.15 * (high - low) else None
+
     def _side_names(self) -> dict[int, Text]:
-        """A level guide is named on its own row, and the lines in their order on the nearest rows left."""
-        names: dict[int, Text] = {}
+        """Lines are named in their order at the right edge, one to a row, and level guides on their own rows."""
+        named = [trace for trace in self._of_mark("line") if self._title(trace)]
+        ends = {trace: end for trace in named if (end := self._end(trace)) is not None}
+        names: dict[int, list[Text]] = {}
+        row = -1
+        for number, trace in enumerate(sorted(ends, key=ends.__getitem__)):
+            row = max(min(int(ends[trace]), self._height - len(ends) + number), row + 1)
+            names[row] = [Text(self._name(self._title(trace)), style=self._colour(trace))]
         for guide in self._plot.guides:
             if guide.axis == "y" and guide.label:
-                row = int(self._row(guide.at))
-                shared = f"{names[row].plain}, " if row in names else ""
-                names[row] = Text(self._name(shared + guide.label), style="dim")
-        free = [row for row in range(self._height) if row not in names]
-        lines = [trace for trace in self._of_mark("line") if self._title(trace)]
-        ends = {trace: self._row(trace.y[np.isfinite(trace.x + trace.y)][-1]) for trace in lines}
-        place = -1
-        for number, trace in enumerate(sorted(lines, key=ends.__getitem__)[: len(free)]):
-            nearest = int(np.abs(np.array(free) + 0.5 - ends[trace]).argmin())
-            place = max(min(nearest, len(free) - len(lines) + number), place + 1)
-            names[free[place]] = Text(self._name(self._title(trace)), style=self._colour(trace))
-        return names
+                names.setdefault(int(self._row(guide.at)), []).append(Text(self._name(guide.label), "dim"))
+        return {row: Text(", ").join(texts) for row, texts in names.items()}
 
     def _draw(self) -> None:
         """From the background to the foreground. Several bands would merge, so only a lone one is shaded."""
@@ -153,6 +155,8 @@ class _Sketch:
             self._draw_boxes(trace, "█" if trace.mark == "bars" else "━", self._colour(trace))
         for trace in self._of_mark("line"):
             self._draw_line(trace)
+            if self._end(trace) is None:
+                self._explain("⠒", self._colour(trace), self._title(trace))
         for glyph, trace in zip(_POINTS, self._of_mark("points"), strict=False):
             style = f"bold {self._colour(trace) if trace.series else ''}"
             for x, y in zip(trace.x, trace.y, strict=True):

@@ -24,7 +24,8 @@ def table_lines(table: Excerpt, console: Console, width: int) -> Iterator[Text]:
     ways = [
         split_columns(way, lambda column: _narrowest(column, width) + _GAP, width + _GAP) for way in variants
     ]
-    for number, group in enumerate(min(ways, key=len)):
+    groups = min(ways, key=len)
+    for number, group in enumerate(groups):
         if number:
             yield Text()
         widths = _widths(group, width)

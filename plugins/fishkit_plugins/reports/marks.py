@@ -46,6 +46,10 @@ def draw_traces(axes: Axes, plot: Plot, palette: Palette) -> None:
             spans = np.stack([np.c_[trace.x, rows], np.c_[trace.upper, rows]], axis=1)
             lines = LineCollection(list(spans), colors=look.colour, linewidths=2.5, alpha=0.55)
             artists = [axes.add_collection(lines, autolim=False)]
+            cut = trace.upper == plot.ceiling
+            axes.add_line(
+                Line2D(trace.upper[cut], rows[cut], color=look.colour, marker=">", linestyle="none")
+            )
         else:
             style = _line_style(trace.mark, look)
             alone = _alone(trace.x + trace.y)
@@ -86,8 +90,9 @@ def draw_heatmap(axes: Axes, plot: Plot, trace: Trace) -> ScalarMappable | list[
     mesh = axes.pcolormesh(*edges, grid, edgecolors="white" if ruled else "none", linewidth=0.3, **colours)
     mesh.set_rasterized(grid.size > 600)
     if numeric and max(grid.shape) <= _MOST_WRITTEN_CELLS:
+        light = np.asarray(mesh.norm(grid)) > 0.55
         for row, column in np.argwhere(np.isfinite(grid)):
-            ink = "black" if mesh.norm(float(grid[row, column])) > 0.55 else "white"
+            ink = "black" if light[row, column] else "white"
             axes.text(
                 column, row, number_text(grid[row, column], 2), color=ink, ha="center", va="center", size=8
             )

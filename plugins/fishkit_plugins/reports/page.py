@@ -73,7 +73,8 @@ class _Page:
     def render(self, template: str) -> str:
         run = self._run
         leading = outline.conclusions(run)
-        minor = set(outline.covered(run)) - set(outline.grounds(run))
+        covered = set(outline.covered(run))
+        minor = covered - set(outline.grounds(run))
         major = leading + [step_id for step_id in run.steps if step_id not in (*leading, *minor)]
         order = major + [step_id for step_id in run.steps if step_id in minor]
         has_lead = not self._in_notebook or len(run.steps) > 1
@@ -92,7 +93,8 @@ class _Page:
             has_lead=has_lead,
             leading=leading if has_lead else [],
             findings={step_id: run.steps[step_id].result.summary for step_id in leading or computed or major},
-            caveats=outline.merged_warnings(run, major),
+            # A conclusion that singles out none of the steps it covers rests on them all.
+            caveats=outline.merged_warnings(run, major if covered - minor else order),
             stopped={step_id: outcome for step_id, outcome in run.steps.items() if outcome.status != "ok"},
             steps=[self._step(step_id, step_id in minor) for step_id in order],
             files={name: digest for step in run.steps.values() for name, digest in step.result.files.items()},

@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Chart, Guide, Layer
+from fishkit import Chart, Guide, Layer, number_text
 from fishkit_plugins.reports.axis import Axis, is_numeric, names_of, numbers
 from fishkit_plugins.reports.cells import is_identifier, is_year, printable
 
 _MARGIN = 0.04
 # Upright bars have room for about this many characters of labels.
 _LABEL_ROOM = 48
+# An interval that reaches this many times the largest estimate is cut at the second multiple.
+_RUNAWAY, _CEILING = 20, 4
 
 
 @dataclass(frozen=True)
@@ -58,11 +60,14 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Plot:
+    """`ceiling` is where runaway intervals were cut, if any were."""
+
     chart: Chart
     x: Axis
     y: Axis
     traces: list[Trace]
     guides: list[Guide]
+    ceiling: float = math.inf
 
     @property
     def sideways(self) -> bool:
@@ -120,7 +125,7 @@ def resolve(chart: Chart, tables: Mapping[str, pd.DataFrame]) -> Plot | None:
     ]
     if chart.quadrants:
         guides += [Guide(name, 1) for name in ("x", "y") if (name, 1) not in [(g.axis, g.at) for g in guides]]
-    plot = Plot(chart, x, y, traces, guides)
+    plot = _reined_in(Plot(chart, x, y, traces, guides))
     crowded = len(x.names) * max(map(len, x.names), default=0) > _LABEL_ROOM
     return _turned(plot) if crowded and y.categories is None and marks <= {"bars", "points"} else plot
 
@@ -157,6 +162,27 @@ def _skipped_years(years: np.ndarray) -> np.ndarray:
     """Where a series jumps over years that have no row. Regular steps of five years are no gaps."""
     steps = np.diff(years)
     return np.flatnonzero(steps > steps[steps > 0].min(initial=np.inf)) + 1
+
+
+def _reined_in(plot: Plot) -> Plot:
+    """One runaway interval would squeeze every estimate against zero. The axis label says where it is cut."""
+    name, mark = ("x", "range") if plot.sideways else ("y", "band")
+    intervals = [trace for trace in plot.traces if trace.mark == mark]
+    estimates = [getattr(trace, name) for trace in plot.traces if trace.mark != mark]
+    if not (intervals and estimates) or any((getattr(trace, name) < 0).any() for trace in plot.traces):
+        return plot
+    levels = [guide.at for guide in plot.guides if guide.axis == name]
+    largest = float(np.nanmax(np.concatenate([*estimates, levels])))
+    if not (largest and any((trace.upper > _RUNAWAY * largest).any() for trace in intervals)):
+        return plot
+    ceiling = float(f"{_CEILING * largest:.1e}")
+    traces = []
+    for trace in plot.traces:
+        ends: dict[str, Any] = {end: np.minimum(getattr(trace, end), ceiling) for end in (name, "upper")}
+        traces.append(replace(trace, **ends))
+    axis = getattr(plot, name)
+    label = f"{axis.label} (intervals cut at {number_text(ceiling, 2)})"
+    return replace(plot, traces=traces, ceiling=ceiling, **{name: replace(axis, label=label)})
 
 
 def _turned(plot: Plot) -> Plot:

@@ -119,6 +119,13 @@ def test_lines_are_named_in_the_order_they_end(run_of):
     assert re.findall(r"level (\S+)", text) == ["0.5", "1", "2"]
 
 
+def test_a_line_that_stops_early_is_not_named_beside_another(run_of):
+    table = {"year": [1, 5, 6, 10], "b": [5, 5, 5, 5], "era": ["past", "past", "future", "future"]}
+    text = shown(run_of(a_b=charted(table, Layer("line", "t", "year", "b", by="era"))))
+    assert " future\n" in text
+    assert "\n⠒ past\n" in text
+
+
 def test_a_chart_that_makes_no_sense_costs_only_itself(run_of):
     run = run_of(
         a_b=charted({"year": [1], "b": [1]}, Layer("band", "t", "year", "b")), a_c=Result({"msy": 7})

@@ -76,6 +76,19 @@ def test_an_interval_lies_on_the_row_of_its_name_within_the_axis():
     assert axes.get_xlim()[1] > 90
 
 
+@pytest.mark.parametrize(
+    ("high", "drawn", "label"), [(1e39, 20, "Across (intervals cut at 20)"), (90, 90, "Across")]
+)
+def test_a_runaway_interval_is_cut_and_the_axis_says_so(high, drawn, label):
+    table = {"fit": ["a", "b"], "low": [4, 2], "high": [6, high], "msy": [5, 3]}
+    plot = plot_of(table, Layer("range", "t", "low", "fit", upper="high"), Layer("points", "t", "msy", "fit"))
+    assert (plot.traces[0].upper.tolist(), plot.traces[1].x.tolist(), plot.x.label) == (
+        [6, drawn],
+        [5, 3],
+        label,
+    )
+
+
 def test_tick_labels_say_where_they_stand_in_any_units():
     rng = np.random.default_rng(1)
     for _ in range(500):
