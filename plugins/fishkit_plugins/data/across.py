@@ -12,7 +12,7 @@ from fishkit_plugins.data.cells import Column, Table, group_codes
 from fishkit_plugins.data.headers import QUANTITIES, Match, understand
 from fishkit_plugins.data.notes import Notes, counted, names_text, quoted
 from fishkit_plugins.data.numbers import is_numeric
-from fishkit_plugins.data.times import is_calendar_time, month_of, quarter_of
+from fishkit_plugins.data.times import is_calendar_time, month_of, quarter_of, readings
 from fishkit_plugins.data.vocabulary import SUMMARY, fold
 
 
@@ -29,7 +29,7 @@ def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
         counts_up = [headers[i] for i in numbers] == [str(n + 1) for n in range(len(numbers))]
         # "Year, 1, 2, 3, 4" may head quarters or months instead.
         years = numbers if counts_up and len(numbers) not in (4, 12) else []
-    if len(years) > (1 if years and years[0] else 2) and len(set(numbers) - set(years)) <= len(years) // 5:
+    if _is_run([headers[i] for i in years]) and len(set(numbers) - set(years)) <= len(years) // 5:
         # A misspelt year in between stays, to be reported.
         return "year", [
             i for i in filled if years[0] <= i <= years[-1] and not SUMMARY.search(fold(headers[i]))
@@ -39,6 +39,12 @@ def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
         if len(found) > 3:
             return kind, found
     return None, []
+
+
+def _is_run(cells: Sequence[str]) -> bool:
+    """Whether years follow one another closely, as catches that happen to be near 2000 do not."""
+    years = sorted(next(iter(readings(cell).values())).year for cell in cells)
+    return len(years) > 1 and np.median(np.diff(years)) <= (1 if len(years) < 4 else 10)
 
 
 def lengthened(table: Table, notes: Notes) -> Table:

@@ -18,7 +18,7 @@ from fishkit_plugins.data.vocabulary import REMARK, SUMMARY, TOTAL, fold
 def without_asides(table: Table, time: int | None, asked_for: Collection[str], notes: Notes) -> Table:
     """`time` is the column of years or dates. A total whose folded label is `asked_for` is kept."""
     blank = np.logical_and.reduce([column.blank for column in table.columns])
-    remarks = table.columns[0].matches(lambda text: text.startswith(("#", "//")) and not is_missing(text))
+    remarks = table.columns[0].matches(_is_remark)
     if 2 * remarks.sum() > len(table) and time != 0:
         remarks[:] = False  # They are names, such as #12.
     totals = _labelled_totals(table, time, asked_for)
@@ -35,6 +35,12 @@ def without_asides(table: Table, time: int | None, asked_for: Collection[str], n
     if not kept.any():
         raise InputError("No row under the header holds data. Each needs a year and its numbers.")
     return table.take(kept)
+
+
+def _is_remark(text: str) -> bool:
+    if text.startswith(("#", "//")):
+        return not is_missing(text)
+    return ":" in text and REMARK.fullmatch(fold(text.partition(":")[0])) is not None
 
 
 def _suspects(table: Table, time: int | None) -> Mask:

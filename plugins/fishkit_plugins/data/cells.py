@@ -71,7 +71,10 @@ class Column:
             codes, distinct = series.array.codes, series.dtype.categories  # type: ignore[attr-defined]
         else:
             codes, distinct = pd.factorize(series)
-        return cls.of([None, *distinct.tolist()]).take(codes.astype(np.int32) + 1)
+        cells, codes = [None, *distinct.tolist()], codes.astype(np.int32) + 1
+        if pd.api.types.infer_dtype(distinct) == "string":
+            return cls(codes, ["", *[cell.strip(_PADDING) for cell in cells[1:]]])
+        return cls.of(cells).take(codes)
 
     @classmethod
     def stack(cls, parts: Sequence[Column]) -> Column:
@@ -116,13 +119,17 @@ class Column:
     def labels(self) -> Column:
         """The same cells as text alone, with no text repeated or unused."""
         column = self
+        if len(self.texts) > len(self.codes):
+            # One stock's rows must not cost as much as the whole file's texts.
+            used, codes = np.unique(self.codes, return_inverse=True)
+            column = Column(codes, [self.texts[code] for code in used])
         if self.numbers is not None:
             found, distinct = pd.factorize(self.numbers)
-            codes = np.where(found < 0, self.codes, found + len(self.texts))
-            column = Column(codes, [*self.texts, *map(text_of, distinct)])
+            codes = np.where(found < 0, column.codes, found + len(column.texts))
+            column = Column(codes, [*column.texts, *map(text_of, distinct)])
         seen: dict[str, int] = {}
         renumbered = [
-            seen.setdefault(unicodedata.normalize("NFC", text), len(seen)) if count else 0
+            seen.setdefault(unicodedata.normalize("NFC", " ".join(text.split())), len(seen)) if count else 0
             for text, count in zip(column.texts, column.counts.tolist(), strict=True)
         ]
         return Column(np.array(renumbered, dtype=np.int32).take(column.codes), list(seen))

@@ -23,8 +23,9 @@ Row = Sequence[str]
 
 def header_strength(row: Row, named: Sequence[str] = ()) -> tuple[bool, int]:
     """Whether a row names a time, and how many known things it names."""
-    if period_columns(row)[0] == "year":
-        return True, 2
+    kind, periods = period_columns(row)
+    if kind == "year" and (periods[0] or len(periods) > 2):
+        return True, 2 if len(periods) < 4 else 3
     headers = [understand(cell) for cell in row if cell and not cell[0].isdigit() and not cell.endswith(":")]
     roles = {header.role for header in headers if header.match >= Match.LIKELY}
     count = len(roles) + sum(bool(find(name, row)) for name in named)

@@ -30,6 +30,9 @@ def _shapes(texts: list[str]) -> list[str]:
     return shapes if len(shapes) == len(texts) else _shapes([text.replace("\0", "?") for text in texts])
 
 
+_MISSING_SHAPES = frozenset(_shapes(list(MISSING)))
+
+
 @lru_cache(maxsize=4096)
 def _fits(shape: str, decimal: str, thousands: str | None = None) -> bool:
     marks = {None: OTHER[decimal] + _SPACES + _APOSTROPHES, " ": _SPACES, "'": _APOSTROPHES}.get(
@@ -99,7 +102,7 @@ class Written:
         """Each row's number, and the rows that hold neither a number nor a mark for a missing one."""
         column, (codes, shapes) = self.column, self._shapes
         good = np.array([_fits(shape, decimal, thousands) for shape in shapes], dtype=bool)[codes]
-        bad = ~good & ~np.array([is_missing(shape) for shape in shapes], dtype=bool)[codes]
+        bad = ~good & ~np.array([shape.lower() in _MISSING_SHAPES for shape in shapes], dtype=bool)[codes]
         distinct = np.full(len(codes), np.nan)
         if good.any():
             text = "\0".join(np.array(column.texts, dtype=object)[good])

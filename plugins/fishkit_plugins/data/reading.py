@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, CatchSeries, Context, InputError, Mistake, Records, Result, Split, years_text
+from fishkit import Brief, CatchSeries, Context, InputError, Mistake, Records, Result, Split
 from fishkit_plugins.data.cells import Column
 from fishkit_plugins.data.files import Opened, blaming, open_file
 from fishkit_plugins.data.headers import find
@@ -27,6 +27,19 @@ class Wanted:
     records: bool
 
 
+@dataclass(frozen=True)
+class Reading:
+    """`found` is a phrase for what the rows hold."""
+
+    rows: pd.DataFrame
+    products: list[object]
+    found: str
+
+    def result(self, summary: list[str], notes: Notes, files: dict[str, str]) -> Result:
+        warnings = list(dict.fromkeys(notes.warnings))
+        return Result({}, {"rows": self.rows}, warnings, (), summary, Brief(), files, self.products)
+
+
 def read(options: DataOptions, context: Context) -> Result:
     wanted = Wanted(context.wanted(CatchSeries), context.wanted(Records))
     notes = Notes()
@@ -41,16 +54,15 @@ def read(options: DataOptions, context: Context) -> Result:
     if wanted.series:
         _report_columns(sheets, options, notes)
     if stocks is None:
-        result, found = _whole(sheets, options, wanted, notes)
+        reading = _whole(sheets, options, wanted, notes)
     else:
-        result, found = _split(sheets[0], stocks, options, wanted, notes)
+        reading = _split(sheets[0], stocks, options, wanted, notes)
     formats = joined(list(dict.fromkeys(file.raw.format for file in opened)))
     how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
-    summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {found}."]
+    summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {reading.found}."]
     if notes.left_out:
         summary.append(f"Left out {joined(notes.left_out)}.")
-    files = {file.name: file.digest for file in opened if file.digest}
-    return replace(result, summary=summary, warnings=list(dict.fromkeys(notes.warnings)), files=files)
+    return reading.result(summary, notes, {file.name: file.digest for file in opened if file.digest})
 
 
 def _companions(file: Opened, options: DataOptions, context: Context, notes: Notes) -> list[Opened]:
@@ -109,14 +121,13 @@ def _report_columns(sheets: list[Sheet], options: DataOptions, notes: Notes) -> 
         notes.leave_out("columns-left-out", counted(len(unused), "unused column"), detail)
 
 
-def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Notes) -> tuple[Result, str]:
-    """The result for one stock, and a phrase for what it holds."""
+def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Notes) -> Reading:
     products: list[object] = []
     if wanted.records:
         records = sheets[0].records()
         products.append(records)
         rows, years = records.frame.reset_index(drop=True), sheets[0].values("year")
-        span = "" if years is None else f", {years_text(range(years.min(), years.max() + 1))},"
+        span = "" if years is None else f", {years.min()}–{years.max()},"
         found = f"{counted(len(rows), 'row')}{span} of {joined(list(rows.columns))}"
     if wanted.series:
         series = build_series(sheets, notes, errors_in_order=bool(options.columns.se))
@@ -125,32 +136,30 @@ def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Not
         held = ["catch", *(["effort"] if series.effort is not None else [])]
         names = [index.name for index in series.indices]
         held += [f"{len(names)} indices"] if len(names) > 2 else names
-        found = f"{counted(len(series), 'year')}, {years_text(series.years[[0]])}–{series.years[-1]}, of {joined(held)}"
-    return Result(tables={"rows": rows}, brief=Brief(), products=products), found
+        found = f"{counted(len(series), 'year')}, {series.years[0]}–{series.years[-1]}, of {joined(held)}"
+    return Reading(rows, products, found)
 
 
-def _split(
-    sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, notes: Notes
-) -> tuple[Result, str]:
+def _split(sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, notes: Notes) -> Reading:
     by = " / ".join(listed(options.by))
     if wanted.series and (sheet.doubts or not sheet.having("year") or not sheet.having("catch")):
-        # What is wrong with the columns is wrong for every stock.
+        # What is wrong with the columns is wrong for every stock, so it is raised once.
         build_series([sheet.take(slice(1))], Notes())
     ordered = sheet.take(np.argsort(stocks.codes, kind="stable"))
     ends = np.cumsum(stocks.counts).tolist()
     parts: dict[str, Result | InputError] = {}
+    tables = {}
     for name, start, end in zip(stocks.texts, [0, *ends], ends, strict=False):
         own = Notes()
         try:
-            result, found = _whole([ordered.take(slice(start, end))], options, wanted, own)
+            reading = _whole([ordered.take(slice(start, end))], options, wanted, own)
         except InputError as error:
             parts[name] = error.with_traceback(None)
         else:
-            parts[name] = replace(result, summary=[f"Read {found}."], warnings=own.warnings)
+            parts[name], tables[name] = reading.result([f"Read {reading.found}."], own, {}), reading.rows
             notes.how += own.how
-    tables = {name: part.tables["rows"] for name, part in parts.items() if isinstance(part, Result)}
     rows = pd.concat(tables.values(), ignore_index=True) if tables else pd.DataFrame()
     rows = rows.drop(columns=by, errors="ignore")
     rows.insert(0, by, pd.array(list(tables), dtype="str").repeat([len(table) for table in tables.values()]))
     found = f"{counted(len(sheet), 'row')}, split by {quoted(by)} into {counted(len(parts), 'group')}"
-    return Result(tables={"rows": rows}, brief=Brief(), products=[Split(by, parts)]), found
+    return Reading(rows, [Split(by, parts)], found)

@@ -100,9 +100,10 @@ def _without_empty(quantities: list[Quantity], notes: Notes) -> list[Quantity]:
     return [quantity for quantity in quantities if quantity not in empty]
 
 
-def _tags(quantity: Quantity) -> set[str]:
-    header = understand(quantity.field.name)
-    return {fold(f"{header.tag} {header.unit}")} if header.role else {fold(quantity.field.name)}
+def _tag(quantity: Quantity) -> str:
+    """What an index and its standard error have in common: "north" in index_north, or in SE (north)."""
+    name = understand(quantity.field.name)
+    return fold(name.tag or quantity.field.unit if name.role else quantity.field.name)
 
 
 def _indices(quantities: list[Quantity], errors_in_order: bool, notes: Notes) -> list[Index]:
@@ -113,8 +114,8 @@ def _indices(quantities: list[Quantity], errors_in_order: bool, notes: Notes) ->
         raise InputError(Mistake(problem, key="columns.se"))
     paired: dict[Quantity, np.ndarray] = {}
     for position, error in enumerate(errors):
-        owners = [index for index in indices if _tags(index) == _tags(error)]
-        if errors_in_order or (len(indices) == len(errors) == 1 and _tags(error) == {""}):
+        owners = [index for index in indices if _tag(index) == _tag(error)]
+        if errors_in_order or (len(indices) == len(errors) == 1 and not understand(error.field.name).tag):
             owners = [indices[position]]
         if len(owners) != 1 or owners[0] in paired:
             advice = "it belongs to no one index. Name the pair index_NAME and se_NAME."

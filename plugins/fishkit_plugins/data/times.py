@@ -15,7 +15,7 @@ _MARKS = re.compile(
     r"""^(?:="|'|\[|(?:FY|X|Y|year) ?(?=\d))|(?:["\]*†¹²³]+|\s*\([^()]*\)|(?<=\d{4}) ?[a-z])$""", re.I
 )
 _CLOCK = re.compile(r"[T ]\d\d?:\d\d.*$")
-_YEAR = re.compile(r"(\d{1,4}|[12][.,\s]\d{3})(?:[.,]0*)?")
+_YEAR = re.compile(r"([12][.,\s]\d{3}|\d{1,4})(?:[.,]0*)?")
 _PAIR = re.compile(r"(\d{4}|\d\d) ?[-/–—_] ?['’‘]?(\d{4}|\d\d?)")
 _TRIPLE = re.compile(r"(\d{1,4})[-/. ] ?(\d\d?)[-/. ] ?(\d{1,4})")
 _QUARTER = re.compile(

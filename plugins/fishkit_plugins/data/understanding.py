@@ -93,6 +93,9 @@ def _other_fields(
     positions = [
         i for i in range(len(table.headers)) if i not in times and not _is_clutter(table, i, roles, by, notes)
     ]
+    # Indices and their standard errors keep the order that `columns` gives them.
+    last = roles.columns(*INDICES, *ERRORS)
+    positions = [i for i in positions if i not in last] + last
     quantities = roles.columns(*QUANTITIES)
     numeric = [
         i

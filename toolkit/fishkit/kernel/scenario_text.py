@@ -12,8 +12,11 @@ import tomli
 from fishkit.contracts.errors import InputError, Mistake
 
 MAX_BYTES = 2_000_000
-_BACKSLASH = "Write the path with forward slashes (data/catch.csv), or put it in single quotes."
-_QUOTED_PATH = re.compile(r'^[^#\n]*?=[ \t]*"[^"\n]*(?<!\\)\\[btnfre][^"\n]*\.[A-Za-z]{2,4}"', re.MULTILINE)
+_BACKSLASH = (
+    "A backslash in double quotes starts an escape. "
+    "Write the path with forward slashes (data/catch.csv), or put it in single quotes."
+)
+_STRING_OR_COMMENT = re.compile(r""" "(?:[^"\\\n]|\\.)*+" | '[^'\n]*+' | \#.* """, re.VERBOSE)
 
 
 def read_text(path: Path) -> str:
@@ -27,27 +30,24 @@ def read_text(path: Path) -> str:
     if len(raw) > MAX_BYTES:
         problem = f"A scenario may be {MAX_BYTES // 10**6} MB at most. Keep data in a file of its own."
         raise InputError(Mistake(problem, str(path)))
-    try:
-        text = raw.decode(_encoding(raw))
-    except UnicodeError:
-        text = "\0"
+    text = _decoded(raw).lstrip("\ufeff").removesuffix("\x1a")
     if "\0" in text:
         raise InputError(Mistake("This is not a text file. Save the scenario as UTF-8 text.", str(path)))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(raw: bytes) -> str:
+def _decoded(raw: bytes) -> str:
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
+        return raw.decode("utf-32", "replace")
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if b"\0" in raw[:2]:
-        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
+        return raw.decode("utf-16", "replace")
+    if raw[:2].count(0) == 1 and raw.count(0) > len(raw) // 4:
+        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", "replace")
+    # Whatever is not UTF-8, be it one pasted letter or the whole file, is taken as Windows-1252.
+    text = raw.decode("utf-8", "surrogateescape")
+    return re.sub(
+        "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text
+    )
 
 
 def parse(text: str, file: str) -> dict[str, Any]:
@@ -61,25 +61,42 @@ def parse(text: str, file: str) -> dict[str, Any]:
     except (RecursionError, ValueError):
         raise InputError(Mistake("A value is nested too deeply or is too long. Simplify it.", file)) from None
     # "data\new.csv" is valid TOML, but holds a line break.
-    if path := _QUOTED_PATH.search(text):
-        number = text.count("\n", 0, path.start()) + 1
-        raise InputError(
-            Mistake(f"A backslash in double quotes starts an escape. {_BACKSLASH}", file, number)
-        )
+    for string in _STRING_OR_COMMENT.finditer(text):
+        if (
+            re.search(r'\.[A-Za-z]{2,4}"$', string[0])
+            and string[0][0] == '"'
+            and _has_stray_escape(string[0])
+        ):
+            raise InputError(Mistake(_BACKSLASH, file, text.count("\n", 0, string.start()) + 1))
     return document
 
 
+def _has_stray_escape(string: str) -> bool:
+    return re.search(r"\\[btnfrex]", string.replace("\\\\", "")) is not None
+
+
 def _remedy(problem: str, line: str, file: str) -> str:
+    bare = _STRING_OR_COMMENT.sub('""', line)
     if not file.lower().endswith(".toml") and "=" not in line and "[" not in line:
         return "A scenario is a TOML file. For a data file, try `fishkit compare` or `fishkit init`."
-    if re.search("[“”‘’„«»]", line):
+    if re.search("[“”‘’„«»]", bare):
         return 'This line has curly quotes, as word processors write. Use straight ones: ".'
     if "\\" in line:
-        return f"A backslash in double quotes starts an escape. {_BACKSLASH}"
-    if "twice" in problem or "overwrite" in problem:
+        return _BACKSLASH
+    if re.search("[\xa0\u2000-\u200f\u202f\u3000\ufeff–—−]", bare):
+        return "This line has a special space or dash, as text copied from a page does. Type it again."
+    if line.startswith("```"):
+        return "This line marks code on a page, and is no part of the scenario. Remove it."
+    if "twice" in problem or "overwrite" in problem or "Duplicate" in problem:
         return "Give each step and key once."
-    if re.search(r"=\s*-?\d+,\d", line):
+    if re.search(r"=\s*-?\d+,\d", bare):
         return "Write numbers with a decimal point and no thousands mark: 1234.5."
-    if re.search(r"=\s*[^\s\d\"'\[{]", line):
+    if re.search(r"=\s*-?\.\d", bare):
+        return "Write a zero before the decimal point: 0.5."
+    if re.search(r"=\s*(True|False|TRUE|FALSE)\b", bare):
+        return "Write true and false in small letters."
+    if re.search(r"=\s*[^\s\d\"'\[{]", bare):
         return 'Put text in quotes: key = "text".'
+    if re.search("[\"']", bare.replace('""', "")):
+        return "Close the quotation mark on this line."
     return "Each line is a [KIND.NAME] heading, a key = value, or a # comment."

@@ -16,9 +16,9 @@ _MISSING = sorted({form for text in MISSING for form in (text, text.upper())} | 
 
 
 def read_bulk(
-    content: bytes, start: int, line: int, delimiter: str, above: Sequence[Sequence[str]]
+    content: bytes, start: int, lines: range, delimiter: str, above: Sequence[Sequence[str]]
 ) -> pd.DataFrame | None:
-    """The rows from byte `start`, which is on `line`. None if they are too irregular for this way of reading.
+    """The rows from byte `start`, which fill these `lines`. None if they are too irregular for this way of reading.
 
     Cells stay text, except in columns whose rows `above` show many plain decimals that can be read only one way.
     """
@@ -28,7 +28,6 @@ def read_bulk(
     varied = [i for i, cells in enumerate(columns) if 4 * len(cells) > len(sample)]
     marks = {i: _plain_decimal(columns[i]) for i in varied}
     decimal = next(filter(None, marks.values()), ".")
-    count = content.count(b"\n", start) + (not content.endswith(b"\n"))
     as_text: dict[int, Any] = {i: object if i in varied else "category" for i in range(width)}
     floats = [i for i, mark in marks.items() if mark == decimal and decimal != delimiter]
     for numeric in [floats, []] if floats else [[]]:
@@ -51,7 +50,7 @@ def read_bulk(
         except (ValueError, pd.errors.ParserWarning):
             continue
         # A cell that spans lines would put every later line number out.
-        return frame.set_axis(pd.RangeIndex(line, line + count)) if len(frame) == count else None
+        return frame.set_axis(lines) if len(frame) == len(lines) else None
     return None
 
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import codecs
 import re
 
-from fishkit import InputError, Mistake
+import numpy as np
+
+from fishkit import InputError
 
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,20 +55,17 @@ def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n") if b"\r\r\n" in content[:_START] else content
-        paired = content.count(b"\r") == content.count(b"\r\n")
-        content = (
-            content.translate(None, b"\r")
-            if paired
-            else content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        )
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in content or _CONTROLS.search(content[:_START].decode(errors="ignore")):
-        raise InputError(Mistake(_NOT_TEXT))
+        raise InputError(_NOT_TEXT)
     return content, name
 
 
 def _from_legacy(content: bytes) -> tuple[bytes, str]:
-    sample = b"\n".join(
-        match[0] for match, _ in zip(re.finditer(rb".?[\x80-\xff]+.?", content), range(500), strict=False)
-    )
+    text = content[:_START].decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f]", text)) > 2 * text.count("\ufffd") > 0:
+        return content.decode(errors="replace").encode(), "slightly damaged UTF-8"
+    places = np.flatnonzero(np.frombuffer(content, np.uint8) > 127)[:500].tolist()
+    sample = b"\n".join(content[max(place - 1, 0) : place + 2] for place in places)
     best = max(_LEGACY, key=lambda encoding: len(_LETTERS.findall(sample.decode(encoding, errors="replace"))))
     return content.decode(best, errors="replace").encode(), _LEGACY[best]

@@ -17,7 +17,7 @@ from fishkit_plugins.data.readers.decoding import as_utf8
 from fishkit_plugins.data.readers.delimiters import ALIGNED, DELIMITERS, detect
 
 # Rows past these go to pandas, which is quicker for many and slower for few.
-_HEAD = 1000
+_HEAD = 300
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _USUAL_DECIMAL: dict[str, Literal[".", ","]] = {",": ".", ";": ","}
 _OTHER_FORMATS = re.compile(
@@ -47,7 +47,8 @@ def read_text(content: bytes, options: Any, head: int | None = _HEAD) -> RawTabl
             "This is a document or a web page, not a table. Open it, and save the table as CSV or xlsx."
         )
     content, encoding = as_utf8(content, options.encoding)
-    limits.check_shape(content.count(b"\n"))
+    last = content.count(b"\n") + (not content.endswith(b"\n"))
+    limits.check_shape(last)
     delimiter = options.delimiter
     if declared := _DECLARED.match(content):
         delimiter, content = delimiter or declared[1].decode(errors="replace"), content[declared.end() - 1 :]
@@ -59,10 +60,10 @@ def read_text(content: bytes, options: Any, head: int | None = _HEAD) -> RawTabl
     records = _records(source, delimiter)
     numbered, bulk = list(islice(records, head)), None
     if numbered and source.tell() < len(content):
-        line = content.count(b"\n", 0, source.tell()) + 1
+        lines = range(content.count(b"\n", 0, source.tell()) + 1, last + 1)
         width = max(len(row) for _, row in numbered)
-        limits.check_shape(content.count(b"\n"), width)
-        bulk = read_bulk(content, source.tell(), line, delimiter, [row for _, row in numbered])
+        limits.check_shape(last, width)
+        bulk = read_bulk(content, source.tell(), lines, delimiter, [row for _, row in numbered])
         if bulk is None:
             numbered += records
     return RawTable(
