@@ -20,6 +20,7 @@ def python(*arguments, **keywords):
 
 
 def report(what, figure, *, at_least=None, at_most=None, detail=""):
-    met = figure >= at_least if at_most is None else figure <= at_most
-    target = f"at least {at_least:g}" if at_most is None else f"at most {at_most:g}"
+    met = (at_least is None or figure >= at_least) and (at_most is None or figure <= at_most)
+    limits = {"at least": at_least, "at most": at_most}
+    target = ", ".join(f"{words} {limit:g}" for words, limit in limits.items() if limit is not None)
     print(f"{'met ' if met else 'MISS'}  {what}: {figure:,.3g} ({target}){f'  [{detail}]' if detail else ''}")

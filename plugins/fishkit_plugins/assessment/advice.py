@@ -56,7 +56,7 @@ class AdviceStep(StepKind):
             )
         warnings = doubt_warnings(fit, options.fit)
         if options.rule == "precautionary" and fit.draws is None:
-            message = "The fit's uncertainty is unknown, so this catch has no margin for it. Try `bootstrap`."
+            message = "The fit gives no draws, so this catch has no margin for error. Try `bootstrap`."
             warnings.append(Caveat("no-uncertainty", message))
         if options.rule == "msy-fraction" and catch > catches["fmsy"]:
             message = f"At today's biomass this catch is overfishing: Fmsy gives only {number_text(catches['fmsy'])}."
@@ -96,16 +96,16 @@ def _catches(fit: Fit, options: AdviceOptions) -> dict[str, float]:
     if fit.history is None or math.isnan(fit.history.biomass[-1]):
         return catches
     point = (fit.parameters, fit.history.biomass[-1:])
-    drawn = (fit.draws.parameters, fit.draws.biomass[:, -1]) if fit.draws else point
+    drawn: tuple[Any, Any] = (fit.draws.parameters, fit.draws.biomass[:, -1]) if fit.draws else point
     # A posterior's estimate is its median; a likelihood's is its optimum.
-    catches["fmsy"] = float(np.median(_next_catch(fit, *(drawn if fit.estimate.draws else point), trigger=0)))
+    catches["fmsy"] = float(np.median(_next_catch(fit, 0, *(drawn if fit.estimate.draws else point))))
     catches["precautionary"] = float(
-        np.percentile(_next_catch(fit, *drawn, options.trigger), options.percentile)
+        np.percentile(_next_catch(fit, options.trigger, *drawn), options.percentile)
     )
     return catches
 
 
-def _next_catch(fit: Fit, parameters: Any, biomass: Any, trigger: float) -> Any:
+def _next_catch(fit: Fit, trigger: float, parameters: Any, biomass: Any) -> Any:
     points, law = fit.model.reference_points(parameters), fit.model.law
     rates = points.fmsy * (
         np.minimum(biomass / (trigger * points.bmsy), 1) if trigger else np.ones(len(biomass))

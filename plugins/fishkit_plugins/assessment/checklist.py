@@ -127,7 +127,7 @@ def _test(check: str, test: Callable[[Any], float], samples: Mapping[str, Any]) 
 def rho_check(check: str, label: str, rho: float) -> Check:
     if math.isnan(rho):
         return Check(check, False, "No refit without the last years gave an estimate.")
-    detail = f"Mohn's ρ for {label} is {rho:+.2f}; {_RHO[0]:.2f} to {_RHO[1]:.2f} is accepted."
+    detail = f"Mohn's ρ for {label} is {rho:+z.2f}; {_RHO[0]:.2f} to {_RHO[1]:.2f} is accepted."
     return Check(check, _RHO[0] <= rho <= _RHO[1], detail)
 
 

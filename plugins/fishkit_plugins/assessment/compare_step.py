@@ -93,12 +93,13 @@ class CompareStep(StepKind):
 def _table(
     names: list[str], fits: Mapping[str, Fit], rankings: list[Ranking], context: Context
 ) -> pd.DataFrame:
-    places = {
+    places: dict[str, tuple[float, int]] = {
         name: (g, place) for g, ranking in enumerate(rankings) for place, name in enumerate(ranking.order, 1)
     }
     mase = {name: score for ranking in rankings for name, score in ranking.mase.items()}
     notes = {name: note for ranking in rankings for name, note in ranking.notes.items()}
-    aic, rows = comparable_aic(fits), []
+    aic = comparable_aic(fits)
+    rows: list[dict[str, Any]] = []
     for name in names:
         fit, outcome = fits.get(name), context.outcome(name)
         limits = (outcome.result.product(Uncertainty) or Uncertainty()).limits

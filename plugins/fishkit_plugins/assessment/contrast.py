@@ -15,7 +15,6 @@ _LEAST_EFFORT_RATIO = 1.5
 _TREND = 1.3
 _RETURN = 0.25
 _LATE_YEARS = 10
-_LATE_CATCH_SHARE = 0.25
 
 
 def data_doubts(fit: Fit) -> Iterator[Caveat]:
@@ -43,17 +42,12 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
             "Years of recovery under lower effort would help, or a prior on r (state-space).",
         )
     first = int(np.argmax(observed))
-    earlier = np.nansum(series.catch[:first]) / np.nansum(series.catch)
-    if (
-        first >= _LATE_YEARS
-        and earlier > _LATE_CATCH_SHARE
-        and "B0_K" not in fit.options.parameters
-        and "B0" not in fit.options.parameters
-    ):
+    free_start = "B0" in fit.parameters and not {"B0", "B0_K"} & set(fit.options.parameters)
+    if first >= _LATE_YEARS and free_start:
         yield Caveat(
             "late-index",
-            f"The index starts {first} years after the catch, when {earlier:.0%} of it was already taken, so the "
-            "starting stock is unknown. Fix B0_K in `parameters` (1 if unfished), or add an earlier index.",
+            f"The index starts {first} years after the catch, so it says little about the starting stock. "
+            "Fix B0_K in `parameters` (1 if the stock was unfished), or add an earlier index.",
         )
 
 

@@ -67,7 +67,8 @@ class DiagnoseStep(StepKind):
         if fit.series is None:
             raise StepError(f"{name} has no data to be checked against. Give it a data step.")
         values: dict[str, Any] = dict.fromkeys([*_RHO_VALUES, "mase"], math.nan)
-        tables, warnings, predictions = {}, [], None
+        warnings: list[Caveat] = []
+        tables, predictions = {}, None
         with np.errstate(all="ignore"):
             if why := why_no_hindcast(fit, context):
                 refits = [

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from fishkit_plugins.assessment.surface import Surface, short_steps
@@ -10,6 +12,8 @@ from fishkit_plugins.assessment.uncertainty import Uncertainty
 _DRAWS = 1000
 _CANDIDATES = 4000
 _FEWEST_DRAWS = 100
+# Over a wider interval those straight lines lead to impossible stocks, and so to false probabilities.
+_WIDEST_SPAN = 100.0
 
 
 def hessian_uncertainty(surface: Surface, rng: np.random.Generator) -> Uncertainty:
@@ -27,5 +31,8 @@ def hessian_uncertainty(surface: Surface, rng: np.random.Generator) -> Uncertain
     errors = spread * rng.standard_normal((_CANDIDATES, surface.size))
     offsets = errors @ axes
     errors = errors[((offsets >= surface.lower) & (offsets <= surface.upper)).all(axis=1)][:_DRAWS]
-    draws = surface.as_draws("hessian", centre + errors @ slopes) if len(errors) >= _FEWEST_DRAWS else None
-    return surface.uncertainty("hessian", centre[0] - half_width, centre[0] + half_width, draws)
+    found = surface.uncertainty("hessian", centre[0] - half_width, centre[0] + half_width, None)
+    widest = np.nanmax([found.span(name) for name in ("msy", "bmsy", "b_bmsy", "f_fmsy")])
+    if len(errors) < _FEWEST_DRAWS or not widest < _WIDEST_SPAN:
+        return found
+    return replace(found, draws=surface.as_draws("hessian", centre + errors @ slopes))

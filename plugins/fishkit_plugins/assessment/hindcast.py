@@ -47,12 +47,15 @@ class Hindcast:
 
 
 def predictable_years(series: CatchSeries, most: int) -> list[int]:
-    """The last years that have a catch and an index that was also seen the year before; none if too few."""
+    """The last years that have a catch and an index; none if there are too few."""
     observed = np.array([index.observed for index in series.indices]).reshape(-1, len(series))
-    paired = (observed[:, 1:] & observed[:, :-1]).any(axis=0) & ~np.isnan(series.catch[1:])
-    trained = np.cumsum(observed.any(axis=0))[:-1] >= FEWEST_TRAINING_YEARS
-    years = series.years[1:][paired & trained][-most:].tolist()
-    return years if len(years) >= FEWEST_PREDICTIONS else []
+    able = ~np.isnan(series.catch[1:]) & (np.cumsum(observed.any(axis=0))[:-1] >= FEWEST_TRAINING_YEARS)
+    # Years that follow a gap serve only where there are too few others, as with a survey every other year.
+    for before in (observed[:, :-1], np.cumsum(observed, axis=1)[:, :-1] > 0):
+        years = series.years[1:][(observed[:, 1:] & before).any(axis=0) & able][-most:].tolist()
+        if len(years) >= FEWEST_PREDICTIONS:
+            return years
+    return []
 
 
 def why_no_hindcast(fit: Fit, context: Context) -> str | None:
@@ -73,9 +76,10 @@ def hindcast(fit: Fit, years: list[int], context: Context) -> Hindcast:
         now = year - int(series.years[0])
         past = refit(fit.options, series.until(year - 1), context.branch(f"until {year - 1}"))
         for position, index in enumerate(series.indices):
-            if index.observed[now] and index.observed[now - 1]:
+            earlier = index.values[:now][index.observed[:now]]
+            if index.observed[now] and len(earlier):
                 predicted = _predict(past, position, float(series.catch[now])) if past else math.nan
-                rows.append((year, index.name, index.values[now], predicted, index.values[now - 1]))
+                rows.append((year, index.name, index.values[now], predicted, earlier[-1]))
     return Hindcast(pd.DataFrame(rows, columns=["year", "series", "observed", "predicted", "naive"]))
 
 

@@ -52,13 +52,11 @@ class _Region:
     def push(self, column: int, sign: int) -> None:
         """Minimises sign × one output, from the best point known for it."""
         surface, basis = self.surface, self._basis
-        stencil = (
-            _STEP * np.vstack([np.zeros(surface.size), basis.T]) / np.linalg.norm(basis, axis=0).min() ** 0.5
-        )
         length = _STEP / np.linalg.norm(basis, axis=0).min() ** 0.5
+        stencil = length * np.vstack([np.zeros(surface.size), basis.T])
 
-        def value_and_slope(z: Any) -> tuple[float, Any]:
-            values = sign * surface.outputs(self._inside(z) + stencil)[:, column]
+        def value_and_slope(z: Any, scale: Any = 1) -> tuple[float, Any]:
+            values = sign * surface.outputs(self._inside(z) + stencil)[:, column] / scale
             return values[0], (values[1:] - values[0]) / length
 
         start = np.linalg.solve(basis, self._where[sign][column])
@@ -72,13 +70,9 @@ class _Region:
             {"type": "ineq", "fun": self._room},
             {"type": "ineq", "fun": lambda z: rows @ z - edges, "jac": lambda z: rows},
         ]
+        options: Any = {"maxiter": 150, "ftol": 1e-7, "eps": 1e-6}
         minimize(
-            lambda z: tuple(part / scale for part in value_and_slope(z)),
-            start,
-            jac=True,
-            method="SLSQP",
-            constraints=constraints,
-            options={"maxiter": 150, "ftol": 1e-7, "eps": 1e-6},
+            value_and_slope, start, (scale,), "SLSQP", jac=True, constraints=constraints, options=options
         )
 
     def _inside(self, z: Any) -> Any:

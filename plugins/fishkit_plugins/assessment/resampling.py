@@ -60,7 +60,7 @@ def _with_process_noise(fit: Fit, series: CatchSeries, rng: np.random.Generator)
     def expected(year: int, biomass: float) -> float:
         return fishkit.fish_at_rate(curve, biomass, between[year], continuous)[0]
 
-    years = np.flatnonzero((seen[:-1] > 0) & (seen[1:] > 0))
+    years = np.flatnonzero((seen[:-1] > 0) & (seen[1:] > 0)).tolist()
     surprises = np.log([seen[year + 1] / np.float64(expected(year, seen[year])) for year in years])
     surprises = surprises[np.isfinite(surprises)]
     noise = _noise(surprises, _parameter_count(fit) / len(years), len(years), rng)[:, 0]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishkit import CatchSeries, Caveat, Fit, History, number_text, years_text
+from fishkit import Bounds, CatchSeries, Caveat, Fit, History, number_text, years_text
 from fishkit_plugins.assessment.contrast import data_doubts
 from fishkit_plugins.assessment.uncertainty import Uncertainty
 
@@ -33,17 +33,27 @@ def bound_doubts(fit: Fit) -> Iterator[Caveat]:
     problem, point = fit.estimate.problem, fit.estimate.point
     if problem is None or point is None:
         return
+    stuck = []
     for name, value, lower, upper in zip(problem.names, point, problem.lower, problem.upper, strict=True):
         place = (
             np.log(value / lower) / np.log(upper / lower) if lower > 0 else (value - lower) / (upper - lower)
         )
         if not 1e-3 < place < 1 - 1e-3:
-            side, limit = ("lower", lower) if place < 0.5 else ("upper", upper)
-            yield Caveat(
-                "at-bound",
-                f"{name} stopped at its {side} bound, {number_text(limit)}, so the bound and not the data set it. "
-                "Fix it at a known value in `parameters`, or widen the bound if that is plausible.",
-            )
+            stuck.append((name, "lower", lower) if place < 0.5 else (name, "upper", upper))
+    # An index's q is solved for, not searched.
+    for name, given in fit.options.parameters.items():
+        if name.startswith("q") and name not in problem.names and isinstance(given, Bounds):
+            found = [value for other, value in fit.parameters.items() if other.startswith(name)]
+            limits = {"lower": given.min, "upper": given.max}
+            stuck += [
+                (name, side, at) for side, at in limits.items() if at and np.isclose(found, at, atol=0).any()
+            ]
+    for name, side, limit in stuck:
+        yield Caveat(
+            "at-bound",
+            f"{name} stopped at its {side} bound, {number_text(limit)}, so the bound and not the data set it. "
+            "Fix it at a known value in `parameters`, or widen the bound if that is plausible.",
+        )
 
 
 def _implausible(fit: Fit) -> Iterator[Caveat]:

@@ -47,13 +47,14 @@ def along_edge(problem: Problem, point: Any) -> tuple[Any, float, bool] | None:
     place[size], (lower[size], upper[size]) = math.log(max(margin, 1e-13)), _MARGINS
     for _ in range(2):  # A simplex can collapse early; a fresh one checks it.
         inward = np.where(place < (lower + upper) / 2, 1, -1) * (upper - lower) / 30
+        limits: Any = Bounds(lower, upper)
         simplex = np.vstack([place, place + np.diag(inward)])
         options: Any = {"initial_simplex": simplex, "xatol": np.inf, "fatol": 5e-6, "maxfev": 400}
         found = minimize(
             lambda x: problem.cost(to_point(x)),
             place,
             method="Nelder-Mead",
-            bounds=Bounds(lower, upper),
+            bounds=limits,
             options=options,
         )
         place = found.x

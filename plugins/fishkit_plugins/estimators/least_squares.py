@@ -57,7 +57,7 @@ class Line:
         design = self._design[self.used]
         if len(design) < design.shape[1]:
             raise StepError(
-                f"Only {len(design)} rows of CPUE can be formed, for {design.shape[1]} coefficients. Add years."
+                f"Too few years have CPUE to find {design.shape[1]} coefficients. Add years, or use mle."
             )
         # Columns on one scale make the test of rank independent of the units.
         scale = np.abs(design).max(axis=0)

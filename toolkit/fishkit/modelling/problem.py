@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from fishkit.modelling.fit_options import FitOptions
 from fishkit.modelling.growth import GrowthModel
 from fishkit.modelling.history import Draws, History, q_name
 from fishkit.modelling.series import Array, CatchSeries, Index
-from fishkit.modelling.space import Range, axis, make_axes
+from fishkit.modelling.space import axis, make_axes
 
 # With fewer, an index's own q and variance can fit it perfectly, and the likelihood has no maximum.
 _FEWEST_OBSERVATIONS = 3
@@ -27,17 +26,11 @@ class Problem:
     """Minimise `cost(point)` between `lower` and `upper`, then return `estimate(point)`.
 
     A point, shape (free,), holds the parameters in `names`, in the user's units. `start` has the user's
-    starting values, or NaN. `ranges` replaces default limits by name. Returning this estimate gives a fit
-    its intervals and its checks on the likelihood. Compiled optimisers call `misfit` with `task`.
+    starting values, or NaN. Returning this estimate gives a fit its intervals and its checks on the
+    likelihood. Compiled optimisers call `misfit` with `task`.
     """
 
-    def __init__(
-        self,
-        series: CatchSeries,
-        model: GrowthModel,
-        options: FitOptions,
-        ranges: Mapping[str, Range] | None = None,
-    ) -> None:
+    def __init__(self, series: CatchSeries, model: GrowthModel, options: FitOptions) -> None:
         self.series, self.model, self.options = series, model, options
         self.objective = options.objective or "index-lognormal"
         self.by_effort = self.objective != "index-lognormal"
@@ -45,9 +38,7 @@ class Problem:
         self._notes: list[Caveat] = []
         self._driver = np.array(self._checked_driver())
         self.targets = self._checked_targets()
-        self._axes = make_axes(
-            model, options, series.catch, self._driver if self.by_effort else None, ranges or {}
-        )
+        self._axes = make_axes(model, options, series.catch, self._driver if self.by_effort else None)
         free = [each for each in self._axes if each.free]
         self.names = tuple(each.name for each in free)
         self.lower, self.upper, self.start = (
@@ -146,7 +137,7 @@ class Problem:
             named[q_name(target)] = np.exp(np.clip(ratios.mean(axis=1), *self._log_q_limits[i]))
         main, cpue = self.series.index(), self.series.cpue()
         found = {"q": named[q_name(main)]} | (named if len(self.series.indices) > 1 else {})
-        if not np.array_equal(main.values, cpue, equal_nan=True) and (cpue > 0).any():
+        if not np.allclose(main.values, cpue, rtol=1e-9, atol=0, equal_nan=True) and (cpue > 0).any():
             found["q_effort"] = np.exp(
                 np.log(cpue[cpue > 0] / biomass[objective.EXPOSED][:, cpue > 0]).mean(axis=1)
             )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,11 +34,7 @@ class Axis:
 
 
 def make_axes(
-    model: GrowthModel,
-    options: FitOptions,
-    catch: np.ndarray,
-    effort: np.ndarray | None,
-    ranges: Mapping[str, Range],
+    model: GrowthModel, options: FitOptions, catch: np.ndarray, effort: np.ndarray | None
 ) -> list[Axis]:
     """The growth parameters, then the starting biomass, then the q of F = qE (1 with no effort)."""
     given, largest = options.parameters, float(np.nanmax(catch))
@@ -54,16 +49,16 @@ def make_axes(
         if name == "K" and model.power_law and model.power_law.k_is_power:
             # K is unfished^alpha: searching unfished keeps the fit independent of the units.
             name, limits = ("K", _powered(limits, model, options)) if "K" in given else ("unfished", limits)
-        axes.append(axis(name, given.get(name), ranges.get(name, limits), parameter.floor))
+        axes.append(axis(name, given.get(name), limits, parameter.floor))
     if "B0" in given:
         low, high = Parameter("B0", "biomass").default_range(largest)
         axes.append(axis("B0", given["B0"], (low * START_SHARE[0], high * START_SHARE[1])))
     else:
-        axes.append(axis("B0_K", given.get("B0_K"), ranges.get("B0_K", START_SHARE)))
+        axes.append(axis("B0_K", given.get("B0_K"), START_SHARE))
     if effort is None:
         return [*axes, Axis("q", 1.0, 1.0)]
     peak = float(effort.max())
-    return [*axes, axis("q", given.get("q"), ranges.get("q", (_PEAK_F[0] / peak, _PEAK_F[1] / peak)))]
+    return [*axes, axis("q", given.get("q"), (_PEAK_F[0] / peak, _PEAK_F[1] / peak))]
 
 
 def axis(name: str, given: float | Bounds | None, default: Range, floor: float = 0.0) -> Axis:

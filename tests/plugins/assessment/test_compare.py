@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+
+import fishkit
+from simulation import TRUTH, stock
+from support import SCENARIOS, SHARED_DATA, cli, codes, run_on, shared
+
+FITS = {
+    "mle": {},
+    "fox": {"model": "fox", "dynamics": "discrete"},
+    "rss": {"objective": "catch-rss"},
+    "schnute": {"estimator": "ols-schnute"},
+    "equilibrium": {"estimator": "equilibrium"},
+    "invalid": {"estimator": "given", "parameters": {"r": -1, "K": -1}},
+}
+
+
+def compare(data, fits=FITS, **keys):
+    return run_on(data, fit=fits, compare={"all": keys})["compare.all"]
+
+
+@pytest.fixture(scope="module")
+def informative():
+    return compare(stock())
+
+
+def test_fits_are_ranked_by_mase_on_the_same_years(informative):
+    table = informative.tables["ranking"]
+    assert table["rank"].tolist()[:4] == [1, 2, 3, 4]
+    assert table["mase"][:4].is_monotonic_increasing
+    assert informative.values["best"] == table["fit"][0]
+    assert table["fit"][table["rank"].isna()].tolist() == ["fit.equilibrium", "fit.invalid"]
+    assert set(informative.tables["hindcast"].groupby("fit")["year"].agg(tuple)) == {tuple(range(2015, 2025))}
+
+
+def test_aic_is_given_only_among_fits_of_the_same_observations(informative):
+    table = informative.tables["ranking"].set_index("fit")
+    assert set(table.index[table["aic"].notna()]) == {"fit.mle", "fit.fox"}
+    assert table["aic"]["fit.mle"] == pytest.approx(
+        2 * run_on(stock(), fit={"a": {}})["fit.a"].values["nll"] + 2 * 5
+    )
+
+
+def test_a_held_out_years_index_and_effort_cannot_change_its_prediction(informative):
+    data = stock()
+    data.loc[data["year"] == 2020, "effort"] *= 3
+    before, after = (
+        result.tables["hindcast"].set_index(["year", "fit"]) for result in (informative, compare(data))
+    )
+    assert after["predicted"][2020].equals(before["predicted"][2020])
+    assert (after["observed"][2020] != before["observed"][2020]).all()
+    assert (after["predicted"][2021] != before["predicted"][2021]).all()
+
+
+def test_a_short_series_is_not_ranked():
+    result = compare(stock().iloc[:8])
+    assert result.values["best"] is None
+    assert result.tables["ranking"]["rank"].isna().all()
+    assert "too-short-to-rank" in codes(result)
+
+
+def test_close_leaders_are_called_tied_and_a_clear_winner_is_not(informative):
+    assert "leaders-tied" in codes(informative)
+    assert not {"leaders-tied", "no-skill"} & codes(
+        compare(stock(noise=0), {k: FITS[k] for k in ("mle", "fox")})
+    )
+
+
+def test_it_says_when_nothing_beats_the_naive_forecast():
+    data = stock(noise=0)
+    drifting = data.assign(effort=data["effort"] * np.exp(0.5 * np.sin(np.arange(30) / 2.5)))
+    assert "no-skill" in codes(compare(drifting, {"mle": {}}))
+
+
+def test_it_says_when_fits_disagree_about_status(informative):
+    small = {"estimator": "given", "parameters": TRUTH | {"q": 1.6e-4}}
+    assert "status-disagreement" in codes(compare(stock(), {"mle": {}, "small": small}))
+    assert "status-disagreement" not in codes(informative)
+
+
+def test_fits_of_different_data_are_not_ranked_against_each_other():
+    data = {"a": {"file": stock(1)}, "b": {"file": stock(2)}}
+    fits = {name: {"data": f"data.{name}", "estimator": "ols-schnute"} for name in data}
+    result = fishkit.run({"data": data, "fit": fits, "compare": {"all": {}}})["compare.all"]
+    assert (result.values["best"], result.tables["ranking"]["rank"].tolist()) == (None, [1, 1])
+
+
+@pytest.mark.parametrize(
+    "name", [path.name for path in sorted(SHARED_DATA.glob("public/*.csv"))] or ["absent"]
+)
+def test_the_command_works_on_every_public_series(name):
+    finished = cli("compare", shared(f"public/{name}"), "--json", "--set", "compare.all.hindcast_years=3")
+    assert finished.status == 0, finished.err
+    rows = finished.steps["compare.all"]["tables"]["ranking"]
+    assert {"fit.mle-schaefer", "fit.ols-cyp"} <= {row["fit"] for row in rows}
+    assert all((row["msy"] is None) == (row["verdict"] == "invalid") for row in rows)
+
+
+def test_unsuitable_estimators_are_left_out_with_the_reason():
+    run = fishkit.command("compare", stock().drop(index=9))
+    assert run.exit_status == 0
+    assert "fit.ols-cyp" in run.steps
+    assert any("mle-schaefer" in w.message and "2004" in w.message for w in run["compare.all"].warnings)
+
+
+def test_data_keys_can_be_set_on_the_command():
+    finished = cli(
+        "compare",
+        SCENARIOS / "data" / "simulated_stock.csv",
+        "--json",
+        "--set",
+        "data.main.years=[2000, 2007]",
+    )
+    assert len(finished.steps["fit.ols-cyp"]["tables"]["trajectory"]) == 8
+
+
+def test_catch_alone_is_refused(tmp_path):
+    stock()[["year", "catch"]].to_csv(tmp_path / "catch.csv", index=False)
+    finished = cli("compare", tmp_path / "catch.csv")
+    assert (finished.status, "catch alone" in finished.err) == (2, True)
+
+
+def test_a_survey_every_other_year_is_ranked_against_its_last_value():
+    data = stock()
+    data = data.assign(effort=data["effort"].where(data["year"] % 2 == 0))
+    table = compare(data, {"mle": {}}).tables["hindcast"]
+    assert table["naive"][1:].tolist() == table["observed"][:-1].tolist()
