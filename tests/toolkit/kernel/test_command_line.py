@@ -57,7 +57,7 @@ def test_check_reads_the_data_and_computes_nothing(scenario):
 
 
 def test_help_imports_no_heavy_library():
-    code = "import sys\nfrom fishkit.kernel.cli import main\ntry: main(['--help'])\nexcept SystemExit: print(*sys.modules)"
+    code = "import sys, fishkit.kernel.cli as c\ntry: c.main(['--help'])\nfinally: print(*sys.modules)"
     words = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()

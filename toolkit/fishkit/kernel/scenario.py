@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -54,7 +53,7 @@ class Scenario:
 
     def overriding(self, settings: Mapping[str, Any]) -> Scenario:
         """A copy with dotted keys set to new values."""
-        document, frames, overridden = copy.deepcopy(self.document), dict(self.frames), set(self.overridden)
+        document, frames, overridden = dict(self.document), dict(self.frames), set(self.overridden)
         for key, value in settings.items():
             try:
                 path = split_key(key)
@@ -62,8 +61,7 @@ class Scenario:
                 raise InputError(f"--set: '{key}' is not a key. Write it like KIND.NAME.KEY=VALUE.") from None
             table = document
             for part in path[:-1]:
-                if not isinstance(table.get(part), dict):
-                    table[part] = {}
+                table[part] = dict(table[part]) if isinstance(table.get(part), dict) else {}
                 table = table[part]
             table[path[-1]] = _plain(value, path, frames, self.file)
             overridden.add(path)
@@ -93,6 +91,8 @@ def _plain(value: Any, path: KeyPath, frames: dict[str, pd.DataFrame], file: str
     if isinstance(value, Mapping):
         return {str(k): _plain(v, (*path, str(k)), frames, file) for k, v in value.items() if v is not None}
     if isinstance(value, list | tuple | range | np.ndarray | pd.Series):
+        if isinstance(value, list) and set(map(type, value)) <= {str, int, float, bool}:
+            return list(value)  # Quick, for a list of a million.
         return [_plain(item, (*path, str(i)), frames, file) for i, item in enumerate(value)]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
