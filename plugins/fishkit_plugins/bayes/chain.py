@@ -14,34 +14,31 @@ from fishkit_plugins.bayes.nuts import sample
 from fishkit_plugins.bayes.options import StateSpaceOptions
 from fishkit_plugins.bayes.posterior import Posterior
 
-MAX_DEPTH = 10
+_MAX_DEPTH = 10
 # Each stage's share of the warm-up, and its longest trajectory as a power of two. The last tunes only the step.
-_STAGES = ((0.05, 5), (0.05, 6), (0.1, 7), (0.2, 8), (0.4, 9), (0.2, MAX_DEPTH))
+_STAGES = ((0.05, 5), (0.05, 6), (0.1, 7), (0.2, 8), (0.4, 9), (0.2, _MAX_DEPTH))
 _CANDIDATES = 30
 
 
 class Chain(NamedTuple):
     """Arrays with a row for each draw, in order.
 
-    For tuning, there are the free parameters' `position` and `gradient`, and the guide that each draw suggests.
+    `linked` is whether a year left the stock above the floor. `position` and `gradient` are the free parameters'.
     """
 
-    steps: Any
     diverged: Any
+    level: Any
+    linked: Any
     values: Any
     depletion: Any
     position: Any
     gradient: Any
-    reference: Any
-    linked: Any
 
     @classmethod
     def empty(cls, task: Task, free: int, count: int) -> Chain:
         states = len(task.states)
-        tables = (
-            np.empty((count, width)) for width in (len(task.parameters), states, free, free, states, states)
-        )
-        return cls(np.empty(count, np.int64), np.empty(count, bool), *tables)
+        tables = (np.empty((count, width)) for width in (len(task.parameters), states, free, free))
+        return cls(np.empty(count, bool), np.empty(count), np.empty((count, states), bool), *tables)
 
 
 def run_chain(context: Context, job: tuple[Posterior, StateSpaceOptions]) -> Chain:
@@ -55,8 +52,8 @@ def run_chain(context: Context, job: tuple[Posterior, StateSpaceOptions]) -> Cha
         if stage < len(_STAGES):
             mixing = _mixing(chain)
             steer(task, chain, position)
-    chain = Chain.empty(task, free, options.draws)
-    sample(task, position, mixing, step, 0.0, MAX_DEPTH, rng, chain)
+    chain = Chain.empty(task, free, options.length)
+    sample(task, position, mixing, step, 0.0, _MAX_DEPTH, rng, chain)
     return chain
 
 
@@ -122,9 +119,11 @@ def _power(matrix: Any, exponent: float) -> Any:
 def steer(task: Task, chain: Chain, position: Any) -> None:
     """Centres the guide on these draws, and changes `position` so that it still means the same path."""
     states, gradient = task.states, np.empty(len(position))
-    noise, recent = states["noise"].copy(), slice(len(chain.steps) // 5, None)
-    states["reference"] = np.median(chain.reference[recent], axis=0)
-    states["exp_reference"] = np.exp(states["reference"])
+    noise, recent = states["noise"].copy(), slice(len(chain.level) // 5, None)
+    logs, level = np.log(chain.depletion[recent]), chain.level[recent]
+    centred = level - level.mean()
+    states["follow"] = np.clip(-centred @ logs / (centred @ centred + 1e-9), 0, 1)
+    states["reference"] = np.median(logs + np.outer(level, states["follow"]), axis=0)
     states["linked"] = chain.linked[recent].mean(axis=0) > 0.5
     # Each error depends on those before it, so they are restored in order.
     first = len(position) - len(states)

@@ -19,7 +19,7 @@ _RESILIENCE = {"very-low": (0.015, 0.1), "low": (0.05, 0.5), "medium": (0.2, 0.8
 _ANY_RATE = (0.05, 1.5)
 # Beyond this rate, discrete growth oscillates by itself and can mimic noise.
 _STEADY_RATE = 2.0
-_START_SHARE = Prior("lognormal", 0.8, 0.4, upper=1.5)
+_START_SHARE = Prior("lognormal", 0.8, 0.4, upper=2.0)
 _PROCESS = Prior.plausible(0.02**2, 0.25**2)
 _OBSERVATION = Prior.plausible(0.03**2, 1.0)
 _LEAST_MASS = 1e-9

@@ -78,19 +78,22 @@ def log_density(task: Task, position: Any, gradient: Any) -> float:
     for i in range(first_q, first_q + indices):
         level += parameters[i].share * (parameters[i].log + log_unfished)
 
+    task.level[0] = level
     for year in range(len(states)):
-        states[year].precision = states[year].information = 0.0
+        state = states[year]
+        state.guide_log = state.reference - state.follow * level
+        state.guide_depletion, state.precision, state.information = math.exp(state.guide_log), 0.0, 0.0
     for i in range(len(observations)):
         seen = observations[i]
         state, q = states[seen.first], parameters[first_q + seen.index]
         seen.precision = 1 / (parameters[first_q + indices + seen.index].value + seen.se_squared)
-        seen.offset = seen.log - q.log - log_unfished - state.reference + level
+        seen.offset = seen.log - q.log - log_unfished - state.guide_log
         state.precision += seen.precision
         state.information += seen.precision * seen.offset
     sd = math.sqrt(process.value)
-    look_ahead(curve, task.power_law, states, task.points, level, sd)
+    look_ahead(curve, task.power_law, states, task.points, sd)
     log_start = start.log - start.anchor * log_unfished
-    total += walk(curve, task.power_law, states, task.points, level, sd, log_start, position)
+    total += walk(curve, task.power_law, states, task.points, sd, log_start, position)
 
     unfished_pull = 0.0
     for i in range(len(observations)):
@@ -111,7 +114,7 @@ def log_density(task: Task, position: Any, gradient: Any) -> float:
         return -math.inf
 
     start_pull, catch_pull, level_pull, variance_pull = pull_back(
-        states, task.points, curve[1], level, sd, position, gradient
+        states, task.points, curve[1], sd, position, gradient
     )
     start.pull += start_pull
     process.pull += variance_pull
@@ -121,7 +124,7 @@ def log_density(task: Task, position: Any, gradient: Any) -> float:
         pull = state.information_pull * seen.precision
         parameters[first_q + seen.index].pull -= pull
         unfished_pull -= pull
-        level_pull += pull
+        level_pull += state.follow * pull
         variance.pull -= (
             variance.value * seen.precision**2 * (state.precision_pull + state.information_pull * seen.offset)
         )

@@ -8,13 +8,26 @@ from fishkit import CatchSeries, Context, Draws, Estimate, GrowthModel, History
 from fishkit_plugins.bayes.chain import Chain, run_chain
 from fishkit_plugins.bayes.choice import BY_INDEX, suffix
 from fishkit_plugins.bayes.options import StateSpaceOptions
-from fishkit_plugins.bayes.posterior import Posterior, states_seen
+from fishkit_plugins.bayes.posterior import MOST_STATES, Posterior, states_seen
 from fishkit_plugins.bayes.report import review
+
+_LONGER = 4
 
 
 def fit(series: CatchSeries, model: GrowthModel, options: StateSpaceOptions, context: Context) -> Estimate:
     posterior = Posterior.of(series, model, options)
-    chains = context.map(run_chain, [(posterior, options)] * options.chains, "Chains")
+    estimate = _sample(posterior, options, context, "Chains")
+    longer = options.model_copy(
+        update={"draws": _LONGER * options.length, "warmup": _LONGER * options.warmup}
+    )
+    affordable = longer.chains * longer.length * len(series) <= MOST_STATES
+    if options.draws is None and affordable and not estimate.report.values["converged"]:
+        return _sample(posterior, longer, context, "Longer chains")
+    return estimate
+
+
+def _sample(posterior: Posterior, options: StateSpaceOptions, context: Context, label: str) -> Estimate:
+    chains = context.map(run_chain, [(posterior, options)] * options.chains, label)
     joined = Chain(*map(np.concatenate, zip(*chains, strict=True)))
     draws = _draws(posterior, options, joined)
     fitted, residuals, expected = {}, {}, []
@@ -29,7 +42,7 @@ def fit(series: CatchSeries, model: GrowthModel, options: StateSpaceOptions, con
     report, doubts = review(posterior, options, joined, draws, expected, context.rng)
     return Estimate(
         {name: np.median(sample) for name, sample in draws.parameters.items()},
-        history=History(biomass, series.catch / biomass[:-1], biomass[:-1]),
+        history=History(biomass, posterior.series.catch / biomass[:-1], biomass[:-1]),
         fitted=fitted,
         residuals=residuals,
         draws=draws,

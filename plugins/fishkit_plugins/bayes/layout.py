@@ -20,11 +20,11 @@ PARAMETER = _record(
     "slot",
     "origin lower upper power scale centre precision beta anchor share log value stretch bend pull",
 )
-# The start of a year. `reference`, its exponential and `linked` are the guide's: see `states.py`.
+# The start of a year. `reference`, `follow` and `linked` define the guide: see `states.py`.
 STATE = _record(
     "",
-    "catch reference exp_reference linked carry precision information keep drift gap inverse_net noise "
-    "log in_index_units depletion pull precision_pull information_pull keep_pull",
+    "catch reference follow linked guide_log guide_depletion carry precision information keep drift gap "
+    "inverse_net noise log depletion pull precision_pull information_pull keep_pull",
 )
 # An index value, which sees the mean biomass of two states. They are the same unless it is a year's mean.
 OBSERVATION = _record("index first second", "log se_squared precision offset")
@@ -35,7 +35,8 @@ POINT = _record("", "depletion growth slope shape_slope pull")
 class Task(NamedTuple):
     """`parameters` are the growth model's, the start, the process variance, each q, and each index's variance.
 
-    `growth` is space for the growth model's values. `points` has one a year for the path, then two for the guide.
+    `growth` is space for the growth model's values, and `level` for the guide's level.
+    `points` has one a year for the path, then two for the guide.
     """
 
     law: Any
@@ -46,6 +47,7 @@ class Task(NamedTuple):
     rate_at: int
     size_at: int
     growth: Any
+    level: Any
     parameters: Any
     states: Any
     observations: Any

@@ -15,9 +15,8 @@ from fishkit_plugins.bayes.prior import Prior
 # Two normal curves overlap by this much if one is a third narrower, or half a standard deviation along.
 _UNCHANGED = 0.8
 _SLICES = 20
-# The prior's top tenth. If the posterior keeps most of that, the data do not rule out a larger stock.
-_TOP, _KEPT_ON_TOP = 0.9, 0.08
-_FAR_TAIL = 0.01
+# Data contradict a prior if half the posterior is in its far tail, or this much is piled against a limit there.
+_FAR_TAIL, _PILED = 0.01, 0.05
 _BINS = 50
 
 
@@ -80,19 +79,36 @@ def lessons(posterior: Posterior, samples: Mapping[str, Any]) -> tuple[list[Cave
         warnings.append(Caveat("prior-not-updated", message))
     for name, prior in priors.items():
         places = prior.cdf(samples[name])
-        if not _FAR_TAIL < (middle := np.median(places)) < 1 - _FAR_TAIL:
-            message = (
-                f"The data push {name} to the {'bottom' if middle < 0.5 else 'top'} {_FAR_TAIL:.0%} of its prior "
-                f"({prior.text()}). Check the prior, its limits and its units."
-            )
-            (warnings if "variance" in name else doubts).append(Caveat("prior-conflict", message))
-        elif kinds.get(name) == "biomass" and name not in unchanged and (places > _TOP).mean() > _KEPT_ON_TOP:
+        if conflict := _conflict(name, prior, places):
+            (warnings if "variance" in name else doubts).append(conflict)
+        elif kinds.get(name) == "biomass" and name not in unchanged and _open_above(places):
             message = (
                 f"The data do not rule out a much larger stock, so the prior of {name} sets the upper limit of MSY. "
                 "Base that prior, or one for q, on a survey or on similar stocks."
             )
             (doubts if prior.default else warnings).append(Caveat("prior-limits-size", message))
     return doubts, warnings
+
+
+def _open_above(places: Any) -> bool:
+    """Whether the prior's top 2% is at least a quarter as likely, given the data, as its likeliest tenth."""
+    tenths, _ = np.histogram(places, 10, (0, 1))
+    return bool((places > 0.98).sum() / 0.02 > 0.25 * tenths.max() / 0.1)
+
+
+def _conflict(name: str, prior: Prior, places: Any) -> Caveat | None:
+    """`places` are the prior's probabilities below each draw."""
+    if np.isinf(prior.quantile(1 - _FAR_TAIL)):
+        return None  # Every real value is in the far tail of so vague a prior.
+    tails = {"bottom": places < _FAR_TAIL, "top": places > 1 - _FAR_TAIL}
+    for (end, beyond), limited in zip(tails.items(), prior.cut, strict=True):
+        if beyond.mean() > (_PILED if limited else 0.5):
+            message = (
+                f"The data push {name} to the very {end} of its prior ({prior.text()}). "
+                "Check the prior, its limits and its units."
+            )
+            return Caveat("at-bound" if limited else "prior-conflict", message)
+    return None
 
 
 def _listed(names: list[str]) -> str:

@@ -59,10 +59,10 @@ def _leap(
     task: Task,
     trail: Any,
     last: int,
-    at: int,
+    at: Any,
     mixing: Any,
     step: float,
-    pieces: int,
+    pieces: Any,
     position: Any,
     gradient: Any,
 ) -> float:
@@ -110,7 +110,7 @@ def sample(
     trail, energies, gradient = np.empty((2 * centre, 4, size)), np.empty(2 * centre), np.zeros(size)
     density = log_density(task, position, gradient)
     aim, shortfall, settled = math.log(2 * step), 0.0, math.log(step)
-    for n in range(len(draws.steps)):
+    for n in range(len(draws.diverged)):
         _set_force(trail, centre, mixing, gradient)
         energy = -density
         for i in range(size):
@@ -167,7 +167,7 @@ def sample(
             position[i] = trail[chosen, _POSITION, i]
         density = log_density(task, position, gradient)
         _record(task.parameters, task.states, position, gradient, draws, n)
-        draws.steps[n], draws.diverged[n] = steps, diverged
+        draws.diverged[n], draws.level[n] = diverged, task.level[0]
         if target > 0:
             shortfall += (target - accepted / steps - shortfall) / (n + 11)
             log_step = aim - math.sqrt(n + 1) / 0.1 * shortfall
@@ -183,6 +183,4 @@ def _record(parameters: Any, states: Any, position: Any, gradient: Any, draws: A
     for i in range(len(parameters)):
         draws.values[n, i] = parameters[i].value
     for year in range(len(states)):
-        state = states[year]
-        draws.depletion[n, year], draws.reference[n, year] = state.depletion, state.in_index_units
-        draws.linked[n, year] = state.inverse_net > 0
+        draws.depletion[n, year], draws.linked[n, year] = states[year].depletion, states[year].inverse_net > 0

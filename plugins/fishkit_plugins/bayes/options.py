@@ -8,9 +8,9 @@ from pydantic import Field, field_validator, model_validator
 
 from fishkit import Bounds, FitOptions
 
-_MOST_DRAWS = 400_000
+_USUAL_DRAWS, _MOST_DRAWS = 2500, 400_000
 # The sets of keys that can define each prior.
-_FORMS = {
+_FORMS: dict[str, list[tuple[str, ...]]] = {
     "lognormal": [("median", "sd_log"), ("range",)],
     "uniform": [("min", "max")],
     "log-uniform": [("min", "max")],
@@ -86,7 +86,12 @@ class StateSpaceOptions(FitOptions):
         {}, description="By name: a number fixes a parameter, and a table gives its prior."
     )
     chains: int = Field(4, ge=2, le=64, description="How many independent chains to run.")
-    draws: int = Field(2500, ge=20, le=_MOST_DRAWS, description="The draws kept from each chain.")
+    draws: int | None = Field(
+        None,
+        ge=20,
+        le=_MOST_DRAWS,
+        description=f"The draws kept from each chain. By default {_USUAL_DRAWS:,}, and more if those do not converge.",
+    )
     warmup: int = Field(700, ge=100, le=100_000, description="The draws that each chain spends on tuning.")
     target_accept: float = Field(
         0.9, ge=0.5, le=0.999, description="Nearer to 1, the sampler takes smaller steps and diverges less."
@@ -111,8 +116,12 @@ class StateSpaceOptions(FitOptions):
             )
         return given
 
+    @property
+    def length(self) -> int:
+        return self.draws or _USUAL_DRAWS
+
     @model_validator(mode="after")
     def _fits_in_memory(self) -> Self:
-        if self.chains * self.draws > _MOST_DRAWS:
+        if self.chains * self.length > _MOST_DRAWS:
             raise ValueError(f"chains × draws may be at most {_MOST_DRAWS:,}. Lower one of them.")
         return self

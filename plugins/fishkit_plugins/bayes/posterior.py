@@ -15,7 +15,7 @@ from fishkit_plugins.bayes.layout import OBSERVATION, PARAMETER, POINT, STATE, T
 from fishkit_plugins.bayes.options import StateSpaceOptions
 from fishkit_plugins.bayes.prior import Prior
 
-_MOST_STATES = 20_000_000
+MOST_STATES = 20_000_000
 
 
 def states_seen(index: Index) -> tuple[Any, Any]:
@@ -44,8 +44,8 @@ class Posterior:
             raise StepError("No index has a value above zero, so there is nothing to fit. Check the data.")
         if not series.require(series.catch, "catch").any():
             raise StepError("Every catch is zero, so nothing shows the stock's size. Check the catch column.")
-        if options.chains * options.draws * len(series) > _MOST_STATES:
-            raise StepError(f"chains × draws × years may be at most {_MOST_STATES:,}. Lower `draws`.")
+        if options.chains * options.length * len(series) > MOST_STATES:
+            raise StepError(f"chains × draws × years may be at most {MOST_STATES:,}. Lower `draws`.")
         indices = [index for index in series.indices if index.observed.any()]
         posterior = cls(series, indices, model, choose(series, indices, model, options.parameters))
         for index, (_, variance) in zip(indices, posterior.index_names, strict=True):
@@ -79,7 +79,7 @@ class Posterior:
     @property
     def rate_at(self) -> int:
         """The position of a positive growth rate, or -1."""
-        rates = (i for i, p in enumerate(self.model.parameters) if p.kind == "rate" and p.floor >= 0)
+        rates = (i for i, p in enumerate(self.model.parameters) if p.kind == "rate" and p.floor == 0)
         return next(rates, -1)
 
     @property
@@ -94,7 +94,7 @@ class Posterior:
             model = copy.copy(model)
             model.power_law = power = replace(power, k_is_power=False)
         states = np.zeros(len(self.series) + 1, STATE)
-        states["catch"][:-1], states["exp_reference"] = self.series.catch, 1.0
+        states["catch"][:-1] = self.series.catch
         observations = np.concatenate([_observations(i, index) for i, index in enumerate(self.indices)])
         return Task(
             model.law,
@@ -105,6 +105,7 @@ class Posterior:
             self.rate_at,
             self.size_at,
             np.zeros(len(model.parameters)),
+            np.zeros(1),
             self._parameters(),
             states,
             observations,

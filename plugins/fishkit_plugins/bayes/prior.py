@@ -65,6 +65,12 @@ class Prior:
         """The probability that truncation leaves."""
         return float(np.diff(self._ends)[0]) if self.lower < self.upper else 0.0
 
+    @property
+    def cut(self) -> tuple[bool, bool]:
+        """Whether the lower and the upper limit cut off values that the prior would otherwise find plausible."""
+        low, high = self._ends
+        return (True, True) if "uniform" in self.family else (low > 1e-3, high < 1 - 1e-3)
+
     def cdf(self, values: Any) -> Any:
         low, high = self._ends
         return (self._whole_cdf(values) - low) / (high - low)

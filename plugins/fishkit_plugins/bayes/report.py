@@ -35,10 +35,10 @@ def review(
     sampler = _sampler_table(posterior, samples, options.chains)
     values = {
         "rhat": sampler["rhat"].max(),
-        "ess": sampler[["ess_bulk", "ess_tail"]].min(axis=None),
+        "ess": sampler[["ess_bulk", "ess_tail"]].min().min(),
         "divergences": chain.diverged.sum(),
     }
-    unconverged = list(_sampler_doubts(values, len(draws)))
+    unconverged = list(_sampler_doubts(values, options))
     intervals, checks, surprises = predictive_check(posterior, draws, expected, options.level, rng)
     doubts, warnings = lessons(posterior, samples)
     tables = {
@@ -52,11 +52,11 @@ def review(
     report = Result(
         values | {"converged": not unconverged},
         tables,
-        [*warnings, *_left_out(posterior)],
+        [*warnings, *surprises, *_left_out(posterior)],
         list(_charts(posterior, options.level)),
         brief=Brief(list(values), {"priors": ["name", "prior", "source", "overlap"]}),
     )
-    return report, [*unconverged, *doubts, *surprises, *_collapses(chain)]
+    return report, [*unconverged, *doubts, *_collapses(chain)]
 
 
 def _sampler_table(posterior: Posterior, samples: Mapping[str, Any], chains: int) -> pd.DataFrame:
@@ -67,18 +67,19 @@ def _sampler_table(posterior: Posterior, samples: Mapping[str, Any], chains: int
     return pd.DataFrame(rows, columns=["name", "rhat", "ess_bulk", "ess_tail"])
 
 
-def _sampler_doubts(values: Mapping[str, Any], count: int) -> Iterator[Caveat]:
+def _sampler_doubts(values: Mapping[str, Any], options: StateSpaceOptions) -> Iterator[Caveat]:
+    length, count = options.length, options.chains * options.length
     if values["rhat"] > _MOST_RHAT:
         yield Caveat(
             "not-converged",
             f"The chains disagree (R-hat is {values['rhat']:.3f}; up to {_MOST_RHAT} is accepted). "
-            "Raise `warmup` and `draws`, or narrow the priors.",
+            f"Narrow the priors, or raise `draws` above {length:,}.",
         )
     if values["ess"] < _LEAST_ESS:
         yield Caveat(
             "few-effective-draws",
             f"The chains are worth only {values['ess']:.0f} independent draws, and intervals need {_LEAST_ESS}. "
-            "Raise `draws`.",
+            f"Raise `draws` above {length:,}.",
         )
     if values["divergences"] > _MOST_DIVERGENT * count:
         yield Caveat(
@@ -110,9 +111,9 @@ def _left_out(posterior: Posterior) -> Iterator[Caveat]:
 
 
 def _draw_table(samples: Mapping[str, Any], options: StateSpaceOptions) -> pd.DataFrame:
-    total = options.chains * options.draws
+    total = options.chains * options.length
     rows = np.linspace(0, total, min(options.export_draws, total), endpoint=False).astype(int)
-    places = {"chain": rows // options.draws + 1, "draw": rows % options.draws + 1}
+    places = {"chain": rows // options.length + 1, "draw": rows % options.length + 1}
     return pd.DataFrame(places | {name: sample[rows] for name, sample in samples.items()})
 
 

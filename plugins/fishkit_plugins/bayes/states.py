@@ -6,9 +6,10 @@ later years' observations imply about each state. Each error is then its conditi
 plus its conditional spread times a coordinate. The dynamics and the likelihood stay exact: a poor guide
 slows the sampler, and changes no answer.
 
-The reference is in the index's units, which data pin down: ln depletion = reference − level, where the
-level is the mean of ln(q·unfished). `carry` is how much of a departure from it lasts into the next year. A year
-is `linked` (1, or else 0) to the next unless the stock usually falls to the floor, which forgets the past.
+The guide's ln depletion is reference − follow·level, where the level is the mean of ln(q·unfished). `follow` is
+near 1 where an index pins the state down, and near 0 where priors do. `carry` is how much of a departure from
+the guide lasts into the next year. A year is `linked` (1, or else 0) to the next unless the stock usually falls
+to the floor, which forgets the past.
 """
 
 from __future__ import annotations
@@ -26,14 +27,14 @@ _SPAN = math.exp(_LOG_SPAN)
 
 
 @compiled
-def look_ahead(curve: Any, power_law: bool, states: Any, points: Any, level: float, sd: float) -> None:
+def look_ahead(curve: Any, power_law: bool, states: Any, points: Any, sd: float) -> None:
     """Adds later years' evidence to each state's `precision` and `information`."""
-    years, scale = len(states) - 1, math.exp(-level)
+    years = len(states) - 1
     states[years].keep = 1 / (1 + sd**2 * states[years].precision)
     for year in range(years - 1, -1, -1):
         now, then = states[year], states[year + 1]
         above, below = points[years + 2 * year], points[years + 2 * year + 1]
-        depletion, log, goal = now.exp_reference * scale, now.reference - level, then.exp_reference * scale
+        depletion, log, goal = now.guide_depletion, now.guide_log, then.guide_depletion
         grow(curve, power_law, above, depletion * _SPAN, log + _LOG_SPAN)
         grow(curve, power_law, below, depletion / _SPAN, log - _LOG_SPAN)
         high, low = above.depletion + above.growth, below.depletion + below.growth
@@ -50,7 +51,6 @@ def walk(
     power_law: bool,
     states: Any,
     points: Any,
-    level: float,
     sd: float,
     start: float,
     position: Any,
@@ -59,11 +59,10 @@ def walk(
     first, expected, total = len(position) - len(states), start, 0.0
     for year in range(len(states)):
         now = states[year]
-        now.gap = expected - now.reference + level
+        now.gap = expected - now.guide_log
         surprise = now.information - now.precision * now.gap
         now.noise = sd * now.keep * surprise + math.sqrt(now.keep) * position[first + year]
         now.log = expected + sd * now.noise
-        now.in_index_units = now.log + level
         now.depletion, now.pull = math.exp(now.log), 0.0
         total += (math.log(now.keep) - now.noise**2) / 2
         if year < len(states) - 1:
@@ -78,7 +77,7 @@ def walk(
 
 @compiled
 def pull_back(
-    states: Any, points: Any, unfished: float, level: float, sd: float, position: Any, gradient: Any
+    states: Any, points: Any, unfished: float, sd: float, position: Any, gradient: Any
 ) -> tuple[float, float, float, float]:
     """Reverses `walk` and `look_ahead`. Returns the pulls on the start, ln unfished, the level and ln variance."""
     years, first = len(states) - 1, len(position) - len(states)
@@ -98,9 +97,8 @@ def pull_back(
         )
         now.information_pull = noise_pull * sd * now.keep
         now.precision_pull = -now.information_pull * now.gap
-        level_pull -= now.information_pull * now.precision
+        level_pull -= now.follow * now.information_pull * now.precision
         expected_pull = now.pull - now.information_pull * now.precision
-    scale = math.exp(-level)
     for year in range(years + 1):
         now = states[year]
         through_keep = -now.keep_pull * (now.keep * sd) ** 2
@@ -115,11 +113,11 @@ def pull_back(
             then.keep_pull += on_precision * now.carry * then.precision + on_information * evidence
             drift_pull = -on_information * then.keep * then.precision
             carry_pull = then.keep * (2 * on_precision * then.precision + now.information_pull * evidence)
-            level_pull += drift_pull * (now.drift + 1) + carry_pull * now.carry
-            goal = then.exp_reference * scale
+            level_pull += then.follow * (drift_pull * (now.drift + 1) + carry_pull * now.carry)
+            goal = then.guide_depletion
             catch_pull += drift_pull * now.catch / goal
             for side in range(2):
                 point = points[years + 2 * year + side]
                 point.pull = (drift_pull + (1 - 2 * side) * now.linked * carry_pull / _LOG_SPAN) / (2 * goal)
-                level_pull -= point.pull * (point.depletion + point.slope)
+                level_pull -= now.follow * point.pull * (point.depletion + point.slope)
     return expected_pull, catch_pull / unfished, level_pull, variance_pull
