@@ -12,6 +12,7 @@ from measure import report, seconds
 
 import fishkit
 
+REGISTRY = fishkit.Registry()
 cpu = partial(seconds, clock=time.process_time)
 
 
@@ -31,7 +32,7 @@ def logbook(rows):
 
 
 def read(path, **keys):
-    outcome = fishkit.check({"data": {"it": {"file": path, **keys}}}).steps["data.it"]
+    outcome = fishkit.check({"data": {"it": {"file": path, **keys}}}, plugins=REGISTRY).steps["data.it"]
     assert outcome.status == "ok"
     return outcome.result
 

@@ -44,7 +44,7 @@ def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
 def _is_run(cells: Sequence[str]) -> bool:
     """Whether years follow one another closely, as catches that happen to be near 2000 do not."""
     years = sorted(next(iter(readings(cell).values())).year for cell in cells)
-    return len(years) > 1 and np.median(np.diff(years)) <= (1 if len(years) < 4 else 10)
+    return len(years) > 1 and float(np.median(np.diff(years))) <= (2 if len(years) < 4 else 10)
 
 
 def lengthened(table: Table, notes: Notes) -> Table:

@@ -62,8 +62,7 @@ def _kind(table: Table, row: int, time: int | None, asked_for: Collection[str]) 
         return "blank"
     first = fold(filled[0])
     if time is None:
-        is_total = SUMMARY.match(first)
-        return "data" if first in asked_for else "total" if is_total else "remark"
+        return "data" if first in asked_for else "total" if SUMMARY.match(first) else "remark"
     if REMARK.match(first):
         return "remark"
     if not any(marks_of(cell) for cell in filled):

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.integer[Any]]
+Ints = NDArray[Any]
 Mask = NDArray[np.bool_]
 
 _PADDING = " \t\r\n\x1a\xa0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff"
@@ -68,13 +68,13 @@ class Column:
         if series.dtype.kind in "iuf":
             return cls(np.zeros(len(series), np.int32), [""], series.to_numpy(float, na_value=np.nan))
         if isinstance(series.dtype, pd.CategoricalDtype):
-            codes, distinct = series.array.codes, series.dtype.categories  # type: ignore[attr-defined]
+            codes, distinct = series.array.codes, series.dtype.categories
         else:
             codes, distinct = pd.factorize(series)
-        cells, codes = [None, *distinct.tolist()], codes.astype(np.int32) + 1
+        cells, codes = distinct.tolist(), codes.astype(np.int32) + 1
         if pd.api.types.infer_dtype(distinct) == "string":
-            return cls(codes, ["", *[cell.strip(_PADDING) for cell in cells[1:]]])
-        return cls.of(cells).take(codes)
+            return cls(codes, ["", *[cell.strip(_PADDING) for cell in cells]])
+        return cls.of([None, *cells]).take(codes)
 
     @classmethod
     def stack(cls, parts: Sequence[Column]) -> Column:
@@ -89,7 +89,7 @@ class Column:
 
     def take(self, rows: Ints | Mask | slice) -> Column:
         numbers, lines = (None if values is None else values[rows] for values in (self.numbers, self.lines))
-        return Column(self.codes[rows], self.texts, numbers, lines)  # type: ignore[arg-type]
+        return Column(self.codes[rows], self.texts, numbers, lines)
 
     def text(self, row: int) -> str:
         stored = self.numbers is not None and text_of(self.numbers[row])
@@ -102,7 +102,7 @@ class Column:
 
     def matches(self, test: Callable[[str], object]) -> Mask:
         """The rows whose text passes a test. A stored number has no text."""
-        passed = np.array([bool(test(text)) for text in self.texts], dtype=bool)
+        passed = np.fromiter(map(bool, map(test, self.texts)), bool, len(self.texts))
         return passed.take(self.codes) if passed.any() else np.zeros(len(self.codes), bool)
 
     @cached_property

@@ -51,6 +51,8 @@ def understand(text: str) -> Header:
         re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name.replace("CpUE", "CPUE"))
     ).split()
     role, match, tag = _role(tokens if fold(name) not in _ROLE_OF else fold(name).split())
+    if name.startswith("index_") and name[6:].isupper():
+        role, match, tag = "index", Match.CERTAIN, tag or fold(name[6:])  # Even index_SE, for the south-east.
     if role == "catch" and (words.OTHER_THINGS & set(fold(unit).split()) or re.search("[%$€£]", text)):
         return Header(name, unit)
     if role in ("catch", "effort") and not unit:
@@ -74,7 +76,7 @@ def _role(tokens: list[str]) -> tuple[str | None, Match, str]:
     tag = " ".join(token for token in tokens if _ROLE_OF.get(token) not in (*INDICES, *ERRORS))
     for role in ERRORS:
         if role in roles[:1] or (role in roles[-1:] and roles[0] != "index"):
-            return role, Match.CERTAIN, tag
+            return role, Match.CERTAIN, " ".join(tokens[1:]) if tokens[0] == role == tokens[-1] else tag
     named = bool(tokens) and tokens[0] == "index" and tokens[-1] not in ("lower", "upper", "lo", "hi", "sd")
     if named:
         return ("se" if tokens[-1] == "se" else "index"), Match.CERTAIN, tag

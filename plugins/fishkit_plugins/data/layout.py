@@ -24,8 +24,9 @@ Row = Sequence[str]
 def header_strength(row: Row, named: Sequence[str] = ()) -> tuple[bool, int]:
     """Whether a row names a time, and how many known things it names."""
     kind, periods = period_columns(row)
-    if kind == "year" and (periods[0] or len(periods) > 2):
-        return True, 2 if len(periods) < 4 else 3
+    if kind == "year":
+        # With no label in the corner, it may yet be a row of data.
+        return True, 1 if periods[0] == 0 else 2 if len(periods) < 4 else 3
     headers = [understand(cell) for cell in row if cell and not cell[0].isdigit() and not cell.endswith(":")]
     roles = {header.role for header in headers if header.match >= Match.LIKELY}
     count = len(roles) + sum(bool(find(name, row)) for name in named)
@@ -66,6 +67,8 @@ def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> Table:
         headers.insert(0, "")
     table = _table(raw, headers, start, lines)
     _refuse_overflow(table, len(headers))
+    if raw.decimal == "." and not headers[-1]:
+        _refuse_shift(table, max((i + 1 for i, header in enumerate(headers) if header), default=0))
     filled = [i for i, column in enumerate(table.columns) if not column.blank.all()]
     if not filled:
         raise InputError(
@@ -102,7 +105,8 @@ def _continues_header(headers: Row, row: Row) -> bool:
     if not times or not cells or cells[0].startswith("#") or list(row) == list(headers):
         return False
     only_first = len(cells) == 1 and row[0] == cells[0]
-    return not only_first and not any(marks_of(cell) or readings(cell) for cell in cells)
+    dated = any(character.isdigit() for character in "".join(row[times[0] :][:1]))
+    return not (only_first or dated) and not any(marks_of(cell) or readings(cell) for cell in cells)
 
 
 def _merged(upper: Row, lower: Row) -> list[str]:
@@ -148,11 +152,23 @@ def _table(raw: RawTable, headers: list[str], start: int, lines: np.ndarray) -> 
 def _refuse_overflow(table: Table, width: int) -> None:
     """A number past the last header means that a mark inside a number has shifted the row."""
     for column in table.columns[width:]:
-        for row in np.flatnonzero(column.matches(marks_of)):
+        for row in np.flatnonzero(column.matches(marks_of)).tolist():
             cells = table.row(row)
             if not cells[0].startswith("#") and any(marks_of(cell) for cell in cells[:width]):
-                problem = (
-                    f"This row has more cells than the header, leaving {quoted(column.text(row))} over. "
-                    "Put quotes around a number with a comma in it, or give every column a header."
-                )
-                raise InputError(Mistake(problem, line=int(table.lines[row])))
+                raise _overflow(column.text(row), int(table.lines[row]))
+
+
+def _refuse_shift(table: Table, width: int) -> None:
+    """The same in comma-separated rows padded with blanks, where it shows as a rare row of whole numbers."""
+    rows = np.flatnonzero(table.columns[width].matches(str.isdecimal)).tolist()
+    for row in rows if 2 * len(rows) < len(table) else []:
+        if all(cell.isdecimal() for cell in table.row(row)[max(width - 2, 0) : width]):
+            raise _overflow(table.columns[width].text(row), int(table.lines[row]))
+
+
+def _overflow(cell: str, line: int) -> InputError:
+    problem = (
+        f"This row has more cells than the header, leaving {quoted(cell)} over. "
+        "Put quotes around a number with a comma in it, or give every column a header."
+    )
+    return InputError(Mistake(problem, line=line))

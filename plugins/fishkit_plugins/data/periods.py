@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from fishkit_plugins.data.cells import Ints, Table
@@ -57,17 +55,16 @@ def time_fields(
     # Among calendar years, a short one has lost a digit.
     short = years < (1000 if 2 * np.count_nonzero(years > 1700) > len(years) else 0)
     year = field("year", position, years, **{_NO_YEAR: blank, _BAD_YEAR: short & ~blank})
-    if (dates := roles.first("date")) not in (None, position) and dates is not None:
+    # Beside one row a year, a date is only when something was noted.
+    dates = roles.first("date")
+    if dates is not None and dates != position and len(table.columns[position].labels.texts) < len(table):
         position, parts = dates, times(dates)
-    for role in _BAD:
-        values = parts.get(role)
+    for role in _BAD.keys() & parts.keys() - fields.keys():
         # Dates that all fall in one month only stand for their years.
-        if role not in fields and values is not None and np.ptp(values[values > 0]) > 0:
+        if np.ptp(parts[role][parts[role] > 0]) > 0:
             complaint = f"{{cell}} gives no {role}, as the other rows do. Write it in full."
-            fields[role] = field(
-                role, position, values, **{complaint: (values == 0) & ~(short & (position != dates))}
-            )
-    return [replace(year, unit=""), *(fields[role] for role in _BAD if role in fields)], parts.get("day")
+            fields[role] = field(role, position, parts[role], **{complaint: (parts[role] == 0) & ~short})
+    return [year, *(fields[role] for role in _BAD if role in fields)], parts.get("day")
 
 
 def _filled_down(years: Ints, blank: np.ndarray, periods: Ints, notes: Notes) -> tuple[Ints, np.ndarray]:

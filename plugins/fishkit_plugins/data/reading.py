@@ -127,7 +127,7 @@ def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Not
         records = sheets[0].records()
         products.append(records)
         rows, years = records.frame.reset_index(drop=True), sheets[0].values("year")
-        span = "" if years is None else f", {years.min()}–{years.max()},"
+        span = "" if years is None else f", {_span(years)},"
         found = f"{counted(len(rows), 'row')}{span} of {joined(list(rows.columns))}"
     if wanted.series:
         series = build_series(sheets, notes, errors_in_order=bool(options.columns.se))
@@ -136,8 +136,12 @@ def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Not
         held = ["catch", *(["effort"] if series.effort is not None else [])]
         names = [index.name for index in series.indices]
         held += [f"{len(names)} indices"] if len(names) > 2 else names
-        found = f"{counted(len(series), 'year')}, {series.years[0]}–{series.years[-1]}, of {joined(held)}"
+        found = f"{counted(len(series), 'year')}, {_span(series.years)}, of {joined(held)}"
     return Reading(rows, products, found)
+
+
+def _span(years: np.ndarray) -> str:
+    return "–".join(map(str, sorted({years.min(), years.max()})))
 
 
 def _split(sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, notes: Notes) -> Reading:
@@ -160,6 +164,6 @@ def _split(sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, n
             notes.how += own.how
     rows = pd.concat(tables.values(), ignore_index=True) if tables else pd.DataFrame()
     rows = rows.drop(columns=by, errors="ignore")
-    rows.insert(0, by, pd.array(list(tables), dtype="str").repeat([len(table) for table in tables.values()]))
+    rows.insert(0, by, pd.Index(list(tables), dtype="str").repeat([len(table) for table in tables.values()]))
     found = f"{counted(len(sheet), 'row')}, split by {quoted(by)} into {counted(len(parts), 'group')}"
     return Reading(rows, [Split(by, parts)], found)

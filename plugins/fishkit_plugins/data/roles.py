@@ -56,7 +56,8 @@ def assign_roles(
     table: Table, given: Columns, notes: Notes, *, as_records: bool, one_of_several: bool
 ) -> Roles:
     """In `one_of_several` files, a header that the scenario names may be in another."""
-    roles, settled = Roles(), set()
+    roles = Roles()
+    settled: set[str] = set()
     for role, names in given.model_dump(exclude_none=True).items():
         settled.update(INDICES if role in INDICES else ERRORS if role in ERRORS else [role])
         for name in listed(names):
@@ -68,6 +69,8 @@ def assign_roles(
                 raise InputError(Mistake(problem, key=f"columns.{role}"))
             roles.of[position] = role
     free = [i for i in range(len(table.headers)) if i not in roles.of]
+    if 0 in free and table.headers[0] == "index" and is_row_numbers(table.columns[0]):
+        free.remove(0)  # As pandas writes its row numbers.
     if as_records and not _is_logbook(table, roles):
         # The columns may be species, and one called "C" or "Other landings" is no more the catch than the rest.
         free = [i for i in free if understand(table.headers[i]).match == Match.CERTAIN or _is_dated(table, i)]
@@ -107,8 +110,7 @@ def _suits(role: str, match: Match, column: Column) -> bool:
         return 2 * sum(bool(readings(cell)) for cell in cells) > len(cells)
     if role == "quarter" and match < Match.CERTAIN:
         return all(quarter_of(cell) for cell in column.sample()[:4])
-    if role == "index" and is_row_numbers(column):
-        return False
+
     return match == Match.CERTAIN or role not in QUANTITIES or is_numeric(column)
 
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+
 from support import codes
 
 ROWS = "2000,10.5,100\n2001,20.25,1200\n2002,30,300\n"
@@ -57,8 +58,9 @@ def test_a_guess_at_a_header_is_reported(read, header):
         '"catch" "effort"\n"2000" 10.5 100\n"2001" 20.25 1200\n"2002" 30 300\n',
         "year,catch,effort,notes\n2000,10.5,100\n2001,20.25,1200,total\n2002,30,300,average\n",
         "sep=;\nyear;catch;effort\n2000;10,5;100\n2001;20,25;1.200\n2002;30;300\n",
-        "| year | catch | effort |\n|---|---|---|\n| 2000 | 10.5 | 100 |\n| 2001 | 20.25 | 1200 |\n| 2002 | 30 | 300 |\n",
-        "Catch and effort\nYear  Total catch (t)  Effort\n----  ---\n2000  10,5  100\n2001  20,25  1 200\n2002  30  300\n",
+        "| year | catch | effort |\n|--|--|--|\n| 2000 | 10.5 | 100 |\n|2001|20.25|1200|\n|2002|30|300|\n",
+        "year,catch,effort,date\n2000,10.5,100,2001-03-04\n2001,20.25,1200,\n2002,30,300,2003-05-01\n",
+        "Bream\nYear  Total catch (t)  Effort\n----  ---\n2000  10,5  100\n2001  20,25  1 200\n2002  30  300\n",
         "year  catch effort\n2000 10.500    100\n2001  20.25   1200\n2002 30.000    300\n",
         "# year catch effort\n2000 10.5 100\n2001 2.025e1 1200\n2002 30 300\n",
         ",2000,2001,2002,Total\nCatch (t),10.5,20.25,30,60.75\nEffort,100,1200,300,1600\nSource: port\n",
@@ -124,6 +126,10 @@ def test_a_column_of_something_else_is_reported_and_not_used(read, other):
         ("Year,2000,2001,2002\nCatch,1,2,3\nEffort,4,x,6\n", "line 3, column 'Effort': 'x'"),
         ("Year,2000,2O01,2002,2003\nCatch,1,2,3,4\n", "'2O01' is not a year"),
         (f"year,a,b\n{ROWS}", "known as the catch"),
+        (
+            "year,catch,effort,\n2000,10.5,100,\n2001,20,25,200\n2002,3,4,\n",
+            "line 3: This row has more cells",
+        ),
         (f"when,catch,effort\n{ROWS}", "known as the year"),
     ],
 )

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import SCENARIOS, cli, codes
 
 from fishkit import CatchSeries
+from support import SCENARIOS, cli, codes
 
 MESSY = Path(__file__).parent / "messy"
 CLEAN = pd.read_csv(SCENARIOS / "data" / "banten_bay_2000_2010.csv")

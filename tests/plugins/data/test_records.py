@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import codes
 
 from fishkit import Records
+from support import codes
 
 LOGBOOK = """Buku harian;;;;;;
 Tanggal;Kapal;Alat tangkap;Jenis ikan;Upaya (hari);Hasil tangkapan (kg);Kedalaman;Zona
@@ -81,6 +81,7 @@ def test_a_first_state_is_not_taken_for_a_header(refusal):
 
 def test_landings_near_2000_are_not_taken_for_years(records):
     assert records("year,cod,ling\n2000,1850,2100\n2001,1900,1950\n").cod.tolist() == [1850, 1900]
+    assert records("year,cod,ling\n2000,2001,2002\n2001,1,2\n").cod.tolist() == [2001, 1]
 
 
 def test_a_name_is_one_name_however_it_was_typed(records):

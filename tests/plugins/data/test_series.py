@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import SCENARIOS, codes, shared
 
 from fishkit import CatchSeries, Records
+from support import SCENARIOS, codes, shared
 
 CLEAN = pd.read_csv(SCENARIOS / "data" / "banten_bay_2000_2010.csv")
 CPUE = CLEAN.catch / CLEAN.effort
@@ -49,6 +49,12 @@ def test_standard_errors_find_their_indices(series):
         "year,catch,a,b,x,y\n2000,1,2,3,0.1,0.2\n", columns={"index": ["b", "a"], "se": ["y", "x"]}
     )
     assert [(index.values[0], index.se[0]) for index in named.indices] == [(3, 0.2), (2, 0.1)]
+
+
+def test_an_index_is_not_mistaken_for_row_numbers_or_an_error(series):
+    assert series("year,catch,index\n2000,5,1\n2001,6,2\n2002,7,3\n").index().values.tolist() == [1, 2, 3]
+    found = series("year,catch,index_LL1,index_SE,se_LL1,se_SE\n2000,5,1,2,0.3,0.1\n")
+    assert [(index.name, index.se) for index in found.indices] == [("index_LL1", 0.3), ("index_SE", 0.1)]
 
 
 def test_indices_that_differ_only_in_brackets_stay_apart(series):

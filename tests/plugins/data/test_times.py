@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+
 from support import codes
 
 
@@ -56,7 +57,20 @@ def test_a_slip_in_a_year_is_refused(refusal, slip):
     ],
 )
 def test_months_are_summed(read, form):
-    names = "Jan Februari mars avril Mei junio July Agustus Sept Okt Nov Dez".split()
+    names = [
+        "Jan",
+        "Februari",
+        "mars",
+        "avril",
+        "Mei",
+        "junio",
+        "July",
+        "Agustus",
+        "Sept",
+        "Okt",
+        "Nov",
+        "Dez",
+    ]
     result = read(
         table([form.format(y=y, m=m, name=names[m - 1]) for y in (2000, 2001) for m in range(1, 13)], "date")
     )

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import codes, shared
 
 import fishkit
+from support import codes, shared
 
 
 def aspic(*series):

@@ -1,8 +1,10 @@
 import datetime
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
+
 from support import codes
 
 ROWS = [
@@ -32,6 +34,10 @@ def test_dates_for_years_and_numbers_stored_as_text(read, tmp_path, suffix):
     file = workbook(tmp_path / f"book.{suffix}", Data=ROWS)
     assert numbers(read(file)) == EXPECTED
     assert numbers(read(file.read_bytes())) == EXPECTED
+
+
+def test_the_old_excel_format(read):
+    assert numbers(read(Path(__file__).with_name("old_excel.xls"))) == EXPECTED
 
 
 def test_a_sheet_is_found_chosen_or_asked_for(read, refusal, tmp_path):
