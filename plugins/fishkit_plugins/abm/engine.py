@@ -99,7 +99,7 @@ def _remove(fish: Agents, i: int, cause: np.int64) -> None:
 
 
 @compiled
-def _next_marked(cell: NDArray[np.uint32], first: NDArray[np.int32], start: np.int64, stop: int) -> int:
+def _next_marked(cell: NDArray[np.uint32], first: NDArray[np.int32], start: int, stop: int) -> int:
     """The first fish from `start` in a cell that holds a hunter or a net, or else `stop`."""
     i = np.uint64(start)
     while i < np.uint64(stop) and first[cell[i]] == NOBODY:
@@ -117,22 +117,22 @@ def _hunt(herbivores: Agents, piscivores: Agents, step: int, rules: Rules, scrat
             hunters += 1
             following[i], first[piscivores.cell[i]] = first[piscivores.cell[i]], i
     # Herbivores are stored roughly by age, so a search from the start would eat the old ones first.
-    start = np.int64(_uniform(scratch.counter) * herbivores.tally[ALIVE])
+    start = int(_uniform(scratch.counter) * herbivores.tally[ALIVE])
     unfed = hunters
-    for low, high in ((start, herbivores.tally[ALIVE]), (np.int64(0), start)):
+    for low, high in ((start, herbivores.tally[ALIVE]), (0, start)):
         prey = low
         while unfed:
             stop = min(high, herbivores.tally[ALIVE])
-            prey = np.int64(_next_marked(herbivores.cell, first, prey, stop))
+            prey = _next_marked(herbivores.cell, first, prey, stop)
             if prey >= stop:
                 break
             hunter = first[herbivores.cell[prey]]
             first[herbivores.cell[prey]] = following[hunter]
             hungry_from[hunter] = step + rules.meal_interval
-            _remove(herbivores, int(prey), np.int64(EATEN))
+            _remove(herbivores, prey, np.int64(EATEN))
             unfed -= 1
     for k in range(hunters - 1, -1, -1):
-        i = np.int64(hungry[k])
+        i = int(np.int64(hungry[k]))
         first[piscivores.cell[i]] = NOBODY
         if step - hungry_from[i] + 1 >= rules.starvation:
             _remove(piscivores, i, np.int64(STARVED))

@@ -61,8 +61,8 @@ class Fleet:
         )
 
     def _months(self) -> pd.DataFrame:
-        levels = {"year": np.unique(self.years), "month": range(1, 13), "vessel": self.names}
-        return pd.MultiIndex.from_product(list(levels.values()), names=list(levels)).to_frame(index=False)
+        levels = [np.unique(self.years).tolist(), range(1, 13), self.names]
+        return pd.MultiIndex.from_product(levels, names=["year", "month", "vessel"]).to_frame(index=False)
 
 
 def _vessels(options: SaulDieOptions, rng: np.random.Generator) -> list[Vessel]:

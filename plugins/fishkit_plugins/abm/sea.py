@@ -21,6 +21,10 @@ _DEATHS = {
 class Shoal:
     """One species, with the accounts of the current year."""
 
+    start: int
+    peak: int
+    recruits: int
+
     def __init__(self, species: Species, sea: Sea) -> None:
         self.species, self.sea = species, sea
         self.maturity = sea.options.steps(species.age_at_maturity)

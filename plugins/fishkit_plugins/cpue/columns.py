@@ -11,6 +11,7 @@ import pandas as pd
 from fishkit import InputError, Mistake, Records, did_you_mean
 from fishkit_plugins.cpue.options import CpueOptions
 
+_OWN_ROLES = ("catch", "effort", "species", "replicate")
 _SEASONS = ("season", "month", "quarter")
 _PLACES = ("area", "zone", "region", "ground")
 _OF_A_TRIP = ("year", *_SEASONS, "vessel", "gear", *_PLACES, "port", "week")
@@ -24,6 +25,7 @@ class Columns:
     species: str | None
     factors: list[str]
     bands: list[str]
+    unused: list[str]
     trip: list[str]
     names_trips: bool
     standard_gear: str | None
@@ -47,7 +49,15 @@ def resolve(options: CpueOptions, records: Records) -> Columns:
         options.standard_gear, frame[factors[0]], factors[0], "standard_gear"
     )
     trip = list(dict.fromkeys([*known, *names, *given, *factors]))
-    return Columns(_species(options, frame), factors, bands, trip, bool(names), standard)
+    spoken_for = (
+        *_OWN_ROLES,
+        *_SEASONS,
+        "year",
+        "index",
+        *(name.casefold() for name in (*names, *given, *factors)),
+    )
+    unused = [name for name in frame.columns if name.casefold() not in spoken_for and options.factors is None]
+    return Columns(_species(options, frame), factors, bands, unused, trip, bool(names), standard)
 
 
 def _factors(options: CpueOptions, records: Records) -> list[str]:
@@ -79,12 +89,12 @@ def _species(options: CpueOptions, frame: pd.DataFrame) -> str | None:
         raise InputError(Mistake(problem, key="species"))
     if options.species is not None:
         return _match(options.species, frame["species"], "species", "species")
-    names = frame["species"].dropna().unique() if "species" in frame else ()
+    names = list(frame["species"].dropna().unique()) if "species" in frame else []
     return str(names[0]) if len(names) == 1 else None
 
 
 def _column(name: str, frame: pd.DataFrame, key: str) -> str:
-    if name.casefold() in ("catch", "effort", "species", "replicate"):
+    if name.casefold() in _OWN_ROLES:
         raise InputError(
             Mistake(f"'{name}' has a role of its own, and cannot be listed here. Remove it.", key=key)
         )

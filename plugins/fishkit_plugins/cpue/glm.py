@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,7 +54,7 @@ class _Design:
             )
         self.places = np.column_stack(places)
         starts = np.arange(0, self.places.size + 1, len(terms))
-        self.matrix = sparse.csr_array((np.ones(self.places.size), self.places.ravel(), starts))
+        self.matrix: Any = sparse.csr_array((np.ones(self.places.size), self.places.ravel(), starts))
 
     def total(self, values: pd.Series) -> Array:
         return np.bincount(self.cell, values).astype(float)

@@ -82,7 +82,7 @@ def disagreement(apart: pd.DataFrame) -> list[Caveat]:
         slope, se = trend(gap.index.to_series(), gap)
         if len(gap) > 5 and abs(slope) > 3 * se:
             drifts.append((np.exp(abs(slope) * np.ptp(gap.index)), one, other))
-    factor, one, other = max(drifts, default=(1, 0, 0))
+    factor, one, other = max(drifts, default=(1, "", ""))
     if factor <= 1.25:
         return []
     message = (

@@ -82,7 +82,8 @@ def _keeping_total(power: pd.Series, rows: pd.DataFrame) -> pd.Series:
 
 def _allows_for(columns: Columns) -> str:
     *others, last = columns.factors or ["nothing but the year"]
-    return f"allows for {', '.join(others)}{' and ' * bool(others)}{last}"
+    unused = f" (not for {', '.join(columns.unused)}: see `factors`)" if columns.unused else ""
+    return f"allows for {', '.join(others)}{' and ' * bool(others)}{last}{unused}"
 
 
 METHODS: dict[str, Callable[[Trips, Columns, CpueOptions], Standardised]] = {

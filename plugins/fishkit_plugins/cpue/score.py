@@ -32,8 +32,9 @@ def score(index: pd.Series, abundance: pd.Series) -> dict[str, float]:
 def overall(scores: pd.DataFrame) -> dict[str, float]:
     """Means over replicates. The standard error is from the spread within or between them, whichever is more."""
     within = (scores["hyperstability_se"].pow(2).mean() / max(scores["hyperstability"].count(), 1)) ** 0.5
+    between = scores.sem()["hyperstability"]
     means = {name: scores[name].mean() for name in MEASURES}
-    return means | {"hyperstability_se": np.fmax(within, scores["hyperstability"].sem())}
+    return means | {"hyperstability_se": np.fmax(within, between)}
 
 
 def sentence(means: dict[str, float], replicates: int) -> str:

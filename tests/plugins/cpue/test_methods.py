@@ -113,7 +113,9 @@ def test_other_factors_and_banded_measurements_are_allowed_for(cpue, logbook):
     np.testing.assert_allclose(
         shape(cpue(trips, factors=["year", "vessel", "season", "area", "depth"])), TRUTH
     )
-    assert shape(cpue(trips))[-1] > 1.3 * TRUTH[-1]
+    unbanded = cpue(trips.drop(columns=["abundance", "power"]))
+    assert shape(unbanded)[-1] > 1.3 * TRUTH[-1]
+    assert "(not for Depth: see `factors`)" in unbanded.summary[0]
 
 
 def test_vessel_groups_are_found_and_each_has_its_own_seasons(cpue, logbook):
