@@ -45,7 +45,7 @@ class _Writer:
 
     def lines(self) -> Iterator[Text]:
         yield from self._prose(self.run.title, style="bold")
-        last = outline.conclusions(self.run)[::-1]
+        last = outline.conclusions(self.run)
         covered = [] if self.detail else outline.covered(self.run)
         for step_id in [step_id for step_id in self.run.steps if step_id not in last] + last:
             if step_id not in covered:

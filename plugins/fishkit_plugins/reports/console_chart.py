@@ -18,7 +18,7 @@ _NARROWEST = 20
 _MOST_LINES = 7
 _MOST_ROWS = 24
 _MOST_VALUES = 5000
-_LONGEST_NAME = 22
+_LONGEST_NAME = 26
 _COLOURS = ("cyan", "yellow", "magenta", "green", "blue", "red", "")
 _POINTS = "ox+#"
 # The bit of each of a Braille character's dots, by row and column.

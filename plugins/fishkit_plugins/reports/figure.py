@@ -127,8 +127,9 @@ def _figure(plot: Plot) -> Figure:
 
 def _shade_quadrants(axes: Axes) -> None:
     right, top = axes.get_xlim()[1], axes.get_ylim()[1]
-    good, bad, mixed = "#cfe8f3", "#f3c4ad", "#fcf6d4"
-    for x, y, colour in ((right, 0, good), (0, top, bad), (0, 0, mixed), (right, top, mixed)):
+    # The customary green, red, yellow and orange, paled. Position says the same as colour.
+    corners = {(right, 0): "#c2e7da", (0, top): "#eeb2ab", (0, 0): "#fcf8d2", (right, top): "#fbdcb0"}
+    for (x, y), colour in corners.items():
         axes.add_artist(Rectangle((1, 1), x - 1, y - 1, color=colour, linewidth=0, zorder=0))
 
 

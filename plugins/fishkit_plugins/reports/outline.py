@@ -41,12 +41,15 @@ def brief_parts(result: Result) -> Parts:
 
 
 def conclusions(run: Run) -> list[str]:
-    """The steps that lead the report. A later one builds on the earlier, so it comes first."""
-    return [
-        step_id
-        for step_id, outcome in reversed(list(run.steps.items()))
-        if outcome.result.brief and outcome.result.brief.conclusion
-    ]
+    """The steps that lead the report, in the order run."""
+    briefs = {step_id: outcome.result.brief for step_id, outcome in run.steps.items()}
+    return [step_id for step_id, brief in briefs.items() if brief and brief.conclusion]
+
+
+def latest_kind_first(step_ids: list[str]) -> list[str]:
+    """A later kind of step builds on the earlier, as advice does on a comparison."""
+    kinds = [step_id.partition(".")[0] for step_id in step_ids]
+    return sorted(step_ids, key=lambda step_id: -kinds.index(step_id.partition(".")[0]))
 
 
 def covered(run: Run) -> list[str]:

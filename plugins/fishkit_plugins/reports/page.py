@@ -72,7 +72,7 @@ class _Page:
 
     def render(self, template: str) -> str:
         run = self._run
-        leading = outline.conclusions(run)
+        leading = outline.latest_kind_first(outline.conclusions(run))
         covered = set(outline.covered(run))
         minor = covered - set(outline.grounds(run))
         major = leading + [step_id for step_id in run.steps if step_id not in (*leading, *minor)]

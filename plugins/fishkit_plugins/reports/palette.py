@@ -41,12 +41,12 @@ class Palette:
     def __init__(self, plot: Plot) -> None:
         self._traces = [trace for trace in plot.traces if trace.mark != "heatmap"]
         # One series needs no telling apart, which frees colour to tell its layers apart.
-        self._series = plot.series if len(plot.series) > 1 else []
+        self._series = plot.series if len(plot.peers) > 1 else []
         self._twins: dict[tuple[Series | None, str], list[Trace]] = {}
         for trace in self._traces:
             self._twins.setdefault((trace.series, trace.mark), []).append(trace)
         self._row_names = set(plot.y.names) | set(plot.x.names)
-        self._series_looks = dict(zip(self._series, _series_looks(self._series), strict=True))
+        self._series_looks = dict(zip(self._series, _series_looks(self._series, plot.peers), strict=True))
         subjects = dict.fromkeys(self._subject(t) for t in self._traces if t.series not in self._series_looks)
         colours = ("#222222", "#888888") if self._series else _LINE_COLOURS
         self._subject_looks = {subject: _look(number, colours) for number, subject in enumerate(subjects)}
@@ -122,12 +122,12 @@ def _is_ramp(series: list[Series]) -> bool:
     return len(series) > 4 and all(each.order is not None for each in series)
 
 
-def _series_looks(series: list[Series]) -> list[Look]:
+def _series_looks(series: list[Series], peers: list[str]) -> list[Look]:
     if _is_ramp(series):
         ranks = np.argsort(np.argsort([each.order or 0 for each in series]))
         return [Look(to_hex(colormaps["viridis"](0.88 * rank / (len(series) - 1)))) for rank in ranks]
     if len(series) > _MOST_NAMED:
         return [Look(COLOURS[0], faint=True)] * len(series)
-    # In the order of the alphabet, a species keeps its colour from one chart to the next.
-    by_name = sorted(series, key=lambda each: each.name)
-    return [_look(by_name.index(each), _LINE_COLOURS) for each in series]
+    # A name keeps its colour from one chart to the next, even where some of its peers are absent.
+    names = peers if len(peers) <= len(_LINE_COLOURS) else sorted(each.name for each in series)
+    return [_look(names.index(each.name), _LINE_COLOURS) for each in series]

@@ -60,13 +60,14 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """`ceiling` is where runaway intervals were cut, if any were."""
+    """`peers` names the series in the chart's tables, drawn or not. `ceiling` is where intervals were cut."""
 
     chart: Chart
     x: Axis
     y: Axis
     traces: list[Trace]
     guides: list[Guide]
+    peers: list[str]
     ceiling: float = math.inf
 
     @property
@@ -125,7 +126,9 @@ def resolve(chart: Chart, tables: Mapping[str, pd.DataFrame]) -> Plot | None:
     ]
     if chart.quadrants:
         guides += [Guide(name, 1) for name in ("x", "y") if (name, 1) not in [(g.axis, g.at) for g in guides]]
-    plot = _reined_in(Plot(chart, x, y, traces, guides))
+    splits = {(trace.layer.table, trace.layer.by) for trace in traces if trace.series}
+    peers = {name for table, by in splits if by for name in names_of(by, tables[table][by].unique().tolist())}
+    plot = _reined_in(Plot(chart, x, y, traces, guides, sorted(peers)))
     crowded = len(x.names) * max(map(len, x.names), default=0) > _LABEL_ROOM
     return _turned(plot) if crowded and y.categories is None and marks <= {"bars", "points"} else plot
 
@@ -189,4 +192,4 @@ def _turned(plot: Plot) -> Plot:
     """Long names read best one to a row."""
     traces = [replace(trace, x=trace.y, y=trace.x) for trace in plot.traces]
     guides = [replace(guide, axis="x" if guide.axis == "y" else "y") for guide in plot.guides]
-    return Plot(plot.chart, plot.y, plot.x, traces, guides)
+    return replace(plot, x=plot.y, y=plot.x, traces=traces, guides=guides)

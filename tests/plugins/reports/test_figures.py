@@ -129,6 +129,13 @@ def test_named_series_all_look_different_and_keep_their_looks_between_charts():
     assert len({(look.colour, look.dash) for look in looks[0].values()}) == 14
 
 
+def test_a_series_keeps_its_colour_where_another_has_nothing_to_draw():
+    table = {"fit": ["a", "b"], "verdict": ["usable", "doubtful"], "msy": [1, 2], "status": [1, None]}
+    plots = [plot_of(table, Layer("points", "t", x, "fit", by="verdict")) for x in ("msy", "status")]
+    both, alone = ({entry.text: entry.look for entry in Palette(plot).legend()} for plot in plots)
+    assert alone == {"usable": both["usable"]}
+
+
 def test_names_stay_text_whatever_the_users_matplotlib_settings():
     names = ["$\\frac{$ <b>", "மத்தி", "沙丁鱼"]
     with matplotlib.rc_context({"text.usetex": True, "svg.fonttype": "path"}):
