@@ -11,7 +11,7 @@ from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells import Column, Table, group_codes
 from fishkit_plugins.data.headers import QUANTITIES, Match, understand
 from fishkit_plugins.data.notes import Notes, counted, names_text, quoted
-from fishkit_plugins.data.numbers import is_numeric
+from fishkit_plugins.data.numbers import is_missing, is_numeric
 from fishkit_plugins.data.times import is_calendar_time, month_of, quarter_of, readings
 from fishkit_plugins.data.vocabulary import SUMMARY, fold
 
@@ -50,6 +50,8 @@ def _is_run(cells: Sequence[str]) -> bool:
 def lengthened(table: Table, notes: Notes) -> Table:
     kind, periods = period_columns(table.headers)
     if kind is None:
+        kind, periods = _numbered_calendar(table)
+    if kind is None:
         return table
     notes.how.append(f"{kind}s across the top")
     others = [i for i in range(len(table.headers)) if i not in periods]
@@ -77,9 +79,38 @@ def lengthened(table: Table, notes: Notes) -> Table:
     variable = next((i for i, column in enumerate(labels.columns) if _names_quantities(column)), None)
     if variable is None:
         # The corner cell names the top row, or nothing, as often as it names the column under it.
-        corner = [h if h and understand(h).role != kind else "species" for h in labels.headers]
-        return spread(replace(labels, headers=corner), every, [("catch", every)])
+        corner = [
+            header if header and understand(header).role != kind else _header_for(column, kind)
+            for header, column in zip(labels.headers, labels.columns, strict=True)
+        ]
+        held = "state" if _holds_names([table.columns[i] for i in periods]) else "catch"
+        return spread(replace(labels, headers=corner), every, [(held, every)])
     return spread(*_by_variable(labels, variable))
+
+
+def _holds_names(columns: Sequence[Column]) -> bool:
+    """Whether cells name each period's dominant species. A few words among numbers are slips instead."""
+    cells = [cell for column in columns for cell in column.sample() if not is_missing(cell)]
+    return 2 * sum(cell[0].isalpha() for cell in cells) > len(cells)
+
+
+def _numbered_calendar(table: Table) -> tuple[str | None, list[int]]:
+    """Over numbers, 1 to 4 may be fleets or species. Over names they can only be quarters."""
+    numbers = [i for i, header in enumerate(table.headers) if header.isdecimal()]
+    kind = {4: "quarter", 12: "month"}.get(len(numbers))
+    counts_up = [int(table.headers[i]) for i in numbers] == list(range(1, len(numbers) + 1))
+    return (kind, numbers) if counts_up and _holds_names([table.columns[i] for i in numbers]) else (None, [])
+
+
+def _header_for(column: Column, across: str) -> str:
+    """What a column with no header of its own holds: the other part of the date, or else species."""
+    cells = column.sample()
+    if across != "year":
+        return "year" if cells and all(map(is_calendar_time, cells)) else "species"
+    for part, read in (("quarter", quarter_of), ("month", month_of)):
+        if len(set(cells)) > 3 and all(read(cell) and not cell.isdecimal() for cell in cells):
+            return part
+    return "species"
 
 
 def _names_quantities(column: Column) -> bool:

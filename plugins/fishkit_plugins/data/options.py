@@ -61,6 +61,12 @@ class DataOptions(Options):
     day_first: bool | None = Field(
         None, description="Whether 01/02/2020 is in February; by default the dates show it."
     )
+    first_month: int | None = Field(
+        None,
+        ge=1,
+        le=12,
+        description="The month that begins a split year such as 1990-91; by default the order of rows shows it.",
+    )
     delimiter: Literal[",", ";", "\t", "|", " "] | None = Field(
         None, description="What separates a text file's columns; by default its lines show it."
     )

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from fishkit_plugins.data.cells import Ints, Table
 from fishkit_plugins.data.notes import Notes
 from fishkit_plugins.data.roles import Roles
 from fishkit_plugins.data.sheet import Field
-from fishkit_plugins.data.times import Time, month_of, quarter_of, read_times
+from fishkit_plugins.data.times import Time, are_split_years, month_of, quarter_of, read_times
 
 _NO_YEAR = "This row has no year. Give it one or, if it is a total, write Total in its place."
 _BAD_YEAR = "{cell} is not a year or a date like the others. Write it as 2004, 2004-05 or 2004-05-31."
@@ -47,14 +49,20 @@ def time_fields(
     if (position := roles.first("year", "date")) is None:
         return list(fields.values()), None
     parts, blank = times(position), table.columns[position].blank
-    years = parts["year"]
+    years, split = parts["year"], are_split_years(table.columns[position].labels.texts)
     if blank.any() and fields:
-        years, blank = _filled_down(
-            years, blank, fields.get("month", next(iter(fields.values()))).values, notes
-        )
+        periods = fields.get("month", next(iter(fields.values()))).values
+        if split:
+            # Counted from the row that names the year, its months run on past December.
+            periods = (
+                periods - periods[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
+            ) % 12
+        years, blank = _filled_down(years, blank, periods, notes)
     # Among calendar years, a short one has lost a digit.
     short = years < (1000 if 2 * np.count_nonzero(years > 1700) > len(years) else 0)
-    year = field("year", position, years, **{_NO_YEAR: blank, _BAD_YEAR: short & ~blank})
+    year = replace(
+        field("year", position, years, **{_NO_YEAR: blank, _BAD_YEAR: short & ~blank}), split=split
+    )
     # Beside one row a year, a date is only when something was noted.
     dates = roles.first("date")
     if dates is not None and dates != position and len(table.columns[position].labels.texts) < len(table):

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, CatchSeries, Context, InputError, Mistake, Records, Result, Split
+from fishkit import Brief, CatchSeries, Chart, Context, InputError, Layer, Mistake, Records, Result, Split
 from fishkit_plugins.data.cells import Column
 from fishkit_plugins.data.files import Opened, blaming, open_file
 from fishkit_plugins.data.headers import find
@@ -16,6 +18,7 @@ from fishkit_plugins.data.notes import Notes, counted, joined, names_text, quote
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.series import build_series, series_columns
 from fishkit_plugins.data.sheet import Sheet
+from fishkit_plugins.data.split_years import in_calendar_years
 from fishkit_plugins.data.understanding import named_columns, understand_table
 from fishkit_plugins.data.vocabulary import fold
 from fishkit_plugins.data.yearly import is_one_stock
@@ -34,10 +37,11 @@ class Reading:
     rows: pd.DataFrame
     products: list[object]
     found: str
+    charts: Sequence[Chart] = ()
 
     def result(self, summary: list[str], notes: Notes, files: dict[str, str]) -> Result:
         warnings = list(dict.fromkeys(notes.warnings))
-        return Result({}, {"rows": self.rows}, warnings, (), summary, Brief(), files, self.products)
+        return Result({}, {"rows": self.rows}, warnings, self.charts, summary, Brief(), files, self.products)
 
 
 def read(options: DataOptions, context: Context) -> Result:
@@ -51,10 +55,21 @@ def read(options: DataOptions, context: Context) -> Result:
         first = sheets[0] if stocks is None else sheets[0].take(stocks.codes == 0)
         series = len(sheets) > 1 or is_one_stock(first)
         wanted = Wanted(series, not series)
+        if wanted.records and any(warning.code == "guessed-column" for warning in notes.warnings):
+            # Those were guesses at a series, which this is not.
+            notes = Notes()
+            sheets, stocks = _sheets(opened, options, wanted, notes)
+    if options.first_month and not any(field.split for sheet in sheets for field in sheet.fields):
+        problem = (
+            "This only places the months of split years such as 1990-91, and the file has none. Remove it."
+        )
+        raise InputError(Mistake(problem, key="first_month"))
     if wanted.series:
         _report_columns(sheets, options, notes)
     if stocks is None:
         reading = _whole(sheets, options, wanted, notes)
+        if wanted.series:
+            reading = replace(reading, charts=_charts(cast(CatchSeries, reading.products[-1])))
     else:
         reading = _split(sheets[0], stocks, options, wanted, notes)
     formats = joined(list(dict.fromkeys(file.raw.format for file in opened)))
@@ -124,9 +139,10 @@ def _report_columns(sheets: list[Sheet], options: DataOptions, notes: Notes) -> 
 def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Notes) -> Reading:
     products: list[object] = []
     if wanted.records:
-        records = sheets[0].records()
+        sheet = in_calendar_years(sheets[0], options.first_month, notes)
+        records = sheet.records()
         products.append(records)
-        rows, years = records.frame.reset_index(drop=True), sheets[0].values("year")
+        rows, years = records.frame.reset_index(drop=True), sheet.values("year")
         span = "" if years is None else f", {_span(years)},"
         found = f"{counted(len(rows), 'row')}{span} of {joined(list(rows.columns))}"
     if wanted.series:
@@ -138,6 +154,15 @@ def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Not
         held += [f"{len(names)} indices"] if len(names) > 2 else names
         found = f"{counted(len(series), 'year')}, {_span(series.years)}, of {joined(held)}"
     return Reading(rows, products, found)
+
+
+def _charts(series: CatchSeries) -> list[Chart]:
+    """The history of the fishery, in which a slipped digit also stands out."""
+    charts = []
+    for name in ["catch"] if series.effort is None else ["catch", "effort"]:
+        layers, label = [Layer("line", "rows", "year", name)], series.label(name.title(), name)
+        charts.append(Chart(name, f"{name.title()} by year", "Year", label, layers, from_zero=True))
+    return charts
 
 
 def _span(years: np.ndarray) -> str:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fishkit import InputError, Mistake, did_you_mean
-from fishkit_plugins.data.cells import Column, Table
+from fishkit_plugins.data.cells import Column, Table, group_codes
 from fishkit_plugins.data.headers import ERRORS, INDICES, LABELS, QUANTITIES, Match, find, understand
 from fishkit_plugins.data.notes import Notes, names_text, quoted
 from fishkit_plugins.data.numbers import is_numeric
 from fishkit_plugins.data.options import Columns, listed
 from fishkit_plugins.data.times import is_calendar_time, month_of, quarter_of, readings
-from fishkit_plugins.data.vocabulary import fold
+from fishkit_plugins.data.vocabulary import COUNTERS, PERIOD, SUMMARY, fold
 
 
 @dataclass
@@ -74,10 +74,14 @@ def assign_roles(
     if as_records and not _is_logbook(table, roles):
         # The columns may be species, and one called "C" or "Other landings" is no more the catch than the rest.
         free = [i for i in free if understand(table.headers[i]).match == Match.CERTAIN or _is_dated(table, i)]
+    elif as_records:
+        free = [i for i in free if fold(table.headers[i]) not in COUNTERS or _is_dated(table, i)]
+    free = _without_lettered_species(table, free, roles)
     for role in ("year", "date", "quarter", "month", "catch", "effort", *LABELS):
         if role not in settled:
             _choose(role, _candidates(table, free, role), table, roles, notes)
     _find_unnamed_time(table, roles, notes)
+    _find_part_of_year(table, roles, notes)
     for role in (*INDICES, *ERRORS):
         if role not in settled:
             _take_all(role, _candidates(table, free, role), table, roles, notes)
@@ -88,6 +92,22 @@ def _is_logbook(table: Table, roles: Roles) -> bool:
     signs = ("effort", "species", "vessel", "gear")
     headers = map(understand, table.headers)
     return bool(roles.columns(*signs)) or any(h.role in signs and h.match >= Match.LIKELY for h in headers)
+
+
+def _without_lettered_species(table: Table, free: list[int], roles: Roles) -> list[int]:
+    """C stands for catch beside E or I, but among A and B, or Sardine and Prawn, it is one more species."""
+    headers = {i: understand(table.headers[i]) for i in free}
+    quantities = [i for i in free if headers[i].role in QUANTITIES]
+    letters = [i for i in quantities if len(headers[i].name) == 1]
+    if (
+        not letters
+        or roles.columns("catch")
+        or any(headers[i].role == "catch" for i in {*quantities} - {*letters})
+    ):
+        return free
+    unknown = [i for i in free if table.headers[i] and not headers[i].role and is_numeric(table.columns[i])]
+    unknown = [i for i in unknown if i > 0 or not is_row_numbers(table.columns[i])]
+    return [i for i in free if i not in letters] if len(unknown) >= len(quantities) else free
 
 
 def _is_dated(table: Table, position: int) -> bool:
@@ -180,6 +200,31 @@ def _find_unnamed_time(table: Table, roles: Roles, notes: Notes) -> None:
         if np.mean([is_calendar_time(cell) for cell in cells]) > 0.7:
             roles.of[0] = "year"
             notes.warn("guessed-column", "The first column has no header, and was taken as the year.")
+
+
+def _find_part_of_year(table: Table, roles: Roles, notes: Notes) -> None:
+    """Beside years, a "period" that runs through just the four quarters or the twelve months is one of them."""
+    if not roles.columns("year") or roles.columns("quarter", "month"):
+        return
+    for position, header in enumerate(table.headers):
+        if position in roles.of or fold(header) not in PERIOD:
+            continue
+        years = table.columns[roles.columns("year")[0]].labels
+        cells = [
+            text for text in table.columns[position].labels.texts if text and not SUMMARY.search(fold(text))
+        ]
+        for role, read, count in (("quarter", quarter_of, 4), ("month", month_of, 12)):
+            # Eras are numbered too, but a year lies in only one.
+            if set(map(read, cells)) == set(range(1, count + 1)) and _varies_within(
+                years, table.columns[position]
+            ):
+                roles.of[position] = role
+                _say_guessed(role, header, notes)
+                return
+
+
+def _varies_within(groups: Column, column: Column) -> bool:
+    return bool(group_codes([groups, column.labels], len(groups.codes)).max() >= len(groups.texts))
 
 
 def _say_guessed(role: str, header: str, notes: Notes) -> None:

@@ -20,7 +20,10 @@ _MOST_MISTAKES = 10
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """A column. `values` is None for text, which stays in `cells`. `faults` maps a complaint to its rows."""
+    """A column. `values` is None for text, which stays in `cells`. `faults` maps a complaint to its rows.
+
+    `split` marks years written as 1990-91.
+    """
 
     name: str
     header: str
@@ -30,12 +33,13 @@ class Field:
     values: Any = None
     unit: str = ""
     faults: Mapping[str, Mask] = field(default_factory=dict)
+    split: bool = False
 
     def take(self, rows: Ints | Mask | slice) -> Field:
         values = None if self.values is None else self.values[rows]
         faults = {complaint: mask[rows] for complaint, mask in self.faults.items()}
-        cells = self.cells.take(rows)
-        return Field(self.name, self.header, self.role, cells, self.lines[rows], values, self.unit, faults)
+        cells, lines = self.cells.take(rows), self.lines[rows]
+        return Field(self.name, self.header, self.role, cells, lines, values, self.unit, faults, self.split)
 
     def mistake(self, file: str, row: int, message: str) -> Mistake:
         return Mistake(message, file, int(self.lines[row]), f"column {quoted(self.header or self.name)}")

@@ -24,6 +24,7 @@ _QUARTER = re.compile(
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th|er|o|e)?(?: (?:q|t|qtr|quarter|trim|trimestre))?$")
 _QUARTER_MONTHS = {(1, 3): 1, (4, 6): 2, (7, 9): 3, (10, 12): 4}
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+SPLIT_AS_FIRST = "split years as their first year"
 
 
 class Time(NamedTuple):
@@ -103,6 +104,8 @@ def _worded(text: str) -> Time | None:
             return Time(year, quarter)
         if month := month_of(rest.strip("-/. ")):
             return Time(year, 0, month)
+    if (pair := re.search(r"\d{4} ?[-/–] ?\d\d\b", text)) and "split" in readings(pair[0]):
+        return None  # "Jan 2010-11" is not the eleventh of January.
     tokens = [
         token
         for token in re.findall(r"\d+|[a-z]+", fold(text))
@@ -126,6 +129,12 @@ def is_calendar_time(text: str) -> bool:
     return any(1800 <= time.year <= 2200 for way, time in ways.items() if way not in ("serial", "fraction"))
 
 
+def are_split_years(texts: Sequence[str]) -> bool:
+    """Whether a column holds years such as 1990-91, rather than months such as 2010-11."""
+    split, monthly = (sum(way in readings(text) for text in texts) for way in ("split", "monthly"))
+    return split >= max(monthly, 1)
+
+
 def read_times(texts: Sequence[str], day_first: bool | None, notes: Notes) -> list[Time | None]:
     """A column's distinct cells, all read the same way. None is a cell that cannot be."""
     every = [readings(text) for text in texts]
@@ -139,11 +148,11 @@ def read_times(texts: Sequence[str], day_first: bool | None, notes: Notes) -> li
     order = (
         _date_order(texts, every, notes) if day_first is None else "day first" if day_first else "month first"
     )
-    accepted = ["plain", order, "split" if count("split") >= count("monthly") else "monthly"]
+    accepted = ["plain", order, "split" if are_split_years(texts) else "monthly"]
     # Among plain years, one of these is a slip of the finger.
     accepted += [way for way in ("compact", "serial", "fraction") if count(way) > max(count("plain") - 1, 0)]
-    if "split" in accepted and count("split"):
-        notes.how.append("split years as their first year")
+    if "split" in accepted:
+        notes.how.append(SPLIT_AS_FIRST)
     if "serial" in accepted:
         text, time = example("serial")
         notes.warn(

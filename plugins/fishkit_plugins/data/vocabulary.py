@@ -68,6 +68,9 @@ LAST_RESORTS = {
     "effort": _phrases("e f boats vessels barcos embarcaciones embarcacoes navires bateaux"),
     "index": _phrases("i u"),
 }
+PERIOD = _phrases("period periode periodo")
+# Unless they hold dates, these count steps of any length.
+COUNTERS = PERIOD | _phrases("time t")
 # Words that do not change what a header means.
 FILLERS = _phrases(
     """total totale totales totais annual yearly nominal reported observed estimated standard standardised

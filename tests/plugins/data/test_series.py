@@ -134,3 +134,8 @@ def test_a_missing_file_suggests_its_neighbour(refusal, tmp_path):
     (tmp_path / "bream.csv").touch()
     assert "Did you mean 'bream.csv'?" in refusal(tmp_path / "braem.csv")
     assert "folder" in refusal(tmp_path)
+
+
+def test_a_series_is_charted_in_its_own_units(read):
+    charts = read("year,catch (kg),effort (trips)\n2000,5,2\n2001,6,3\n").charts
+    assert [chart.y_label for chart in charts] == ["Catch (kg)", "Effort (trips)"]
