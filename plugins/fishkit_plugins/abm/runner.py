@@ -25,7 +25,14 @@ class SaulDie(AbmRunner):
             )
             title = "Each vessel's targeting, replicate 1"
             charts.append(
-                Chart("selectivity", title, "Years", "Piscivore selectivity", [layer], from_zero=True)
+                Chart(
+                    "selectivity",
+                    title,
+                    "Years from the start",
+                    "Piscivore selectivity",
+                    [layer],
+                    from_zero=True,
+                )
             )
         if options.effort == "increasing":
             layer = Layer(
@@ -44,7 +51,8 @@ class SaulDie(AbmRunner):
             )
         for number, time in enumerate(sorted(set(options.snapshots)), 1):
             layer = Layer("points", "snapshots", "x", "y", by="agent", where={"replicate": 1, "time": time})
+            title = f"Fish and vessels after {time:g} years, replicate 1"
             charts.append(
-                Chart(f"snapshot_{number}", f"The grid after {time:g} years, replicate 1", "x", "y", [layer])
+                Chart(f"snapshot_{number}", title, "Cell across the grid", "Cell up the grid", [layer])
             )
         return charts

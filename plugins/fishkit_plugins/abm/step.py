@@ -27,7 +27,7 @@ from fishkit_plugins.abm.vessel_cpue import stock_measures, vessel_cpue
 
 _TRUTH = Layer("line", "abundance", "year", "mean", by="species", where={"replicate": 1})
 _ABUNDANCE = Chart(
-    "abundance", "True abundance, replicate 1", "Year", "Mean abundance", [_TRUTH], from_zero=True
+    "abundance", "True abundance, replicate 1", "Year", "Mean number of fish", [_TRUTH], from_zero=True
 )
 
 

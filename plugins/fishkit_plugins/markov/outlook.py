@@ -52,7 +52,8 @@ def approach(chain: Chain, history: StateHistory) -> Result:
     one_limit = chain.seasons == 1 and not np.isnan(limits).any()
     chart = Chart(
         "approach",
-        f"Approach to the limit, starting from {history.states[start]}",
+        f"Outlook after {history.states[start]} dominates"
+        + ("; level lines are the long run" if one_limit else ""),
         f"{history.unit.capitalize()}s ahead",
         "Probability of dominating",
         [Layer("line", "approach", "steps", "probability", by="state")],

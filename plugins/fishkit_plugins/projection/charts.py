@@ -12,7 +12,7 @@ from fishkit_plugins.projection.options import ProjectOptions
 
 def charts(tables: Mapping[str, pd.DataFrame], fit: Fit, options: ProjectOptions) -> list[Chart]:
     by = options.level_column
-    noun = "catch" if options.by_catch else "effort level"
+    noun = "catch level" if options.by_catch else "effort level"
     optimal = "optimum" in tables
 
     def label(text: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ import pandas as pd
 from fishkit import number_text
 
 _MOST_KEYS = 3
+# A column with more significant digits than anyone types was worked out, as CPUE is.
+_TYPED_DIGITS, _WORKED_DIGITS = 12, 6
 _YEAR = re.compile(r"(?<!per_)(?<![a-z])year$|^year_", re.IGNORECASE)
 _LABEL = re.compile(
     r"(?<!per_)(?<![a-z])(id|seed|code|vessel|replicate|origin|until|through)$", re.IGNORECASE
@@ -66,14 +69,17 @@ class Excerpt:
     omitted: int
 
 
-def excerpt(name: str, table: pd.DataFrame, most_rows: int) -> Excerpt:
-    """A long table keeps both ends, since the last years matter as much as the first."""
+def excerpt(name: str, table: pd.DataFrame, most_rows: int, as_read: bool = False) -> Excerpt:
+    """A long table keeps both ends, since the last years matter as much as the first.
+
+    A table `as_read` from a file is not rounded, so that it can be checked against the file.
+    """
     rows = len(table)
     # Cutting one or two rows would save no space.
     omitted = rows - most_rows if rows > most_rows + 2 else 0
     head = (most_rows + 1) // 2 if omitted else rows
     shown = table.take([*range(head), *range(head + omitted, rows)])
-    columns = [_column(column, shown[column].tolist()) for column in shown.columns]
+    columns = [_column(column, shown[column].tolist(), as_read) for column in shown.columns]
     return Excerpt(printable(name), columns, rows, head, omitted)
 
 
@@ -108,9 +114,27 @@ def _key_count(columns: list[Column]) -> int:
     return least
 
 
-def _column(name: str, values: list[Any]) -> Column:
+def _column(name: str, values: list[Any], as_read: bool) -> Column:
     numeric = not any(isinstance(value, str | bool) for value in values)
+    if numeric and as_read:
+        return Column(printable(name), _unrounded(values), numeric)
     if all(isinstance(value, float) and (value != value or value.is_integer()) for value in values):
         # A gap makes pandas hold counts as floats.
         values = [int(value) if abs(value) < 1e12 else value for value in values]
     return Column(printable(name), [cell_text(name, value) for value in values], numeric)
+
+
+def _unrounded(values: list[Any]) -> list[str]:
+    """With no mark between thousands, which the reader of a file with decimal commas would misread."""
+    typed = all(
+        math.isclose(float(f"{value:.{_TYPED_DIGITS}g}"), value, rel_tol=1e-14)
+        for value in values
+        if pd.notna(value)
+    )
+
+    def text(value: Any) -> str:
+        if pd.isna(value) or isinstance(value, int):
+            return number_text(None) if pd.isna(value) else str(value)
+        return f"{value:.{_TYPED_DIGITS}g}" if typed else number_text(value, _WORKED_DIGITS).replace(",", "")
+
+    return list(map(text, values))

@@ -77,14 +77,17 @@ class _Writer:
     def _mentions(self, step_ids: list[str]) -> Iterator[Text]:
         kinds = dict.fromkeys(step_id.partition(".")[0] for step_id in step_ids)
         yield from self._heading(f"{', '.join(kinds)}: in brief")
+        alike: dict[str, list[str]] = {}
+        for step_id in step_ids:
+            if self.run.steps[step_id].reason is None:
+                alike.setdefault(" ".join(self.run.steps[step_id].result.summary), []).append(step_id)
         for step_id in step_ids:
             outcome = self.run.steps[step_id]
             if outcome.reason is not None:
                 lead = f"{step_id} {outcome.status}: "
                 yield from self._prose(outcome.reason, lead, _STATUS_STYLES[outcome.status])
-            else:
-                summary = " ".join(outcome.result.summary)
-                yield from self._prose(summary, f"{step_id}: " if summary else step_id, "bold")
+            elif names := ", ".join(alike.pop(summary := " ".join(outcome.result.summary), ())):
+                yield from self._prose(summary, f"{names}: " if summary else names, "bold")
         warnings = outline.merged_warnings(self.run, step_ids)
         if warnings:
             yield Text()
@@ -104,7 +107,7 @@ class _Writer:
         blocks = [
             [line for sentence in result.summary for line in self._prose(sentence)],
             list(self._values(parts.values)),
-            *(list(self._table(name, table)) for name, table in parts.tables.items()),
+            *(list(self._table(name, table, bool(result.files))) for name, table in parts.tables.items()),
             *(list(self._chart(chart, result)) for chart in parts.charts),
             [
                 line
@@ -124,8 +127,8 @@ class _Writer:
             (Text.assemble((name, "dim"), text) for name, text in shown), min(self.width, _PROSE_WIDTH)
         )
 
-    def _table(self, name: str, table: Any) -> Iterator[Text]:
-        shown = excerpt(name, table, _DETAIL_ROWS if self.detail else _SHORT_ROWS)
+    def _table(self, name: str, table: Any, as_read: bool) -> Iterator[Text]:
+        shown = excerpt(name, table, _DETAIL_ROWS if self.detail else _SHORT_ROWS, as_read)
         note = "" if shown.rows else " (no rows)"
         if shown.omitted:
             more = "--out DIR writes them all" if self.detail else "--detail shows more"

@@ -23,7 +23,7 @@ _COLOURS = ("cyan", "yellow", "magenta", "green", "blue", "red", "")
 _POINTS = "ox+#"
 # The bit of each of a Braille character's dots, by row and column.
 _DOTS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
-_PLAIN = str.maketrans("░█━┄┊│┤└─┬⠒", ":#=-||++-+*")
+_PLAIN = str.maketrans("░█━┄┊│┤└─┬⠒·", ":#=-||++-+*.")
 
 
 def chart_lines(plot: Plot, width: int, encoding: str) -> list[Text]:
@@ -153,15 +153,21 @@ class _Sketch:
                 self._explain("┊", "dim", guide.label)
         for trace in self._of_mark("bars") + self._of_mark("range"):
             self._draw_boxes(trace, "█" if trace.mark == "bars" else "━", self._colour(trace))
+        points = self._of_mark("points")
+        # A cloud of points goes behind, or it would hide the line that runs through it.
+        if len(points) == 1 and len(points[0].x) > 2 * self.width:
+            self._draw_points(points.pop(), "·", "dim")
         for trace in self._of_mark("line"):
             self._draw_line(trace)
             if self._end(trace) is None:
                 self._explain("⠒", self._colour(trace), self._title(trace))
-        for glyph, trace in zip(_POINTS, self._of_mark("points"), strict=False):
-            style = f"bold {self._colour(trace) if trace.series else ''}"
-            for x, y in zip(trace.x, trace.y, strict=True):
-                self._fill(x, x, y, y, glyph, style)
-            self._explain(glyph, style, self._title(trace))
+        for glyph, trace in zip(_POINTS, points, strict=False):
+            self._draw_points(trace, glyph, f"bold {self._colour(trace) if trace.series else ''}")
+
+    def _draw_points(self, trace: Trace, glyph: str, style: str) -> None:
+        for x, y in zip(trace.x, trace.y, strict=True):
+            self._fill(x, x, y, y, glyph, style)
+        self._explain(glyph, style, self._title(trace))
 
     def _draw_boxes(self, trace: Trace, glyph: str, style: str) -> None:
         for box in self._boxes(trace):

@@ -57,6 +57,9 @@ def draw_traces(axes: Axes, plot: Plot, palette: Palette) -> None:
                 style |= {"marker": "o", "markersize": 2.5, "markevery": alone.tolist()}
             elif len(trace.x) > 200:
                 style |= {"markersize": 2.5, "markeredgewidth": 0}
+            elif dense and trace.mark == "points":
+                # A few points would be lost among thousands.
+                style |= {"markersize": 7, "markeredgecolor": "black", "markeredgewidth": 1, "zorder": 4}
             artists = [axes.add_line(Line2D(trace.x, rows, **style))]
         for artist in artists:
             artist.set(rasterized=dense, in_layout=False, clip_on=False)

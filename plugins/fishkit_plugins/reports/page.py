@@ -16,9 +16,11 @@ from fishkit_plugins.reports.cells import Column, Excerpt, cell_text, excerpt, p
 from fishkit_plugins.reports.figure import Drawing, draw, inline
 from fishkit_plugins.reports.file_names import UniqueNames, table_files
 from fishkit_plugins.reports.plot import resolve
+from fishkit_plugins.reports.terms import explained
 
 _LEADING_ROWS = 40
 _FOLDED_ROWS = 200
+_LEADING_FIGURES = 8
 # A table wider than this many characters is split, or a printer would crop it.
 _PRINTED_WIDTH = 125
 _log = logging.getLogger("fishkit")
@@ -97,6 +99,7 @@ class _Page:
             caveats=outline.merged_warnings(run, major if covered - minor else order),
             stopped={step_id: outcome for step_id, outcome in run.steps.items() if outcome.status != "ok"},
             steps=[self._step(step_id, step_id in minor) for step_id in order],
+            terms=explained(outline.brief_parts(run.steps[step_id].result) for step_id in computed),
             files={name: digest for step in run.steps.values() for name, digest in step.result.files.items()},
             scenario=json.dumps(run.scenario, indent=2, ensure_ascii=False, default=str),
         )
@@ -107,6 +110,8 @@ class _Page:
         # A notebook cell should appear at once, so a whole run draws only its main charts there.
         few = self._in_notebook and len(self._run.steps) > 1
         charts = ([] if minor else brief.charts) if few else list(result.charts)
+        further = [] if minor else [chart for chart in charts[_LEADING_FIGURES:] if chart not in brief.charts]
+        charts = [chart for chart in charts if chart not in further]
         rest = outline.Parts(
             {name: value for name, value in result.values.items() if name not in brief.values},
             {
@@ -116,7 +121,7 @@ class _Page:
                 or brief.tables[name].shape != table.shape
                 or len(table) > _LEADING_ROWS + 2
             },
-            [],
+            further,
         )
         return {
             "id": step_id,
@@ -131,7 +136,10 @@ class _Page:
         return _Parts(
             {name: cell_text(name, value) for name, value in parts.values.items() if value is not None},
             [
-                _Table(_pieces(excerpt(name, table, most_rows)), self._files.get((step_id, name)))
+                _Table(
+                    _pieces(excerpt(name, table, most_rows, bool(result.files))),
+                    self._files.get((step_id, name)),
+                )
                 for name, table in parts.tables.items()
             ],
             [self._figure(step_id, result, chart) for chart in parts.charts],

@@ -117,6 +117,8 @@ def resolve(chart: Chart, tables: Mapping[str, pd.DataFrame]) -> Plot | None:
     y = Axis.of(chart.y_label, [rows[layer.y] for layer, rows in layers], bool(marks & {"heatmap", "range"}))
     traces = [trace for layer, rows in layers for trace in _traces(layer, rows, x, y)]
     traces = [trace for trace in traces if np.isfinite(trace.x + trace.y).any()]
+    # A band of no width cannot be seen, and naming it would claim an uncertainty that was not worked out.
+    traces = [trace for trace in traces if not _is_flat_band(trace)] or traces
     if not traces:
         return None
     guides = [
@@ -131,6 +133,10 @@ def resolve(chart: Chart, tables: Mapping[str, pd.DataFrame]) -> Plot | None:
     plot = _reined_in(Plot(chart, x, y, traces, guides, sorted(peers)))
     crowded = len(x.names) * max(map(len, x.names), default=0) > _LABEL_ROOM
     return _turned(plot) if crowded and y.categories is None and marks <= {"bars", "points"} else plot
+
+
+def _is_flat_band(trace: Trace) -> bool:
+    return trace.mark == "band" and np.allclose(trace.y, trace.upper, rtol=1e-9, atol=0, equal_nan=True)
 
 
 def _rows(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:

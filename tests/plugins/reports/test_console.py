@@ -140,3 +140,30 @@ def test_the_console_loads_no_drawing_or_templating_library():
     imports = subprocess.run(command, capture_output=True, check=True).stderr.decode()
     assert "reports.console_chart" in imports
     assert not re.search(" (matplotlib|jinja2|xlsxwriter)", imports)
+
+
+def test_a_table_read_from_a_file_is_not_rounded(run_of, files_of):
+    table = pd.DataFrame({"catch": [12.345, 1234.5, 0.1 + 0.2, np.nan], "cpue": [1 / 3, 2e4 / 3, 2, 1]})
+    read = run_of(a_b=Result(tables={"rows": table}, files={"a.csv": "0f"}))
+    cells = ["12.345", "0.333333", "1234.5", "6666.67", "0.3", "2.00000", "–", "1.00000"]
+    assert shown(read, detail=True).split()[-8:] == cells
+    assert b">1234.5<" in files_of(read, "page")["report.html"]
+    assert "12.3 " in shown(run_of(a_b=Result(tables={"rows": table})))
+
+
+def test_steps_with_the_same_summary_share_a_line(run_of):
+    fits = {
+        f"fit_{name}": Result(summary=[text])
+        for name, text in zip("abc", ["Poor.", "Good.", "Poor."], strict=True)
+    }
+    text = shown(run_of(**fits, compare_all=Result(brief=Brief(covers=["fit.a", "fit.b", "fit.c"]))))
+    assert "fit.a, fit.c: Poor.\nfit.b: Good.\n" in text
+
+
+def test_a_cloud_of_points_does_not_hide_its_line(run_of):
+    table = {"x": np.arange(400), "level": 1.0, "seen": np.tile([0.5, 1, 1.5, 1], 100)}
+    text = shown(
+        run_of(a_b=charted(table, Layer("points", "t", "x", "seen"), Layer("line", "t", "x", "level")))
+    )
+    assert re.search("[\u2801-\u28ff]{60}", text)
+    assert "·" * 60 in text

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -140,3 +141,26 @@ def test_runs_and_results_display_themselves_in_a_notebook():
     assert one.count("<svg") == len(run["compare.all"].charts) > 0
     assert "<h2>fit.mle</h2>" not in one
     assert "<html" not in whole + one
+
+
+def test_the_page_explains_the_names_that_it_shows_and_no_others(run_of, files_of):
+    fit = Result({"msy": 5.0}, {"intervals": pd.DataFrame({"name": ["emsy"], "estimate": [2.0]})})
+    data = Result(tables={"rows": pd.DataFrame({"K": [1]})}, files={"a.csv": "0f"})
+    terms = files_of(run_of(data_a=data, fit_a=fit), "page")["report.html"].decode().split('id="terms"')[1]
+    assert re.findall("<strong>(.*?)</strong>", terms) == ["msy", "emsy"]
+
+
+def test_figures_past_the_eighth_are_folded_unless_the_brief_names_them(run_of, files_of):
+    charts = [Chart(f"c{n}", f"c{n}", "", "", [Layer("line", "t", "x", "x")]) for n in range(10)]
+    result = Result(tables={"t": pd.DataFrame({"x": []})}, charts=charts, brief=Brief(charts=["c9"]))
+    shown, folded = files_of(run_of(a_b=result), "page")["report.html"].decode().split("<details>", 1)
+    assert (shown.count("<figcaption>"), re.findall("<figcaption>(.*?)<", folded)) == (9, ["c8"])
+
+
+def test_an_interval_of_no_width_is_not_named(run_of, files_of):
+    table = pd.DataFrame({"x": [1, 2], "low": [3, 4], "high": [4, 5]})
+    layers = [Layer("band", "t", "x", "low", upper, label=f"to {upper}") for upper in ("low", "high")]
+    result = Result(tables={"t": table}, charts=[Chart("c", "", "", "", layers)])
+    figure = files_of(run_of(a_b=result), "page")["figures/a.b.c.svg"]
+    assert b"to high" in figure
+    assert b"to low" not in figure
