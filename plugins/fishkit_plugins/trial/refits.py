@@ -32,12 +32,13 @@ class Truth(Protocol):
 
 @dataclass(frozen=True)
 class Refit:
-    """The verdict is "failed" if the fit gave no result at all."""
+    """The verdict is "failed", with a `reason`, if the fit gave no result. `codes` explain any other verdict."""
 
     verdict: str
     reason: str | None = None
     answers: Mapping[str, Answer] = field(default_factory=dict)
     f_fmsy: float = math.nan
+    codes: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +67,11 @@ def _refit(step_id: str, sample: Sample, context: Context) -> Refit:
     fit = result.product(Fit)
     if fit is None:
         return Refit("failed", "It gave no fit.")
-    reason = fit.reasons[0].message if fit.reasons else None
+    codes = list(dict.fromkeys(reason.code for reason in fit.reasons))
     if fit.verdict == "invalid":
-        return Refit(fit.verdict, reason)
+        return Refit(fit.verdict, codes=codes)
     answers = {name: _answer(name, fit, result) for name in sample.true}
-    return Refit(fit.verdict, reason, answers, fit.values["f_fmsy"])
+    return Refit(fit.verdict, None, answers, fit.values["f_fmsy"], codes)
 
 
 def _answer(name: str, fit: Fit, result: Result) -> Answer:

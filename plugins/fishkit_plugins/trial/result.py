@@ -10,7 +10,14 @@ import pandas as pd
 
 from fishkit import Brief, Caveat, Chart, Guide, Layer, Result, StepError
 from fishkit_plugins.trial.refits import Round, Sample
-from fishkit_plugins.trial.scores import MISS, VERDICTS, calls_table, estimates_table, performance_table
+from fishkit_plugins.trial.scores import (
+    MISS,
+    VERDICTS,
+    calls_table,
+    doubts_table,
+    estimates_table,
+    performance_table,
+)
 
 _LABELS = {"msy": "MSY", "fmsy": "Fmsy", "b_bmsy": "B/Bmsy", "depletion": "depletion"}
 _FEW_REPLICATES = 30
@@ -33,8 +40,14 @@ def trial_result(rounds: Sequence[Round], setting: Result) -> Result:
     }
     return Result(
         {"replicates": len(rounds), **setting.values},
-        {"performance": performance, "calls": calls, "estimates": estimates, "example": _example(example)},
-        [*setting.warnings, *_warnings(rounds, calls)],
+        {
+            "performance": performance,
+            "calls": calls,
+            "doubts": doubts_table(rounds),
+            "estimates": estimates,
+            "example": _example(example),
+        },
+        [*setting.warnings, *_warnings(rounds, calls), *_missing_intervals(performance)],
         charts,
         [*setting.summary, *_summary(leading, calls, _LABELS[quantities[0]])],
         Brief(tables=shown, charts=[charts[0].name, "example"], conclusion=True),
@@ -55,6 +68,8 @@ def _summary(leading: pd.DataFrame, calls: pd.DataFrame, label: str) -> Iterator
         misses = round((calls["usable"] * calls["usable_misses"]).sum())
         yield f"Of {usable:,} refits called usable, {misses:,} missed MSY by more than {MISS:.0%}."
     yield "Bias and error are medians, as shares of the true value; _se is Monte Carlo error."
+    if leading["coverage_se"].notna().any():
+        yield f"For the coverage of {label}, that error is at most {leading['coverage_se'].max():.2f}."
 
 
 def _warnings(rounds: Sequence[Round], calls: pd.DataFrame) -> Iterator[Caveat]:
@@ -76,6 +91,15 @@ def _warnings(rounds: Sequence[Round], calls: pd.DataFrame) -> Iterator[Caveat]:
             f"The true stock died out in {gone} of {len(rounds)} replicates. Lower the effort or the noise."
         )
         yield Caveat("stock-died-out", message)
+
+
+def _missing_intervals(performance: pd.DataFrame) -> Iterator[Caveat]:
+    """The hardest data sets are the likeliest to give no interval, so leaving them out can flatter a fit."""
+    bounded = performance[performance["with_interval"] > 0]
+    patchy = bounded[bounded["with_interval"] < (1 - _OFTEN) * bounded["scored"]]
+    if often := ", ".join(patchy["fit"].unique()):
+        message = f"Often without an interval: {often}. Coverage describes only the refits that gave one."
+        yield Caveat("intervals-missing", message)
 
 
 def _example(sample: Sample) -> pd.DataFrame:

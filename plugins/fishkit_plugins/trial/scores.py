@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -73,6 +74,15 @@ def calls_table(rounds: Sequence[Round]) -> pd.DataFrame:
             row |= _share("wrong_overfishing", fishing[:, 0] != fishing[:, 1])
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def doubts_table(rounds: Sequence[Round]) -> pd.DataFrame:
+    """Why each fit was called doubtful or invalid, commonest reason first."""
+    rows = []
+    for fit in rounds[0].refits:
+        codes = Counter(code for played in rounds for code in played.refits[fit].codes)
+        rows += [(fit, code, count) for code, count in codes.most_common()]
+    return pd.DataFrame(rows, columns=["fit", "code", "replicates"])
 
 
 def _known(pairs: Sequence[tuple[float, float]]) -> Any:

@@ -63,17 +63,20 @@ def _from_fit(fit: Fit, options: TrialOptions, context: Context) -> tuple[Sequen
     errors |= {"catch error": options.catch_error, "effort creep": options.effort_creep}
     listed = [f"{name} {number_text(size, 2)}" for name, size in errors.items() if size]
     listed += [f"hyperstability {options.hyperstability:g}"] if options.hyperstability != 1 else []
-    summary = (
+    summary = [
         f"{count:,} data sets of {len(world.years)} years were simulated from {options.truth} "
-        f"(MSY {number_text(points.msy)}), with {', '.join(listed) or 'no error'}."
-    )
+        f"(MSY {number_text(points.msy)}) under {options.effort or 'its own fishing history'}, "
+        f"with {', '.join(listed) or 'no error'}."
+    ]
+    if fit.options.estimator != "given" and options.truth not in (options.fits or ()):
+        summary.append(f"{options.truth} itself was not tried. To include it, list it in `fits`.")
     values = {
         "true_msy": points.msy,
         "true_fmsy": points.fmsy,
         "observation_error": observation,
         "process_error": world.process_error,
     }
-    return [world] * count, Result(values, warnings=warnings, summary=[summary])
+    return [world] * count, Result(values, warnings=warnings, summary=summary)
 
 
 def _from_logbooks(options: TrialOptions, context: Context) -> tuple[Sequence[Truth], Result]:

@@ -108,6 +108,17 @@ def test_every_estimator_sees_the_same_data_whichever_others_are_listed():
     assert not np.array_equal(efforts[0][0], efforts[0][1])
 
 
+def test_drawn_effort_is_independent_between_replicates():
+    # The rows of one draw are mirrored, which here would make Monte Carlo errors wrong.
+    steps = scenario({"spy": {"estimator": "spy"}}, replicates=20, observation_error=0)
+    steps["effort"] = {"e": {"generator": "spectral", "mean": 200.0, "sd": 20.0, "terms": [], "origin": 1}}
+    finished = fishkit.run(steps, plugins=[spy := Spy()])
+    noise = np.array([series.effort for series in spy.seen]) - 200
+    assert noise.std() == pytest.approx(20, abs=4 * 20 / math.sqrt(2 * noise.size))
+    assert abs(np.corrcoef(noise) - np.eye(20)).max() < 0.8
+    assert "under effort.e" in finished["trial.t"].summary[0]
+
+
 def test_failures_are_counted_and_errors_are_those_of_the_rest():
     def factor(call):
         if call <= 2:
@@ -136,18 +147,22 @@ def test_calls_count_wrong_status_and_usable_misses():
     assert calls.usable_misses == (abs(msy[msy.verdict == "usable"].estimate - 100) > 25).mean()
 
 
-def test_coverage_counts_the_intervals_that_hold_the_truth():
+@pytest.mark.parametrize(("replicates", "warned"), [(4, False), (5, True)])
+def test_coverage_counts_the_intervals_that_hold_the_truth_and_says_if_some_are_missing(replicates, warned):
     class Sampler(Spy):
         def estimate(self, series, model, options, context):
             values = super().estimate(series, model, options, context).parameters | {"B0": 1000.0}
+            if len(self.seen) == 5:
+                return Estimate(values)
             path = History.simulate(model, values, True, catch=series.catch)
             sample = {name: np.full(101, value) for name, value in values.items()}
             sample["K"] = sample["K"] * np.linspace(0.9, 1.1, 101)
             draws = Draws("spread", sample, np.tile(path.biomass, (101, 1)), np.tile(path.f, (101, 1)))
             return Estimate(values, draws=draws)
 
-    result = spied(Sampler(factor=lambda call: [1.0, 1.05, 1.3, 0.95][call - 1]), replicates=4)
+    result = spied(Sampler(factor=lambda call: [1.0, 1.05, 1.3, 0.95, 2.0][call - 1]), replicates=replicates)
     assert (row(result, "msy").coverage, row(result, "msy").with_interval) == (0.75, 4)
+    assert ("intervals-missing" in codes(result)) == warned
 
 
 def test_monte_carlo_errors_match_the_theory_for_normal_errors():
@@ -164,6 +179,11 @@ def test_a_quantity_that_a_method_never_gives_is_null_and_no_failure():
     result = fishkit.run(scenario({"e": {"estimator": "equilibrium"}}, replicates=2))["trial.t"]
     assert math.isnan(row(result, "b_bmsy").bias)
     assert row(result, "b_bmsy").failed == 0
+
+
+def test_the_reasons_for_each_verdict_are_counted():
+    result = fishkit.run(scenario({"e": {"estimator": "equilibrium"}}, replicates=3))["trial.t"]
+    assert ["fit.e", "equilibrium", 3] in result.tables["doubts"].to_numpy().tolist()
 
 
 @pytest.fixture(scope="module")
@@ -196,6 +216,8 @@ def test_a_fitted_truth_is_imitated_in_its_catches_gaps_and_scatter(survey):
         assert np.sqrt(np.nanmean(logs.var(axis=0, ddof=1))) == pytest.approx(sd, rel=0.45)
         assert np.nanmean(logs) == pytest.approx(np.log(survey[f"index_{name}"]).mean(), abs=sd / 3)
     assert finished["trial.t"].values["true_msy"] == pytest.approx(finished["fit.mle"].values["msy"])
+    assert "under its own fishing history" in finished["trial.t"].summary[0]
+    assert "fit.mle itself was not tried" in finished["trial.t"].summary[1]
 
 
 def test_a_lone_fit_is_tried_against_itself(survey):
