@@ -8,13 +8,19 @@ import sys
 
 import pytest
 
-from support import ROOT
+import fishkit
+from simulation import TRUE_MSY
+from support import ROOT, SCENARIOS, cli
 
 
 def call(*arguments, **keywords):
     done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **keywords)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def pip(command, *arguments):
+    call(sys.executable, "-m", "pip", command, "--no-deps", "--no-index", "--no-build-isolation", *arguments)
 
 
 @pytest.fixture
@@ -40,9 +46,8 @@ def git_url(tmp_path):
 
 
 def test_a_wheel_built_from_a_git_url_runs_a_bundled_example(git_url, tmp_path):
-    pip, offline = [sys.executable, "-m", "pip"], ["--no-deps", "--no-index", "--no-build-isolation"]
-    call(*pip, "wheel", *offline, "--wheel-dir", tmp_path, git_url)
-    call(*pip, "install", *offline, "--no-compile", "--target", tmp_path / "site", *tmp_path.glob("*.whl"))
+    pip("wheel", "--wheel-dir", tmp_path, git_url)
+    pip("install", "--no-compile", "--target", tmp_path / "site", *tmp_path.glob("*.whl"))
     elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     places = call(
         sys.executable, "-c", "import fishkit, fishkit_plugins as p; print(fishkit, p)", **elsewhere
@@ -53,3 +58,16 @@ def test_a_wheel_built_from_a_git_url_runs_a_bundled_example(git_url, tmp_path):
         "steps"
     ]
     assert steps["markov.table1"]["tables"]["states"][0]["limiting"] == pytest.approx(0.5062, abs=5e-5)
+
+
+def test_an_installed_estimator_and_growth_model_join_a_comparison(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli("new-plugin", "robust")
+    cli("new-plugin", "curved", "--kind", "growth-model")
+    pip("install", "--target", "site", "./robust", "./curved")
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    run = fishkit.command("compare", SCENARIOS / "data" / "simulated_stock.csv")
+    theirs = run["compare.all"].tables["ranking"].set_index("fit").loc[["fit.robust", "fit.mle-curved"]]
+    assert theirs["rank"].notna().all()
+    assert list(theirs["msy"]) == pytest.approx([TRUE_MSY] * 2, rel=0.1)
+    assert run.versions["fishkit-robust"] == "0.1.0"

@@ -1,3 +1,4 @@
+from . import testing as testing
 from .contracts.chart import Chart as Chart
 from .contracts.chart import Guide as Guide
 from .contracts.chart import Layer as Layer

@@ -10,6 +10,8 @@ from typing import Any
 import fishkit
 from fishkit import CatchSeries, Estimator, GrowthModel, InputError, Mistake, Registry, StepError
 
+_HOW_TO_SET = "With no scenario, give a key as --set data.main.KEY=VALUE, such as --set data.main.sheet=2."
+
 
 def comparison_scenario(
     registry: Registry, data: Any, slow: bool, settings: Mapping[str, Any]
@@ -22,7 +24,11 @@ def comparison_scenario(
     }
     # A fit makes the data step read the file as a series, and report what stops it being one.
     reading = {key: value for key, value in settings.items() if key.startswith("data.")}
-    read = fishkit.check(scenario | {"fit": {"any": {}}}, settings=reading, plugins=registry)
+    try:
+        read = fishkit.check(scenario | {"fit": {"any": {}}}, settings=reading, plugins=registry)
+    except InputError as error:
+        names_a_key = "`" in str(error) or " = " in str(error)
+        raise InputError(*error.mistakes, *[_HOW_TO_SET] * names_a_key) from None
     series = read["data.main"].product(CatchSeries)
     fits, left_out = {}, {}
     for estimator in registry.all(Estimator):

@@ -39,8 +39,12 @@ def along_edge(problem: Problem, point: Any) -> tuple[Any, float, bool] | None:
         values[size] = min(smallest(values) * (1 + values[size]), problem.upper[size])
         return values
 
+    def cost(place: Any) -> float:
+        return problem.cost(to_point(place))
+
     from scipy.optimize import Bounds, minimize
 
+    place: Any
     place, lower, upper = (
         np.where(positive, np.log(abs(v)), v) for v in (point, problem.lower, problem.upper)
     )
@@ -50,13 +54,7 @@ def along_edge(problem: Problem, point: Any) -> tuple[Any, float, bool] | None:
         limits: Any = Bounds(lower, upper)
         simplex = np.vstack([place, place + np.diag(inward)])
         options: Any = {"initial_simplex": simplex, "xatol": np.inf, "fatol": 5e-6, "maxfev": 400}
-        found = minimize(
-            lambda x: problem.cost(to_point(x)),
-            place,
-            method="Nelder-Mead",
-            bounds=limits,
-            options=options,
-        )
+        found = minimize(cost, place, method="Nelder-Mead", bounds=limits, options=options)
         place = found.x
     if found.fun > problem.cost(point):
         return point, problem.cost(point), bool(found.success)

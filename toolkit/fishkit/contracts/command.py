@@ -21,7 +21,7 @@ class Command(Plugin):
     """A command. Define `call(self, registry, ...)`, with the other arguments annotated for typer.
 
     It returns an `Output`; or, if `runs_scenario`, a scenario as a dict, which is run and reported with the
-    flags of `fishkit run`; an argument called `settings` then previews the keys given with `--set`.
+    flags of `fishkit run`. An argument called `settings` gets the keys given with `--set`, as a dict.
     Every start of fishkit imports a command's module, so keep its imports light.
     """
 

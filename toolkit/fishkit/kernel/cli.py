@@ -25,6 +25,7 @@ Detail = Annotated[bool, typer.Option("--detail", help="Show every value, table 
 Set = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario.")
 ]
+Settings = dict[str, Any] | None
 Jobs = Annotated[int, typer.Option(min=1, metavar="N", help="Use this many cores.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
 PluginFiles = Annotated[
@@ -46,14 +47,19 @@ def _run_and_report(
     json: Json = False,
     out: Out = None,
     detail: Detail = False,
-    settings: Set = None,
+    settings: Settings = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
 ) -> int:
     with terminal.plugin_prints_to_stderr(), terminal.ProgressBars() as bars:
-        keys = _settings(settings)
         run = fishkit.run(
-            scenario, settings=keys, plugins=registry, out=out, jobs=jobs, scheduler=scheduler, progress=bars
+            scenario,
+            settings=settings,
+            plugins=registry,
+            out=out,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=bars,
         )
     terminal.show(run, registry, json, detail)
     return run.exit_status
@@ -64,10 +70,10 @@ def _run(registry: Registry, scenario: ScenarioFile) -> Path:
     return scenario
 
 
-def _check(registry: Registry, scenario: ScenarioFile, json: Json = False, settings: Set = None) -> int:
+def _check(registry: Registry, scenario: ScenarioFile, json: Json = False, settings: Settings = None) -> int:
     """Validate a scenario and show its data as understood."""
     with terminal.plugin_prints_to_stderr():
-        run = fishkit.check(scenario, settings=_settings(settings), plugins=registry)
+        run = fishkit.check(scenario, settings=settings, plugins=registry)
     terminal.show(run, registry, json, detail=True)
     if not run.exit_status and not json:
         terminal.say(f"{scenario} is valid. Nothing was computed.", sys.stdout)
@@ -114,36 +120,46 @@ def _common(plugin: PluginFiles = None, debug: Debug = False) -> None:
 
 def _parameters(function: Callable[..., Any], skip: int) -> list[inspect.Parameter]:
     found = list(inspect.signature(function, eval_str=True).parameters.values())[skip:]
-    return [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in found]
+    return [
+        parameter.replace(
+            kind=parameter.KEYWORD_ONLY,
+            annotation=Set if parameter.name == "settings" else parameter.annotation,
+        )
+        for parameter in found
+    ]
 
 
 def _as_callback(call: Callable[..., Any], runs_scenario: bool, registry: Registry) -> Callable[..., None]:
     """`call(registry, ...)` as typer wants it, with the flags that the kernel adds."""
-    parameters = _parameters(call, skip=1)
-    own = [parameter for parameter in parameters if not (runs_scenario and parameter.name == "settings")]
-    added = (_parameters(_run_and_report, skip=2) if runs_scenario else []) + _parameters(_common, skip=0)
+    own = _parameters(call, skip=1)
+    running = _parameters(_run_and_report, skip=2) if runs_scenario else []
+    flags = [flag for flag in own if not (running and flag.name == "settings")]
+    flags += running + _parameters(_common, skip=0)
 
     def callback(plugin: list[Path] | None, debug: bool, **given: Any) -> None:
         if debug:
             logging.getLogger("fishkit").setLevel(logging.DEBUG)
         with terminal.plugin_prints_to_stderr():
             plugins = Registry(plugin) if plugin else registry
-        arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
-        if len(own) < len(parameters):
-            arguments["settings"] = _settings(given["settings"])
+        if "settings" in given:
+            given["settings"] = _settings(given["settings"])
         with terminal.plugin_prints_to_stderr() if runs_scenario else contextlib.nullcontext():
-            made = call(plugins, **arguments)
+            made = call(plugins, **{parameter.name: given[parameter.name] for parameter in own})
         if isinstance(made, Output):
             if made.files:
                 from fishkit.kernel.output import write_new
 
                 write_new(made.files)
             terminal.say(made.text, sys.stdout)
+        elif runs_scenario:
+            raise typer.Exit(
+                _run_and_report(plugins, made, **{flag.name: given[flag.name] for flag in running})
+            )
         else:
-            raise typer.Exit(_run_and_report(plugins, made, **given) if runs_scenario else made)
+            raise typer.Exit(made)
 
-    callback.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
-    callback.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
+    callback.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    callback.__annotations__ = {flag.name: flag.annotation for flag in flags}
     return callback
 
 

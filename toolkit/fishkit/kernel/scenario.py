@@ -85,7 +85,7 @@ def _plain(value: Any, path: KeyPath, frames: dict[str, pd.DataFrame], file: str
         problem = f"Tables and lists may be nested {MAX_NESTING} deep at most. Simplify this one."
         raise InputError(Mistake(problem, file, key=".".join(path[:3])))
     if isinstance(value, pd.DataFrame):
-        name = f"<frame {'.'.join(path[:2])}>"
+        name = f"<frame {'.'.join(path)}>"
         frames[name] = value
         return name
     if isinstance(value, Mapping):
