@@ -45,9 +45,21 @@ def charts(tables: Mapping[str, pd.DataFrame], fit: Fit, options: ProjectOptions
     bmsy, msy = [Guide("y", fit.values["bmsy"], "Bmsy")], [Guide("y", fit.values["msy"], "MSY")]
     limit = [Guide("y", options.risk_limit, "Limit")] if options.optimise == "risk" else []
     figures = (
-        ("biomass", f"Mean biomass by {noun}", label("Biomass"), by_level("biomass") + estimated, bmsy),
+        (
+            "biomass",
+            f"Mean biomass as the year begins, by {noun}",
+            label("Biomass"),
+            by_level("biomass") + estimated,
+            bmsy,
+        ),
         ("yield", f"Mean yield by {noun}", label("Yield"), by_level("yield") + observed, msy),
-        ("risk", f"Risk of biomass below Bmsy, by {noun}", "Probability", by_level("p_below_bmsy"), limit),
+        (
+            "risk",
+            f"Risk of biomass below Bmsy, by {noun}",
+            "Probability as the year begins",
+            by_level("p_below_bmsy"),
+            limit,
+        ),
         ("range", f"Biomass at {by} {number_text(shown)}", label("Biomass"), spread + estimated, bmsy),
     )
     return [

@@ -85,6 +85,8 @@ def draw_heatmap(axes: Axes, plot: Plot, trace: Trace) -> ScalarMappable | list[
     grid = np.full((len(plot.y.names), len(plot.x.names)), np.nan)
     grid[trace.y[known].astype(int), trace.x[known].astype(int)] = values[known]
     colours: dict[str, Any] = {"cmap": "viridis"}
+    if numeric and plot.scale:
+        colours |= {"vmin": plot.scale[0], "vmax": plot.scale[1]}
     if entries:
         listed = ListedColormap([entry.look.colour for entry in entries])
         colours = {"cmap": listed, "vmin": -0.5, "vmax": len(entries) - 0.5}

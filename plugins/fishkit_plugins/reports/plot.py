@@ -60,7 +60,10 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """`peers` names the series in the chart's tables, drawn or not. `ceiling` is where intervals were cut."""
+    """`peers` names the series in the chart's tables, drawn or not. `ceiling` is where intervals were cut.
+
+    `scale` spans a heatmap's whole column, so that charts of its parts give one colour to one amount.
+    """
 
     chart: Chart
     x: Axis
@@ -68,6 +71,7 @@ class Plot:
     traces: list[Trace]
     guides: list[Guide]
     peers: list[str]
+    scale: tuple[float, float] | None = None
     ceiling: float = math.inf
 
     @property
@@ -130,9 +134,17 @@ def resolve(chart: Chart, tables: Mapping[str, pd.DataFrame]) -> Plot | None:
         guides += [Guide(name, 1) for name in ("x", "y") if (name, 1) not in [(g.axis, g.at) for g in guides]]
     splits = {(trace.layer.table, trace.layer.by) for trace in traces if trace.series}
     peers = {name for table, by in splits if by for name in names_of(by, tables[table][by].unique().tolist())}
-    plot = _reined_in(Plot(chart, x, y, traces, guides, sorted(peers)))
+    plot = _reined_in(Plot(chart, x, y, traces, guides, sorted(peers), _scale(chart, tables)))
     crowded = len(x.names) * max(map(len, x.names), default=0) > _LABEL_ROOM
     return _turned(plot) if crowded and y.categories is None and marks <= {"bars", "points"} else plot
+
+
+def _scale(chart: Chart, tables: Mapping[str, pd.DataFrame]) -> tuple[float, float] | None:
+    columns = [
+        tables[layer.table][layer.value] for layer in chart.layers if layer.mark == "heatmap" and layer.value
+    ]
+    values = np.concatenate([np.empty(0), *(numbers(column) for column in columns if is_numeric(column))])
+    return (float(np.nanmin(values)), float(np.nanmax(values))) if np.isfinite(values).any() else None
 
 
 def _is_flat_band(trace: Trace) -> bool:

@@ -164,3 +164,12 @@ def test_an_interval_of_no_width_is_not_named(run_of, files_of):
     figure = files_of(run_of(a_b=result), "page")["figures/a.b.c.svg"]
     assert b"to high" in figure
     assert b"to low" not in figure
+
+
+def test_heatmaps_of_one_table_share_a_colour_scale(run_of, files_of):
+    table = pd.DataFrame({"part": list("aabb"), "x": list("pqpq"), "y": "r", "share": [0, 0.5, 0.5, 1]})
+    layers = {part: [Layer("heatmap", "t", "x", "y", value="share", where={"part": part})] for part in "ab"}
+    result = Result(tables={"t": table}, charts=[Chart(part, "", "", "", layers[part]) for part in "ab"])
+    files = files_of(run_of(a_b=result), "page")
+    middle_of_viridis = b"fill: #21918c"
+    assert all(middle_of_viridis in files[f"figures/a.b.{part}.svg"] for part in "ab")
