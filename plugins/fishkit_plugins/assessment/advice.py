@@ -61,6 +61,12 @@ class AdviceStep(StepKind):
         if options.rule == "msy-fraction" and catch > catches["fmsy"]:
             message = f"At today's biomass this catch is overfishing: Fmsy gives only {number_text(catches['fmsy'])}."
             warnings.append(Caveat("above-fmsy", f'{message} Prefer rule = "precautionary".'))
+        if catch > fit.values["msy"]:
+            message = (
+                f"This catch is above MSY ({number_text(fit.values['msy'])}), so it cannot be taken every year: "
+                'it fishes the stock down towards Bmsy. Assess again next year, or use rule = "msy-fraction".'
+            )
+            warnings.append(Caveat("above-msy", message))
         year = int(fit.series.years[-1]) + 1 if fit.series else None
         unit = f" {fit.series.units['catch']}" if fit.series and fit.series.units.get("catch") else ""
         summary = [

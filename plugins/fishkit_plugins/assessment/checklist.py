@@ -120,7 +120,9 @@ def _test(check: str, test: Callable[[Any], float], samples: Mapping[str, Any]) 
     results = {name: p for name, values in samples.items() if not math.isnan(p := test(values))}
     if not results:
         return Check(check, None, "there are too few residuals that could show it")
-    detail = "; ".join(f"p = {number_text(p, 2)} for {name}" for name, p in results.items())
+    # A failure must not round to the limit.
+    digits = {name: 4 if 0.99 * _SIGNIFICANCE <= p < _SIGNIFICANCE else 2 for name, p in results.items()}
+    detail = "; ".join(f"p = {number_text(p, digits[name])} for {name}" for name, p in results.items())
     return Check(check, min(results.values()) >= _SIGNIFICANCE, f"{detail}.")
 
 

@@ -57,7 +57,9 @@ class CompareStep(StepKind):
         names = options.fits or []
         fits = {name: context.take(name, Fit) for name in names if context.outcome(name).status == "ok"}
         with np.errstate(all="ignore"):
-            rankings = [rank(group, options.hindcast_years, context) for group in by_data(fits)]
+            groups = by_data(fits)
+            apart = sum(next(iter(group.values())).series is not None for group in groups) > 1
+            rankings = [rank(group, options.hindcast_years, context, apart) for group in groups]
             truths = {name: t for name in fits if (t := context.outcome(name).result.product(TrueAbundance))}
             truth = depletion_result(fits, truths)
         ranked = [ranking for ranking in rankings if ranking.order]

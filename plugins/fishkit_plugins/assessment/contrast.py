@@ -17,6 +17,13 @@ _RETURN = 0.25
 _LATE_YEARS = 10
 
 
+def outside_knowledge(fit: Fit) -> str:
+    """How to add what the data lack."""
+    if fit.estimate.draws is not None:
+        return "The answer rests on the priors, so base them on what is known of the stock, and try others."
+    return "What is known of the stock can bound r or fix B0_K in `parameters` (mle), or give priors (state-space)."
+
+
 def data_doubts(fit: Fit) -> Iterator[Caveat]:
     series = fit.series
     if series is None or not series.indices:
@@ -24,7 +31,7 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
     observed = np.any([index.observed for index in series.indices], axis=0)
     if observed.sum() < _FEWEST_YEARS:
         message = f"Only {observed.sum()} years have CPUE or an index; it takes at least {_FEWEST_YEARS}."
-        yield Caveat("few-years", f"{message} Add years, or use priors (state-space).")
+        yield Caveat("few-years", f"{message} Add years. {outside_knowledge(fit)}")
         return
     level = _combined_level(series)
     effort = series.catch / np.exp(level) if series.effort is None else series.effort
@@ -39,7 +46,7 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
         yield Caveat(
             "one-way-trip",
             "The index only falls (a one-way trip), which cannot tell a large, slow stock from a small, fast one. "
-            "Years of recovery under lower effort would help, or a prior on r (state-space).",
+            f"Years of recovery under lower effort would help. {outside_knowledge(fit)}",
         )
     first = int(np.argmax(observed))
     free_start = "B0" in fit.parameters and not {"B0", "B0_K"} & set(fit.options.parameters)

@@ -45,7 +45,8 @@ def by_data(fits: Mapping[str, Fit]) -> list[dict[str, Fit]]:
     return list(groups.values())
 
 
-def rank(fits: Mapping[str, Fit], most_years: int, context: Context) -> Ranking:
+def rank(fits: Mapping[str, Fit], most_years: int, context: Context, apart: bool) -> Ranking:
+    """`apart` means that the comparison also holds fits to other data."""
     ranking = Ranking(
         notes={name: why for name, fit in fits.items() if (why := why_no_hindcast(fit, context))}
     )
@@ -69,7 +70,7 @@ def rank(fits: Mapping[str, Fit], most_years: int, context: Context) -> Ranking:
             ranking.notes[name] = f"{len(failed)} of its {len(years)} refits failed or were invalid"
     # Rounding keeps equivalent fits in the scenario's order.
     ranking.order = sorted(ranking.mase, key=lambda name: round(ranking.mase[name], 6))
-    ranking.warnings += _warnings(ranking, years)
+    ranking.warnings += _warnings(ranking, years, apart)
     return ranking
 
 
@@ -78,7 +79,7 @@ def _hindcast(years: list[int], seed: int, context: Context, named: tuple[str, F
     return hindcast(named[1], years, Context(context.registry, seed, named[0]))
 
 
-def _warnings(ranking: Ranking, years: list[int]) -> Iterator[Caveat]:
+def _warnings(ranking: Ranking, years: list[int], apart: bool) -> Iterator[Caveat]:
     if shaky := [
         f"{name} ({len(h.failed_years)})" for name, h in ranking.hindcasts.items() if h.failed_years
     ]:
@@ -91,9 +92,11 @@ def _warnings(ranking: Ranking, years: list[int]) -> Iterator[Caveat]:
         return
     leader = ranking.order[0]
     if ranking.mase[leader] >= 1:
+        who = f"No fit to the data of {leader} beats" if apart else "No fit beats"
         yield Caveat(
             "no-skill",
-            f'No fit beats the naive forecast, "same as last year", over {years_text(years)} (MASE is 1 or more), '
+            f'{who} the naive forecast, "same as last year", over '
+            f"{years_text(years)} (MASE is 1 or more), "
             "so the ranking says little about which to trust.",
         )
     yearly = {

@@ -38,7 +38,9 @@ def msy_sentence(fit: Fit, uncertainty: Uncertainty) -> str:
     if fit.series is None or not np.isfinite(fit.series.catch).any():
         return f"{sentence}."
     last = np.flatnonzero(np.isfinite(fit.series.catch))[-1]
-    sentence += f". In {fit.series.years[last]} the catch was {_against(fit.series.catch[last] / msy)} MSY"
+    year = fit.series.years[last]
+    when = f"year {year}" if year < 1000 else year
+    sentence += f". In {when} the catch was {_against(fit.series.catch[last] / msy)} MSY"
     effort = fit.series.fishing_effort()[last] / emsy if fit.series.indices else math.nan
     if math.isfinite(effort):
         sentence += f", and effort was {_against(effort)} the level that gives it"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fishkit import Bounds, CatchSeries, Caveat, Fit, History, number_text, years_text
-from fishkit_plugins.assessment.contrast import data_doubts
+from fishkit_plugins.assessment.contrast import data_doubts, outside_knowledge
 from fishkit_plugins.assessment.uncertainty import Uncertainty
 
 # Fmsy compares every growth model alike. These are Schaefer's r from 0.02 to 2.5.
@@ -17,9 +17,6 @@ WIDEST_STATUS_SPAN = 10.0
 _WIDEST_MSY_SPAN = 2.0
 _NEGLIGIBLE_F_FMSY = 0.2
 _EXTREME_F = {"continuous": 3.0, "discrete": 0.95}
-_USE_KNOWLEDGE = (
-    "Bound r or fix B0_K in `parameters` from what is known of the stock, or use priors (state-space)."
-)
 
 
 def doubts(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> list[Caveat]:
@@ -111,7 +108,5 @@ def _undetermined(fit: Fit, uncertainty: Uncertainty) -> Iterator[Caveat]:
         "F/Fmsy": ("f_fmsy", WIDEST_STATUS_SPAN),
     }
     if wide := [label for label, (name, widest) in limits.items() if uncertainty.span(name) > widest]:
-        message = (
-            f"Very different values of {', '.join(wide)} fit the data about equally well. {_USE_KNOWLEDGE}"
-        )
-        yield Caveat("flat-likelihood", message)
+        message = f"Very different values of {', '.join(wide)} fit the data about equally well."
+        yield Caveat("flat-likelihood", f"{message} {outside_knowledge(fit)}")

@@ -70,6 +70,10 @@ def test_it_says_when_nothing_beats_the_naive_forecast():
     data = stock(noise=0)
     drifting = data.assign(effort=data["effort"] * np.exp(0.5 * np.sin(np.arange(30) / 2.5)))
     assert "no-skill" in codes(compare(drifting, {"mle": {}}))
+    both = {"data": {"a": {"file": data}, "b": {"file": drifting}}, "compare": {"all": {}}}
+    result = fishkit.run(both | {"fit": {name: {"data": f"data.{name}"} for name in "ab"}})["compare.all"]
+    (said,) = [warning.message for warning in result.warnings if warning.code == "no-skill"]
+    assert said.startswith("No fit to the data of fit.b beats")
 
 
 def test_it_says_when_fits_disagree_about_status(informative):

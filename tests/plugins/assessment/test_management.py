@@ -62,6 +62,7 @@ def test_each_rule_on_a_known_stock(final_pressure):
     assert catches == pytest.approx({"precautionary": reduced, "fmsy": 0.25 * biomass, "msy-fraction": 1000})
     assert (result.values["catch"], result.values["year"]) == (catches["precautionary"], 2007)
     assert result.values["verdict"] in result.summary[0]
+    assert ("above-msy" in codes(result)) == (reduced > 1250)
 
 
 def test_the_precautionary_catch_is_the_35th_percentile_of_the_draws():
