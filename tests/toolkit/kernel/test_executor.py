@@ -1,17 +1,19 @@
 """Local cores and a real Dask cluster on loopback give what a serial run gives."""
 
 import os
+import pickle
 import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
 import pytest
 
 import fishkit
-from fishkit.kernel import cluster
+from fishkit.kernel import cluster, pools
 from support import cli
 
 TOY = Path(__file__).with_name("toy_plugin.py")
@@ -65,6 +67,18 @@ def test_a_worker_that_dies_fails_its_step_alone():
     finished = fishkit.run(scenario, plugins=[TOY], jobs=2)
     assert "A worker process died" in finished.steps["total.a"].reason
     assert finished["total.b"].values["total"] == 3
+
+
+def test_stopping_just_after_sending_a_batch_prints_no_traceback(monkeypatch):
+    monkeypatch.setattr(threading, "excepthook", (broken := []).append)
+    for _ in range(3):
+        cores = pools.Cores(2, fishkit.Registry(), [])
+        cores._submit(pickle.dumps([]))
+        # Until the pool's own thread is idle.
+        time.sleep(0.05)
+        cores._submit(pickle.dumps([]))
+        cores.close()
+    assert broken == []
 
 
 @posix

@@ -54,6 +54,13 @@ def test_warnings_are_merged_by_code_and_kept_whole_in_a_table(mixed):
     assert list(result.tables["warnings"].message) == ["200 is large.", "300 is large."]
 
 
+def test_the_report_gives_each_failed_part_its_own_reason(mixed):
+    reasons = mixed["total.first"].tables["groups"].set_index("name").reason.dropna()
+    assert len(reasons) == 3
+    for name, reason in reasons.items():
+        assert f"For {name}: {reason}" in mixed["total.first"].warnings[0].message
+
+
 def test_a_step_fails_when_every_part_does():
     finished = run({"bag": {"x": {"parts": {"a": [-1], "b": [-2]}}}, "total": CHAIN})
     assert [outcome.status for outcome in finished.steps.values()] == ["ok", "failed", "skipped"]

@@ -6,6 +6,7 @@ import contextlib
 import logging
 import os
 import signal
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent import futures
 from typing import Any
@@ -96,6 +97,7 @@ class Cores(Pool):
         super().__init__(registry, plugins)
         self._jobs = jobs
         self._pool: Any = None
+        self._latest: futures.Future[tuple[float, bytes]] | None = None
 
     def _workers(self) -> int:
         from joblib import cpu_count
@@ -116,7 +118,8 @@ class Cores(Pool):
                     env=dict.fromkeys(_THREAD_LIMITS, "1"),
                 )
             with _children_deaf_to_ctrl_c():
-                return self._pool.submit(worker.work, self._setup, batch)
+                self._latest = future = self._pool.submit(worker.work, self._setup, batch)
+        return future
 
     def _loss(self, error: BaseException) -> str | None:
         if isinstance(error, futures.BrokenExecutor):
@@ -126,8 +129,15 @@ class Cores(Pool):
     def close(self) -> None:
         if self._pool is not None:
             with interrupt.hold():
+                self._let_queue_empty()
                 self._pool.shutdown(kill_workers=True)
-                self._pool = None
+                self._pool = self._latest = None
+
+    def _let_queue_empty(self) -> None:
+        """joblib's own thread dies with a traceback if the workers are killed before it takes up every batch."""
+        latest, deadline = self._latest, time.monotonic() + 1
+        while latest and not (latest.running() or latest.done()) and time.monotonic() < deadline:
+            time.sleep(0.001)
 
 
 @contextlib.contextmanager

@@ -89,7 +89,7 @@ class Tabulation:
         return pd.DataFrame(stacked)
 
     def _warnings(self) -> list[Caveat]:
-        """One for each code, which names the first few groups and quotes the first."""
+        """One for each code, which names the first few groups and quotes the first, or each that failed."""
         by_code: dict[str, dict[Key, str]] = {}
         for key, entry in self.entries.items():
             for warning in entry.warnings:
@@ -105,8 +105,14 @@ class Tabulation:
             who = f"All {len(messages):,} groups"
         if code in ("failed", "skipped"):
             who += " failed" if code == "failed" else " skipped"
-        first = next(iter(messages.values()))
-        return f"{who}: {first}" if len(set(messages.values())) == 1 else f"{who}. For {names[0]}: {first}"
+        if len(set(messages.values())) == 1:
+            return f"{who}: {next(iter(messages.values()))}"
+        # Each different message, and the first group to give it.
+        firsts: dict[str, Key] = {}
+        for key, message in messages.items():
+            firsts.setdefault(message, key)
+        quoted = list(firsts.items())[: _NAMED if code == "failed" else 1]
+        return " ".join([f"{who}.", *(f"For {self._name(key)}: {message}" for message, key in quoted)])
 
     def _name(self, key: Key) -> str:
         cells = dict(zip(self.columns, key, strict=True))
