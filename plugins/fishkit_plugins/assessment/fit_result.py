@@ -1,4 +1,4 @@
-"""A fit as values, tables and charts."""
+"""A fit as values and tables."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, CatchSeries, Chart, Fit, Guide, History, Layer, Result
+from fishkit import Brief, CatchSeries, Chart, Fit, History, Result
+from fishkit_plugins.assessment.fit_charts import fit_charts, history_charts, production_chart, status_cross
 from fishkit_plugins.assessment.fitting import DERIVED
-from fishkit_plugins.assessment.observations import fitted_values, residual_table, residual_values
+from fishkit_plugins.assessment.observations import residual_table
 from fishkit_plugins.assessment.status import msy_sentence, status_sentence, status_values
 from fishkit_plugins.assessment.uncertainty import Uncertainty
 
@@ -29,12 +30,14 @@ def fit_result(fit: Fit, uncertainty: Uncertainty) -> Result:
     charts: list[Chart] = []
     if fit.verdict != "invalid" and (residuals := residual_table(fit)) is not None:
         tables["residuals"] = residuals
-        charts += _fit_charts(fit)
+        charts += fit_charts(fit)
     if fit.series and fit.history:
-        charts += _history_charts(fit, fit.series, uncertainty.biomass is not None)
+        if (cross := status_cross(fit, uncertainty)) is not None:
+            tables["status_interval"] = cross
+        charts += history_charts(fit, fit.series, uncertainty.biomass is not None, cross is not None)
     if fit.dynamic:
         tables["production"] = _production(fit)
-        charts.append(_production_chart(fit))
+        charts.append(production_chart(fit))
     summary = [_VERDICTS.get(fit.verdict)]
     if fit.verdict == "usable":
         summary += [f"Usable. {msy_sentence(fit, uncertainty)}", status_sentence(fit, status)]
@@ -116,53 +119,3 @@ def _production(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(
         {"biomass": biomass, "production": fit.model.production(biomass, *fit.model.rows(fit.parameters)[0])}
     )
-
-
-def _label(fit: Fit, text: str, quantity: str = "catch") -> str:
-    return fit.series.label(text, quantity) if fit.series else text
-
-
-def _fit_charts(fit: Fit) -> list[Chart]:
-    charts = []
-    for position, name in enumerate(fitted_values(fit)):
-        rows = {"series": name}
-        layers = [
-            Layer("points", "residuals", "year", "observed", where=rows, label="Observed"),
-            Layer("line", "residuals", "year", "fitted", where=rows, label="Fitted"),
-        ]
-        label = _label(fit, {"catch": "Catch", "cpue": "CPUE", "index": "Index"}.get(name, name), name)
-        chart_name = f"fit_{position + 1}" if position else "fit"
-        charts.append(Chart(chart_name, f"Fit to {name}", "Year", label, layers, from_zero=True))
-    if names := residual_values(fit):
-        layer = Layer("points", "residuals", "year", "residual", by="series" if len(names) > 1 else None)
-        charts.append(Chart("residuals", "Residuals", "Year", "Residual", [layer], [Guide("y", 0)]))
-    return charts
-
-
-def _history_charts(fit: Fit, series: CatchSeries, with_interval: bool) -> list[Chart]:
-    layers = [Layer("line", "trajectory", "year", "biomass", label="Biomass")]
-    if with_interval:
-        label = f"{100 * fit.options.level:g}% interval"
-        layers.insert(
-            0, Layer("band", "trajectory", "year", "biomass_lower", upper="biomass_upper", label=label)
-        )
-    bmsy = [Guide("y", fit.values["bmsy"], "Bmsy")]
-    path = [Layer("line", "trajectory", "b_bmsy", "f_fmsy", label="Year by year")]
-    for year in dict.fromkeys((int(series.years[0]), int(series.years[-1]))):
-        path.append(Layer("points", "trajectory", "b_bmsy", "f_fmsy", where={"year": year}, label=str(year)))
-    return [
-        Chart(
-            "biomass", "Biomass at the start of the year", "Year", series.label("Biomass"), layers, bmsy, True
-        ),
-        Chart("kobe", "Kobe plot", "B/Bmsy", "F/Fmsy", path, from_zero=True, quadrants=True),
-    ]
-
-
-def _production_chart(fit: Fit) -> Chart:
-    layers = [Layer("line", "production", "biomass", "production", label="Model")]
-    if fit.series and fit.series.indices:
-        layers.append(
-            Layer("points", "trajectory", "index_biomass", "index_production", label="Implied by the index")
-        )
-    labels = _label(fit, "Biomass"), _label(fit, "Surplus production")
-    return Chart("production", "Production curve", *labels, layers, [Guide("y", fit.values["msy"], "MSY")])

@@ -36,7 +36,7 @@ def find_optimum(futures: Futures, msy: float, options: ProjectOptions, context:
             return bool((biomass[1:] < futures.bmsy).mean(axis=1)[ruled].max() <= options.risk_limit)
         return bool(caught.mean(axis=1)[ruled].max() <= msy)
 
-    rule = f"{_aim(options, msy)} in {years_text(futures.years[ruled])}"
+    rule = f"{_aim(options, msy)} in every year of {years_text(futures.years[ruled])}"
     if not meets(0.0):
         sentence = f"No level keeps {rule}, not even closing the fishery."
         remedy = "Allow time to rebuild with `since`, or accept a higher `risk`."

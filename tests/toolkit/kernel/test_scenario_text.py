@@ -19,11 +19,12 @@ def load(tmp_path):
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
-def test_any_usual_encoding_and_line_end(load, encoding, end):
+def test_any_usual_encoding_and_line_end(load, encoding, end, caplog):
     assert load(TEXT.replace("\n", end).encode(encoding)) == {
         "title": "Año “bueno”",
         "data": {"a": {"file": "a.csv"}},
     }
+    assert ("not UTF-8" in caplog.text) == (encoding == "cp1252")
 
 
 def test_one_stray_byte_spoils_nothing_else(load):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import logging
 import re
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ _BACKSLASH = (
     "A backslash in double quotes starts an escape. "
     "Write the path with forward slashes (data/catch.csv), or put it in single quotes."
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _STRING_OR_COMMENT = re.compile(r""" "(?:[^"\\\n]|\\.)*+" | '[^'\n]*+' | \#.* """, re.VERBOSE)
 
 
@@ -30,13 +32,13 @@ def read_text(path: Path) -> str:
     if len(raw) > MAX_BYTES:
         problem = f"A scenario may be {MAX_BYTES // 10**6} MB at most. Keep data in a file of its own."
         raise InputError(Mistake(problem, str(path)))
-    text = _decoded(raw).lstrip("\ufeff").removesuffix("\x1a")
+    text = _decoded(raw, path).lstrip("\ufeff").removesuffix("\x1a")
     if "\0" in text:
         raise InputError(Mistake("This is not a text file. Save the scenario as UTF-8 text.", str(path)))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decoded(raw: bytes) -> str:
+def _decoded(raw: bytes, path: Path) -> str:
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return raw.decode("utf-32", "replace")
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -45,9 +47,13 @@ def _decoded(raw: bytes) -> str:
         return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", "replace")
     # Whatever is not UTF-8, be it one pasted letter or the whole file, is taken as Windows-1252.
     text = raw.decode("utf-8", "surrogateescape")
-    return re.sub(
-        "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text
-    )
+    if stray := _STRAY_BYTE.search(text):
+        problem = (
+            "This is not UTF-8, so it is read as Western European. If letters look wrong, save it as UTF-8."
+        )
+        line = text.count("\n", 0, stray.start()) + 1
+        logging.getLogger("fishkit").warning("%s", Mistake(problem, str(path), line))
+    return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def parse(text: str, file: str) -> dict[str, Any]:
