@@ -10,7 +10,7 @@ from scipy import integrate, stats
 import fishkit
 from fishkit import Draws, Estimate, Estimator, History, InputError, StepError
 from fishkit_plugins.trial.scores import performance_table
-from support import SCENARIOS, codes
+from support import ROOT, SCENARIOS, codes
 
 TRUTH = {"r": 0.4, "K": 1000.0, "q": 0.001, "B0_K": 1.0}
 EFFORT = np.interp(range(30), [0, 12, 20, 29], [40, 400, 80, 170])
@@ -264,3 +264,11 @@ def test_the_bundled_scenario_lists_every_built_in_estimator():
         assert {
             resolved["fit"][fit.removeprefix("fit.")]["estimator"] for fit in trial["fits"]
         } == built_in - {"given"}
+
+
+def test_the_manuals_example_runs(tmp_path):
+    page = (ROOT / "docs" / "trials.md").read_text(encoding="utf-8")
+    (tmp_path / "trial.toml").write_text(page.split("```toml")[1].split("```")[0])
+    (tmp_path / "bream.csv").write_bytes((SCENARIOS / "data" / "simulated_stock.csv").read_bytes())
+    finished = fishkit.run(tmp_path / "trial.toml", settings={"trial.like_mine.replicates": 2})
+    assert list(finished["trial.like_mine"].tables["calls"].fit) == ["fit.mle", "fit.cyp"]
