@@ -1,6 +1,7 @@
 import os
 import re
 import shutil
+import tomllib
 from pathlib import Path
 
 import pandas as pd
@@ -8,12 +9,20 @@ import pytest
 
 import fishkit
 from fishkit import Brief, Caveat, Chart, Layer, Outcome, Result
-from support import cli
+from fishkit_plugins.reports import figure
+from support import SCENARIOS, cli
 
 # Saved by fishkit 0.1.0. It stands for users' saved runs, so it must never be made again.
 SAVED = Path(__file__).with_name("format_1.json")
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
 QUIET += " --disable-component-update --disable-sync"
+# Less of the same work, by kind of step. The tests of each subject hold the figures.
+QUICK = {"abm": {"steps_per_year": 1000, "replicates": 1}, "trial": {"replicates": 2}}
+MEASURE_CHARTS = """figures => figures.map(figure => ({
+    marks: [...figure.querySelectorAll('path, image')].filter(m => m.getBBox().width > 0).length,
+    type: Math.min(...[...figure.querySelectorAll('text')].map(
+        text => parseFloat(getComputedStyle(text).fontSize) * figure.querySelector('svg').getScreenCTM().a)),
+}))"""
 
 
 @pytest.fixture(scope="module")
@@ -58,20 +67,30 @@ def test_results_saved_in_format_1_still_open(saved_report):
     assert fishkit.load(saved_report).to_json() == run.to_json()
 
 
-@pytest.mark.parametrize("width", [360, 1200])
-def test_a_browser_draws_every_chart_readably_and_offline(browser, saved_report, width):
-    page = opened(browser, saved_report / "report.html", width)
-    charts = page.eval_on_selector_all(
-        "figure",
-        """figures => figures.map(figure => ({
-            marks: [...figure.querySelectorAll('path, image')].filter(m => m.getBBox().width > 0).length,
-            type: Math.min(...[...figure.querySelectorAll('text')].map(
-                text => parseFloat(getComputedStyle(text).fontSize) * figure.querySelector('svg').getScreenCTM().a)),
-        }))""",
-    )
-    assert len(charts) == len(list(saved_report.glob("figures/*.svg"))) > 0
-    assert all(chart["marks"] > 2 and chart["type"] >= 7.5 for chart in charts)
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
+@pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.toml")), ids=lambda path: path.stem)
+def test_a_bundled_scenario_runs_and_a_browser_draws_its_charts_offline(
+    path, request, files_of, tmp_path, monkeypatch
+):
+    steps = tomllib.loads(path.read_text(encoding="utf-8"))
+    quick = {
+        f"{kind}.{name}.{k}": v
+        for kind in QUICK
+        for name in steps.get(kind, ())
+        for k, v in QUICK[kind].items()
+    }
+    run = fishkit.run(path, settings=quick)
+    assert run.exit_status == 0
+    browser = request.getfixturevalue("browser")
+    # The page does not use the PNG files, which take most of the time.
+    monkeypatch.setattr("fishkit_plugins.reports.page.draw", lambda *given, **_: figure.draw(*given, False))
+    (tmp_path / "report.html").write_bytes(files_of(run, "page")["report.html"])
+    page = opened(browser, tmp_path / "report.html", 1200)
+    for width in (1200, 360):
+        page.set_viewport_size({"width": width, "height": 800})
+        charts = page.eval_on_selector_all("figure", MEASURE_CHARTS)
+        assert len(charts) == sum(len(outcome.result.charts) for outcome in run.steps.values()) > 0
+        assert all(chart["marks"] > 2 and chart["type"] >= 7.5 for chart in charts)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
 def test_no_table_is_wider_than_a_printed_page(browser, run_of, files_of, tmp_path):
