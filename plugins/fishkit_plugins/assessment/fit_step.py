@@ -32,7 +32,7 @@ from fishkit import (
 from fishkit_plugins.assessment.fit_result import fit_result
 from fishkit_plugins.assessment.fitting import floors, make_fit
 from fishkit_plugins.assessment.uncertainty import Uncertainty, from_draws
-from fishkit_plugins.assessment.verdict import doubts
+from fishkit_plugins.assessment.verdict import correlation_notes, doubts
 
 
 class FitStep(StepKind):
@@ -71,6 +71,7 @@ class FitStep(StepKind):
             if fit.verdict != "invalid":
                 _require_obedience(fit)
                 uncertainty = _uncertainty(fit, context)
+                uncertainty = replace(uncertainty, notes=[*uncertainty.notes, *correlation_notes(fit)])
                 estimated = context.registry.get(Estimator, options.estimator).capabilities.estimates
                 reasons = doubts(fit, uncertainty, estimated)
                 fit = replace(

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from fishkit import Capabilities, CatchSeries, Context, Estimate, GrowthModel, History, Index, Named
 from fishkit_plugins.estimators.least_squares import LeastSquares, LeastSquaresOptions, Line
+from fishkit_plugins.estimators.noise import noise_doubts
 
 
 def _next(values: Any) -> Any:
@@ -24,6 +25,8 @@ def _central_change(cpue: Any) -> Any:
 
 
 class _Regression(LeastSquares):
+    misled_by_noise = False
+
     def solve_for(self, coefficients: Any, alpha: float) -> tuple[Any, Any, Any]:
         """The rate of the power law, unfished CPUE, and q."""
         raise NotImplementedError
@@ -47,7 +50,7 @@ class _Regression(LeastSquares):
             parameters,
             history=history,
             residuals={"cpue": solution.line.residuals},
-            doubts=doubts,
+            doubts=[*doubts, *(noise_doubts(solution.series) if self.misled_by_noise else ())],
             report=report,
         )
 
@@ -96,6 +99,7 @@ class WaltersHilbornRegression(_Verhulst):
     """Walters and Hilborn's regression of U[t+1]/U[t] − 1 on CPUE and effort."""
 
     name = "ols-walters-hilborn"
+    misled_by_noise = True
 
     def response(self, cpue: Any) -> Any:
         return _next(cpue) / cpue - 1
@@ -138,6 +142,7 @@ class ClarkeYoshimotoPooleyRegression(_Gompertz):
     """Clarke, Yoshimoto and Pooley's regression of ln U[t+1] on ln U[t] and two years' effort."""
 
     name = "ols-cyp"
+    misled_by_noise = True
 
     def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> Line:
         return Line(np.log(_next(cpue)), {"ln cpue": np.log(cpue), "effort": effort + _next(effort)})

@@ -13,7 +13,7 @@ import pandas as pd
 
 from fishkit import number_text
 
-_MOST_KEYS = 3
+_MOST_KEYS = 5
 # A column with more significant digits than anyone types was worked out, as CPUE is.
 _TYPED_DIGITS, _WORKED_DIGITS = 12, 6
 _YEAR = re.compile(r"(?<!per_)(?<![a-z])year$|^year_", re.IGNORECASE)

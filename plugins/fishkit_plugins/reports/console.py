@@ -18,7 +18,7 @@ from fishkit_plugins.reports.console_table import table_lines
 from fishkit_plugins.reports.console_text import packed, showable
 from fishkit_plugins.reports.plot import resolve
 
-_SHORT_ROWS = 20
+_SHORT_ROWS = 30
 _DETAIL_ROWS = 500
 # Sentences are hard to follow across a very wide terminal.
 _PROSE_WIDTH = 100

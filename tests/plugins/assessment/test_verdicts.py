@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import fishkit
+from fishkit_plugins.assessment.statistics import persistence_test
 from simulation import TRUTH, contrast, stock
 from support import codes, fit_to, run_on, shared
 
@@ -79,3 +80,12 @@ def test_a_faulty_estimator_fails_alone(estimate, keys, said):
     run = run_on(stock(), plugins=stranger(estimate), fit=fits, compare={"all": {}})
     assert said in run.steps["fit.bad"].reason
     assert run["compare.all"].tables["ranking"]["status"].tolist() == ["ok", "failed"]
+
+
+def test_residuals_that_persist_get_a_warning_and_independent_ones_seldom_do():
+    noise = np.random.default_rng(0).normal(size=(4000, 30))
+    assert 0.03 < np.mean([persistence_test(row) < 0.05 for row in noise]) < 0.06
+    data = stock(noise=0.03)
+    waves = data.assign(effort=data["effort"] * np.exp(0.15 * np.sin(np.arange(30) / 1.5)))
+    assert "correlated-residuals" in codes(fit_to(waves))
+    assert "correlated-residuals" not in codes(fit_to(data))

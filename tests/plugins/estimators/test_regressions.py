@@ -121,3 +121,12 @@ def test_schnute_is_nearly_exact_on_a_continuous_stock():
 def test_constant_effort_fails_plainly():
     run = run_on(stock().assign(effort=100.0), fit={"it": {"estimator": "ols-schaefer"}})
     assert "does not vary" in run.steps["fit.it"].reason
+
+
+@pytest.mark.parametrize("estimator", ["ols-cyp", "ols-walters-hilborn"])
+def test_a_regression_that_noise_misleads_is_doubtful_only_when_cpue_is_noisy(estimator):
+    quiet, noisy = (
+        [fit_to(stock(seed, sd), estimator=estimator) for seed in range(10)] for sd in (0.03, 0.25)
+    )
+    assert all(fit.values["verdict"] == "usable" for fit in quiet)
+    assert all("noise-bias" in codes(fit) or fit.values["verdict"] == "invalid" for fit in noisy)

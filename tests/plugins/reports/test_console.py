@@ -58,7 +58,7 @@ def test_the_short_report_cuts_long_tables_and_detail_shows_the_rest(run_of):
     tables = {"t": pd.DataFrame({"year": range(1900, 2000), "aside": 0.5}), "other": pd.DataFrame({"x": [1]})}
     run = run_of(a_b=Result({"msy": 1, "nll": 2}, tables, brief=Brief(["msy"], {"t": ["year"]})))
     short, full = shown(run), shown(run, detail=True)
-    assert all(word in short for word in ("msy", "1900", "1999", "80 more rows", "20 of 100 rows; --detail"))
+    assert all(word in short for word in ("msy", "1900", "1999", "70 more rows", "30 of 100 rows; --detail"))
     assert all(word in full and word not in short for word in ("1950", "nll", "aside", "other"))
 
 
