@@ -1,6 +1,8 @@
 """The `fishkit` command. Heavy imports wait inside functions, so that `--help` is quick."""
 
+import atexit
 import contextlib
+import gc
 import inspect
 import logging
 import os
@@ -207,6 +209,10 @@ def _build(registry: Registry) -> typer.Typer:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:
+        # The process is ours. Collecting garbage while libraries load, and at exit, costs a fifth of a short run.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
