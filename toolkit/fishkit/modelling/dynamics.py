@@ -16,6 +16,7 @@ from fishkit.modelling.curve import Curve, production
 # The hardest that a stock is fished to supply a catch: it leaves 0.005% of the fish.
 MAX_F = 10.0
 _MOST_TAKEN = -math.expm1(-MAX_F)
+_GENTLE = 0.6
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 
@@ -48,14 +49,19 @@ def fish_for_catch(
         taken = min(catch, _MOST_TAKEN * available)
         return available - taken, biomass, taken / biomass
     # catch/mean(F) − F is convex, so secants from below reach its smaller root without passing it.
-    f = min(catch / max(biomass, curve[1]), MAX_F)
+    f, slope = min(catch / max(biomass, curve[1]), MAX_F), -1.0
+    surplus = (production(curve, biomass) - catch) / biomass
+    if catch < _GENTLE * biomass and abs(surplus) < _GENTLE and curve[0] < 2 and not curve[2] > 2:
+        # Far from any second root, a close guess is safe from either side, and halves the work.
+        f = catch / biomass / (1 + surplus / 2)
+        slope += f / 2
     last_f = last_gap = math.nan
     for attempt in range(60):
         end, mean = integrate(curve, biomass, f, 1.0)
         gap = catch / mean - f
         if abs(gap) <= 1e-12 * f or f >= MAX_F:
             break
-        step = gap if attempt == 0 else gap * (f - last_f) / (last_gap - gap)
+        step = -gap / slope if attempt == 0 else gap * (f - last_f) / (last_gap - gap)
         last_f, last_gap = f, gap
         f = f + step if step * gap > 0 and f + step < MAX_F else MAX_F
     return end, mean, f
