@@ -105,9 +105,9 @@ def _catches(fit: Fit, options: AdviceOptions) -> dict[str, float]:
     drawn: tuple[Any, Any] = (fit.draws.parameters, fit.draws.biomass[:, -1]) if fit.draws else point
     # A posterior's estimate is its median; a likelihood's is its optimum.
     catches["fmsy"] = float(np.median(_next_catch(fit, 0, *(drawn if fit.estimate.draws else point))))
-    catches["precautionary"] = float(
-        np.percentile(_next_catch(fit, options.trigger, *drawn), options.percentile)
-    )
+    cautious = float(np.percentile(_next_catch(fit, options.trigger, *drawn), options.percentile))
+    # Draws that lean to one side of the estimate must not make caution the bolder rule.
+    catches["precautionary"] = min(cautious, catches["fmsy"])
     return catches
 
 

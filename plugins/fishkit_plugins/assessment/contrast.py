@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import CatchSeries, Caveat, Fit
+from fishkit import CatchSeries, Caveat, Fit, years_text
 
 _FEWEST_YEARS = 10
 _LEAST_EFFORT_RATIO = 1.5
 # A trend is one-way if the index moves by this factor, and never comes back by this share of that move.
 _TREND = 1.3
 _RETURN = 0.25
+_STALE_YEARS = 5
+_OUTLIER = 4
 _LATE_YEARS = 10
 
 
@@ -33,6 +35,12 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
         message = f"Only {observed.sum()} years have CPUE or an index; it takes at least {_FEWEST_YEARS}."
         yield Caveat("few-years", f"{message} Add years. {outside_knowledge(fit)}")
         return
+    yield from _outliers(series)
+    if (since := int(np.argmax(observed[::-1]))) >= _STALE_YEARS:
+        yield Caveat(
+            "stale-index",
+            f"The last {since} years have no index, so today's status is only the model's guess. Add a recent index.",
+        )
     level = _combined_level(series)
     effort = series.catch / np.exp(level) if series.effort is None else series.effort
     low, high = np.nanquantile(effort, [0.05, 0.95]) if np.isfinite(effort).any() else (0, 0)
@@ -55,6 +63,25 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
             "late-index",
             f"The index starts {first} years after the catch, so it says little about the starting stock. "
             "Fix B0_K in `parameters` (1 if the stock was unfished), or add an earlier index.",
+        )
+
+
+def _outliers(series: CatchSeries) -> Iterator[Caveat]:
+    """Years far from their neighbours in the main index, as a slipped decimal point makes them."""
+    index = series.index()
+    logs = np.log(index.values[index.observed])
+    if len(logs) < 5:
+        return
+    starts = np.clip(np.arange(len(logs)) - 2, 0, len(logs) - 5)
+    gaps = np.abs(logs - np.median(np.lib.stride_tricks.sliding_window_view(logs, 5)[starts], axis=1))
+    # A year that is also within reach of the one beside it is part of a trend.
+    steps = np.abs(np.diff(logs))
+    nearest = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
+    if (wild := np.minimum(gaps, nearest) > max(np.log(_OUTLIER), 6 * np.median(steps))).any():
+        yield Caveat(
+            "outlier",
+            f"'{index.name}' in {years_text(series.years[index.observed][wild])} differs from the years around "
+            f"by a factor of over {_OUTLIER}. Check those figures; leave the effort or index blank if it is wrong.",
         )
 
 

@@ -63,6 +63,12 @@ class EconomicsStep(StepKind):
                 ]
                 tables["intervals"] = pd.DataFrame(rows, columns=["name", "estimate", "lower", "upper"])
         warnings = doubt_warnings(fit, options.fit)
+        if fit.series is not None and fit.series.effort is None and fit.series.indices:
+            message = (
+                f"The data have no effort, so a unit of effort is taken as catch over '{fit.series.index().name}'. "
+                "That is right only if the index is CPUE and `cost` is in its units. Otherwise add a column of effort."
+            )
+            warnings.append(Caveat("effort-from-index", message))
         if values["mey"] == 0:
             message = "Fishing loses money even on an unfished stock. Check the units of price and cost."
             warnings.append(Caveat("unprofitable", message))

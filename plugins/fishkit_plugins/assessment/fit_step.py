@@ -73,7 +73,7 @@ class FitStep(StepKind):
                 uncertainty = _uncertainty(fit, context)
                 uncertainty = replace(uncertainty, notes=[*uncertainty.notes, *correlation_notes(fit)])
                 estimated = context.registry.get(Estimator, options.estimator).capabilities.estimates
-                reasons = doubts(fit, uncertainty, estimated)
+                reasons = [*doubts(fit, uncertainty, estimated), *_incomplete_years(options, context)]
                 fit = replace(
                     fit, verdict="doubtful" if reasons else "usable", reasons=reasons, draws=uncertainty.draws
                 )
@@ -97,6 +97,15 @@ class FitStep(StepKind):
         columns = [*by, "status", "verdict", "msy", "b_bmsy", "f_fmsy"]
         brief = Brief(tables={"groups": columns}, charts=["kobe"], conclusion=True)
         return Result(tables={"groups": groups}, charts=[kobe], summary=summary, brief=brief)
+
+
+def _incomplete_years(options: FitOptions, context: Context) -> list[Caveat]:
+    """Part of a year's catch looks like light fishing."""
+    said = context.outcome(options.data).result.warnings if options.data else ()
+    if not any(warning.code == "incomplete-year" for warning in said):
+        return []
+    message = f"{options.data} warns of an incomplete year, which can change the status. Follow its advice."
+    return [Caveat("incomplete-year", message)]
 
 
 def _parameter_mistakes(options: FitOptions, estimator: Estimator, model: GrowthModel) -> Iterator[Mistake]:

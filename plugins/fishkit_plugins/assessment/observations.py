@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import CatchSeries, Fit
+import fishkit
+from fishkit import CatchSeries, Fit, History
 
 
 def observed_values(series: CatchSeries, name: str) -> Any:
@@ -26,11 +27,28 @@ def fitted_values(fit: Fit) -> dict[str, Any]:
 def residual_values(fit: Fit) -> dict[str, Any]:
     if fit.estimate.residuals or fit.series is None:
         return dict(fit.estimate.residuals)
+    if fit.history and fit.series.indices and not fitted_values(fit):
+        return {"cpue": surprises(fit, fit.history)}
     logs = {
         name: np.log(observed_values(fit.series, name) / values)
         for name, values in fitted_values(fit).items()
     }
     return {name: np.where(np.isfinite(values), values, np.nan) for name, values in logs.items()}
+
+
+def expected_next(fit: Fit, history: History, year: int, biomass: float) -> float:
+    """For a fit that reads biomass off CPUE: what should follow this exposed biomass in that year."""
+    continuous = fit.options.continuous
+    f = history.f[year : year + 1 + continuous].mean()
+    return fishkit.fish_at_rate(fit.model.curve(fit.parameters), biomass, f, continuous)[0]
+
+
+def surprises(fit: Fit, history: History) -> Any:
+    """By year, ln of next year's biomass over what was expected, or NaN."""
+    seen, found = history.exposed, np.full(len(history.exposed), np.nan)
+    for year in np.flatnonzero((seen[:-1] > 0) & (seen[1:] > 0)).tolist():
+        found[year] = np.log(seen[year + 1] / np.float64(expected_next(fit, history, year, seen[year])))
+    return np.where(np.isfinite(found), found, np.nan)
 
 
 def residual_table(fit: Fit) -> pd.DataFrame | None:

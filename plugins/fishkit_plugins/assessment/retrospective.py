@@ -26,7 +26,9 @@ class Retrospective:
 
 def retrospective(fit: Fit, peels: int, context: Context) -> Retrospective:
     assert fit.series is not None
-    first, last = int(fit.series.years[0]), int(fit.series.years[-1])
+    # A peel that removed no observation would revise nothing, and so pass.
+    observed = np.any([index.observed for index in fit.series.indices], axis=0)
+    first, last = int(fit.series.years[0]), int(fit.series.years[observed if observed.any() else ...][-1])
     ends = [year for year in range(last - 1, last - peels - 1, -1) if year >= first]
     paths = dict(zip(ends, context.map(partial(_peel, fit), ends, "Retrospective"), strict=True))
     full, peeled = _path(fit), [path for path in paths.values() if path is not None]

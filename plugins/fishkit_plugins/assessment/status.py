@@ -41,7 +41,7 @@ def msy_sentence(fit: Fit, uncertainty: Uncertainty) -> str:
     year = fit.series.years[last]
     when = f"year {year}" if year < 1000 else year
     sentence += f". In {when} the catch was {_against(fit.series.catch[last] / msy)} MSY"
-    effort = fit.series.fishing_effort()[last] / emsy if fit.series.indices else math.nan
+    effort = math.nan if fit.series.effort is None else fit.series.effort[last] / emsy
     if math.isfinite(effort):
         sentence += f", and effort was {_against(effort)} the level that gives it"
     return f"{sentence}."

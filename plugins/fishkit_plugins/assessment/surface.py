@@ -97,8 +97,31 @@ class Surface:
     def as_draws(self, method: str, outputs: Any) -> Draws:
         rows = self.natural(outputs)
         parameters = {name: rows[:, self.names.index(name)].copy() for name in self.parameters}
+        if len(self.fit.model.parameters) > 2:
+            self._match_curves(parameters, dict(zip(self.names, rows.T, strict=False)))
         biomass, f = np.split(rows[:, len(self.names) :], [self._years + 1], axis=1)
         return Draws(method, parameters, biomass.copy(), f.copy())
+
+    def _match_curves(self, parameters: dict[str, Any], drawn: dict[str, Any]) -> None:
+        """Rescales each draw's size and rate so that its curve has the Bmsy and Fmsy that were drawn.
+
+        With a free shape those are far from linear in the parameters, and it is they that the data determine.
+        """
+        model, free = self.fit.model, self.problem.names
+        powered = model.power_law is not None and model.power_law.k_is_power
+        if "unfished" in free:
+            parameters["K"], free = drawn["unfished"] ** parameters["alpha"], (*free, "K")
+        size, rate = (
+            next((p.name for p in model.parameters if p.kind == kind and p.name in free), None)
+            for kind in ("biomass", "rate")
+        )
+        # One pass is exact for a power law.
+        for _ in range(1 if model.power_law else 4):
+            if size:
+                ratio = drawn["bmsy"] / model.reference_points(parameters).bmsy
+                parameters[size] *= ratio ** (parameters["alpha"] if powered else 1)
+            if rate:
+                parameters[rate] *= drawn["fmsy"] / model.reference_points(parameters).fmsy
 
     def _offset_to(self, point: Any) -> Any:
         return np.where(self._positive, np.log(np.abs(point / self.point)), point - self.point)

@@ -12,6 +12,7 @@ from fishkit_plugins.cpue.columns import Columns
 from fishkit_plugins.cpue.options import CpueOptions
 
 BANDS = 8
+_MISSED_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +29,8 @@ class Trips:
 
 
 def trips_of(logbook: pd.DataFrame, columns: Columns, options: CpueOptions) -> Trips:
-    warnings: list[Caveat] = []
     rows = logbook.reset_index(drop=True)
+    warnings = _incomplete_years(rows)
     if "species" in rows:
         rows = _one_species(rows, columns, options, warnings)
     elif options.trip is not None:
@@ -74,6 +75,8 @@ def _one_species(
     if options.trip is None:
         # A species that comes up again marks another trip that looks the same.
         repeat = rows.groupby([trip, rows["species"]], dropna=False).cumcount()
+        if not columns.names_trips:
+            warnings += _merging_doubts(rows, trip)
         trip = trip * len(rows) + repeat
         if columns.names_trips and repeat[wanted].any():
             message = (
@@ -89,6 +92,37 @@ def _one_species(
         )
         warnings.append(Caveat("zeros-added", message))
     return trips
+
+
+def _merging_doubts(rows: pd.DataFrame, record: pd.Series) -> list[Caveat]:
+    """Where species come up unequally often, nothing shows which rows share a trip."""
+    counts = rows.groupby([record, rows["species"]], dropna=False).size().groupby(level=0)
+    if not (unclear := record.map(counts.max() > counts.min())).any():
+        return []
+    message = (
+        f"{_count(rows[unclear])} have no date or trip number, so different species with the same effort are "
+        "guessed to share a trip. If they do not, effort is too low and the index too high. Add a column of dates "
+        "or trip numbers, or set shared_effort = false if each row is a trip."
+    )
+    return [Caveat("trips-guessed", message)]
+
+
+def _incomplete_years(rows: pd.DataFrame) -> list[Caveat]:
+    """A first or last year that lacks months in which the other years land a real share of their catch."""
+    part = next((name for name in ("month", "quarter") if name in rows), None)
+    if part is None or rows["year"].nunique() < 2:
+        return []
+    short = []
+    for year, lacking in ((rows["year"].min(), rows[part].lt), (rows["year"].max(), rows[part].gt)):
+        own = rows["year"] == year
+        edge = rows.loc[own, part].agg("min" if year == rows["year"].min() else "max")
+        if rows["catch"][~own & lacking(edge)].sum() > _MISSED_SHARE * rows["catch"][~own].sum():
+            short.append(year)
+    message = (
+        f"The logbook covers only part of the usual season in {years_text(short)}, so that catch may be too low. "
+        "Choose whole years with the data step's `years`, or add a record with zeros if the fishery was closed."
+    )
+    return [Caveat("incomplete-year", message)] if short else []
 
 
 def _numbered(rows: pd.DataFrame, keys: list[str]) -> pd.Series:

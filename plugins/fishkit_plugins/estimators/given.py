@@ -23,7 +23,10 @@ from fishkit import (
     Need,
     Result,
     StepError,
+    number_text,
 )
+
+_CATCH_RATIO = 1.25
 
 
 class GivenOptions(FitOptions):
@@ -86,8 +89,22 @@ class Given(Estimator):
             else:
                 driver = {"f": values["q"] * series.require(series.fishing_effort(), "effort")}
             history = History.simulate(model, values, options.continuous, **driver)
-            return Estimate(values, history=history, report=Result(warnings=notes))
+            doubts = _catch_doubts(history, series)
+            return Estimate(values, history=history, doubts=doubts, report=Result(warnings=notes))
         report = replace(estimate.report, warnings=[*notes, *estimate.report.warnings])
+        parameters, doubts = {**estimate.parameters, **values}, _catch_doubts(estimate.history, series)
         return replace(
-            estimate, parameters={**estimate.parameters, **values}, report=report, problem=None, point=None
+            estimate, parameters=parameters, doubts=doubts, report=report, problem=None, point=None
         )
+
+
+def _catch_doubts(history: History | None, series: CatchSeries) -> list[Caveat]:
+    known = ~np.isnan(series.catch)
+    predicted, observed = history.catch[known].sum() if history else 0, series.catch[known].sum()
+    if observed / _CATCH_RATIO <= predicted <= observed * _CATCH_RATIO:
+        return []
+    message = (
+        f"These parameters give a total catch of {number_text(predicted)}, and the data have {number_text(observed)}. "
+        "Check q and K, and their units."
+    )
+    return [Caveat("misses-catches", message)]

@@ -85,7 +85,7 @@ def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, 
         f *= by_draw(_catchability(stocks, options))
         caveats += _unit_caveats(f, stocks, options)
     elif not options.by_catch:
-        f = np.tile(by_draw(_recent_f(stocks, options)), (len(years), 1))
+        f = np.tile(by_draw(_recent_f(fit, stocks, options)), (len(years), 1))
     if stocks.process_sd.any():
         shape = len(years), options.draws
         shocks = np.exp(context.branch("process").rng.standard_normal(shape) * by_draw(stocks.process_sd))
@@ -133,8 +133,9 @@ def _catchability(stocks: Stocks, options: ProjectOptions) -> Array:
     return stocks.q
 
 
-def _recent_f(stocks: Stocks, options: ProjectOptions) -> Array:
-    if not np.isfinite(stocks.recent_f).all():
+def _recent_f(fit: Fit, stocks: Stocks, options: ProjectOptions) -> Array:
+    closed = fit.history is not None and not fit.history.f[-RECENT_F_YEARS:].any()
+    if closed or not np.isfinite(stocks.recent_f).all():
         message = f"{options.fit} has no recent fishing to multiply. Add an [effort.NAME] step, or `catches`."
         raise InputError(Mistake(message))
     return stocks.recent_f

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from fishkit_plugins.assessment import statistics
+from fishkit_plugins.starters.samples.estimator import SampleEstimator
 from simulation import stock
 from support import codes, fit_to, run_on
 
@@ -76,3 +77,11 @@ def test_checks_that_do_not_apply_are_listed_and_not_passed():
     assert "hindcast" not in set(result.tables["checks"]["check"])
     assert "not-checked" in codes(result)
     assert result.values["mase"] is None
+
+
+def test_an_estimator_that_gives_only_parameters_has_its_residuals_checked():
+    plugins, fit = [SampleEstimator()], {"it": {"estimator": "sample"}}
+    exact = run_on(stock(noise=0), plugins=plugins, fit=fit)["fit.it"].tables["residuals"]["residual"]
+    assert exact.count() == 29 and exact.abs().max() < 0.02
+    checks = run_on(stock(), plugins=plugins, fit=fit, diagnose={"it": {}})["diagnose.it"].tables["checks"]
+    assert {"residual-runs", "residual-autocorrelation"} <= set(checks["check"])

@@ -97,3 +97,18 @@ def test_a_flat_likelihood_gives_no_probabilities():
     result = fit_to(SCENARIOS / "data" / "banten_bay_2000_2010.csv", parameters={"B0_K": 0.8})
     assert "flat-likelihood" in codes(result)
     assert (result.values["p_overfished"], result.product(fishkit.Fit).draws) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("model", "unit"),
+    [("richards", 1), ("pella-tomlinson", 1), ("alpha-verhulst", 1), ("alpha-verhulst", 1e4)],
+)
+def test_draws_of_a_free_shape_agree_with_the_intervals(model, unit):
+    data = stock(noise=0.05)
+    result = fit_to(data.assign(catch=unit * data["catch"]), model=model)
+    fit, limits = result.product(fishkit.Fit), result.tables["intervals"].set_index("name")
+    drawn = fit.draws.quantities(fit.model)
+    for name in ("msy", "bmsy", "fmsy", "b_bmsy", "f_fmsy"):
+        lower, estimate, upper = limits.loc[name, ["lower", "estimate", "upper"]]
+        found = np.quantile(drawn[name], [0.025, 0.5, 0.975])
+        assert found == pytest.approx([lower, estimate, upper], abs=0.1 * (upper - lower))

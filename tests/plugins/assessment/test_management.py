@@ -87,3 +87,16 @@ def test_a_share_of_msy_warns_when_a_low_stock_cannot_bear_it():
 def test_nothing_rests_on_an_invalid_fit(step):
     run = run_on(stock(), fit={"it": {"estimator": "given", "parameters": {"r": -1, "K": -1}}}, **step)
     assert "is invalid" in list(run.steps.values())[-1].reason
+
+
+def test_without_effort_nothing_is_claimed_about_it_unwarned():
+    data = stock().assign(index=lambda rows: rows["catch"] / rows["effort"]).drop(columns="effort")
+    run = run_on(data, fit={"it": {}}, economics={"it": {"price": 1, "cost": 0.1}})
+    assert "effort" not in " ".join(run["fit.it"].summary)
+    assert "effort-from-index" in codes(run["economics.it"])
+
+
+def test_a_closed_fishery_has_no_fishing_to_multiply():
+    data = stock()
+    data.loc[27:, ["catch", "effort"]] = 0
+    assert "no recent fishing" in run_on(data, fit={"it": {}}, project={"it": {}}).steps["project.it"].reason

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import fishkit
@@ -89,3 +90,40 @@ def test_residuals_that_persist_get_a_warning_and_independent_ones_seldom_do():
     waves = data.assign(effort=data["effort"] * np.exp(0.15 * np.sin(np.arange(30) / 1.5)))
     assert "correlated-residuals" in codes(fit_to(waves))
     assert "correlated-residuals" not in codes(fit_to(data))
+
+
+@pytest.mark.parametrize(("row", "factor"), [(0, 10), (12, 0.1), (29, 0.1)])
+def test_a_slipped_decimal_point_is_named(row, factor):
+    data = stock()
+    data.loc[row, "effort"] *= factor
+    result = fit_to(data, estimator="ga")
+    assert result.values["verdict"] == "doubtful"
+    assert f"in {1995 + row} differs" in next(w.message for w in result.warnings if w.code == "outlier")
+
+
+def test_an_index_that_ended_long_ago_is_doubted_and_peeled_from_its_end():
+    data = stock()
+    data.loc[24:, "effort"] = np.nan
+    run = run_on(data, fit={"it": {}}, diagnose={"it": {}})
+    assert "stale-index" in codes(run["fit.it"])
+    assert set(run["diagnose.it"].tables["retrospective"]["last_year"]) == {2024, *range(2013, 2018)}
+    assert abs(run["diagnose.it"].values["mohn_rho_b"]) > 1e-4
+
+
+@pytest.mark.parametrize("steps", [{}, {"cpue": {"it": {"method": "nominal"}}}], ids=["series", "logbook"])
+def test_a_last_year_that_stops_in_march_is_doubted(steps):
+    months = stock().merge(pd.Series(range(1, 13), name="month"), how="cross")
+    fit = {"it": {"data": "cpue.it" if steps else "data.main"}}
+    whole, cut = (run_on(rows, fit=fit, **steps)["fit.it"] for rows in (months, months.iloc[:-9]))
+    assert (whole.values["verdict"], cut.values["verdict"]) == ("usable", "doubtful")
+    assert "incomplete-year" in codes(cut)
+
+
+def test_given_parameters_that_miss_the_catches_are_doubted():
+    right, wrong = (fit_to(stock(), estimator="given", parameters=TRUTH | {"q": q}) for q in (1e-4, 1e-5))
+    assert (right.values["verdict"], "misses-catches" in codes(wrong)) == ("usable", True)
+
+
+def test_a_prior_for_an_estimator_without_priors_names_the_one_that_has_them():
+    with pytest.raises(fishkit.InputError, match="state-space"):
+        fit_to(stock(), parameters={"r": {"prior": "lognormal", "median": 0.3, "sd_log": 0.3}})

@@ -82,3 +82,9 @@ def test_a_year_without_records_is_missing_and_a_closed_one_is_zero(cpue, logboo
 def test_a_species_never_caught_gives_no_index(cpue):
     with pytest.raises(fishkit.StepError, match="catch of cod"):
         cpue(rows(("a", "cod", 2, 0), ("a", "eel", 2, 1)), species="cod")
+
+
+def test_rows_that_may_or_may_not_share_trips_are_flagged(cpue):
+    logbook = rows(*BOTH, BOTH[0])
+    assert totals(cpue, logbook, species="cod") == ([20, 4], {"trips-guessed"})
+    assert totals(cpue, logbook.assign(trip=[1.0, 2.0, 3.0]), species="cod") == ([20, 6], {"zeros-added"})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -19,6 +19,15 @@ class Bounds(Options):
     min: float | None = Field(None, description="The least value allowed.")
     max: float | None = Field(None, description="The greatest value allowed.")
     start: float | None = Field(None, description="A value to try, besides the estimator's own starts.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_no_prior(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and {"prior", "resilience"} & (set(keys) - set(cls.model_fields)):
+            raise ValueError(
+                'This estimator takes no priors. Set estimator = "state-space", or give min and max.'
+            )
+        return keys
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
