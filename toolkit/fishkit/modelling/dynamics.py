@@ -51,18 +51,22 @@ def fish_for_catch(
     # catch/mean(F) − F is convex, so secants from below reach its smaller root without passing it.
     f, slope = min(catch / max(biomass, curve[1]), MAX_F), -1.0
     surplus = (production(curve, biomass) - catch) / biomass
-    if catch < _GENTLE * biomass and abs(surplus) < _GENTLE and curve[0] < 2 and not curve[2] > 2:
+    gentle = catch < _GENTLE * biomass and abs(surplus) < _GENTLE and curve[0] < 2 and not curve[2] > 2
+    if gentle:
         # Far from any second root, a close guess is safe from either side, and halves the work.
         f = catch / biomass / (1 + surplus / 2)
         slope += f / 2
-    last_f = last_gap = math.nan
+    last_f = last_gap = last_end = math.nan
     for attempt in range(60):
         end, mean = integrate(curve, biomass, f, 1.0)
         gap = catch / mean - f
         if abs(gap) <= 1e-12 * f or f >= MAX_F:
             break
         step = -gap / slope if attempt == 0 else gap * (f - last_f) / (last_gap - gap)
-        last_f, last_gap = f, gap
+        if gentle and abs(step * (f - last_f)) <= 1e-12 * f:
+            # So short a step needs no further integration.
+            return end + (end - last_end) * step / (f - last_f), catch / (f + step), f + step
+        last_f, last_gap, last_end = f, gap, end
         f = f + step if step * gap > 0 and f + step < MAX_F else MAX_F
     return end, mean, f
 
@@ -79,8 +83,9 @@ def integrate(curve: Curve, biomass: float, f: float, years: float) -> tuple[flo
         if net > 30:  # The same formulas, divided through by e^net.
             end = biomass / (math.exp(-net) + crowding / net)
             return end, biomass * (net + math.log(biomass / end)) / crowding
-        x = crowding * (math.expm1(net) / net if net != 0 else 1.0)
-        return biomass * math.exp(net) / (1 + x), biomass * math.log1p(x) / crowding
+        gain = math.expm1(net)
+        x = crowding * (gain / net if net != 0 else 1.0)
+        return biomass * (1 + gain if net > -1 else math.exp(net)) / (1 + x), biomass * math.log1p(x) / crowding
     start = math.log(biomass / unfished)
     offset = -start if alpha == 0 else math.expm1(-alpha * start) / alpha
     speed = (rate * max(1.0, math.exp(alpha * start), abs(start) / 2) + f * max(1.0, alpha)) * years
