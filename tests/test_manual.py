@@ -16,6 +16,11 @@ def blocks(page, language):
     )
 
 
+def test_the_readme_shows_a_real_report():
+    (shown,) = blocks("../README.md", "text")
+    assert shown in cli("compare", SCENARIOS / "data" / "simulated_stock.csv").out
+
+
 def test_the_tutorial_leads_from_data_to_advice(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "advice.toml").write_text(*blocks("tutorial.md", "toml"))

@@ -85,7 +85,9 @@ def integrate(curve: Curve, biomass: float, f: float, years: float) -> tuple[flo
             return end, biomass * (net + math.log(biomass / end)) / crowding
         gain = math.expm1(net)
         x = crowding * (gain / net if net != 0 else 1.0)
-        return biomass * (1 + gain if net > -1 else math.exp(net)) / (1 + x), biomass * math.log1p(x) / crowding
+        return biomass * (1 + gain if net > -1 else math.exp(net)) / (1 + x), biomass * math.log1p(
+            x
+        ) / crowding
     start = math.log(biomass / unfished)
     offset = -start if alpha == 0 else math.expm1(-alpha * start) / alpha
     speed = (rate * max(1.0, math.exp(alpha * start), abs(start) / 2) + f * max(1.0, alpha)) * years
