@@ -140,14 +140,18 @@ def _summary(
 
 
 def _disagreement(fits: Mapping[str, Fit]) -> Iterator[Caveat]:
-    low = [name for name, fit in fits.items() if fit.values["b_bmsy"] < 1]
-    high = [name for name, fit in fits.items() if fit.values["b_bmsy"] >= 1]
-    if low and high:
-        yield Caveat(
-            "status-disagreement",
-            f"The fits disagree about whether the stock is overfished. It is, by {', '.join(low)}; "
-            f"it is not, by {', '.join(high)}.",
-        )
+    questions = (
+        ("status-disagreement", "the stock is overfished", "b_bmsy", -1),
+        ("fishing-disagreement", "fishing is above the sustainable rate", "f_fmsy", 1),
+    )
+    for code, question, ratio, bad_side in questions:
+        excess = {name: bad_side * (fit.values[ratio] - 1) for name, fit in fits.items()}
+        yes = ", ".join(name for name in fits if excess[name] > 0)
+        no = ", ".join(name for name in fits if excess[name] <= 0)
+        if yes and no:
+            yield Caveat(
+                code, f"The fits disagree about whether {question}. It is, by {yes}; it is not, by {no}."
+            )
 
 
 def _left_out(reasons: Mapping[str, str]) -> Iterator[Caveat]:

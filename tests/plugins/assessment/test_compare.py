@@ -80,6 +80,11 @@ def test_it_says_when_fits_disagree_about_status(informative):
     small = {"estimator": "given", "parameters": TRUTH | {"q": 1.6e-4}}
     assert "status-disagreement" in codes(compare(stock(), {"mle": {}, "small": small}))
     assert "status-disagreement" not in codes(informative)
+    large = {"estimator": "given", "parameters": TRUTH | {"q": 0.6e-4}}
+    assert codes(compare(stock(), {"mle": {}, "large": large})) & {
+        "status-disagreement",
+        "fishing-disagreement",
+    } == {"fishing-disagreement"}
 
 
 def test_fits_of_different_data_are_not_ranked_against_each_other():
