@@ -112,7 +112,7 @@ def _candidates(
         return [*(({"by": name}, _MAIN_FIT) for name in stocks if not trips), ({}, _LOGBOOK)]
     # Two columns of numbers are more likely catch and effort under other names than two species.
     amounts = set(frame.select_dtypes("number")) - {"year", "quarter", "month"}
-    if records and ("species" in frame or "state" in frame or len(amounts) not in (1, 2)):
+    if records and ("species" in frame or "state" in frame or len(amounts) > 2):
         return [({}, _DOMINANCE)]
     return [({}, _assessment(data, settings, registry))]
 

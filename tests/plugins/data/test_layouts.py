@@ -152,3 +152,11 @@ def test_a_frame_may_keep_its_years_in_the_index(read):
     ):
         assert numbers(read(form)) == EXPECTED
     assert list(frame) == ["Year", "Catch", "Effort"]
+
+
+@pytest.mark.parametrize("mark", [";", ",", "|", "\t"])
+@pytest.mark.parametrize("last", ["1 316", "Boat 7"])
+def test_spaces_inside_cells_do_not_make_a_table_of_names_look_aligned(records, mark, last):
+    lines = [["year", "vessel", "gear", "port", "species", "catch", "note"]]
+    lines += [[str(year), "Maria", "net", "Goa", "cod", "5", last] for year in range(2000, 2006)]
+    assert records("".join(mark.join(line) + "\n" for line in lines))["catch"].tolist() == [5] * 6

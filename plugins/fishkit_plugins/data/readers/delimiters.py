@@ -13,6 +13,7 @@ from fishkit_plugins.data.headers import Match, understand
 DELIMITERS = {"\t": "tab-separated", ";": "semicolon-separated", "|": "bar-separated", ",": "comma-separated"}
 ALIGNED = " "
 _VALUE = re.compile(r"[-+\[]?\d(?:[\d.,/:'-]| (?=\d{3}\b))*(?<![,])\]?|NA")
+_CELLS = re.compile(r"[;|].|,.*,")
 
 
 def detect(lines: Sequence[str]) -> str:
@@ -23,10 +24,19 @@ def detect(lines: Sequence[str]) -> str:
     votes = Counter(vote for line in lines if (vote := _vote(line)))
     if votes:
         winner = max(votes, key=lambda mark: (votes[mark], mark != ALIGNED))
+        if winner == ALIGNED and _tabs_are_more_regular(lines):
+            return "\t"
         lone_header = understand(lines[0]).role == "state" and lines[0].strip().isalpha()
         if winner != ALIGNED or (votes[winner] > 1 and not lone_header):
             return winner
     return next((mark for mark in DELIMITERS if 2 * sum(mark in line for line in lines) > len(lines)), ",")
+
+
+def _tabs_are_more_regular(lines: Sequence[str]) -> bool:
+    """Whether tabs cut every line that has one into as many cells, and spaces do not."""
+    tabbed = [line for line in lines if "\t" in line.strip()]
+    by_tab, by_space = ({len(line.split(mark)) for line in tabbed} for mark in ("\t", None))
+    return 2 * len(tabbed) > len(lines) and len(by_tab) == 1 and len(by_space) > 1
 
 
 def _vote(line: str) -> str | None:
@@ -35,7 +45,9 @@ def _vote(line: str) -> str | None:
         for mark in DELIMITERS
         if mark in line
     }
-    cleanness[ALIGNED] = _cleanness(line.split(), False)
+    # A space inside a name or a number leaves pieces that are themselves rows of cells.
+    delimited = any(_CELLS.search(piece) and not _VALUE.fullmatch(piece.strip('"')) for piece in line.split())
+    cleanness[ALIGNED] = 0 if delimited else _cleanness(line.split(), False)
     best = max(cleanness, key=cleanness.__getitem__)
     return best if cleanness[best] else None
 
