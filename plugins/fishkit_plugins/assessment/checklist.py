@@ -13,10 +13,10 @@ from fishkit_plugins.assessment import statistics
 from fishkit_plugins.assessment.fitting import refit
 from fishkit_plugins.assessment.hindcast import Hindcast
 from fishkit_plugins.assessment.observations import residual_values
+from fishkit_plugins.assessment.statistics import SIGNIFICANCE
 from fishkit_plugins.assessment.uncertainty import Uncertainty
 from fishkit_plugins.assessment.verdict import PLAUSIBLE_SHAPE, WIDEST_STATUS_SPAN, bound_doubts
 
-_SIGNIFICANCE = 0.05
 _RHO = (-0.15, 0.20)
 _JITTERS = 10
 _JITTER = 0.5
@@ -121,9 +121,9 @@ def _test(check: str, test: Callable[[Any], float], samples: Mapping[str, Any]) 
     if not results:
         return Check(check, None, "there are too few residuals that could show it")
     # A failure must not round to the limit.
-    digits = {name: 4 if 0.99 * _SIGNIFICANCE <= p < _SIGNIFICANCE else 2 for name, p in results.items()}
+    digits = {name: 4 if 0.99 * SIGNIFICANCE <= p < SIGNIFICANCE else 2 for name, p in results.items()}
     detail = "; ".join(f"p = {number_text(p, digits[name])} for {name}" for name, p in results.items())
-    return Check(check, min(results.values()) >= _SIGNIFICANCE, f"{detail}.")
+    return Check(check, min(results.values()) >= SIGNIFICANCE, f"{detail}.")
 
 
 def rho_check(check: str, label: str, rho: float) -> Check:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, Caveat, Fit, years_text
+from fishkit_plugins.assessment.observations import indexed_years
 
 _FEWEST_YEARS = 10
 _LEAST_EFFORT_RATIO = 1.5
@@ -30,7 +31,7 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
     series = fit.series
     if series is None or not series.indices:
         return
-    observed = np.any([index.observed for index in series.indices], axis=0)
+    observed = indexed_years(series)
     if observed.sum() < _FEWEST_YEARS:
         message = f"Only {observed.sum()} years have CPUE or an index; it takes at least {_FEWEST_YEARS}."
         yield Caveat("few-years", f"{message} Add years. {outside_knowledge(fit)}")

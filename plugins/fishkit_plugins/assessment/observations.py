@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,30 +25,33 @@ def fitted_values(fit: Fit) -> dict[str, Any]:
     return {index.name: history.catchability(index) * history.seen_by(index) for index in fit.series.indices}
 
 
+def indexed_years(series: CatchSeries) -> Any:
+    """Whether each year has an observation of any index."""
+    return np.any([np.zeros(len(series), dtype=bool), *(index.observed for index in series.indices)], axis=0)
+
+
 def residual_values(fit: Fit) -> dict[str, Any]:
     if fit.estimate.residuals or fit.series is None:
         return dict(fit.estimate.residuals)
-    if fit.history and fit.series.indices and not fitted_values(fit):
-        return {"cpue": surprises(fit, fit.history)}
-    logs = {
-        name: np.log(observed_values(fit.series, name) / values)
-        for name, values in fitted_values(fit).items()
-    }
+    fitted = fitted_values(fit)
+    if fit.history and fit.series.indices and not fitted:
+        return {"cpue": surprises(fit.history.exposed, expectation(fit, fit.history))}
+    logs = {name: np.log(observed_values(fit.series, name) / values) for name, values in fitted.items()}
     return {name: np.where(np.isfinite(values), values, np.nan) for name, values in logs.items()}
 
 
-def expected_next(fit: Fit, history: History, year: int, biomass: float) -> float:
-    """For a fit that reads biomass off CPUE: what should follow this exposed biomass in that year."""
-    continuous = fit.options.continuous
-    f = history.f[year : year + 1 + continuous].mean()
-    return fishkit.fish_at_rate(fit.model.curve(fit.parameters), biomass, f, continuous)[0]
+def expectation(fit: Fit, history: History) -> Callable[[int, float], float]:
+    """For a fit that reads biomass off CPUE: what should follow an exposed biomass in a given year."""
+    curve, f, continuous = fit.model.curve(fit.parameters), history.f, fit.options.continuous
+    between = (f[:-1] + f[1:]) / 2 if continuous else f[:-1]
+    return lambda year, biomass: fishkit.fish_at_rate(curve, biomass, between[year], continuous)[0]
 
 
-def surprises(fit: Fit, history: History) -> Any:
+def surprises(seen: Any, expected: Callable[[int, float], float]) -> Any:
     """By year, ln of next year's biomass over what was expected, or NaN."""
-    seen, found = history.exposed, np.full(len(history.exposed), np.nan)
+    found = np.full(len(seen), np.nan)
     for year in np.flatnonzero((seen[:-1] > 0) & (seen[1:] > 0)).tolist():
-        found[year] = np.log(seen[year + 1] / np.float64(expected_next(fit, history, year, seen[year])))
+        found[year] = np.log(seen[year + 1] / np.float64(expected(year, seen[year])))
     return np.where(np.isfinite(found), found, np.nan)
 
 

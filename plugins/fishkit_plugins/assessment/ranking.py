@@ -16,9 +16,7 @@ from fishkit_plugins.assessment.hindcast import (
     predictable_years,
     why_no_hindcast,
 )
-from fishkit_plugins.assessment.statistics import signed_rank_test
-
-_SIGNIFICANCE = 0.05
+from fishkit_plugins.assessment.statistics import SIGNIFICANCE, signed_rank_test
 
 
 @dataclass
@@ -104,7 +102,7 @@ def _warnings(ranking: Ranking, years: list[int], apart: bool) -> Iterator[Cavea
         for name, h in ranking.hindcasts.items()
     }
     gaps = {name: (yearly[name] - yearly[leader]).round(6) for name in ranking.order[1:]}
-    if tied := [name for name, gap in gaps.items() if signed_rank_test(gap) >= _SIGNIFICANCE]:
+    if tied := [name for name, gap in gaps.items() if signed_rank_test(gap) >= SIGNIFICANCE]:
         yield Caveat(
             "leaders-tied",
             f"On {len(years)} predicted years, {leader} cannot be told apart from {', '.join(tied)}. "

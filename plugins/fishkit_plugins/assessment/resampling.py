@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, Fit, StepError
-from fishkit_plugins.assessment.observations import expected_next, fitted_values, observed_values, surprises
+from fishkit_plugins.assessment.observations import expectation, fitted_values, observed_values, surprises
 
 
 def resampled_observations(fit: Fit, count: int, rng: np.random.Generator) -> Any:
@@ -52,12 +52,13 @@ def _with_process_noise(fit: Fit, series: CatchSeries, rng: np.random.Generator)
     """For a fit that reads biomass off CPUE: the stock is run again, with its yearly surprises shuffled."""
     if fit.history is None:
         raise StepError("This estimator gives no fitted values to resample. Remove `bootstrap`.")
-    seen, past = fit.history.exposed, surprises(fit, fit.history)
+    seen, expected = fit.history.exposed, expectation(fit, fit.history)
+    past = surprises(seen, expected)
     years = np.flatnonzero((seen[:-1] > 0) & (seen[1:] > 0)).tolist()
     noise = _noise(past[~np.isnan(past)], _parameter_count(fit) / len(years), len(years), rng)[:, 0]
     biomass = seen.copy()
     for year, surprise in zip(years, noise, strict=True):
-        biomass[year + 1] = expected_next(fit, fit.history, year, biomass[year]) * np.exp(surprise)
+        biomass[year + 1] = expected(year, biomass[year]) * np.exp(surprise)
     change = np.nan_to_num(biomass / seen, nan=1)
     indices = [replace(index, values=index.values * change) for index in series.indices]
     return replace(series, catch=series.catch * change, indices=indices)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from fishkit import Context, Fit
 from fishkit_plugins.assessment.fitting import refit
+from fishkit_plugins.assessment.observations import indexed_years
 
 _QUANTITIES = ("b_bmsy", "f_fmsy", "biomass", "f")
 
@@ -27,8 +28,8 @@ class Retrospective:
 def retrospective(fit: Fit, peels: int, context: Context) -> Retrospective:
     assert fit.series is not None
     # A peel that removed no observation would revise nothing, and so pass.
-    observed = np.any([index.observed for index in fit.series.indices], axis=0)
-    first, last = int(fit.series.years[0]), int(fit.series.years[observed if observed.any() else ...][-1])
+    years = fit.series.years
+    first, last = int(years[0]), int(max(years[indexed_years(fit.series)], default=years[-1]))
     ends = [year for year in range(last - 1, last - peels - 1, -1) if year >= first]
     paths = dict(zip(ends, context.map(partial(_peel, fit), ends, "Retrospective"), strict=True))
     full, peeled = _path(fit), [path for path in paths.values() if path is not None]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+SIGNIFICANCE = 0.05
 _FEWEST = 5
 _MOST_LAGS = 4
 

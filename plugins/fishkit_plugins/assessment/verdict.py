@@ -8,7 +8,7 @@ import numpy as np
 
 from fishkit import Bounds, CatchSeries, Caveat, Fit, History, number_text, years_text
 from fishkit_plugins.assessment.contrast import data_doubts, outside_knowledge
-from fishkit_plugins.assessment.statistics import persistence_test
+from fishkit_plugins.assessment.statistics import SIGNIFICANCE, persistence_test
 from fishkit_plugins.assessment.uncertainty import Uncertainty
 
 # Fmsy compares every growth model alike. These are Schaefer's r from 0.02 to 2.5.
@@ -17,7 +17,6 @@ PLAUSIBLE_SHAPE = (0.1, 0.9)
 WIDEST_STATUS_SPAN = 10.0
 _WIDEST_MSY_SPAN = 2.0
 _NEGLIGIBLE_F_FMSY = 0.2
-_SIGNIFICANCE = 0.05
 _EXTREME_F = {"continuous": 3.0, "discrete": 0.95}
 
 
@@ -31,7 +30,7 @@ def doubts(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> list[Caveat]:
 def correlation_notes(fit: Fit) -> Iterator[Caveat]:
     """A likelihood of observation error alone takes every year as fresh evidence."""
     residuals = fit.estimate.residuals if fit.estimate.problem is not None else {}
-    if names := [name for name, values in residuals.items() if persistence_test(values) < _SIGNIFICANCE]:
+    if names := [name for name, values in residuals.items() if persistence_test(values) < SIGNIFICANCE]:
         yield Caveat(
             "correlated-residuals",
             f"The fit to {', '.join(names)} stays too high or too low for years on end, so its intervals and "

@@ -112,12 +112,14 @@ def _incomplete_years(rows: pd.DataFrame) -> list[Caveat]:
     part = next((name for name in ("month", "quarter") if name in rows), None)
     if part is None or rows["year"].nunique() < 2:
         return []
-    short = []
-    for year, lacking in ((rows["year"].min(), rows[part].lt), (rows["year"].max(), rows[part].gt)):
-        own = rows["year"] == year
-        edge = rows.loc[own, part].agg("min" if year == rows["year"].min() else "max")
-        if rows["catch"][~own & lacking(edge)].sum() > _MISSED_SHARE * rows["catch"][~own].sum():
-            short.append(year)
+    years, periods, catch = rows["year"], rows[part], rows["catch"]
+    first, last = years.min(), years.max()
+    lacking = {first: periods < periods[years == first].min(), last: periods > periods[years == last].max()}
+    short = [
+        year
+        for year, missed in lacking.items()
+        if catch[missed].sum() > _MISSED_SHARE * catch[years != year].sum()
+    ]
     message = (
         f"The logbook covers only part of the usual season in {years_text(short)}, so that catch may be too low. "
         "Choose whole years with the data step's `years`, or add a record with zeros if the fishery was closed."

@@ -210,7 +210,7 @@ def _build(registry: Registry) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
-        # The process is ours. Collecting garbage while libraries load, and at exit, costs a fifth of a short run.
+        # The process is ours. Collecting garbage while libraries load, and at exit, slows a short run.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):

@@ -78,7 +78,7 @@ def _type_text(annotation: Any) -> str:
         return ", ".join(map(_toml, parts))
     if origin in (list, tuple):
         return "list"
-    if origin is dict or _is_table(annotation):
+    if origin is dict or is_table(annotation):
         return "table"
     if parts:
         return " or ".join(dict.fromkeys(_type_text(part) for part in parts if part is not type(None)))
@@ -86,14 +86,14 @@ def _type_text(annotation: Any) -> str:
 
 
 def _tables_in(annotation: Any) -> Iterator[tuple[str, type[BaseModel]]]:
-    if _is_table(annotation):
+    if is_table(annotation):
         yield "", annotation
     step = {dict: ".NAME", list: "[]"}.get(get_origin(annotation), "")
     for part in get_args(annotation):
         yield from ((step + path, table) for path, table in _tables_in(part))
 
 
-def _is_table(annotation: Any) -> bool:
+def is_table(annotation: Any) -> bool:
     return (
         get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel)
     )

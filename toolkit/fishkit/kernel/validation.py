@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 
 from fishkit.contracts.errors import did_you_mean
+from fishkit.kernel.keys import is_table
 from fishkit.kernel.locations import KeyPath
 
 M = TypeVar("M", bound=BaseModel)
@@ -81,7 +82,7 @@ def _shown(value: object) -> str:
 
 
 def _fields(annotation: Any) -> dict[str, Any]:
-    if get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+    if is_table(annotation):
         return {field.alias or name: field.annotation for name, field in annotation.model_fields.items()}
     return {}
 

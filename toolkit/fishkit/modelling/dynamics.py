@@ -53,7 +53,7 @@ def fish_for_catch(
     surplus = (production(curve, biomass) - catch) / biomass
     gentle = catch < _GENTLE * biomass and abs(surplus) < _GENTLE and curve[0] < 2 and not curve[2] > 2
     if gentle:
-        # Far from any second root, a close guess is safe from either side, and halves the work.
+        # Far from any second root, a close guess is safe from either side, and saves steps.
         f = catch / biomass / (1 + surplus / 2)
         slope += f / 2
     last_f = last_gap = last_end = math.nan
@@ -85,9 +85,8 @@ def integrate(curve: Curve, biomass: float, f: float, years: float) -> tuple[flo
             return end, biomass * (net + math.log(biomass / end)) / crowding
         gain = math.expm1(net)
         x = crowding * (gain / net if net != 0 else 1.0)
-        return biomass * (1 + gain if net > -1 else math.exp(net)) / (1 + x), biomass * math.log1p(
-            x
-        ) / crowding
+        growth = 1 + gain if net > -1 else math.exp(net)
+        return biomass * growth / (1 + x), biomass * math.log1p(x) / crowding
     start = math.log(biomass / unfished)
     offset = -start if alpha == 0 else math.expm1(-alpha * start) / alpha
     speed = (rate * max(1.0, math.exp(alpha * start), abs(start) / 2) + f * max(1.0, alpha)) * years
