@@ -7,7 +7,7 @@ import pytest
 
 from support import ROOT, SCENARIOS, cli
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -33,19 +33,19 @@ def test_the_tutorial_leads_from_data_to_advice(tmp_path, monkeypatch):
 def test_the_examples_of_a_scenario_and_of_python_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "bream.csv").write_bytes((SCENARIOS / "data" / "simulated_stock.csv").read_bytes())
-    (tmp_path / "bream.toml").write_text(*blocks("scenarios.md", "toml"))
+    (tmp_path / "bream.toml").write_text(*blocks("how-to/scenarios.md", "toml"))
     assert cli("run", "bream.toml").status == 0
     names = {}
-    exec(*blocks("scenarios.md", "python"), names)
+    exec(*blocks("how-to/scenarios.md", "python"), names)
     assert names["run"]["fit.fox"].values["verdict"] == "usable"
 
 
 def test_the_plugin_tutorial_ranks_a_new_estimator_that_passes_the_checks(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    plugin, tests = blocks("plugins.md", "python")
+    plugin, tests = blocks("how-to/plugins.md", "python")
     (tmp_path / "annealing.py").write_text(plugin)
-    commands = [line for block in blocks("plugins.md", "sh") for line in block.splitlines()]
+    commands = [line for block in blocks("how-to/plugins.md", "sh") for line in block.splitlines()]
     finished = [cli(*shlex.split(line)[1:]) for line in commands if line.startswith("fishkit")]
     assert [each.status for each in finished] == [0, 0, 0]
     assert re.search(r"(?m)^ *\d+ +(fit\.)?annealing +usable", finished[1].out)

@@ -1,6 +1,6 @@
 """Saul & Die's findings, and each CPUE method's score, over 20 replicates at full scale.
 
-It prints the figures of docs/fleet.md and docs/cpue.md. Name parts to run only those: `fleet_findings.py a c`.
+It prints the figures of fleet.md and cpue.md in docs/how-to. Name parts to run only those: `fleet_findings.py a c`.
 """
 
 import sys

@@ -267,7 +267,7 @@ def test_the_bundled_scenario_lists_every_built_in_estimator():
 
 
 def test_the_manuals_example_runs(tmp_path):
-    page = (ROOT / "docs" / "trials.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "how-to" / "trials.md").read_text(encoding="utf-8")
     (tmp_path / "trial.toml").write_text(page.split("```toml")[1].split("```")[0])
     (tmp_path / "bream.csv").write_bytes((SCENARIOS / "data" / "simulated_stock.csv").read_bytes())
     finished = fishkit.run(tmp_path / "trial.toml", settings={"trial.like_mine.replicates": 2})
