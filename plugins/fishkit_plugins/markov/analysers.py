@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from fishkit import Context, InputError, MarkovAnalyser, Mistake, Result, StateHistory
+from fishkit_plugins.markov.chains.estimates import by_era
 from fishkit_plugins.markov.options import ChainOptions
-from fishkit_plugins.markov.tallies import by_era
 
 MAX_NODES = 360
 MAX_ROWS = 500_000
@@ -29,7 +29,7 @@ class Dominance(MarkovAnalyser):
             raise InputError(*mistakes)
 
     def analyse(self, history: StateHistory, options: ChainOptions, context: Context) -> Result:
-        from fishkit_plugins.markov.analysis import analyse
+        from fishkit_plugins.markov.findings.analysis import analyse
 
         return analyse(history, self.seasons(history), options, context)
 

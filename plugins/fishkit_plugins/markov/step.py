@@ -25,28 +25,28 @@ class MarkovStep(StepKind):
     selector = Selector("analyser", MarkovAnalyser)
 
     def mistakes(self, options: MarkovOptions, registry: Registry) -> Iterator[Mistake]:
-        from fishkit_plugins.markov.sources import key_mistakes
+        from fishkit_plugins.markov.sources.choice import key_mistakes
 
         return key_mistakes(options)
 
     def check(self, options: MarkovOptions, context: Context) -> None:
-        from fishkit_plugins.markov.sources import read
+        from fishkit_plugins.markov.sources.choice import find_history
 
         analyser = context.registry.get(MarkovAnalyser, options.analyser)
-        analyser.check(read(options, context).history, options)
+        analyser.check(find_history(options, context).history, options)
 
     def run(self, options: MarkovOptions, context: Context) -> Result:
-        from fishkit_plugins.markov.calendar import calendar
-        from fishkit_plugins.markov.sources import read
+        from fishkit_plugins.markov.findings.calendar import calendar
+        from fishkit_plugins.markov.sources.choice import find_history
 
-        reading = read(options, context)
+        source = find_history(options, context)
         analyser = context.registry.get(MarkovAnalyser, options.analyser)
         # Groups and simulated data reach here unchecked.
-        analyser.check(reading.history, options)
-        found = analyser.analyse(reading.history, options, context)
+        analyser.check(source.history, options)
+        found = analyser.analyse(source.history, options, context)
         if not isinstance(found, Result):
             raise TypeError(f"it returned {type(found).__name__}, not a fishkit.Result")
-        shown = calendar(reading)
+        shown = calendar(source)
         own_charts = {chart.name for chart in found.charts}
         charts = [] if "periods" in found.tables else [c for c in shown.charts if c.name not in own_charts]
         brief = found.brief and replace(found.brief, charts=[*(c.name for c in charts), *found.brief.charts])
@@ -54,8 +54,8 @@ class MarkovStep(StepKind):
             found,
             values={**shown.values, **found.values},
             tables={**found.tables, **{k: v for k, v in shown.tables.items() if k not in found.tables}},
-            warnings=[*reading.warnings, *shown.warnings, *found.warnings],
+            warnings=[*source.warnings, *shown.warnings, *found.warnings],
             charts=[*charts, *found.charts],
-            summary=[*shown.summary, *reading.notes, *found.summary],
+            summary=[*shown.summary, *source.notes, *found.summary],
             brief=brief,
         )

@@ -5,15 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from fishkit import Brief, Caveat, Chart, Context, Layer, Result, StateHistory, number_text
-from fishkit_plugins.markov.adequacy import adequacy
-from fishkit_plugins.markov.chain import Chain
-from fishkit_plugins.markov.intervals import limiting_intervals, transition_intervals
+from fishkit_plugins.markov.arrays import Integers
+from fishkit_plugins.markov.chains.chain import Chain
+from fishkit_plugins.markov.chains.estimates import (
+    by_era,
+    by_season,
+    limiting_intervals,
+    row_shares,
+    transition_intervals,
+)
+from fishkit_plugins.markov.findings.adequacy import adequacy
+from fishkit_plugins.markov.findings.outlook import approach, forecast
+from fishkit_plugins.markov.findings.structure import structure_warnings
+from fishkit_plugins.markov.findings.tables import Labels
 from fishkit_plugins.markov.options import ChainOptions
-from fishkit_plugins.markov.outlook import approach, forecast
-from fishkit_plugins.markov.reading import Integers
-from fishkit_plugins.markov.structure import structure_warnings
-from fishkit_plugins.markov.tables import Labels
-from fishkit_plugins.markov.tallies import by_era, by_season, row_shares
 from fishkit_plugins.markov.wording import listed, percent, season_names
 
 # A matrix with more columns than this does not fit a console.

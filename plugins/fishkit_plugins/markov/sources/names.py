@@ -8,11 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat
-from fishkit_plugins.markov.reading import Integers, folded
+from fishkit import Caveat, MarkovOptions
+from fishkit_plugins.markov.arrays import Integers
 from fishkit_plugins.markov.wording import listed
 
 _MISSING = {"", "na", "n/a", "nan", "?", "-", "–", "—"}
+
+
+def folded(name: object) -> str:
+    """What is left of a name when capitals and spacing do not count."""
+    return " ".join(str(name).replace("_", " ").split()).casefold()
+
+
+def stated(options: MarkovOptions) -> list[str]:
+    return [str(state) for state in options.states or ()]
 
 
 def encode(cells: Any, real: Collection[str] = ()) -> tuple[list[str], Integers, list[Caveat]]:

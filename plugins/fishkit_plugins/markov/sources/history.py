@@ -10,31 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishkit import Caveat, InputError, MarkovOptions, Mistake, StateHistory
-
-Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from fishkit_plugins.markov.arrays import Integers
+from fishkit_plugins.markov.sources.names import folded, stated
 
 MAX_STATES = 200
 MAX_MISTAKES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class FoundHistory:
     """`details` are more columns for the table of periods, each of shape (observed,)."""
 
     history: StateHistory
     warnings: Sequence[Caveat] = ()
     notes: Sequence[str] = ()
     details: dict[str, NDArray[Any]] = field(default_factory=dict)
-
-
-def folded(name: object) -> str:
-    """What is left of a name when capitals and spacing do not count."""
-    return " ".join(str(name).replace("_", " ").split()).casefold()
-
-
-def stated(options: MarkovOptions) -> list[str]:
-    return [str(state) for state in options.states or ()]
 
 
 def ordered_history(

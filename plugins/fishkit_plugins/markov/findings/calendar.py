@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, Chart, Layer, Result, StateHistory
-from fishkit_plugins.markov.reading import Reading
+from fishkit_plugins.markov.sources.history import FoundHistory
 from fishkit_plugins.markov.wording import counted, listed, season_names
 
 # 500 years of months. Beyond that a calendar is unreadable, and would swamp every report.
 MAX_SHOWN = 6000
 
 
-def calendar(reading: Reading) -> Result:
-    history = reading.history
+def calendar(source: FoundHistory) -> Result:
+    history = source.history
     transitions = None if history.counts is None else int(history.counts.sum())
     values = {"states": len(history.states), "transitions": transitions, "periods": None, "missing": None}
     if history.matrix is not None:
@@ -29,7 +29,7 @@ def calendar(reading: Reading) -> Result:
     ]
     if last - first >= MAX_SHOWN:
         summary.append(f"The calendar shows only the last {MAX_SHOWN:,} periods.")
-    periods, wide = _tables(reading, max(first, last - MAX_SHOWN + 1), last)
+    periods, wide = _tables(source, max(first, last - MAX_SHOWN + 1), last)
     seasonal = history.per_year > 1
     layer = Layer("heatmap", "periods", periods.columns[0], "season" if seasonal else "state", value="state")
     x_label = str(periods.columns[0]).capitalize()
@@ -45,13 +45,13 @@ def calendar(reading: Reading) -> Result:
     )
 
 
-def _tables(reading: Reading, first: int, last: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _tables(source: FoundHistory, first: int, last: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each period, and a row for each year. Both run over whole years."""
-    history, seasons = reading.history, reading.history.per_year
+    history, seasons = source.history, source.history.per_year
     years = np.arange(first // seasons, last // seasons + 1)
     shown = slice(np.searchsorted(history.periods, years[0] * seasons), None)
     columns = {"state": np.array(history.states, object)[history.codes[shown]]}
-    columns |= {name: cells[shown] for name, cells in reading.details.items()}
+    columns |= {name: cells[shown] for name, cells in source.details.items()}
     every = np.arange(years[0] * seasons, (years[-1] + 1) * seasons)
     periods = pd.DataFrame(columns, history.periods[shown]).reindex(every).reset_index(drop=True)
     wide = pd.DataFrame(periods["state"].to_numpy().reshape(-1, seasons), columns=season_names(history))

@@ -8,7 +8,9 @@ from decimal import Decimal
 import numpy as np
 
 from fishkit import Caveat, MarkovOptions, Mistake, StateHistory
-from fishkit_plugins.markov.reading import MAX_STATES, Floats, Reading, stated
+from fishkit_plugins.markov.arrays import Floats
+from fishkit_plugins.markov.sources.history import MAX_STATES, FoundHistory
+from fishkit_plugins.markov.sources.names import stated
 
 # numpy draws tables with given margins up to this total.
 MAX_COUNT = 10**9 - 1
@@ -20,7 +22,7 @@ def matrix_mistakes(rows: list[list[float]], names: list[str]) -> Iterator[Mista
         yield Mistake(problem, key="matrix")
 
 
-def from_matrix(rows: list[list[float]], options: MarkovOptions) -> Reading:
+def from_matrix(rows: list[list[float]], options: MarkovOptions) -> FoundHistory:
     matrix = np.array(rows, float)
     names = tuple(stated(options) or map(str, range(1, len(matrix) + 1)))
     totals = matrix.sum(axis=1)
@@ -39,7 +41,7 @@ def from_matrix(rows: list[list[float]], options: MarkovOptions) -> Reading:
             notes.append(
                 f"Its rows miss 1 by up to {worst:.2g}, as rounding would, and were scaled to sum to 1."
             )
-    return Reading(StateHistory(names, unit=options.period or "period", matrix=matrix), warnings, notes)
+    return FoundHistory(StateHistory(names, unit=options.period or "period", matrix=matrix), warnings, notes)
 
 
 def _holds_counts(matrix: Floats) -> bool:

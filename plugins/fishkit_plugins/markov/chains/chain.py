@@ -6,12 +6,9 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fishkit_plugins.markov.elimination import stationary, until_exit
-from fishkit_plugins.markov.reading import Floats, Integers
-
-Mask = NDArray[np.bool_]
+from fishkit_plugins.markov.arrays import Floats, Integers, Mask
+from fishkit_plugins.markov.chains.elimination import stationary, until_exit
 
 
 class Chain:

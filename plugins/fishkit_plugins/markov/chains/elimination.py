@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fishkit_plugins.markov.reading import Floats
+from fishkit_plugins.markov.arrays import Floats
 
 
 def stationary(matrices: Floats) -> Floats:

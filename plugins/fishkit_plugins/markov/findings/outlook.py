@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fishkit import Chart, Guide, Layer, Result, StateHistory
-from fishkit_plugins.markov.chain import Chain
-from fishkit_plugins.markov.reading import Floats
-from fishkit_plugins.markov.tables import long_table
+from fishkit_plugins.markov.arrays import Floats
+from fishkit_plugins.markov.chains.chain import Chain
+from fishkit_plugins.markov.findings.tables import long_table
 from fishkit_plugins.markov.wording import percent
 
 _LEAST_STEPS, _MOST_STEPS = 8, 60

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, InputError, MarkovOptions, Mistake, Records, StateHistory, did_you_mean
-from fishkit_plugins.markov.dates import periods_per
-from fishkit_plugins.markov.layouts import Landings, is_total, read_landings
-from fishkit_plugins.markov.reading import Floats, Integers, Reading, folded, ordered_history, stated
+from fishkit_plugins.markov.arrays import Floats, Integers
+from fishkit_plugins.markov.sources.dates import periods_per
+from fishkit_plugins.markov.sources.history import FoundHistory, ordered_history
+from fishkit_plugins.markov.sources.landings import Landings, is_total, read_landings
+from fishkit_plugins.markov.sources.names import folded, stated
 from fishkit_plugins.markov.wording import listed, periods_text
 
 # Sums of the same decimals in another order differ by less than this.
@@ -22,7 +24,7 @@ _TIE_RULES = {
 }
 
 
-def from_landings(records: Records, options: MarkovOptions) -> Reading:
+def from_landings(records: Records, options: MarkovOptions) -> FoundHistory:
     landings = read_landings(records, options)
     rivals, rival_of = _rivals(landings.names, options)
     unit = options.period or landings.unit
@@ -42,7 +44,7 @@ def from_landings(records: Records, options: MarkovOptions) -> Reading:
         *landings.warnings,
         *_doubts(history, options, periods[sharing > 1], blank, _incomplete(landings, parts)),
     ]
-    return Reading(history, warnings, list(_notes(landings.names, rivals, rival_of, history)), details)
+    return FoundHistory(history, warnings, list(_notes(landings.names, rivals, rival_of, history)), details)
 
 
 def _rivals(species: list[str], options: MarkovOptions) -> tuple[list[str], Integers]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishkit import Context
-from fishkit_plugins.markov.reading import Integers
+from fishkit_plugins.markov.arrays import Integers
 
 MAX_PERMUTED_CELLS = 30_000
 _LEAST_EXPECTED = 10

@@ -7,25 +7,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fishkit import InputError, MarkovOptions, Mistake, Records, did_you_mean
-from fishkit_plugins.markov.dates import per_year, refuse_repeats, row_periods, time_columns
-from fishkit_plugins.markov.names import encode
-from fishkit_plugins.markov.reading import (
-    MAX_MISTAKES,
-    Integers,
-    Reading,
-    folded,
-    ordered_history,
-    stated,
-)
+from fishkit_plugins.markov.arrays import Integers
+from fishkit_plugins.markov.sources.dates import per_year, refuse_repeats, row_periods, time_columns
+from fishkit_plugins.markov.sources.history import MAX_MISTAKES, FoundHistory, ordered_history
+from fishkit_plugins.markov.sources.names import encode, folded, stated
 
 
-def from_sequence(sequence: Sequence[object], options: MarkovOptions) -> Reading:
+def from_sequence(sequence: Sequence[object], options: MarkovOptions) -> FoundHistory:
     names, codes, warnings = encode(np.array(sequence, object), stated(options))
     if strangers := list(_strangers(names, codes, options)):
         raise InputError(*(Mistake(f"Item {at + 1}: {problem}", key="sequence") for at, problem in strangers))
     unit = options.period or ("period" if options.first_year is None else "year")
     first = (1 if options.first_year is None else options.first_year) * per_year(unit)
-    return Reading(ordered_history(names, codes, first + np.arange(len(codes)), unit, options), warnings)
+    return FoundHistory(ordered_history(names, codes, first + np.arange(len(codes)), unit, options), warnings)
 
 
 def state_column(records: Records, options: MarkovOptions) -> str | None:
@@ -47,7 +41,7 @@ def state_column(records: Records, options: MarkovOptions) -> str | None:
     return others[0] if len(others) == 1 and not numbers else None
 
 
-def from_column(records: Records, column: str, options: MarkovOptions) -> Reading:
+def from_column(records: Records, column: str, options: MarkovOptions) -> FoundHistory:
     lines = records.frame.index.to_numpy()
     names, codes, warnings = encode(records.frame[column], stated(options))
     if strangers := list(_strangers(names, codes, options)):
@@ -65,7 +59,7 @@ def from_column(records: Records, column: str, options: MarkovOptions) -> Readin
         )
         raise InputError(Mistake(problem, key="period"))
     order = np.argsort(periods, kind="stable")
-    return Reading(ordered_history(names, codes[order], periods[order], unit, options), warnings, notes)
+    return FoundHistory(ordered_history(names, codes[order], periods[order], unit, options), warnings, notes)
 
 
 def _strangers(names: list[str], codes: Integers, options: MarkovOptions) -> Iterator[tuple[int, str]]:

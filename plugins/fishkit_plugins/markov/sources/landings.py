@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, InputError, MarkovOptions, Records
-from fishkit_plugins.markov.dates import refuse_repeats, row_periods, time_columns
-from fishkit_plugins.markov.names import encode
-from fishkit_plugins.markov.reading import MAX_MISTAKES, Floats, Integers, folded, stated
+from fishkit_plugins.markov.arrays import Floats, Integers
+from fishkit_plugins.markov.sources.dates import refuse_repeats, row_periods, time_columns
+from fishkit_plugins.markov.sources.history import MAX_MISTAKES
+from fishkit_plugins.markov.sources.names import encode, folded, stated
 from fishkit_plugins.markov.wording import listed
 
 _ROLES = ("year", "quarter", "month", "catch", "effort", "index", "replicate", "vessel", "gear", "state")

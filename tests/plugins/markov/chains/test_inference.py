@@ -6,8 +6,8 @@ from scipy import stats
 from statsmodels.stats.proportion import proportion_confint
 
 import fishkit
-from fishkit_plugins.markov.contingency import g_test
-from fishkit_plugins.markov.intervals import limiting_intervals, transition_intervals
+from fishkit_plugins.markov.chains.contingency import g_test
+from fishkit_plugins.markov.chains.estimates import limiting_intervals, transition_intervals
 from support import codes
 
 STICKY = [[0.8, 0.2], [0.3, 0.7]]

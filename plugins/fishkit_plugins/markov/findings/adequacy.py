@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, Context, Result, StateHistory
-from fishkit_plugins.markov.contingency import g_test
+from fishkit_plugins.markov.arrays import Integers
+from fishkit_plugins.markov.chains.contingency import g_test
+from fishkit_plugins.markov.chains.estimates import by_era, by_season, triples
 from fishkit_plugins.markov.options import ChainOptions
-from fishkit_plugins.markov.reading import Integers
-from fishkit_plugins.markov.tallies import by_era, by_season, triples
 
 SIGNIFICANT = 0.05
 _COLUMNS = ["test", "statistic", "df", "p_value", "method", "finding"]

@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from fishkit import Context, InputError, MarkovOptions, Mistake, Records
-from fishkit_plugins.markov.landings import from_landings
-from fishkit_plugins.markov.matrix import from_matrix, matrix_mistakes
-from fishkit_plugins.markov.reading import MAX_STATES, Reading, folded, stated
-from fishkit_plugins.markov.states import from_column, from_sequence, state_column
+from fishkit_plugins.markov.sources.dominance import from_landings
+from fishkit_plugins.markov.sources.history import MAX_STATES, FoundHistory
+from fishkit_plugins.markov.sources.matrix import from_matrix, matrix_mistakes
+from fishkit_plugins.markov.sources.names import folded, stated
+from fishkit_plugins.markov.sources.states import from_column, from_sequence, state_column
 
 # The keys that each source has a use for, besides `states`.
 _USES = {
@@ -38,24 +39,24 @@ def key_mistakes(options: MarkovOptions) -> Iterator[Mistake]:
         yield from matrix_mistakes(options.matrix, names)
 
 
-def read(options: MarkovOptions, context: Context) -> Reading:
+def find_history(options: MarkovOptions, context: Context) -> FoundHistory:
     if options.matrix is not None:
         _refuse_idle_keys(options, "a matrix")
         return from_matrix(options.matrix, options)
     if options.sequence is not None:
         _refuse_idle_keys(options, "a sequence")
-        reading = from_sequence(options.sequence, options)
+        source = from_sequence(options.sequence, options)
     else:
         records = context.take(options.data, Records)
         column = state_column(records, options)
         _refuse_idle_keys(options, "a column of states" if column else "landings")
-        reading = from_column(records, column, options) if column else from_landings(records, options)
-    if not len(reading.history.runs()):
-        unit = reading.history.unit
+        source = from_column(records, column, options) if column else from_landings(records, options)
+    if not len(source.history.runs()):
+        unit = source.history.unit
         remedy = "Give more periods" + (", or sum landings over a longer `period`." if options.data else ".")
         problem = f"No two {unit}s in a row have a state, so there is no transition to count. {remedy}"
         raise InputError(Mistake(problem, key="data" if options.data else "sequence"))
-    return reading
+    return source
 
 
 def _refuse_idle_keys(options: MarkovOptions, source: str) -> None:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fishkit import Caveat, StateHistory
-from fishkit_plugins.markov.chain import Chain
-from fishkit_plugins.markov.reading import Integers
-from fishkit_plugins.markov.tables import Labels
+from fishkit_plugins.markov.arrays import Integers
+from fishkit_plugins.markov.chains.chain import Chain
+from fishkit_plugins.markov.findings.tables import Labels
 from fishkit_plugins.markov.wording import listed
 
 FEW_TRANSITIONS = 10

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import quantecon
 
-from fishkit_plugins.markov.chain import Chain
+from fishkit_plugins.markov.chains.chain import Chain
 
 
 def random_matrix(rng, density):

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fishkit import InputError, Mistake, Records, StateHistory
-from fishkit_plugins.markov.reading import MAX_MISTAKES, Integers, folded
+from fishkit_plugins.markov.arrays import Integers
+from fishkit_plugins.markov.sources.history import MAX_MISTAKES
+from fishkit_plugins.markov.sources.names import folded
 
 _COUNTERS = ("period", "time", "t", "step")
 # Small enough that a period and a species fit in one integer.

@@ -1,0 +1,1 @@
+"""What an analysis reports, as tables, charts, warnings and sentences."""

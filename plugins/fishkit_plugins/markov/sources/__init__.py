@@ -1,0 +1,1 @@
+"""Finds the state of each period: from landings, a column of states, a sequence or a matrix."""
