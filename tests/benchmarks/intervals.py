@@ -36,7 +36,7 @@ def bootstrap_speed():
     def ours():
         return fit_to(data, plugins=registry, dynamics="discrete", bootstrap=REFITS)
 
-    from fishkit_plugins.assessment.resampling import resampled_observations
+    from fishkit_plugins.assessment.intervals.resampling import resampled_observations
 
     fit = ours().product(fishkit.Fit)
     # The step's own stream gives the baseline the very same data sets.

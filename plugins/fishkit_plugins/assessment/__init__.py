@@ -7,17 +7,17 @@ import fishkit
 
 @fishkit.hook
 def fishkit_steps() -> list[fishkit.StepKind]:
-    from fishkit_plugins.assessment.advice import AdviceStep
-    from fishkit_plugins.assessment.compare_step import CompareStep
-    from fishkit_plugins.assessment.diagnose import DiagnoseStep
-    from fishkit_plugins.assessment.economics import EconomicsStep
-    from fishkit_plugins.assessment.fit_step import FitStep
+    from fishkit_plugins.assessment.comparison.step import CompareStep
+    from fishkit_plugins.assessment.fitting.step import FitStep
+    from fishkit_plugins.assessment.management.advice import AdviceStep
+    from fishkit_plugins.assessment.management.economics import EconomicsStep
+    from fishkit_plugins.assessment.validation.diagnose import DiagnoseStep
 
     return [FitStep(), CompareStep(), DiagnoseStep(), EconomicsStep(), AdviceStep()]
 
 
 @fishkit.hook
 def fishkit_commands() -> list[fishkit.Command]:
-    from fishkit_plugins.assessment.compare_command import CompareCommand
+    from fishkit_plugins.assessment.comparison.command import CompareCommand
 
     return [CompareCommand()]

@@ -1,7 +1,8 @@
-"""The likelihood around a fit's optimum, for the Hessian and the profile."""
+"""The likelihood around a fit's optimum, and intervals from its curvature by the delta method."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,14 +10,19 @@ import numpy as np
 from scipy.special import stdtrit
 
 from fishkit import Draws, Fit
-from fishkit_plugins.assessment.fitting import floors
-from fishkit_plugins.assessment.uncertainty import Uncertainty
+from fishkit_plugins.assessment.fits import floors
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 # Stands in for no information at all about a direction.
 _WIDEST_ERROR = 1e4
+_DRAWS = 1000
+_CANDIDATES = 4000
+_FEWEST_DRAWS = 100
+# Over a wider interval those straight lines lead to impossible stocks, and so to false probabilities.
+_WIDEST_SPAN = 100.0
 
 
-def short_steps(axes: Any) -> Any:
+def _short_steps(axes: Any) -> Any:
     """Rows of one standard error each, shortened for differencing."""
     lengths = np.linalg.norm(axes, axis=1, keepdims=True)
     return axes / lengths * np.clip(1e-3 * lengths, 1e-13, 1e-6)
@@ -70,7 +76,7 @@ class Surface:
         # Each pass differences along the last one's axes, which a very narrow valley needs.
         axes = 1e-4 * np.eye(self._free, self.size)
         for _ in range(3 if self._free else 0):
-            steps = short_steps(axes)
+            steps = _short_steps(axes)
             ahead, behind = (
                 [self.problem.misfit(p)[1][:-1] for p in self._points(s * steps)] for s in (1, -1)
             )
@@ -135,3 +141,25 @@ class Surface:
         shifts[:, self._with_q] = offsets[:, self._free :]
         observed = self.problem.observed + np.repeat(shifts, self._counts, axis=1)
         return self.problem.draws(self._points(offsets), "surface", observed)
+
+
+def hessian_uncertainty(surface: Surface, rng: np.random.Generator) -> Uncertainty:
+    axes = surface.root.T
+    steps = _short_steps(axes)
+    outputs = surface.outputs(np.vstack([np.zeros(surface.size), steps, -steps]))
+    centre, ahead, behind = np.split(outputs, [1, 1 + surface.size])
+    # The change in each output for one standard error along each axis.
+    slopes = (ahead - behind) / 2 * (np.linalg.norm(axes, axis=1) / np.linalg.norm(steps, axis=1))[:, None]
+    half_width = surface.t * np.linalg.norm(slopes, axis=0)
+
+    # Student's t, as the intervals use. Outputs follow the same straight lines, since running the
+    # catches through parameters just off the ridge would collapse the stock.
+    spread = np.sqrt(surface.spare / rng.chisquare(surface.spare, (_CANDIDATES, 1)))
+    errors = spread * rng.standard_normal((_CANDIDATES, surface.size))
+    offsets = errors @ axes
+    errors = errors[((offsets >= surface.lower) & (offsets <= surface.upper)).all(axis=1)][:_DRAWS]
+    found = surface.uncertainty("hessian", centre[0] - half_width, centre[0] + half_width, None)
+    widest = np.nanmax([found.span(name) for name in ("msy", "bmsy", "b_bmsy", "f_fmsy")])
+    if len(errors) < _FEWEST_DRAWS or not widest < _WIDEST_SPAN:
+        return found
+    return replace(found, draws=surface.as_draws("hessian", centre + errors @ slopes))

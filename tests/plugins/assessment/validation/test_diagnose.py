@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fishkit_plugins.assessment import statistics
+from fishkit_plugins.assessment.validation import statistics
 from fishkit_plugins.starters.samples.estimator import SampleEstimator
 from simulation import stock
 from support import codes, fit_to, run_on

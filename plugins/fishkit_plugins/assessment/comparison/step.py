@@ -25,10 +25,10 @@ from fishkit import (
     TrueAbundance,
     number_text,
 )
-from fishkit_plugins.assessment.depletion import depletion_result
-from fishkit_plugins.assessment.fitting import DERIVED, PARAMETERS
-from fishkit_plugins.assessment.ranking import Ranking, by_data, comparable_aic, rank
-from fishkit_plugins.assessment.uncertainty import Uncertainty
+from fishkit_plugins.assessment.comparison.depletion import depletion_result
+from fishkit_plugins.assessment.comparison.ranking import Ranking, by_data, comparable_aic, rank
+from fishkit_plugins.assessment.fits import DERIVED, PARAMETERS
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 _SHOWN = ["rank", "fit", "verdict", "mase", "msy", "emsy", "b_bmsy", "f_fmsy", "r", "K", "q"]
 _WITH_INTERVALS = {"msy": "MSY", "b_bmsy": "B/Bmsy"}

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fishkit import Context, Estimator, Fit, number_text
-from fishkit_plugins.assessment import statistics
-from fishkit_plugins.assessment.fitting import refit
-from fishkit_plugins.assessment.hindcast import Hindcast
+from fishkit_plugins.assessment.fits import refit
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import residual_values
-from fishkit_plugins.assessment.statistics import SIGNIFICANCE
-from fishkit_plugins.assessment.uncertainty import Uncertainty
-from fishkit_plugins.assessment.verdict import PLAUSIBLE_SHAPE, WIDEST_STATUS_SPAN, bound_doubts
+from fishkit_plugins.assessment.validation import statistics
+from fishkit_plugins.assessment.validation.hindcast import Hindcast
+from fishkit_plugins.assessment.validation.statistics import SIGNIFICANCE
+from fishkit_plugins.assessment.validation.verdict import PLAUSIBLE_SHAPE, WIDEST_STATUS_SPAN, bound_doubts
 
 _RHO = (-0.15, 0.20)
 _JITTERS = 10

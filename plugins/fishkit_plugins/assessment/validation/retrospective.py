@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Context, Fit
-from fishkit_plugins.assessment.fitting import refit
+from fishkit_plugins.assessment.fits import refit
 from fishkit_plugins.assessment.observations import indexed_years
 
 _QUANTITIES = ("b_bmsy", "f_fmsy", "biomass", "f")

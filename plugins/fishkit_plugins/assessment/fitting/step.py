@@ -29,10 +29,10 @@ from fishkit import (
     TrueAbundance,
     did_you_mean,
 )
-from fishkit_plugins.assessment.fit_result import fit_result
-from fishkit_plugins.assessment.fitting import floors, make_fit
-from fishkit_plugins.assessment.uncertainty import Uncertainty, from_draws
-from fishkit_plugins.assessment.verdict import correlation_notes, doubts
+from fishkit_plugins.assessment.fits import floors, make_fit
+from fishkit_plugins.assessment.fitting.result import fit_result
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty, from_draws
+from fishkit_plugins.assessment.validation.verdict import correlation_notes, doubts
 
 
 class FitStep(StepKind):
@@ -153,20 +153,19 @@ def _require_obedience(fit: Fit) -> None:
 
 def _uncertainty(fit: Fit, context: Context) -> Uncertainty:
     if fit.options.bootstrap:
-        from fishkit_plugins.assessment.bootstrap import bootstrap_uncertainty
+        from fishkit_plugins.assessment.intervals.bootstrap import bootstrap_uncertainty
 
         return bootstrap_uncertainty(fit, context)
     if fit.estimate.problem is None or not fit.estimate.problem.estimated:
         found = from_draws(fit, fit.draws) if fit.draws else Uncertainty()
         message = f"{fit.options.estimator} has no likelihood to profile here. Use `bootstrap` for intervals."
         return replace(found, notes=[Caveat("no-profile", message)]) if fit.options.profile else found
-    from fishkit_plugins.assessment.hessian import hessian_uncertainty
-    from fishkit_plugins.assessment.surface import Surface
+    from fishkit_plugins.assessment.intervals.curvature import Surface, hessian_uncertainty
 
     surface = Surface(fit)
     found = hessian_uncertainty(surface, context.rng)
     if not fit.options.profile:
         return found
-    from fishkit_plugins.assessment.profile import profile_uncertainty
+    from fishkit_plugins.assessment.intervals.profile import profile_uncertainty
 
     return profile_uncertainty(surface, found.draws, context)

@@ -7,8 +7,8 @@ import math
 import pandas as pd
 
 from fishkit import CatchSeries, Chart, Fit, Guide, Layer
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import fitted_values, residual_values
-from fishkit_plugins.assessment.uncertainty import Uncertainty
 
 _WIDEST_DRAWN = 30.0
 

@@ -26,8 +26,8 @@ from fishkit import (
     StepKind,
     number_text,
 )
-from fishkit_plugins.assessment.fitting import doubt_warnings, valid_fit
-from fishkit_plugins.assessment.uncertainty import percentiles
+from fishkit_plugins.assessment.fits import doubt_warnings, valid_fit
+from fishkit_plugins.assessment.intervals.uncertainty import percentiles
 
 _GRID = np.linspace(0, 1, 21)[:, None]
 _REFINEMENTS = 9

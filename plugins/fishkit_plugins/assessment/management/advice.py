@@ -11,8 +11,8 @@ from pydantic import Field, model_validator
 
 import fishkit
 from fishkit import Brief, Caveat, Context, Fit, Options, Ref, Result, StepError, StepKind, number_text
-from fishkit_plugins.assessment.fitting import doubt_warnings, valid_fit
-from fishkit_plugins.assessment.status import status_sentence, status_values
+from fishkit_plugins.assessment.fits import doubt_warnings, valid_fit
+from fishkit_plugins.assessment.fitting.status import status_sentence, status_values
 
 _RULE_OF_KEY = {"fraction": "msy-fraction", "trigger": "precautionary", "percentile": "precautionary"}
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import Fit, number_text
-from fishkit_plugins.assessment.uncertainty import Uncertainty
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 # By whether B < Bmsy, and whether F > Fmsy.
 QUADRANTS = {(False, False): "green", (False, True): "orange", (True, False): "yellow", (True, True): "red"}

@@ -25,19 +25,19 @@ from fishkit import (
     StepKind,
     years_text,
 )
-from fishkit_plugins.assessment import checklist
-from fishkit_plugins.assessment.checklist import Check
-from fishkit_plugins.assessment.fitting import valid_fit
-from fishkit_plugins.assessment.hindcast import (
+from fishkit_plugins.assessment.fits import valid_fit
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
+from fishkit_plugins.assessment.observations import residual_table
+from fishkit_plugins.assessment.validation import checklist
+from fishkit_plugins.assessment.validation.checklist import Check
+from fishkit_plugins.assessment.validation.hindcast import (
     TOO_SHORT,
     Hindcast,
     hindcast,
     predictable_years,
     why_no_hindcast,
 )
-from fishkit_plugins.assessment.observations import residual_table
-from fishkit_plugins.assessment.retrospective import retrospective
-from fishkit_plugins.assessment.uncertainty import Uncertainty
+from fishkit_plugins.assessment.validation.retrospective import retrospective
 
 _RHO_VALUES = {
     "mohn_rho_b": "b_bmsy",

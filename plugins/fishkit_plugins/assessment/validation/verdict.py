@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fishkit import Bounds, CatchSeries, Caveat, Fit, History, number_text, years_text
-from fishkit_plugins.assessment.contrast import data_doubts, outside_knowledge
-from fishkit_plugins.assessment.statistics import SIGNIFICANCE, persistence_test
-from fishkit_plugins.assessment.uncertainty import Uncertainty
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
+from fishkit_plugins.assessment.validation.contrast import data_doubts, outside_knowledge
+from fishkit_plugins.assessment.validation.statistics import SIGNIFICANCE, persistence_test
 
 # Fmsy compares every growth model alike. These are Schaefer's r from 0.02 to 2.5.
 _PLAUSIBLE_FMSY = (0.01, 1.25)

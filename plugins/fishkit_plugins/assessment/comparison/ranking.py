@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from fishkit import Caveat, Context, Fit, years_text
-from fishkit_plugins.assessment.hindcast import (
+from fishkit_plugins.assessment.validation.hindcast import (
     TOO_SHORT,
     Hindcast,
     hindcast,
     predictable_years,
     why_no_hindcast,
 )
-from fishkit_plugins.assessment.statistics import SIGNIFICANCE, signed_rank_test
+from fishkit_plugins.assessment.validation.statistics import SIGNIFICANCE, signed_rank_test
 
 
 @dataclass

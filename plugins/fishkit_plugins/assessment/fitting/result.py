@@ -9,11 +9,16 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Brief, CatchSeries, Chart, Fit, History, Result
-from fishkit_plugins.assessment.fit_charts import fit_charts, history_charts, production_chart, status_cross
-from fishkit_plugins.assessment.fitting import DERIVED
+from fishkit_plugins.assessment.fits import DERIVED
+from fishkit_plugins.assessment.fitting.charts import (
+    fit_charts,
+    history_charts,
+    production_chart,
+    status_cross,
+)
+from fishkit_plugins.assessment.fitting.status import msy_sentence, status_sentence, status_values
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import residual_table
-from fishkit_plugins.assessment.status import msy_sentence, status_sentence, status_values
-from fishkit_plugins.assessment.uncertainty import Uncertainty
 
 _VERDICTS = {
     "doubtful": "Doubtful: read the warnings before using this.",

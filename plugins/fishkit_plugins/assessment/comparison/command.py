@@ -1,16 +1,41 @@
-"""The scenario behind `fishkit compare`: every installed estimator that suits the data."""
+"""`fishkit compare DATA`: a scenario of every installed estimator that suits the data."""
 
 from __future__ import annotations
 
 import contextlib
 import os
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 import fishkit
-from fishkit import CatchSeries, Estimator, GrowthModel, InputError, Mistake, Registry, StepError
+from fishkit import InputError, Mistake, Registry, StepError
+
+# The command line loads this file for its help, which must not wait for numpy.
+if TYPE_CHECKING:
+    from fishkit import CatchSeries, Estimator
 
 _HOW_TO_SET = "With no scenario, give a key as --set data.main.KEY=VALUE, such as --set data.main.sheet=2."
+
+
+class CompareCommand(fishkit.Command):
+    """Fit every suitable estimator to one data file, side by side."""
+
+    name = "compare"
+    runs_scenario = True
+
+    def call(
+        self,
+        registry: Registry,
+        data: Annotated[Path, typer.Argument(metavar="DATA", help="Year, catch, and effort or an index.")],
+        slow: Annotated[
+            bool, typer.Option("--all", help="Include slow estimators, such as state-space.")
+        ] = False,
+        settings: dict[str, Any] | None = None,
+    ) -> dict[str, Any]:
+        return comparison_scenario(registry, data, slow, settings or {})
 
 
 def comparison_scenario(
@@ -29,9 +54,9 @@ def comparison_scenario(
     except InputError as error:
         names_a_key = "`" in str(error) or " = " in str(error)
         raise InputError(*error.mistakes, *[_HOW_TO_SET] * names_a_key) from None
-    series = read["data.main"].product(CatchSeries)
+    series = read["data.main"].product(fishkit.CatchSeries)
     fits, left_out = {}, {}
-    for estimator in registry.all(Estimator):
+    for estimator in registry.all(fishkit.Estimator):
         if estimator.capabilities.slow and not slow:
             continue
         for name, keys in _comparisons(estimator, registry).items():
@@ -55,7 +80,7 @@ def _unsuitable(
 ) -> str | None:
     try:
         options = estimator.options(estimator=estimator.name, **keys)
-        model = registry.get(GrowthModel, options.model)
+        model = registry.get(fishkit.GrowthModel, options.model)
     except (ValueError, InputError):
         return "It needs keys of its own, so run it from a scenario."
     handled = estimator.capabilities.models

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from fishkit import Caveat, Context, Draws
-from fishkit_plugins.assessment.surface import Surface
-from fishkit_plugins.assessment.uncertainty import Uncertainty
+from fishkit_plugins.assessment.intervals.curvature import Surface
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 _STEP = 1e-7
 _SLACK = 1e-5

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit import CatchSeries, Context, Estimator, Fit, History
-from fishkit_plugins.assessment.fitting import refit
+from fishkit_plugins.assessment.fits import refit
 
 FEWEST_TRAINING_YEARS = 7
 FEWEST_PREDICTIONS = 3

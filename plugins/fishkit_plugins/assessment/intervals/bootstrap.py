@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from fishkit import Caveat, Context, Estimate, Estimator, Fit, number_text
-from fishkit_plugins.assessment.fitting import as_draws, fit_from, floors, refit
+from fishkit_plugins.assessment.fits import as_draws, fit_from, floors, refit
+from fishkit_plugins.assessment.intervals.resampling import resampled_observations, resampled_series
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty, from_draws, percentiles
 from fishkit_plugins.assessment.observations import fitted_values
-from fishkit_plugins.assessment.resampling import resampled_observations, resampled_series
-from fishkit_plugins.assessment.uncertainty import Uncertainty, from_draws, percentiles
 
 _FAST_BATCH = 250
 _MOST_FAILURES = 0.2

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import fishkit
-from fishkit_plugins.assessment.statistics import persistence_test
+from fishkit_plugins.assessment.validation.statistics import persistence_test
 from simulation import TRUTH, contrast, stock
 from support import codes, fit_to, run_on, shared
 

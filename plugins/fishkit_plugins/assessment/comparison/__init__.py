@@ -1,0 +1,1 @@
+"""Fits side by side: the `compare` step and command."""

@@ -1,0 +1,1 @@
+"""The `fit` step, and a fit as values, tables, charts and plain words."""

@@ -1,0 +1,1 @@
+"""How uncertain a fit is: by curvature, profile or bootstrap."""
