@@ -15,6 +15,6 @@ class DataStep(StepKind):
     source = True
 
     def run(self, options: DataOptions, context: Context) -> Result:
-        from fishkit_plugins.data.reading import read
+        from fishkit_plugins.data.products import read_products
 
-        return read(options, context)
+        return read_products(options, context)

@@ -1,1 +1,1 @@
-"""The built-in file formats."""
+"""Opens files, in the built-in formats and those of plugins."""

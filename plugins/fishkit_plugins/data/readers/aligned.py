@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from fishkit import InputError, Mistake
-from fishkit_plugins.data.layout import header_strength
-from fishkit_plugins.data.numbers import marks_of
-from fishkit_plugins.data.times import readings
+from fishkit_plugins.data.cells.numbers import marks_of
+from fishkit_plugins.data.cells.times import possible_times
+from fishkit_plugins.data.tables.header_row import header_strength
 
 # Cells that only two spaces part, and cells that one does. A unit in brackets stays with its header.
 _WIDE = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t]+)*')
@@ -48,14 +48,19 @@ def _strength(line: str) -> tuple[bool, int, bool]:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    return bool(cells) and 2 * sum(bool(marks_of(cell) or readings(cell)) for cell in cells) >= len(cells)
+    return bool(cells) and 2 * sum(bool(marks_of(cell) or possible_times(cell)) for cell in cells) >= len(
+        cells
+    )
 
 
 def _fit(pattern: re.Pattern[str], header: str, sample: Sequence[str]) -> tuple[bool, int]:
     """Whether no cell is two numbers run together, and how many rows are as wide as the header."""
     width, rows = len(_cells(pattern, header)), [_cells(pattern, line) for line in sample]
     spaced = [
-        cell for row in rows for cell in row if " " in cell and not marks_of(cell) and not readings(cell)
+        cell
+        for row in rows
+        for cell in row
+        if " " in cell and not marks_of(cell) and not possible_times(cell)
     ]
     run_together = any(all(marks_of(part) for part in cell.split()) for cell in spaced)
     widths = [len(row) for row in rows]
@@ -74,7 +79,7 @@ def _placed(pattern: re.Pattern[str], line: str, spans: Sequence[tuple[int, int]
     for match in pattern.finditer(line):
         under = [i for i, (start, end) in enumerate(spans) if match.start() < end and start < match.end()]
         if len(under) != 1 or row[under[0]] or not re.search("  ", line):
-            if not marks_of(line.split()[0]) and not readings(line.split()[0]):
+            if not marks_of(line.split()[0]) and not possible_times(line.split()[0]):
                 return _cells(pattern, line)
             problem = "This row has fewer cells than the header, and they do not line up. Write NA for a missing one."
             raise InputError(Mistake(problem, line=number))

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from fishkit_plugins.data.numbers import OTHER, marks_of
-from fishkit_plugins.data.vocabulary import MISSING
+from fishkit_plugins.data.cells.numbers import OTHER, marks_of
+from fishkit_plugins.data.cells.vocabulary import MISSING
 
 _MISSING = sorted({form for text in MISSING for form in (text, text.upper())} | {"NaN"})
 

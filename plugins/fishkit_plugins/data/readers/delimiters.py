@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from fishkit_plugins.data.headers import Match, understand
+from fishkit_plugins.data.cells.headers import Match, parse_header
 
 # In order of preference, since a comma or a space may also be inside a number.
 DELIMITERS = {"\t": "tab-separated", ";": "semicolon-separated", "|": "bar-separated", ",": "comma-separated"}
@@ -26,7 +26,7 @@ def detect(lines: Sequence[str]) -> str:
         winner = max(votes, key=lambda mark: (votes[mark], mark != ALIGNED))
         if winner == ALIGNED and _tabs_are_more_regular(lines):
             return "\t"
-        lone_header = understand(lines[0]).role == "state" and lines[0].strip().isalpha()
+        lone_header = parse_header(lines[0]).role == "state" and lines[0].strip().isalpha()
         if winner != ALIGNED or (votes[winner] > 1 and not lone_header):
             return winner
     return next((mark for mark in DELIMITERS if 2 * sum(mark in line for line in lines) > len(lines)), ",")
@@ -56,5 +56,7 @@ def _cleanness(cells: Sequence[str], headers_count: bool) -> float:
     filled = [text for cell in cells if (text := cell.strip().strip('"'))]
     if len(cells) < 2 or not filled:
         return 0
-    clean = [_VALUE.fullmatch(c) or (headers_count and understand(c).match == Match.CERTAIN) for c in filled]
+    clean = [
+        _VALUE.fullmatch(c) or (headers_count and parse_header(c).match == Match.CERTAIN) for c in filled
+    ]
     return sum(map(bool, clean)) / len(filled)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from fishkit import RawTable, TableReader
-from fishkit_plugins.data.headers import Match, understand
+from fishkit_plugins.data.cells.headers import Match, parse_header
 from fishkit_plugins.data.readers.decoding import first_lines
 from fishkit_plugins.data.readers.text import read_text
 
@@ -26,7 +26,7 @@ class JabbaReader(TableReader):
         part = _part(name)
         if part is None or not (rows := _rows(content[:4096])):
             return False
-        year, *others = map(understand, rows[0])
+        year, *others = map(parse_header, rows[0])
         foreign = {"effort", "month", "quarter", "species", "vessel", "stock"}
         foreign |= {"index", "cpue"} if part[0] == "catch" else {"catch"}
         return year.role == "year" and not any(h.role in foreign and h.match >= Match.LIKELY for h in others)

@@ -8,8 +8,8 @@ from typing import Any
 
 from fishkit import Caveat, InputError, Mistake, RawTable, TableReader, did_you_mean
 from fishkit_plugins.data import limits
-from fishkit_plugins.data.layout import header_strength, top_rows
 from fishkit_plugins.data.notes import names_text, quoted
+from fishkit_plugins.data.tables.header_row import header_strength, top_rows
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')

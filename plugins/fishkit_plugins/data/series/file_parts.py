@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from fishkit import InputError, Mistake
-from fishkit_plugins.data.headers import ERRORS, INDICES, QUANTITIES
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, QUANTITIES
+from fishkit_plugins.data.columns.fields import as_quantity
+from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.notes import Notes, names_text
-from fishkit_plugins.data.sheet import Field, Sheet
-from fishkit_plugins.data.understanding import as_quantity
 
 
 def with_parts_named(sheets: list[Sheet], notes: Notes) -> list[Sheet]:

@@ -7,12 +7,12 @@ from collections.abc import Collection
 import numpy as np
 
 from fishkit import InputError, Mistake
-from fishkit_plugins.data.cells import Mask, Table
-from fishkit_plugins.data.headers import Match, understand
+from fishkit_plugins.data.cells.grid import Mask, Table
+from fishkit_plugins.data.cells.headers import Match, parse_header
+from fishkit_plugins.data.cells.numbers import is_missing, is_numeric, marks_of
+from fishkit_plugins.data.cells.times import possible_times
+from fishkit_plugins.data.cells.vocabulary import REMARK, SUMMARY, TOTAL, fold
 from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
-from fishkit_plugins.data.numbers import is_missing, is_numeric, marks_of
-from fishkit_plugins.data.times import readings
-from fishkit_plugins.data.vocabulary import REMARK, SUMMARY, TOTAL, fold
 
 
 def without_asides(table: Table, time: int | None, asked_for: Collection[str], notes: Notes) -> Table:
@@ -45,7 +45,7 @@ def _is_remark(text: str) -> bool:
 
 def _suspects(table: Table, time: int | None) -> Mask:
     if time is not None:
-        return table.columns[time].labels.matches(lambda text: not readings(text))
+        return table.columns[time].labels.matches(lambda text: not possible_times(text))
     first = table.columns[0]
     alone = (
         np.logical_and.reduce([column.blank for column in table.columns[1:]]) if table.columns[1:] else False
@@ -67,8 +67,8 @@ def _kind(table: Table, row: int, time: int | None, asked_for: Collection[str]) 
         return "remark"
     if not any(marks_of(cell) for cell in filled):
         if (
-            understand(cells[time]).role == "year"
-            and sum(understand(c).match == Match.CERTAIN for c in cells) > 1
+            parse_header(cells[time]).role == "year"
+            and sum(parse_header(c).match == Match.CERTAIN for c in cells) > 1
         ):
             _refuse_second_table(table, row)
             return "remark"

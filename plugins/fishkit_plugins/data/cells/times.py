@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from fishkit_plugins.data.cells.vocabulary import MONTHS, NAMES, fold
 from fishkit_plugins.data.notes import Notes, quoted
-from fishkit_plugins.data.vocabulary import MONTHS, NAMES, fold
 
 _MARKS = re.compile(
     r"""^(?:="|'|\[|(?:FY|X|Y|year) ?(?=\d))|(?:["\]*†¹²³]+|\s*\([^()]*\)|(?<=\d{4}) ?[a-z])$""", re.I
@@ -62,7 +62,7 @@ def _date(year: int, month: int, day: int) -> Time | None:
 
 
 @lru_cache(maxsize=65536)
-def readings(text: str) -> dict[str, Time]:
+def possible_times(text: str) -> dict[str, Time]:
     """Each way to read a cell. The column as a whole decides among those not called "plain"."""
     if len(text) > 40:
         return {}
@@ -104,7 +104,7 @@ def _worded(text: str) -> Time | None:
             return Time(year, quarter)
         if month := month_of(rest.strip("-/. ")):
             return Time(year, 0, month)
-    if (pair := re.search(r"\d{4} ?[-/–] ?\d\d\b", text)) and "split" in readings(pair[0]):
+    if (pair := re.search(r"\d{4} ?[-/–] ?\d\d\b", text)) and "split" in possible_times(pair[0]):
         return None  # "Jan 2010-11" is not the eleventh of January.
     tokens = [
         token
@@ -125,19 +125,19 @@ def _worded(text: str) -> Time | None:
 
 def is_calendar_time(text: str) -> bool:
     """Whether a cell of unknown role looks like a year or a date."""
-    ways = readings(text)
+    ways = possible_times(text)
     return any(1800 <= time.year <= 2200 for way, time in ways.items() if way not in ("serial", "fraction"))
 
 
 def are_split_years(texts: Sequence[str]) -> bool:
     """Whether a column holds years such as 1990-91, rather than months such as 2010-11."""
-    split, monthly = (sum(way in readings(text) for text in texts) for way in ("split", "monthly"))
+    split, monthly = (sum(way in possible_times(text) for text in texts) for way in ("split", "monthly"))
     return split >= max(monthly, 1)
 
 
 def read_times(texts: Sequence[str], day_first: bool | None, notes: Notes) -> list[Time | None]:
     """A column's distinct cells, all read the same way. None is a cell that cannot be."""
-    every = [readings(text) for text in texts]
+    every = [possible_times(text) for text in texts]
 
     def count(way: str) -> int:
         return sum(way in ways for ways in every)

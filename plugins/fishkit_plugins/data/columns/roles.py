@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fishkit import InputError, Mistake, did_you_mean
-from fishkit_plugins.data.cells import Column, Table, group_codes
-from fishkit_plugins.data.headers import ERRORS, INDICES, LABELS, QUANTITIES, Match, find, understand
+from fishkit_plugins.data.cells.grid import Column, Table, group_codes
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, LABELS, QUANTITIES, Match, find, parse_header
+from fishkit_plugins.data.cells.numbers import is_numeric
+from fishkit_plugins.data.cells.times import is_calendar_time, month_of, possible_times, quarter_of
+from fishkit_plugins.data.cells.vocabulary import COUNTERS, PERIOD, SUMMARY, fold
 from fishkit_plugins.data.notes import Notes, names_text, quoted
-from fishkit_plugins.data.numbers import is_numeric
 from fishkit_plugins.data.options import Columns, listed
-from fishkit_plugins.data.times import is_calendar_time, month_of, quarter_of, readings
-from fishkit_plugins.data.vocabulary import COUNTERS, PERIOD, SUMMARY, fold
 
 
 @dataclass
@@ -73,7 +73,9 @@ def assign_roles(
         free.remove(0)  # As pandas writes its row numbers.
     if as_records and not _is_logbook(table, roles):
         # The columns may be species, and one called "C" or "Other landings" is no more the catch than the rest.
-        free = [i for i in free if understand(table.headers[i]).match == Match.CERTAIN or _is_dated(table, i)]
+        free = [
+            i for i in free if parse_header(table.headers[i]).match == Match.CERTAIN or _is_dated(table, i)
+        ]
     elif as_records:
         free = [i for i in free if fold(table.headers[i]) not in COUNTERS or _is_dated(table, i)]
     free = _without_lettered_species(table, free, roles)
@@ -90,13 +92,13 @@ def assign_roles(
 
 def _is_logbook(table: Table, roles: Roles) -> bool:
     signs = ("effort", "species", "vessel", "gear")
-    headers = map(understand, table.headers)
+    headers = map(parse_header, table.headers)
     return bool(roles.columns(*signs)) or any(h.role in signs and h.match >= Match.LIKELY for h in headers)
 
 
 def _without_lettered_species(table: Table, free: list[int], roles: Roles) -> list[int]:
     """C stands for catch beside E or I, but among A and B, or Sardine and Prawn, it is one more species."""
-    headers = {i: understand(table.headers[i]) for i in free}
+    headers = {i: parse_header(table.headers[i]) for i in free}
     quantities = [i for i in free if headers[i].role in QUANTITIES]
     letters = [i for i in quantities if len(headers[i].name) == 1]
     if (
@@ -111,14 +113,14 @@ def _without_lettered_species(table: Table, free: list[int], roles: Roles) -> li
 
 
 def _is_dated(table: Table, position: int) -> bool:
-    role = understand(table.headers[position]).role
+    role = parse_header(table.headers[position]).role
     return role == "quarter" or (
         role in ("year", "date") and any(map(is_calendar_time, table.columns[position].sample()))
     )
 
 
 def _candidates(table: Table, free: list[int], role: str) -> dict[int, Match]:
-    headers = {i: understand(table.headers[i]) for i in free}
+    headers = {i: parse_header(table.headers[i]) for i in free}
     return {
         i: h.match for i, h in headers.items() if h.role == role and _suits(role, h.match, table.columns[i])
     }
@@ -127,7 +129,7 @@ def _candidates(table: Table, free: list[int], role: str) -> dict[int, Match]:
 def _suits(role: str, match: Match, column: Column) -> bool:
     if role == "date" or (role == "year" and match < Match.CERTAIN):
         cells = column.sample()
-        return 2 * sum(bool(readings(cell)) for cell in cells) > len(cells)
+        return 2 * sum(bool(possible_times(cell)) for cell in cells) > len(cells)
     if role == "quarter" and match < Match.CERTAIN:
         return all(quarter_of(cell) for cell in column.sample()[:4])
 

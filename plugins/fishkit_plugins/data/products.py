@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Brief, CatchSeries, Chart, Context, InputError, Layer, Mistake, Records, Result, Split
-from fishkit_plugins.data.cells import Column
-from fishkit_plugins.data.files import Opened, blaming, open_file
-from fishkit_plugins.data.headers import find
-from fishkit_plugins.data.joining import with_parts_named
+from fishkit_plugins.data.cells.grid import Column
+from fishkit_plugins.data.cells.headers import find
+from fishkit_plugins.data.cells.vocabulary import fold
+from fishkit_plugins.data.columns.fields import named_columns, typed_sheet
+from fishkit_plugins.data.columns.sheet import Sheet
+from fishkit_plugins.data.columns.time_fields import in_calendar_years
 from fishkit_plugins.data.notes import Notes, counted, joined, names_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
-from fishkit_plugins.data.series import build_series, series_columns
-from fishkit_plugins.data.sheet import Sheet
-from fishkit_plugins.data.split_years import in_calendar_years
-from fishkit_plugins.data.understanding import named_columns, understand_table
-from fishkit_plugins.data.vocabulary import fold
-from fishkit_plugins.data.yearly import is_one_stock
+from fishkit_plugins.data.readers.files import Opened, blaming, open_file
+from fishkit_plugins.data.series.assembly import build_series, series_columns
+from fishkit_plugins.data.series.file_parts import with_parts_named
+from fishkit_plugins.data.series.yearly import is_one_stock
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Wanted:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Products:
     """`found` is a phrase for what the rows hold."""
 
     rows: pd.DataFrame
@@ -44,7 +44,7 @@ class Reading:
         return Result({}, {"rows": self.rows}, warnings, self.charts, summary, Brief(), files, self.products)
 
 
-def read(options: DataOptions, context: Context) -> Result:
+def read_products(options: DataOptions, context: Context) -> Result:
     wanted = Wanted(context.wanted(CatchSeries), context.wanted(Records))
     notes = Notes()
     opened = [open_file(name, options, context) for name in listed(options.file)]
@@ -67,17 +67,17 @@ def read(options: DataOptions, context: Context) -> Result:
     if wanted.series:
         _report_columns(sheets, options, notes)
     if stocks is None:
-        reading = _whole(sheets, options, wanted, notes)
+        made = _whole(sheets, options, wanted, notes)
         if wanted.series:
-            reading = replace(reading, charts=_charts(cast(CatchSeries, reading.products[-1])))
+            made = replace(made, charts=_charts(cast(CatchSeries, made.products[-1])))
     else:
-        reading = _split(sheets[0], stocks, options, wanted, notes)
+        made = _split(sheets[0], stocks, options, wanted, notes)
     formats = joined(list(dict.fromkeys(file.raw.format for file in opened)))
     how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
-    summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {reading.found}."]
+    summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {made.found}."]
     if notes.left_out:
         summary.append(f"Left out {joined(notes.left_out)}.")
-    return reading.result(summary, notes, {file.name: file.digest for file in opened if file.digest})
+    return made.result(summary, notes, {file.name: file.digest for file in opened if file.digest})
 
 
 def _companions(file: Opened, options: DataOptions, context: Context, notes: Notes) -> list[Opened]:
@@ -103,7 +103,7 @@ def _sheets(
     for file in opened:
         notes.warnings += file.raw.warnings
         with blaming(file.name):
-            sheet, stocks = understand_table(
+            sheet, stocks = typed_sheet(
                 file.name,
                 file.raw,
                 options,
@@ -136,7 +136,7 @@ def _report_columns(sheets: list[Sheet], options: DataOptions, notes: Notes) -> 
         notes.leave_out("columns-left-out", counted(len(unused), "unused column"), detail)
 
 
-def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Notes) -> Reading:
+def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Notes) -> Products:
     products: list[object] = []
     if wanted.records:
         sheet = in_calendar_years(sheets[0], options.first_month, notes)
@@ -153,7 +153,7 @@ def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Not
         names = [index.name for index in series.indices]
         held += [f"{len(names)} indices"] if len(names) > 2 else names
         found = f"{counted(len(series), 'year')}, {_span(series.years)}, of {joined(held)}"
-    return Reading(rows, products, found)
+    return Products(rows, products, found)
 
 
 def _charts(series: CatchSeries) -> list[Chart]:
@@ -169,7 +169,7 @@ def _span(years: np.ndarray) -> str:
     return "–".join(map(str, sorted({years.min(), years.max()})))
 
 
-def _split(sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, notes: Notes) -> Reading:
+def _split(sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, notes: Notes) -> Products:
     by = " / ".join(listed(options.by))
     if wanted.series and (sheet.doubts or not sheet.having("year") or not sheet.having("catch")):
         # What is wrong with the columns is wrong for every stock, so it is raised once.
@@ -181,14 +181,14 @@ def _split(sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, n
     for name, start, end in zip(stocks.texts, [0, *ends], ends, strict=False):
         own = Notes()
         try:
-            reading = _whole([ordered.take(slice(start, end))], options, wanted, own)
+            made = _whole([ordered.take(slice(start, end))], options, wanted, own)
         except InputError as error:
             parts[name] = error.with_traceback(None)
         else:
-            parts[name], tables[name] = reading.result([f"Read {reading.found}."], own, {}), reading.rows
+            parts[name], tables[name] = made.result([f"Read {made.found}."], own, {}), made.rows
             notes.how += own.how
     rows = pd.concat(tables.values(), ignore_index=True) if tables else pd.DataFrame()
     rows = rows.drop(columns=by, errors="ignore")
     rows.insert(0, by, pd.Index(list(tables), dtype="str").repeat([len(table) for table in tables.values()]))
     found = f"{counted(len(sheet), 'row')}, split by {quoted(by)} into {counted(len(parts), 'group')}"
-    return Reading(rows, [Split(by, parts)], found)
+    return Products(rows, [Split(by, parts)], found)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 
-from fishkit_plugins.data import vocabulary as words
-from fishkit_plugins.data.vocabulary import fold
+from fishkit_plugins.data.cells import vocabulary as words
+from fishkit_plugins.data.cells.vocabulary import fold
 
 TIMES = ("year", "date", "quarter", "month")
 INDICES = ("index", "cpue")
@@ -42,7 +42,7 @@ class Header:
 
 
 @lru_cache(maxsize=4096)
-def understand(text: str) -> Header:
+def parse_header(text: str) -> Header:
     name = " ".join(_BRACKETS.sub(" ", text).split()) or text
     unit = ", ".join(part.strip() for part in _BRACKETS.findall(text)) if name != text else ""
     if len(name) > 80:
@@ -110,7 +110,7 @@ def find(name: str, headers: Sequence[str]) -> list[int]:
     for same in (
         lambda header: header == name,
         lambda header: fold(header) == fold(name) != "",
-        lambda header: fold(understand(header).name) == fold(name) != "",
+        lambda header: fold(parse_header(header).name) == fold(name) != "",
     ):
         if found := [position for position, header in enumerate(headers) if same(header)]:
             return found

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from fishkit import InputError, Mistake
-from fishkit_plugins.data.cells import Column, Table, group_codes
-from fishkit_plugins.data.headers import QUANTITIES, Match, understand
+from fishkit_plugins.data.cells.grid import Column, Table, group_codes
+from fishkit_plugins.data.cells.headers import QUANTITIES, Match, parse_header
+from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
+from fishkit_plugins.data.cells.times import is_calendar_time, month_of, possible_times, quarter_of
+from fishkit_plugins.data.cells.vocabulary import SUMMARY, fold
 from fishkit_plugins.data.notes import Notes, counted, names_text, quoted
-from fishkit_plugins.data.numbers import is_missing, is_numeric
-from fishkit_plugins.data.times import is_calendar_time, month_of, quarter_of, readings
-from fishkit_plugins.data.vocabulary import SUMMARY, fold
 
 
 def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
@@ -24,7 +24,7 @@ def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
     if (
         not years
         and len(numbers) > 2
-        and [understand(headers[i]).role for i in filled if i not in numbers] == ["year"]
+        and [parse_header(headers[i]).role for i in filled if i not in numbers] == ["year"]
     ):
         counts_up = [headers[i] for i in numbers] == [str(n + 1) for n in range(len(numbers))]
         # "Year, 1, 2, 3, 4" may head quarters or months instead.
@@ -43,7 +43,7 @@ def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
 
 def _is_run(cells: Sequence[str]) -> bool:
     """Whether years follow one another closely, as catches that happen to be near 2000 do not."""
-    years = sorted(next(iter(readings(cell).values())).year for cell in cells)
+    years = sorted(next(iter(possible_times(cell).values())).year for cell in cells)
     return len(years) > 1 and float(np.median(np.diff(years))) <= (2 if len(years) < 4 else 10)
 
 
@@ -80,7 +80,7 @@ def lengthened(table: Table, notes: Notes) -> Table:
     if variable is None:
         # The corner cell names the top row, or nothing, as often as it names the column under it.
         corner = [
-            header if header and understand(header).role != kind else _header_for(column, kind)
+            header if header and parse_header(header).role != kind else _header_for(column, kind)
             for header, column in zip(labels.headers, labels.columns, strict=True)
         ]
         held = "state" if _holds_names([table.columns[i] for i in periods]) else "catch"
@@ -114,7 +114,7 @@ def _header_for(column: Column, across: str) -> str:
 
 
 def _names_quantities(column: Column) -> bool:
-    headers = [understand(text) for text in column.labels.texts[:200]]
+    headers = [parse_header(text) for text in column.labels.texts[:200]]
     return any(header.role in QUANTITIES and header.match >= Match.LIKELY for header in headers)
 
 
@@ -122,7 +122,7 @@ def _by_variable(labels: Table, variable: int) -> tuple[Table, np.ndarray, list[
     """For rows called catch, effort and so on: the other labels, each stock's first row, and each name's rows."""
     names = labels.columns[variable].labels
     others = [i for i, header in enumerate(labels.headers) if i != variable]
-    units = [i for i in others if understand(labels.headers[i]).role == "unit"]
+    units = [i for i in others if parse_header(labels.headers[i]).role == "unit"]
     stocks = labels.keep([i for i in others if i not in units and len(names.texts) < len(labels)])
     groups = group_codes(stocks.columns, len(labels))
     values = []

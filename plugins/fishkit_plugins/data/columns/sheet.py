@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from fishkit import InputError, Mistake, RawTable, Records
-from fishkit_plugins.data.cells import Column, Ints, Mask
-from fishkit_plugins.data.headers import QUANTITIES
+from fishkit_plugins.data.cells.grid import Column, Ints, Mask
+from fishkit_plugins.data.cells.headers import QUANTITIES
+from fishkit_plugins.data.cells.vocabulary import MISSING_LABELS
 from fishkit_plugins.data.notes import quoted
-from fishkit_plugins.data.vocabulary import MISSING_LABELS
 
 _MOST_MISTAKES = 10
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from fishkit import number_text, years_text
-from fishkit_plugins.data.cells import Floats, Ints
-from fishkit_plugins.data.headers import INDICES
+from fishkit_plugins.data.cells.grid import Floats, Ints
+from fishkit_plugins.data.cells.headers import INDICES
+from fishkit_plugins.data.columns.sheet import Field
 from fishkit_plugins.data.notes import Notes, quoted
-from fishkit_plugins.data.sheet import Field
 
 
 def reconciled(fields: list[Field], years: Ints, notes: Notes) -> list[Field]:

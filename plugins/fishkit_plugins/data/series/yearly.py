@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 
 from fishkit import InputError, Mistake, years_text
-from fishkit_plugins.data.cells import Floats, Ints
-from fishkit_plugins.data.cpue_column import reconciled
-from fishkit_plugins.data.headers import ERRORS, INDICES, QUANTITIES, TIMES, understand
+from fishkit_plugins.data.cells.grid import Floats, Ints
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, QUANTITIES, TIMES, parse_header
+from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.notes import Notes, counted, joined, names_text, quoted
-from fishkit_plugins.data.sheet import Field, Sheet
+from fishkit_plugins.data.series.cpue_column import reconciled
 
 _LONGEST_GAP = 50
 
@@ -110,7 +110,7 @@ def _varying_labels(sheet: Sheet, rows: Ints | slice = slice(None)) -> list[Fiel
 
 
 def _names_stocks(field: Field) -> bool:
-    return (field.role or understand(field.header).role) in ("species", "stock", "unit")
+    return (field.role or parse_header(field.header).role) in ("species", "stock", "unit")
 
 
 def _refuse_mixture(sheet: Sheet, periods: Ints, part: str | None) -> None:
@@ -168,7 +168,7 @@ def _summed_columns(sheet: Sheet) -> list[Field]:
 
 
 def _unit_cell(sheet: Sheet) -> str:
-    return next((f.cells.text(0) for f in sheet.having(None) if understand(f.header).role == "unit"), "")
+    return next((f.cells.text(0) for f in sheet.having(None) if parse_header(f.header).role == "unit"), "")
 
 
 def _summed_periods(quantities: list[Quantity], periods: Ints, part: str, notes: Notes) -> list[Quantity]:

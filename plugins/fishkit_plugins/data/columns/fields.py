@@ -8,19 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from fishkit import InputError, Mistake, RawTable, years_text
-from fishkit_plugins.data.across import lengthened, period_columns
-from fishkit_plugins.data.asides import without_asides
-from fishkit_plugins.data.cells import Column, Table, text_of
-from fishkit_plugins.data.headers import ERRORS, INDICES, QUANTITIES, find, understand
-from fishkit_plugins.data.layout import find_table
+from fishkit_plugins.data.cells.grid import Column, Table, text_of
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, QUANTITIES, find, parse_header
+from fishkit_plugins.data.cells.numbers import Written, decimal_marks, is_numeric
+from fishkit_plugins.data.cells.vocabulary import TOTAL, fold
+from fishkit_plugins.data.columns.roles import Roles, assign_roles, is_row_numbers, locate
+from fishkit_plugins.data.columns.selection import rows_where, stocks_of
+from fishkit_plugins.data.columns.sheet import Field, Sheet
+from fishkit_plugins.data.columns.time_fields import time_fields
 from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
-from fishkit_plugins.data.numbers import Written, decimal_marks, is_numeric
 from fishkit_plugins.data.options import DataOptions, listed
-from fishkit_plugins.data.periods import time_fields
-from fishkit_plugins.data.roles import Roles, assign_roles, is_row_numbers, locate
-from fishkit_plugins.data.selection import rows_where, stocks_of
-from fishkit_plugins.data.sheet import Field, Sheet
-from fishkit_plugins.data.vocabulary import TOTAL, fold
+from fishkit_plugins.data.tables.asides import without_asides
+from fishkit_plugins.data.tables.header_row import find_table
+from fishkit_plugins.data.tables.periods_across import lengthened, period_columns
 
 _MISSING_CODES = (-9, -99, -999, -9999, -99999)
 _NEGATIVE = "{cell} is negative. Correct it, or leave the cell blank if the value is missing."
@@ -30,7 +30,7 @@ def named_columns(options: DataOptions) -> list[str]:
     return [name for names in options.columns.model_dump().values() for name in listed(names)]
 
 
-def understand_table(
+def typed_sheet(
     file: str, raw: RawTable, options: DataOptions, notes: Notes, *, as_records: bool, one_of_several: bool
 ) -> tuple[Sheet, Column | None]:
     """The selected rows and, with `by`, the stock of each."""
@@ -57,7 +57,9 @@ def _data_rows(
     asked_for = {fold(text_of(value)) for values in options.where.values() for value in listed(values)}
     across = period_columns(table.headers)[0]
     if across:
-        time = next((i for i, h in enumerate(table.headers) if across != "year" == understand(h).role), None)
+        time = next(
+            (i for i, h in enumerate(table.headers) if across != "year" == parse_header(h).role), None
+        )
         table = _without_captions(without_asides(table, time, asked_for, notes), notes)
     ends_in_data = table.lines[-1] == last_line
     table = lengthened(table, notes)
@@ -118,7 +120,7 @@ def _other_fields(
             if written[i].decimal or options.decimal or options.thousands is not None:
                 advice += f'. The decimal mark here is "{marks[i]}"; `decimal` and `thousands` set the marks'
             faults = {f"{{cell}} is not a number. {advice}.": bad} if bad.any() else {}
-            field = replace(field, values=values, unit=understand(header).unit, faults=faults)
+            field = replace(field, values=values, unit=parse_header(header).unit, faults=faults)
         fields.append(as_quantity(field, notes) if i in quantities else field)
     return fields
 
@@ -133,7 +135,7 @@ def _is_clutter(table: Table, position: int, roles: Roles, by: Sequence[int], no
     if numbering or (position == 0 and not header and is_numeric(column)):
         notes.leave_out("columns-left-out", "the row numbers", f"column {position + 1}.")
         return True
-    if TOTAL.fullmatch(fold(understand(header).name)) and len(table.headers) - len(roles.of) > 2:
+    if TOTAL.fullmatch(fold(parse_header(header).name)) and len(table.headers) - len(roles.of) > 2:
         detail = f'{quoted(header)}. To use it, set columns = {{ catch = "{header}" }}.'
         notes.leave_out("columns-left-out", "a column of totals", detail)
         return True
@@ -154,7 +156,7 @@ def as_quantity(field: Field, notes: Notes) -> Field:
 
 
 def _name(header: str, role: str | None, position: int) -> str:
-    understood = understand(header)
+    understood = parse_header(header)
     if role in (*INDICES, *ERRORS):
         return role if understood.role == role and not understood.tag else understood.name
     return role or header or f"column {position + 1}"

@@ -12,9 +12,9 @@ import pandas as pd
 
 from fishkit import Context, InputError, Mistake, RawTable, TableReader, did_you_mean
 from fishkit_plugins.data import limits
-from fishkit_plugins.data.cells import text_of
+from fishkit_plugins.data.cells.grid import text_of
+from fishkit_plugins.data.cells.times import is_calendar_time
 from fishkit_plugins.data.options import DataOptions
-from fishkit_plugins.data.times import is_calendar_time
 
 
 @dataclass(frozen=True, eq=False)

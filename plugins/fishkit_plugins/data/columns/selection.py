@@ -8,11 +8,11 @@ import numpy as np
 
 from fishkit import InputError, Mistake, did_you_mean
 from fishkit_plugins.data import limits
-from fishkit_plugins.data.cells import Column, Mask, Table, group_codes, text_of
+from fishkit_plugins.data.cells.grid import Column, Mask, Table, group_codes, text_of
+from fishkit_plugins.data.cells.vocabulary import fold
+from fishkit_plugins.data.columns.roles import Roles, locate
 from fishkit_plugins.data.notes import Notes, counted, lines_text, names_text, quoted
 from fishkit_plugins.data.options import listed
-from fishkit_plugins.data.roles import Roles, locate
-from fishkit_plugins.data.vocabulary import fold
 
 
 def rows_where(table: Table, roles: Roles, where: Mapping[str, object], notes: Notes) -> Mask:

@@ -10,10 +10,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from fishkit_plugins.data.cells import Column, Floats, Mask
+from fishkit_plugins.data.cells.grid import Column, Floats, Mask
+from fishkit_plugins.data.cells.vocabulary import MISSING
 from fishkit_plugins.data.notes import Notes, quoted
 from fishkit_plugins.data.options import DataOptions
-from fishkit_plugins.data.vocabulary import MISSING
 
 OTHER = {".": ",", ",": "."}
 _SPACES = " \xa0\u2009\u202f"

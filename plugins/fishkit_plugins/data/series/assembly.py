@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from fishkit import CatchSeries, Index, InputError, Mistake, years_text
-from fishkit_plugins.data.cells import Ints
-from fishkit_plugins.data.headers import ERRORS, INDICES, understand
+from fishkit_plugins.data.cells.grid import Ints
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, parse_header
+from fishkit_plugins.data.cells.vocabulary import fold
+from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.notes import Notes, counted, names_text, quoted
-from fishkit_plugins.data.sheet import Sheet
-from fishkit_plugins.data.vocabulary import fold
-from fishkit_plugins.data.yearly import Quantity, refuse_catch_without_effort, yearly
+from fishkit_plugins.data.series.yearly import Quantity, refuse_catch_without_effort, yearly
 
 
 def build_series(sheets: list[Sheet], notes: Notes, *, errors_in_order: bool = False) -> CatchSeries:
@@ -102,7 +102,7 @@ def _without_empty(quantities: list[Quantity], notes: Notes) -> list[Quantity]:
 
 def _tag(quantity: Quantity) -> str:
     """What an index and its standard error have in common: "north" in index_north, or in SE (north)."""
-    name = understand(quantity.field.name)
+    name = parse_header(quantity.field.name)
     return fold(name.tag or quantity.field.unit if name.role else quantity.field.name)
 
 
@@ -115,7 +115,7 @@ def _indices(quantities: list[Quantity], errors_in_order: bool, notes: Notes) ->
     paired: dict[Quantity, np.ndarray] = {}
     for position, error in enumerate(errors):
         owners = [index for index in indices if _tag(index) == _tag(error)]
-        if errors_in_order or (len(indices) == len(errors) == 1 and not understand(error.field.name).tag):
+        if errors_in_order or (len(indices) == len(errors) == 1 and not parse_header(error.field.name).tag):
             owners = [indices[position]]
         if len(owners) != 1 or owners[0] in paired:
             advice = "it belongs to no one index. Name the pair index_NAME and se_NAME."

@@ -1,16 +1,26 @@
-"""A table's columns of years, dates, quarters and months, as integers."""
+"""A table's columns of years, dates, quarters and months, as integers on the calendar."""
 
 from __future__ import annotations
 
+import calendar
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from fishkit_plugins.data.cells import Ints, Table
-from fishkit_plugins.data.notes import Notes
-from fishkit_plugins.data.roles import Roles
-from fishkit_plugins.data.sheet import Field
-from fishkit_plugins.data.times import Time, are_split_years, month_of, quarter_of, read_times
+from fishkit import InputError, Mistake
+from fishkit_plugins.data.cells.grid import Ints, Table
+from fishkit_plugins.data.cells.times import (
+    SPLIT_AS_FIRST,
+    Time,
+    are_split_years,
+    month_of,
+    quarter_of,
+    read_times,
+)
+from fishkit_plugins.data.columns.roles import Roles
+from fishkit_plugins.data.columns.sheet import Field, Sheet
+from fishkit_plugins.data.notes import Notes, quoted
 
 _NO_YEAR = "This row has no year. Give it one or, if it is a total, write Total in its place."
 _BAD_YEAR = "{cell} is not a year or a date like the others. Write it as 2004, 2004-05 or 2004-05-31."
@@ -18,6 +28,7 @@ _BAD = {
     "quarter": "{cell} is not a quarter. Write 1 to 4.",
     "month": "{cell} is not a month. Write 1 to 12, or its name.",
 }
+_MONTHS_IN = {"month": 1, "quarter": 3}
 
 
 def time_fields(
@@ -82,3 +93,68 @@ def _filled_down(years: Ints, blank: np.ndarray, periods: Ints, notes: Notes) ->
     source = np.maximum.accumulate(np.where(~blank | restarts, rows, 0))
     notes.how.append("each year carried down its blank cells")
     return years[source], blank[source]
+
+
+def in_calendar_years(sheet: Sheet, first_month: int | None, notes: Notes) -> Sheet:
+    """Puts the months of split years, such as January of 1990-91, in their calendar years.
+
+    Later steps put rows in order by year and month, which would set January 1991 before April 1990.
+    """
+    year = next((field for field in sheet.having("year") if field.split), None)
+    part = next((part for part in _MONTHS_IN if sheet.having(part)), None)
+    if year is None or part is None:
+        return sheet
+    sheet.refuse_bad_cells(sheet.having("year", part))
+    periods = sheet.values(part)
+    if first_month is None and sheet.having("effort"):
+        if any(len(field.cells.labels.texts) > 1 for field in sheet.having("species", "state")):
+            notes.warn(
+                "split-years",
+                f"All {part}s of {quoted(year.cells.text(0))} count as {year.values[0]}, which suits a yearly "
+                "index. For a Markov chain, which needs them in order, set `first_month`.",
+            )
+        return sheet
+    if first_month is None:
+        first = _first_period(year.values, periods) if np.ptp(periods) else 1
+        if first is None:
+            first = _assumed_first(sheet, part, notes)
+    else:
+        first, within = divmod(first_month - 1 + _MONTHS_IN[part], _MONTHS_IN[part])
+        if within:
+            problem = "A year of quarters begins with one of them. Give 1, 4, 7 or 10."
+            raise InputError(Mistake(problem, key="first_month"))
+    if first == 1:
+        return sheet
+    month = calendar.month_name[(first - 1) * _MONTHS_IN[part] + 1]
+    notes.how[:] = [how for how in notes.how if how != SPLIT_AS_FIRST]
+    notes.how.append(f"split years, from {month}, as calendar years")
+    moved = replace(year, values=year.values + (periods < first))
+    return replace(sheet, fields=[moved if field is year else field for field in sheet.fields])
+
+
+def _first_period(years: Ints, periods: Ints) -> int | None:
+    """The month or quarter that years begin with, if the order of the rows shows just one, past the first."""
+    listed = pd.DataFrame({"year": years, "period": periods}).drop_duplicates()
+    fitting = [
+        first
+        for first in np.unique(periods).tolist()
+        if not (((listed["period"] - first) % 12).groupby(listed["year"]).diff() < 0).any()
+    ]
+    return fitting[0] if len(fitting) == 1 and fitting[0] > periods.min() else None
+
+
+def _assumed_first(sheet: Sheet, part: str, notes: Notes) -> int:
+    """Quarters are often numbered within the split year, but a month keeps its place in the calendar."""
+    example = quoted(sheet.having("year")[0].cells.text(0))
+    if part == "month":
+        problem = (
+            f"The rows do not show which months of {example} fall in its second year. Say when the year begins: "
+            "first_month = 4 for April, or 1 if months are numbered from its start."
+        )
+        raise InputError(Mistake(problem, sheet.file, key="first_month"))
+    notes.warn(
+        "split-years",
+        f"Quarter 1 was taken to begin {example}. If it is January to March, say when the year begins, such as "
+        "first_month = 4 for April. first_month = 1 confirms this reading.",
+    )
+    return 1

@@ -10,12 +10,12 @@ import numpy as np
 
 from fishkit import InputError, Mistake, RawTable
 from fishkit_plugins.data import limits
-from fishkit_plugins.data.across import period_columns
-from fishkit_plugins.data.cells import Column, Table, text_of
-from fishkit_plugins.data.headers import Match, find, understand
+from fishkit_plugins.data.cells.grid import Column, Table, text_of
+from fishkit_plugins.data.cells.headers import Match, find, parse_header
+from fishkit_plugins.data.cells.numbers import is_missing, marks_of
+from fishkit_plugins.data.cells.times import possible_times
 from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
-from fishkit_plugins.data.numbers import is_missing, marks_of
-from fishkit_plugins.data.times import readings
+from fishkit_plugins.data.tables.periods_across import period_columns
 
 _SEARCHED = 200
 Row = Sequence[str]
@@ -27,7 +27,9 @@ def header_strength(row: Row, named: Sequence[str] = ()) -> tuple[bool, int]:
     if kind == "year":
         # With no label in the corner, it may yet be a row of data.
         return True, 1 if periods[0] == 0 else 2 if len(periods) < 4 else 3
-    headers = [understand(cell) for cell in row if cell and not cell[0].isdigit() and not cell.endswith(":")]
+    headers = [
+        parse_header(cell) for cell in row if cell and not cell[0].isdigit() and not cell.endswith(":")
+    ]
     roles = {header.role for header in headers if header.match >= Match.LIKELY}
     count = len(roles) + sum(bool(find(name, row)) for name in named)
     return bool(roles & {"year", "date"}) and sum(map(bool, row)) > 1, count
@@ -76,7 +78,7 @@ def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> Table:
         )
     # An empty column that is recognised stays, to be reported as missing.
     return table.keep(
-        [i for i, h in enumerate(table.headers) if i in filled or understand(h).role or h in named]
+        [i for i, h in enumerate(table.headers) if i in filled or parse_header(h).role or h in named]
     )
 
 
@@ -100,13 +102,13 @@ def _header_row(top: Sequence[Row], named: Sequence[str]) -> int:
 
 def _continues_header(headers: Row, row: Row) -> bool:
     """Whether the row under the header holds its units or its second half."""
-    times = [i for i, header in enumerate(headers) if understand(header).role in ("year", "date")]
+    times = [i for i, header in enumerate(headers) if parse_header(header).role in ("year", "date")]
     cells = [cell for cell in row if not is_missing(cell)]
     if not times or not cells or cells[0].startswith("#") or list(row) == list(headers):
         return False
     only_first = len(cells) == 1 and row[0] == cells[0]
     dated = any(character.isdigit() for character in "".join(row[times[0] :][:1]))
-    return not (only_first or dated) and not any(marks_of(cell) or readings(cell) for cell in cells)
+    return not (only_first or dated) and not any(marks_of(cell) or possible_times(cell) for cell in cells)
 
 
 def _merged(upper: Row, lower: Row) -> list[str]:
@@ -116,7 +118,7 @@ def _merged(upper: Row, lower: Row) -> list[str]:
         spanning = above or spanning
         if is_missing(below):
             headers.append(above)
-        elif not spanning or (understand(below).match == Match.CERTAIN and not understand(spanning).role):
+        elif not spanning or (parse_header(below).match == Match.CERTAIN and not parse_header(spanning).role):
             headers.append(below)
         else:
             headers.append(f"{spanning} ({below.strip('()[]')})")
@@ -129,7 +131,7 @@ def _has_row_names(headers: Row, rows: Sequence[Row]) -> bool:
     if not rows or not all(len(row) == len(headers) + 1 and row[0].isdecimal() for row in rows):
         return False
     names = [int(row[0][:9]) for row in rows]
-    years = [i for i, header in enumerate(headers) if understand(header).role == "year"]
+    years = [i for i, header in enumerate(headers) if parse_header(header).role == "year"]
     if years and years[0] == 0 and (names[0] > 1000 or not any(row[-1] for row in rows)):
         return False
     return any(row[-1] for row in rows) and all(a < b for a, b in pairwise(names))

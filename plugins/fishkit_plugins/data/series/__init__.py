@@ -1,0 +1,1 @@
+"""Builds a yearly series from typed columns."""

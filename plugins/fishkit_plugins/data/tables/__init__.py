@@ -1,0 +1,1 @@
+"""Finds the table among a file's cells, and gives it a row for each observation."""
