@@ -38,6 +38,7 @@ from .modelling.abm import Replicate as Replicate
 from .modelling.compiled import compiled as compiled
 from .modelling.curve import curve_of as curve_of
 from .modelling.curve import production as production
+from .modelling.curve import production_slopes as production_slopes
 from .modelling.dynamics import fish_at_rate as fish_at_rate
 from .modelling.dynamics import fish_for_catch as fish_for_catch
 from .modelling.effort import EffortGenerator as EffortGenerator
@@ -64,5 +65,6 @@ from .modelling.records import Records as Records
 from .modelling.records import TrueAbundance as TrueAbundance
 from .modelling.series import CatchSeries as CatchSeries
 from .modelling.series import Index as Index
+from .modelling.series import Observations as Observations
 
 __version__: str

@@ -91,9 +91,9 @@ def log_density(task: Task, position: Any, gradient: Any) -> float:
         state.precision += seen.precision
         state.information += seen.precision * seen.offset
     sd = math.sqrt(process.value)
-    look_ahead(curve, task.power_law, states, task.points, sd)
+    look_ahead(curve, states, task.points, sd)
     log_start = start.log - start.anchor * log_unfished
-    total += walk(curve, task.power_law, states, task.points, sd, log_start, position)
+    total += walk(curve, states, task.points, sd, log_start, position)
 
     unfished_pull = 0.0
     for i in range(len(observations)):

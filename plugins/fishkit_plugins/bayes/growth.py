@@ -1,33 +1,20 @@
-"""Production and its derivatives: analytic for a power law, and by differences for any other model."""
+"""The gradient through the growth parameters: analytic for a power law, and by differences for any other model."""
 
 from __future__ import annotations
 
 import math
 from typing import Any
 
-from fishkit import compiled, curve_of, production
+from fishkit import compiled, curve_of, production, production_slopes
 
 _STEP = 1e-6
 
 
 @compiled
-def grow(curve: Any, power_law: bool, point: Any, depletion: float, log_depletion: float) -> None:
+def grow(curve: Any, point: Any, depletion: float, log_depletion: float) -> None:
     """Fills in a `POINT`."""
     point.depletion = depletion
-    if not power_law:
-        above, below = _scaled(curve, depletion * (1 + _STEP)), _scaled(curve, depletion * (1 - _STEP))
-        point.growth, point.slope = (above + below) / 2, (above - below) / (2 * _STEP)
-        return
-    pace, exponent = -curve[0] * depletion, curve[2]
-    power = exponent * log_depletion
-    if abs(power) < 1e-5:
-        crowding = log_depletion * (1 + power / 2 + power**2 / 6)
-        point.shape_slope = pace * log_depletion**2 * (1 / 2 + power / 3)
-    else:
-        crowding = depletion - 1 if exponent == 1 else math.expm1(power) / exponent
-        point.shape_slope = pace * (log_depletion * (1 + exponent * crowding) - crowding) / exponent
-    point.growth = pace * crowding
-    point.slope = point.growth + pace * (1 + exponent * crowding)
+    point.growth, point.slope, point.shape_slope = production_slopes(curve, depletion, log_depletion)
 
 
 @compiled

@@ -27,7 +27,7 @@ _SPAN = math.exp(_LOG_SPAN)
 
 
 @compiled
-def look_ahead(curve: Any, power_law: bool, states: Any, points: Any, sd: float) -> None:
+def look_ahead(curve: Any, states: Any, points: Any, sd: float) -> None:
     """Adds later years' evidence to each state's `precision` and `information`."""
     years = len(states) - 1
     states[years].keep = 1 / (1 + sd**2 * states[years].precision)
@@ -35,8 +35,8 @@ def look_ahead(curve: Any, power_law: bool, states: Any, points: Any, sd: float)
         now, then = states[year], states[year + 1]
         above, below = points[years + 2 * year], points[years + 2 * year + 1]
         depletion, log, goal = now.guide_depletion, now.guide_log, then.guide_depletion
-        grow(curve, power_law, above, depletion * _SPAN, log + _LOG_SPAN)
-        grow(curve, power_law, below, depletion / _SPAN, log - _LOG_SPAN)
+        grow(curve, above, depletion * _SPAN, log + _LOG_SPAN)
+        grow(curve, below, depletion / _SPAN, log - _LOG_SPAN)
         high, low = above.depletion + above.growth, below.depletion + below.growth
         now.drift = ((high + low) / 2 - now.catch / curve[1]) / goal - 1
         now.carry = now.linked * (high - low) / (2 * _LOG_SPAN * goal)
@@ -48,7 +48,6 @@ def look_ahead(curve: Any, power_law: bool, states: Any, points: Any, sd: float)
 @compiled
 def walk(
     curve: Any,
-    power_law: bool,
     states: Any,
     points: Any,
     sd: float,
@@ -66,7 +65,7 @@ def walk(
         now.depletion, now.pull = math.exp(now.log), 0.0
         total += (math.log(now.keep) - now.noise**2) / 2
         if year < len(states) - 1:
-            grow(curve, power_law, points[year], now.depletion, now.log)
+            grow(curve, points[year], now.depletion, now.log)
             net = now.depletion + points[year].growth - now.catch / curve[1]
             if not math.isfinite(net):
                 return -math.inf

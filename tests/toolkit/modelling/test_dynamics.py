@@ -96,3 +96,14 @@ def test_a_plain_numpy_model_is_fitted_like_the_built_in_one(model):
     assert mine.tables["intervals"]["lower"].to_numpy() == pytest.approx(
         built_in.tables["intervals"]["lower"], rel=5e-3
     )
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+def test_the_slope_of_production_matches_a_complex_step(model):
+    rng = np.random.default_rng(1)
+    for each in (model, without_accelerator(model)):
+        parameters, depletion = random_parameters(model, rng), rng.uniform(0.05, 1.2)
+        curve = each.curve(parameters)
+        exact = model.production(depletion * curve[1] * (1 + 1e-20j), *model.rows(parameters)[0]) / curve[1]
+        found = fishkit.production_slopes(curve, depletion, np.log(depletion))
+        assert found[:2] == pytest.approx((exact.real, exact.imag * 1e20), rel=1e-6, abs=1e-8)

@@ -22,6 +22,7 @@ Curve = tuple[float, float, float, int, Values]
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _PEAK_GRID = 64
+_STEP = 1e-6
 
 
 @compiled
@@ -58,6 +59,28 @@ def production(curve: Curve, biomass: float) -> float:
         return rate * biomass * (1 - biomass / unfished)
     depletion = math.log(biomass / unfished)
     return -rate * biomass * (depletion if alpha == 0 else math.expm1(alpha * depletion) / alpha)
+
+
+@compiled
+def production_slopes(curve: Curve, depletion: float, log_depletion: float) -> tuple[float, float, float]:
+    """Production over unfished biomass, and its derivatives in ln biomass and in a power law's exponent.
+
+    `depletion` is biomass over unfished, so dP/dB is the second result over `depletion`. Exact for a power
+    law, and by differences for any other model. Callable from compiled code.
+    """
+    rate, unfished, alpha, address, _ = curve
+    if address != 0:
+        above = production(curve, depletion * (1 + _STEP) * unfished) / unfished
+        below = production(curve, depletion * (1 - _STEP) * unfished) / unfished
+        return (above + below) / 2, (above - below) / (2 * _STEP), 0.0
+    pace, power = -rate * depletion, alpha * log_depletion
+    if abs(power) < 1e-5:
+        crowding = log_depletion * (1 + power / 2 + power**2 / 6)
+        in_exponent = pace * log_depletion**2 * (1 / 2 + power / 3)
+    else:
+        crowding = depletion - 1 if alpha == 1 else math.expm1(power) / alpha
+        in_exponent = pace * (log_depletion * (1 + alpha * crowding) - crowding) / alpha
+    return pace * crowding, pace * crowding + pace * (1 + alpha * crowding), in_exponent
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""A stock's yearly catch, effort and abundance indices."""
+"""A stock's catch, effort and abundance indices: by year, and as they were observed."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from fishkit.contracts.wording import years_text
 
 Array = NDArray[np.float64]
 
+_FRACTIONS = {"start": 0.0, "mean": 0.5, "end": 1.0}
+
 
 def frozen(values: Any, dtype: type = np.float64) -> Any:
     """A read-only copy."""
@@ -23,21 +25,75 @@ def frozen(values: Any, dtype: type = np.float64) -> Any:
 
 
 @dataclass(frozen=True, eq=False)
+class Observations:
+    """Values at their own times, in decimal years. Each belongs to the year in which it starts.
+
+    A catch or effort covers `duration` years from `time`, and an index, with no duration, is of an instant.
+    `se` is on the log scale, and `sd_factor` multiplies an error that a fit estimates; both are NaN where
+    unknown. All but `time` may be given as one number, and become arrays of shape (observations,).
+    """
+
+    time: Array
+    values: Array
+    duration: Any = 0.0
+    se: Any = np.nan
+    sd_factor: Any = np.nan
+
+    def __post_init__(self) -> None:
+        order = np.argsort(self.time, kind="stable")
+        for name, given in list(vars(self).items()):
+            values = frozen(np.broadcast_to(np.nan if given is None else given, order.shape)[order])
+            if np.isinf(values).any() or (name != "time" and (values < 0).any()):
+                raise ValueError(f"observations need finite, non-negative numbers or NaN as their {name}")
+            object.__setattr__(self, name, values)
+        if np.isnan(self.time + self.duration).any():
+            raise ValueError("every observation needs a time and a duration")
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, kept: Any) -> Observations:
+        return Observations(**{name: values[kept] for name, values in vars(self).items()})
+
+    @property
+    def years(self) -> NDArray[np.int64]:
+        return np.floor(self.time + 1e-9).astype(np.int64)
+
+    def yearly(self, years: NDArray[np.int64]) -> Array:
+        """For consecutive years: the mean of instants, or the sum of intervals (NaN if one is NaN)."""
+        summed = self.duration.any()
+        kept = (self.years >= years[0]) & (self.years <= years[-1]) & (summed | ~np.isnan(self.values))
+        places = self.years[kept] - years[0]
+        count = np.bincount(places, minlength=len(years))
+        return _ratio(np.bincount(places, self.values[kept], len(years)), count > 0 if summed else count)
+
+
+@dataclass(frozen=True, eq=False)
 class Index:
     """An index of abundance, shape (years,), NaN where missing. `se` is on the log scale.
 
-    `timing` is when in the year it was measured; by default the dynamics decide.
+    `timing` is when in the year it was measured, as a word or a fraction; by default the dynamics decide.
+    `detail` keeps what a value a year cannot: times that vary, several values in a year, and values after
+    the last year of the series. `values` is then `detail.yearly(years)`, and `timing` its usual fraction.
     """
 
     name: str
     values: Array
     se: Array | None = None
-    timing: Literal["start", "mean", "end"] | None = None
+    timing: Literal["start", "mean", "end"] | float | None = None
+    detail: Observations | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", frozen(self.values))
         if self.se is not None:
             object.__setattr__(self, "se", frozen(self.se))
+        if self.timing is not None and not isinstance(self.timing, str) and not 0 <= self.timing <= 1:
+            raise ValueError("an index's timing is a fraction of the year, from 0 to 1")
+
+    @property
+    def fraction(self) -> float | None:
+        """`timing` as a fraction of the year, with the year's mean at its middle."""
+        return _FRACTIONS.get(self.timing) if isinstance(self.timing, str) else self.timing
 
     @property
     def observed(self) -> NDArray[np.bool_]:
@@ -51,6 +107,10 @@ class CatchSeries:
 
     With effort and no index, catch per unit effort becomes the index "cpue". `units` may name the units
     of "catch", "effort" and each index.
+
+    `catch_detail` and `effort_detail` keep parts of years, and errors; the yearly array is then
+    `detail.yearly(years)`. Read them through `observations`. `incomplete` lists the years whose totals
+    cover only part of the year.
     """
 
     years: NDArray[np.int64]
@@ -58,6 +118,9 @@ class CatchSeries:
     effort: Array | None = None
     indices: Sequence[Index] = ()
     units: Mapping[str, str] = field(default_factory=dict)
+    catch_detail: Observations | None = None
+    effort_detail: Observations | None = None
+    incomplete: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "years", frozen(self.years, np.int64))
@@ -75,6 +138,7 @@ class CatchSeries:
         if self.effort is not None and not indices:
             indices = (Index("cpue", _ratio(self.catch, self.effort)),)
         object.__setattr__(self, "indices", indices)
+        object.__setattr__(self, "incomplete", tuple(sorted({int(year) for year in self.incomplete})))
 
     def __len__(self) -> int:
         return len(self.years)
@@ -111,19 +175,61 @@ class CatchSeries:
             )
         return values
 
+    def observations(self, of: Literal["catch", "effort"] | Index) -> Observations:
+        """The catch, the effort or an index at its own times, without the missing values.
+
+        An index with no timing is at the start of its year. Detail follows the yearly values, so a series
+        whose values were replaced, as in a bootstrap, needs nothing more.
+        """
+        if isinstance(of, Index):
+            yearly, detail = of.values, of.detail
+            plain = Observations(self.years + (of.fraction or 0.0), yearly, se=of.se)
+        else:
+            given = self.catch if of == "catch" else self.effort
+            yearly = np.full(len(self), np.nan) if given is None else given
+            detail = self.catch_detail if of == "catch" else self.effort_detail
+            plain = Observations(self.years.astype(float), yearly, 1.0)
+        found = plain if detail is None else _following(detail, self.years, plain)
+        return found[~np.isnan(found.values)]
+
     def until(self, year: int) -> CatchSeries:
         """The series up to and including a year."""
         kept = self.years <= year
-        indices = [
-            replace(i, values=i.values[kept], se=None if i.se is None else i.se[kept]) for i in self.indices
-        ]
-        effort = None if self.effort is None else self.effort[kept]
-        return CatchSeries(self.years[kept], self.catch[kept], effort, indices, self.units)
+
+        def cut(values: Any) -> Any:
+            if isinstance(values, Observations):
+                return values[values.years <= year]
+            return None if values is None else values[kept]
+
+        return CatchSeries(
+            self.years[kept],
+            self.catch[kept],
+            cut(self.effort),
+            [replace(i, values=i.values[kept], se=cut(i.se), detail=cut(i.detail)) for i in self.indices],
+            self.units,
+            cut(self.catch_detail),
+            cut(self.effort_detail),
+            [short for short in self.incomplete if short <= year],
+        )
 
     def label(self, text: str, quantity: str = "catch") -> str:
         """An axis label with the user's unit, where the file gave one: "Biomass (tonnes)"."""
         return f"{text} ({self.units[quantity]})" if self.units.get(quantity) else text
 
 
-def _ratio(top: Array, bottom: Array) -> Array:
+def _following(detail: Observations, years: NDArray[np.int64], plain: Observations) -> Observations:
+    """`detail` scaled to the yearly values in `plain`, which also stand in for the years that it lacks."""
+    own = detail.yearly(years)
+    scale = np.where(own > 0, _ratio(plain.values, own), 1.0)
+    inside = (detail.years >= years[0]) & (detail.years <= years[-1])
+    places = np.where(inside, detail.years - years[0], 0)
+    columns = vars(detail) | {
+        "values": detail.values * np.where(inside, scale[places], 1.0),
+        "se": np.where(inside & np.isnan(detail.se), plain.se[places], detail.se),
+    }
+    rest = vars(plain[~np.isin(years, detail.years)])
+    return Observations(**{name: np.append(values, rest[name]) for name, values in columns.items()})
+
+
+def _ratio(top: Any, bottom: Any) -> Array:
     return np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)
