@@ -16,7 +16,7 @@ class Console(Reporter):
     name = "console"
 
     def console(self, run: Run, detail: bool) -> RenderableType:
-        from fishkit_plugins.reports.console import ConsoleReport
+        from fishkit_plugins.reports.console.report import ConsoleReport
 
         return ConsoleReport(run, detail)
 
@@ -27,12 +27,12 @@ class Page(Reporter):
     name = "page"
 
     def files(self, run: Run) -> dict[str, bytes]:
-        from fishkit_plugins.reports.page import page_files
+        from fishkit_plugins.reports.page.report import page_files
 
         return page_files(run)
 
     def notebook(self, run: Run) -> str:
-        from fishkit_plugins.reports.page import notebook_fragment
+        from fishkit_plugins.reports.page.report import notebook_fragment
 
         return notebook_fragment(run)
 
@@ -43,7 +43,7 @@ class CsvTables(Reporter):
     name = "csv"
 
     def files(self, run: Run) -> dict[str, bytes]:
-        from fishkit_plugins.reports.csv_files import csv_files
+        from fishkit_plugins.reports.spreadsheets.csv_files import csv_files
 
         return csv_files(run)
 
@@ -54,7 +54,7 @@ class Workbook(Reporter):
     name = "workbook"
 
     def files(self, run: Run) -> dict[str, bytes]:
-        from fishkit_plugins.reports.workbook import workbook
+        from fishkit_plugins.reports.spreadsheets.workbook import workbook
 
         return {"tables.xlsx": workbook(run)}
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishkit_plugins.reports.cells import cell_text, is_identifier, is_year, printable
+from fishkit_plugins.reports.content.cells import cell_text, is_identifier, is_year, printable
 
 # Missing years are filled in only where the span is one of real years.
 _LONGEST_CALENDAR = 1000

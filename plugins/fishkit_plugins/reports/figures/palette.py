@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from fishkit_plugins.reports.plot import Plot, Series, Trace
+from fishkit_plugins.reports.charts.plot import Plot, Series, Trace
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Yellow is faint, so it comes last.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#f0e442")

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 
 from fishkit import Caveat, Result
-from fishkit_plugins.reports import workbook
+from fishkit_plugins.reports.spreadsheets import workbook
 
 TABLE = pd.DataFrame(
     {

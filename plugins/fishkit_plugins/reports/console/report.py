@@ -11,12 +11,12 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
 from fishkit import Chart, Result, Run
-from fishkit_plugins.reports import outline
-from fishkit_plugins.reports.cells import cell_text, excerpt
-from fishkit_plugins.reports.console_chart import chart_lines
-from fishkit_plugins.reports.console_table import table_lines
-from fishkit_plugins.reports.console_text import packed, showable
-from fishkit_plugins.reports.plot import resolve
+from fishkit_plugins.reports.charts.plot import resolve
+from fishkit_plugins.reports.console.sketch import chart_lines
+from fishkit_plugins.reports.console.table import table_lines
+from fishkit_plugins.reports.console.text import packed, showable
+from fishkit_plugins.reports.content import outline
+from fishkit_plugins.reports.content.cells import cell_text, excerpt
 
 _SHORT_ROWS = 30
 _DETAIL_ROWS = 500

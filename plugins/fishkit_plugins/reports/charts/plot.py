@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Chart, Guide, Layer, number_text
-from fishkit_plugins.reports.axis import Axis, is_numeric, names_of, numbers
-from fishkit_plugins.reports.cells import is_identifier, is_year, printable
+from fishkit_plugins.reports.charts.axis import Axis, is_numeric, names_of, numbers
+from fishkit_plugins.reports.content.cells import is_identifier, is_year, printable
 
 _MARGIN = 0.04
 # Upright bars have room for about this many characters of labels.

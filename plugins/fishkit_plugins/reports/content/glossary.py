@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from fishkit_plugins.reports.outline import Parts
+from fishkit_plugins.reports.content.outline import Parts
 
 # Columns whose cells are themselves the names of quantities.
 _NAMING = ("name", "quantity")

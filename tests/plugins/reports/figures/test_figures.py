@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from fishkit import Chart, Layer
-from fishkit_plugins.reports import figure
-from fishkit_plugins.reports.axis import Axis
-from fishkit_plugins.reports.palette import Palette
-from fishkit_plugins.reports.plot import resolve
+from fishkit_plugins.reports.charts.axis import Axis
+from fishkit_plugins.reports.charts.plot import resolve
+from fishkit_plugins.reports.figures import figure
+from fishkit_plugins.reports.figures.palette import Palette
 
 
 def plot_of(table, *layers, **keywords):

@@ -9,8 +9,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from fishkit_plugins.reports.cells import Column, Excerpt, split_columns
-from fishkit_plugins.reports.console_text import showable
+from fishkit_plugins.reports.console.text import showable
+from fishkit_plugins.reports.content.cells import Column, Excerpt, split_columns
 
 _GAP = 2
 # Prose is wrapped no narrower than this, and shorter text is not wrapped at all.

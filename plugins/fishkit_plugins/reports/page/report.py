@@ -11,12 +11,19 @@ import jinja2
 from markupsafe import Markup
 
 from fishkit import Chart, Result, Run
-from fishkit_plugins.reports import outline
-from fishkit_plugins.reports.cells import Column, Excerpt, cell_text, excerpt, printable, split_columns
-from fishkit_plugins.reports.figure import Drawing, draw, inline
+from fishkit_plugins.reports.charts.plot import resolve
+from fishkit_plugins.reports.content import outline
+from fishkit_plugins.reports.content.cells import (
+    Column,
+    Excerpt,
+    cell_text,
+    excerpt,
+    printable,
+    split_columns,
+)
+from fishkit_plugins.reports.content.glossary import explained
+from fishkit_plugins.reports.figures.figure import Drawing, draw, inline
 from fishkit_plugins.reports.file_names import UniqueNames, table_files
-from fishkit_plugins.reports.plot import resolve
-from fishkit_plugins.reports.terms import explained
 
 _LEADING_ROWS = 40
 _FOLDED_ROWS = 200

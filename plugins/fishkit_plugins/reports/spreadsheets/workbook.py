@@ -12,7 +12,7 @@ import numpy as np
 import xlsxwriter
 
 from fishkit import Run
-from fishkit_plugins.reports.cells import printable
+from fishkit_plugins.reports.content.cells import printable
 from fishkit_plugins.reports.file_names import UniqueNames, table_files
 
 # Larger tables take minutes to write and to open. Part of one would give wrong totals, so none of it goes in.

@@ -9,11 +9,11 @@ import pytest
 
 import fishkit
 from fishkit import Brief, Caveat, Chart, Layer, Outcome, Result
-from fishkit_plugins.reports import figure
+from fishkit_plugins.reports.figures import figure
 from support import SCENARIOS, cli
 
 # Saved by fishkit 0.1.0. It stands for users' saved runs, so it must never be made again.
-SAVED = Path(__file__).with_name("format_1.json")
+SAVED = Path(__file__).parents[1] / "format_1.json"
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
 QUIET += " --disable-component-update --disable-sync"
 # Less of the same work, by kind of step. The tests of each subject hold the figures.
@@ -82,7 +82,9 @@ def test_a_bundled_scenario_runs_and_a_browser_draws_its_charts_offline(
     assert run.exit_status == 0
     browser = request.getfixturevalue("browser")
     # The page does not use the PNG files, which take most of the time.
-    monkeypatch.setattr("fishkit_plugins.reports.page.draw", lambda *given, **_: figure.draw(*given, False))
+    monkeypatch.setattr(
+        "fishkit_plugins.reports.page.report.draw", lambda *given, **_: figure.draw(*given, False)
+    )
     (tmp_path / "report.html").write_bytes(files_of(run, "page")["report.html"])
     page = opened(browser, tmp_path / "report.html", 1200)
     for width in (1200, 360):

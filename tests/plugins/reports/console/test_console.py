@@ -135,10 +135,10 @@ def test_a_chart_that_makes_no_sense_costs_only_itself(run_of):
 
 
 def test_the_console_loads_no_drawing_or_templating_library():
-    saved = Path(__file__).with_name("format_1.json")
+    saved = Path(__file__).parents[1] / "format_1.json"
     command = [sys.executable, "-X", "importtime", "-m", "fishkit", "report", saved, "--detail"]
     imports = subprocess.run(command, capture_output=True, check=True).stderr.decode()
-    assert "reports.console_chart" in imports
+    assert "reports.console.sketch" in imports
     assert not re.search(" (matplotlib|jinja2|xlsxwriter)", imports)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
-from fishkit_plugins.reports.cells import printable
+from fishkit_plugins.reports.content.cells import printable
 
 _GAP = "   "
 _PLAIN = dict(zip("–—−×·‘’“”", "---x.''\"\"", strict=True)) | {

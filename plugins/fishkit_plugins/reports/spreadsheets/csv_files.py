@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Run
-from fishkit_plugins.reports.cells import printable
+from fishkit_plugins.reports.content.cells import printable
 from fishkit_plugins.reports.file_names import table_files
 
 _FORMULA = re.compile(r"\s*[=+\-@]|\t")

@@ -17,11 +17,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox
 
-from fishkit_plugins.reports.axis import Axis
-from fishkit_plugins.reports.fonts import families_for
-from fishkit_plugins.reports.marks import draw_heatmap, draw_traces, swatch
-from fishkit_plugins.reports.palette import NEUTRAL, Palette
-from fishkit_plugins.reports.plot import Plot
+from fishkit_plugins.reports.charts.axis import Axis
+from fishkit_plugins.reports.charts.plot import Plot
+from fishkit_plugins.reports.figures.fonts import families_for
+from fishkit_plugins.reports.figures.marks import draw_heatmap, draw_traces, swatch
+from fishkit_plugins.reports.figures.palette import NEUTRAL, Palette
 
 # In inches. Labels and the legend add to the height.
 _WIDTH = 4.8

@@ -16,9 +16,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fishkit import number_text
-from fishkit_plugins.reports.axis import is_numeric, names_of, numbers
-from fishkit_plugins.reports.palette import COLOURS, Entry, Look, Palette
-from fishkit_plugins.reports.plot import Plot, Series, Trace
+from fishkit_plugins.reports.charts.axis import is_numeric, names_of, numbers
+from fishkit_plugins.reports.charts.plot import Plot, Series, Trace
+from fishkit_plugins.reports.figures.palette import COLOURS, Entry, Look, Palette
 
 _BAND_OPACITY = 0.18
 # Beyond this, marks become a picture within the vector file, which would otherwise be huge.

@@ -9,8 +9,8 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from fishkit_plugins.reports.console_text import packed, showable
-from fishkit_plugins.reports.plot import Plot, Trace
+from fishkit_plugins.reports.charts.plot import Plot, Trace
+from fishkit_plugins.reports.console.text import packed, showable
 
 _HEIGHT = 10
 _WIDEST = 80

@@ -1,0 +1,1 @@
+"""Charts resolved into numbers, for figures and the console to draw."""
