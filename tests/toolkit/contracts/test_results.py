@@ -51,3 +51,32 @@ def test_damaged_results_are_refused(tmp_path, text):
 )
 def test_numbers_are_rounded_for_reading(value, text):
     assert fishkit.number_text(value) == text
+
+
+def test_saved_results_keep_the_first_screen_and_every_part_of_a_chart(tmp_path):
+    table = pd.DataFrame({"b": [0.5, 1.5], "f": [2.0, 0.5], "stock": ["a", "b"]})
+    layers = [fishkit.Layer("cloud", "t", "b", "f"), fishkit.Layer("points", "t", "b", "f", text="stock")]
+    guides = [fishkit.Guide("y", 1, band=np.array([0.5, 2])), fishkit.Guide("x", 1, band=(0, np.inf))]
+    chart = fishkit.Chart("kobe", "", "", "", layers, guides, shares={"red": np.float32(0.5), "green": 0.5})
+    first_screen = {
+        "headline": "Cut the catch.",
+        "figures": [("Catch", "5 t", "half of last year's", "bad")],
+        "confidence": "low",
+        "because": "The index is short.",
+        "caveats": ["few-years"],
+        "panels": ["kobe"],
+        "labels": {"b": "Biomass"},
+        "units": {"b": "t"},
+    }
+    result = fishkit.Result({}, {"t": table}, charts=[chart], brief=fishkit.Brief(**first_screen))
+    (tmp_path / "results.json").write_text(fishkit.Run("", 0, {"s": fishkit.Outcome("ok", result)}).to_json())
+    loaded = fishkit.load(tmp_path)["s"]
+    assert loaded.charts == (chart,)
+    assert [guide.band for guide in chart.guides] == [(0.5, 2), None]
+    assert all(getattr(loaded.brief, name) == getattr(result.brief, name) for name in first_screen)
+    assert (loaded.brief.headline, loaded.brief.figures[0].tone) == (("Cut the catch.",), "bad")
+
+
+def test_a_panel_must_be_one_of_the_results_charts():
+    with pytest.raises(ValueError, match="kobe"):
+        fishkit.Result(brief=fishkit.Brief(panels=["kobe"]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, get_args
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
@@ -29,12 +29,29 @@ class Caveat:
             raise TypeError("a caveat's code and message must be text")
 
 
+class KeyFigure(NamedTuple):
+    """A number of the first screen, in words: `KeyFigure("Catch for 2025", "1,230 t", "12% less than in 2024")`."""
+
+    label: str
+    text: str
+    note: str = ""
+    tone: Literal["good", "caution", "bad"] | None = None
+
+
 @dataclass(frozen=True)
 class Brief:
     """The parts of a result that belong in the short report.
 
     `tables` maps a table's name to the columns to show (none means all). A `conclusion` leads the
     report. `covers` names steps that this one tabulates, which the short report then only mentions.
+
+    The first screen has a `headline` of a sentence or two (by default, the summary), up to four `figures`,
+    a `confidence` or verdict in one word with its reason (`because`), and up to four charts as `panels`.
+    `caveats` lists the codes of the warnings that would bear on the answer, gravest first. The first three
+    that the result has are shown; None means any.
+
+    `labels` gives words for the name of a value, a table, a column or a "table.column", and `units` its unit.
+    The unit "share" shows 0.25 as 25%.
     """
 
     values: Sequence[str] = ()
@@ -42,6 +59,28 @@ class Brief:
     charts: Sequence[str] = ()
     conclusion: bool = False
     covers: Sequence[str] = ()
+    headline: Sequence[str] = ()
+    figures: Sequence[KeyFigure] = ()
+    confidence: str | None = None
+    because: str = ""
+    caveats: Sequence[str] | None = None
+    panels: Sequence[str] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in ("headline", "panels", "caveats"):
+            if (given := getattr(self, name)) is not None:
+                texts = (given,) if isinstance(given, str) else given
+                object.__setattr__(self, name, tuple(map(_text, texts)))
+        for name in ("labels", "units"):
+            object.__setattr__(self, name, {_text(k): _text(v) for k, v in getattr(self, name).items() if v})
+        # Saved results hold each figure as a list.
+        object.__setattr__(self, "figures", tuple(KeyFigure(*figure) for figure in self.figures))
+        for text in (self.confidence or "", self.because, *(t for f in self.figures for t in f[:3])):
+            _text(text)
+        if any(figure.tone not in (None, "good", "caution", "bad") for figure in self.figures):
+            raise ValueError("a key figure's tone must be 'good', 'caution', 'bad' or None")
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +138,8 @@ class Result:
     def _check_brief(self, brief: Brief) -> None:
         for table, columns in brief.tables.items():
             self._check_columns("the brief", table, columns)
-        missing = (set(brief.values) - set(self.values)) | (set(brief.charts) - {c.name for c in self.charts})
+        charts = {*brief.charts, *brief.panels} - {chart.name for chart in self.charts}
+        missing = (set(brief.values) - set(self.values)) | charts
         if missing:
             raise ValueError(f"the brief names {', '.join(sorted(missing))}, which the result lacks")
 

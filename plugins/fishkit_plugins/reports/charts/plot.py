@@ -55,7 +55,7 @@ class Trace:
 
     @property
     def mark(self) -> str:
-        return self.layer.mark
+        return {"cloud": "points", "paths": "line"}.get(self.layer.mark, self.layer.mark)
 
 
 @dataclass(frozen=True, eq=False)
