@@ -60,6 +60,11 @@ from .modelling.markov import MarkovAnalyser as MarkovAnalyser
 from .modelling.markov import MarkovOptions as MarkovOptions
 from .modelling.markov import StateHistory as StateHistory
 from .modelling.objective import misfit as misfit
+from .modelling.priors.choice import Priors as Priors
+from .modelling.priors.distribution import Prior as Prior
+from .modelling.priors.table import PriorTable as PriorTable
+from .modelling.priors.words import Depletion as Depletion
+from .modelling.priors.words import Resilience as Resilience
 from .modelling.problem import Problem as Problem
 from .modelling.records import Records as Records
 from .modelling.records import TrueAbundance as TrueAbundance

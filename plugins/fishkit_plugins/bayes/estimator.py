@@ -29,9 +29,9 @@ class StateSpace(Estimator):
         )
 
     def mistakes(self, model: GrowthModel, options: StateSpaceOptions) -> Iterable[Mistake]:
-        from fishkit_plugins.bayes.choice import mistakes
+        from fishkit import Priors
 
-        return mistakes(model, options.parameters)
+        return Priors(model, options.parameters).mistakes()
 
     def check(self, series: CatchSeries, model: GrowthModel, options: StateSpaceOptions) -> None:
         from fishkit_plugins.bayes.posterior import Posterior

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat
+from fishkit import Caveat, Prior
 from fishkit_plugins.bayes.posterior import Posterior
-from fishkit_plugins.bayes.prior import Prior
 
 # Two normal curves overlap by this much if one is a third narrower, or half a standard deviation along.
 _UNCHANGED = 0.8

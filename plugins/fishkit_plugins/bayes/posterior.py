@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import CatchSeries, GrowthModel, Index, StepError, years_text
+from fishkit import CatchSeries, GrowthModel, Index, Prior, StepError, years_text
 from fishkit_plugins.bayes.choice import choose
 from fishkit_plugins.bayes.layout import OBSERVATION, PARAMETER, POINT, STATE, Task
 from fishkit_plugins.bayes.options import StateSpaceOptions
-from fishkit_plugins.bayes.prior import Prior
 
 MOST_STATES = 20_000_000
 

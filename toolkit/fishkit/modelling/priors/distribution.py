@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from fishkit import number_text
+from fishkit.contracts.wording import number_text
 
 _NORMAL_95 = 1.959963984540054
 
 
 @dataclass(frozen=True)
 class Prior:
-    """`family` is a prior's name, or "fixed". `a` and `b` are its two numbers, in the order of `text`.
+    """The distribution of one parameter before the data, or its fixed value.
 
+    `family` is a prior's name, or "fixed". `a` and `b` are its two numbers, in the order of `text`.
     It is the distribution of the value's excess over `origin`, but `lower` and `upper` limit the value itself.
     """
 
@@ -70,6 +71,30 @@ class Prior:
         """Whether the lower and the upper limit cut off values that the prior would otherwise find plausible."""
         low, high = self._ends
         return (True, True) if "uniform" in self.family else (low > 1e-3, high < 1 - 1e-3)
+
+    def log_density(self, values: Any) -> Any:
+        """Of the value itself, not of its logarithm. It integrates to 1, and is −inf outside the limits."""
+        values = np.asarray(values, dtype=float)
+        excess = values - self.origin
+        with np.errstate(all="ignore"):
+            log = np.log(excess)
+            match self.family:
+                case "lognormal":
+                    spread = self.b * math.sqrt(2 * math.pi)
+                    whole = -(((log - math.log(self.a)) / self.b) ** 2) / 2 - log - math.log(spread)
+                case "beta":
+                    whole = special.xlogy(self.a - 1, excess) + special.xlog1py(self.b - 1, -excess)
+                    whole = whole - special.betaln(self.a, self.b)
+                case "inverse-gamma":
+                    whole = self.a * (math.log(self.b) - log) - log - self.b / excess - math.lgamma(self.a)
+                case "uniform":
+                    whole = -math.log(self.upper - self.lower)
+                case "log-uniform":
+                    whole = -log - math.log(math.log(self.upper / self.lower))
+                case _:
+                    return np.where(values == self.lower, 0.0, -np.inf)
+        inside = (values >= self.lower) & (values <= self.upper) & ~np.isnan(whole)
+        return np.where(inside, whole - math.log(self.mass), -np.inf)
 
     def cdf(self, values: Any) -> Any:
         low, high = self._ends
