@@ -7,8 +7,8 @@ from pathlib import Path
 
 import fishkit
 from fishkit.contracts.plugin import Plugin
-from fishkit.kernel.keys import Key, keys_of
-from fishkit.kernel.plan import Header
+from fishkit.kernel.plugins.keys import Key, keys_of
+from fishkit.kernel.scenario.plan import Header
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 REGISTRY = fishkit.Registry()

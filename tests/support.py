@@ -34,7 +34,7 @@ class Finished:
 
 def cli(*arguments):
     """Runs the command line in this process, which is far quicker than starting another."""
-    from fishkit.kernel.cli import main
+    from fishkit.cli.main import main
 
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), pytest.raises(SystemExit) as stop:

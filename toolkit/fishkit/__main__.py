@@ -1,4 +1,4 @@
-from fishkit.kernel.cli import main
+from fishkit.cli.main import main
 
 if __name__ == "__main__":
     main()

@@ -7,8 +7,6 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from fishkit.contracts.plugin import Plugin
-
 Need = Literal["required", "optional", "unused"]
 
 
@@ -44,10 +42,3 @@ class Ref:
     @property
     def types(self) -> tuple[type, ...]:
         return self.wants if isinstance(self.wants, tuple) else (self.wants,)
-
-
-@dataclass(frozen=True)
-class Named:
-    """Annotates a key that holds a plugin's name: `model: Annotated[str, Named(GrowthModel)]`."""
-
-    point: type[Plugin]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import pluggy
@@ -11,6 +12,20 @@ if TYPE_CHECKING:
     from fishkit.contracts.options import Options
 
 hook = pluggy.HookimplMarker("fishkit")
+
+# A hook returns a list of plugin objects, and is called only when one of its kind is needed.
+# Each is listed with the public class that its objects derive from.
+HOOKS = {
+    "fishkit_steps": "StepKind",
+    "fishkit_readers": "TableReader",
+    "fishkit_growth_models": "GrowthModel",
+    "fishkit_estimators": "Estimator",
+    "fishkit_effort_generators": "EffortGenerator",
+    "fishkit_markov_analysers": "MarkovAnalyser",
+    "fishkit_abm_runners": "AbmRunner",
+    "fishkit_reporters": "Reporter",
+    "fishkit_commands": "Command",
+}
 
 
 class Plugin:
@@ -27,3 +42,10 @@ class Plugin:
     @property
     def description(self) -> str:
         return inspect.cleandoc(type(self).__doc__ or "").split("\n\n")[0].replace("\n", " ")
+
+
+@dataclass(frozen=True)
+class Named:
+    """Annotates a key that holds a plugin's name: `model: Annotated[str, Named(GrowthModel)]`."""
+
+    point: type[Plugin]

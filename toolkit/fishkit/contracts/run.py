@@ -1,4 +1,4 @@
-"""A finished run, as reporters and notebooks see it."""
+"""A finished run, and the extension point for showing it."""
 
 from __future__ import annotations
 
@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
+from fishkit.contracts import saved
 from fishkit.contracts.errors import StepError, did_you_mean
-from fishkit.contracts.reporter import Reporter
+from fishkit.contracts.plugin import Plugin
+from fishkit.contracts.registry import Registry
 from fishkit.contracts.result import Caveat, Result
 
 if TYPE_CHECKING:
-    from fishkit.kernel.registry import Registry
+    from rich.console import RenderableType
 
 Status = Literal["ok", "failed", "skipped"]
 
@@ -64,9 +66,13 @@ class Run:
 
     def to_json(self) -> str:
         """The strict JSON of `fishkit run --json`, which `fishkit.load` reads back."""
-        from fishkit.contracts.saved import dumps
-
-        return dumps(self)
+        header = {
+            "title": self.title,
+            "seed": self.seed,
+            "versions": dict(self.versions),
+            "scenario": self.scenario,
+        }
+        return saved.dumps(header, {i: (outcome.status, outcome.result) for i, outcome in self.steps.items()})
 
     def _repr_html_(self) -> str | None:
         reporters = self.registry.all(Reporter) if self.registry else []
@@ -81,3 +87,22 @@ class _Displayed(Result):
 
     def _repr_html_(self) -> str | None:
         return self.shown._repr_html_() if self.shown else None
+
+
+class Reporter(Plugin):
+    """Turns a run into something to read. Override the methods that apply; the kernel prints and writes."""
+
+    hook_name = "fishkit_reporters"
+    noun = "reporter"
+
+    def console(self, run: Run, detail: bool) -> RenderableType | None:
+        """What to print on standard output."""
+        return None
+
+    def files(self, run: Run) -> Mapping[str, bytes]:
+        """What to write under `--out`, by relative path with forward slashes."""
+        return {}
+
+    def notebook(self, run: Run) -> str | None:
+        """An HTML fragment for a notebook cell."""
+        return None

@@ -13,9 +13,9 @@ from fishkit.contracts.plugin import Plugin
 if TYPE_CHECKING:
     import pandas as pd
 
+    from fishkit.contracts.context import Context
+    from fishkit.contracts.registry import Registry
     from fishkit.contracts.result import Result
-    from fishkit.kernel.context import Context
-    from fishkit.kernel.registry import Registry
 
 
 @dataclass(frozen=True)

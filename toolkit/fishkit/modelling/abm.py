@@ -16,7 +16,7 @@ from fishkit.contracts.plugin import Plugin
 from fishkit.contracts.result import Caveat
 
 if TYPE_CHECKING:
-    from fishkit.kernel.context import Context
+    from fishkit.contracts.context import Context
 
 
 class AbmOptions(Options):

@@ -15,7 +15,7 @@ from fishkit.contracts.result import Caveat, Result
 from fishkit.modelling.series import Array, CatchSeries
 
 if TYPE_CHECKING:
-    from fishkit.kernel.context import Context
+    from fishkit.contracts.context import Context
 
 
 class EffortOptions(Options):

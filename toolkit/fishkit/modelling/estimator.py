@@ -15,8 +15,8 @@ from fishkit.modelling.history import Draws, History
 from fishkit.modelling.series import Array, CatchSeries
 
 if TYPE_CHECKING:
-    from fishkit.kernel.context import Context
-    from fishkit.kernel.registry import Registry
+    from fishkit.contracts.context import Context
+    from fishkit.contracts.registry import Registry
     from fishkit.modelling.problem import Problem
 
 

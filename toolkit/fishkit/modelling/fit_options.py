@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fishkit.contracts.options import Named, Options, Ref
+from fishkit.contracts.options import Options, Ref
+from fishkit.contracts.plugin import Named
 from fishkit.modelling.growth import GrowthModel
 from fishkit.modelling.series import CatchSeries
 

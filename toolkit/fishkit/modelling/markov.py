@@ -15,8 +15,8 @@ from fishkit.contracts.plugin import Plugin
 from fishkit.modelling.records import Records
 
 if TYPE_CHECKING:
+    from fishkit.contracts.context import Context
     from fishkit.contracts.result import Result
-    from fishkit.kernel.context import Context
 
 Integers = NDArray[np.int64]
 Steps = Annotated[int, Field(ge=1, le=10**9)]

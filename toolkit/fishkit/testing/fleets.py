@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fishkit.kernel.context import Context
+from fishkit.contracts.context import Context
 from fishkit.modelling.abm import Replicate
 from fishkit.modelling.effort import EffortModel
 from fishkit.testing.stocks import recorded

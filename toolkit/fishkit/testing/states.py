@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fishkit.contracts.context import Context
 from fishkit.contracts.result import Result
-from fishkit.kernel.context import Context
 from fishkit.modelling.markov import Integers, StateHistory
 from fishkit.testing.subject import Aspect, Case, Numbers, Subject
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fishkit.contracts.context import Context
 from fishkit.contracts.errors import StepError
-from fishkit.kernel.context import Context
 from fishkit.modelling.curve import production
 from fishkit.modelling.estimator import Estimate, Estimator
 from fishkit.modelling.growth import GrowthModel, Parameter

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fishkit.kernel.context import Context
-from fishkit.kernel.registry import Registry
+from fishkit.contracts.context import Context
+from fishkit.contracts.registry import Registry
 
 Numbers = Mapping[str, Any]
 Aspect = Literal["truth", "units", "gaps"]

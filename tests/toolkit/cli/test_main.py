@@ -1,0 +1,69 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import fishkit
+from support import SCENARIOS, cli
+
+BANTEN = SCENARIOS / "data" / "banten_bay_2000_2010.csv"
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    path = tmp_path / "s.toml"
+    path.write_text(f"title = 'T'\nseed = 1\n[data.d]\nfile = '{BANTEN}'\n[fit.cyp]\nestimator = 'ols-cyp'\n")
+    return path
+
+
+def test_json_has_the_documented_shape(scenario):
+    finished = cli("run", scenario, "--json")
+    document = json.loads(finished.out)
+    assert (document["format"], document["title"], document["seed"]) == (1, "T", 1)
+    assert document["versions"]["fishkit"] == fishkit.__version__
+    step = finished.steps["fit.cyp"]
+    assert (step["status"], step["values"]["nll"]) == ("ok", None)
+    assert step["values"]["msy"] == pytest.approx(128.26, abs=0.005)
+    assert step["tables"]["trajectory"][0]["year"] == 2000
+    assert set(step["warnings"][0]) == {"code", "message"}
+
+
+def test_set_takes_toml_values_and_bare_text(scenario):
+    settings = ["--set", "fit.cyp.model=alpha-gompertz", "--set", "fit.cyp.parameters={ alpha = 2 }"]
+    assert cli("run", scenario, "--json", *settings).steps["fit.cyp"]["values"]["alpha"] == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        (["--set", "data.d.years=[2000, 2001]"], 1),
+        (["--set", "data.d.file=absent.csv"], 2),
+        (["--set", "nonsense"], 2),
+        (["--set", "a b=1"], 2),
+        (["--plugin", "absent.py"], 2),
+        (["--no-such-flag"], 2),
+    ],
+)
+def test_exit_status_tells_a_failed_step_from_wrong_input(scenario, arguments, status):
+    finished = cli("run", scenario, "--json", *arguments)
+    assert finished.status == status
+    assert finished.err and "Traceback" not in finished.err
+    assert bool(finished.out) == (status == 1)
+
+
+def test_check_reads_the_data_and_computes_nothing(scenario):
+    assert list(cli("check", scenario, "--json").steps) == ["data.d"]
+
+
+def test_help_imports_no_heavy_library():
+    code = "import sys, fishkit.cli.main as c\ntry: c.main(['--help'])\nfinally: print(*sys.modules)"
+    words = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "compare" in words
+    assert not {"numpy", "pandas", "numba", "scipy", "pydantic"} & set(words)
+
+
+def test_version():
+    assert cli("--version").out.strip() == f"fishkit {fishkit.__version__}"

@@ -1,0 +1,234 @@
+"""The `fishkit` command. Heavy imports wait inside functions, so that `--help` is quick."""
+
+import atexit
+import contextlib
+import gc
+import inspect
+import logging
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import fishkit
+from fishkit.cli import terminal
+from fishkit.contracts.command import Command, Output
+from fishkit.contracts.errors import InputError, StepError, describe
+from fishkit.contracts.registry import Registry
+
+Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON and nothing else.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write the page, figures, tables and results here.")
+]
+Detail = Annotated[bool, typer.Option("--detail", help="Show every value, table and chart.")]
+Set = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario.")
+]
+Settings = dict[str, Any] | None
+Jobs = Annotated[int, typer.Option(min=1, metavar="N", help="Use this many cores.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
+PluginFiles = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE.py", help="Also load this plugin file.")
+]
+Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback when a plugin breaks.")]
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML scenario file.")]
+
+
+def _settings(texts: list[str] | None) -> dict[str, Any]:
+    from fishkit.kernel.scenario.document import parse_setting
+
+    return dict(map(parse_setting, texts or ()))
+
+
+def _run_and_report(
+    registry: Registry,
+    scenario: Any,
+    json: Json = False,
+    out: Out = None,
+    detail: Detail = False,
+    settings: Settings = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> int:
+    with terminal.plugin_prints_to_stderr(), terminal.ProgressBars() as bars:
+        run = fishkit.run(
+            scenario,
+            settings=settings,
+            plugins=registry,
+            out=out,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=bars,
+        )
+    terminal.show(run, registry, json, detail)
+    return run.exit_status
+
+
+def _run(registry: Registry, scenario: ScenarioFile) -> Path:
+    """Run a scenario and print the report."""
+    return scenario
+
+
+def _check(registry: Registry, scenario: ScenarioFile, json: Json = False, settings: Settings = None) -> int:
+    """Validate a scenario and show its data as understood."""
+    with terminal.plugin_prints_to_stderr():
+        run = fishkit.check(scenario, settings=settings, plugins=registry)
+    terminal.show(run, registry, json, detail=True)
+    if not run.exit_status and not json:
+        terminal.say(f"{scenario} is valid. Nothing was computed.", sys.stdout)
+    return run.exit_status
+
+
+def _report(
+    registry: Registry,
+    results: Annotated[Path, typer.Argument(metavar="RESULTS.json", help="A saved run.")],
+    json: Json = False,
+    out: Out = None,
+    detail: Detail = False,
+) -> int:
+    """Show a saved run again, without computing."""
+    from fishkit.kernel.output.writing import write_reports
+
+    run = fishkit.load(results, plugins=registry)
+    if out is not None:
+        with terminal.plugin_prints_to_stderr():
+            write_reports(run, registry, out)
+    terminal.show(run, registry, json, detail)
+    return 0
+
+
+def _plugins(
+    registry: Registry, name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
+) -> Output:
+    """List the installed plugins, or one plugin's options."""
+    from fishkit.kernel.plugins import catalogue
+
+    return Output(catalogue.describe_plugin(registry, name) if name else catalogue.list_plugins(registry))
+
+
+def _schema(registry: Registry) -> Output:
+    """Print the JSON Schema of scenario files, for editors."""
+    from fishkit.kernel.scenario.schema import schema_text
+
+    return Output(schema_text(registry))
+
+
+def _common(plugin: PluginFiles = None, debug: Debug = False) -> None:
+    """The flags that every command has."""
+
+
+def _parameters(function: Callable[..., Any], skip: int) -> list[inspect.Parameter]:
+    found = list(inspect.signature(function, eval_str=True).parameters.values())[skip:]
+    return [
+        parameter.replace(
+            kind=parameter.KEYWORD_ONLY,
+            annotation=Set if parameter.name == "settings" else parameter.annotation,
+        )
+        for parameter in found
+    ]
+
+
+def _as_callback(call: Callable[..., Any], runs_scenario: bool, registry: Registry) -> Callable[..., None]:
+    """`call(registry, ...)` as typer wants it, with the flags that the kernel adds."""
+    own = _parameters(call, skip=1)
+    running = _parameters(_run_and_report, skip=2) if runs_scenario else []
+    flags = [flag for flag in own if not (running and flag.name == "settings")]
+    flags += running + _parameters(_common, skip=0)
+
+    def callback(plugin: list[Path] | None, debug: bool, **given: Any) -> None:
+        if debug:
+            logging.getLogger("fishkit").setLevel(logging.DEBUG)
+        with terminal.plugin_prints_to_stderr():
+            plugins = Registry(plugin) if plugin else registry
+        if "settings" in given:
+            given["settings"] = _settings(given["settings"])
+        with terminal.plugin_prints_to_stderr() if runs_scenario else contextlib.nullcontext():
+            made = call(plugins, **{parameter.name: given[parameter.name] for parameter in own})
+        if isinstance(made, Output):
+            if made.files:
+                from fishkit.kernel.output.writing import write_new
+
+                write_new(made.files)
+            terminal.say(made.text, sys.stdout)
+        elif runs_scenario:
+            raise typer.Exit(
+                _run_and_report(plugins, made, **{flag.name: given[flag.name] for flag in running})
+            )
+        else:
+            raise typer.Exit(made)
+
+    callback.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    callback.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    return callback
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        terminal.say(f"fishkit {fishkit.__version__}", sys.stdout)
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Fisheries models from a scenario file. To begin, try `fishkit examples`."""
+
+
+def _new_app() -> typer.Typer:
+    # Plain help: rich's would double the start-up time.
+    return typer.Typer(
+        add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+    )
+
+
+def _build(registry: Registry) -> typer.Typer:
+    app = _new_app()
+    app.callback()(_root)
+    own = {"run": _run, "check": _check, "report": _report, "plugins": _plugins, "schema": _schema}
+    for name, call in own.items():
+        app.command(name, help=call.__doc__)(_as_callback(call, call is _run, registry))  # type: ignore[arg-type]
+    for command in registry.all(Command):
+        try:
+            if command.name in own:
+                raise ValueError("the name is taken")
+            callback = _as_callback(command.call, command.runs_scenario, registry)
+            # typer finds an unusable signature only when it builds, so build each alone first.
+            alone = _new_app()
+            alone.command()(callback)
+            typer.main.get_command(alone)
+            app.command(command.name, help=command.description)(callback)
+        except Exception as error:
+            provider = registry.provider(command).name
+            terminal.say(f"The command '{command.name}' from '{provider}' is left out ({describe(error)}).")
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:
+        # The process is ours. Collecting garbage while libraries load, and at exit, slows a short run.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    with terminal.notices():
+        try:
+            with terminal.plugin_prints_to_stderr():
+                app = _build(Registry())
+            app(arguments, prog_name="fishkit")
+        except InputError as error:
+            terminal.say(str(error))
+            sys.exit(2)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
+        except Exception as error:
+            logging.getLogger("fishkit").debug("The command raised", exc_info=True)
+            unexpected = f"The command broke ({describe(error)}). --debug shows the traceback."
+            terminal.say(str(error) if isinstance(error, StepError) else unexpected)
+            sys.exit(1)

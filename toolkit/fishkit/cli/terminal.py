@@ -1,0 +1,116 @@
+"""The command line's two streams: reports on standard output, and everything else on standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import re
+import sys
+import time
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, TextIO
+
+from fishkit.contracts.errors import describe
+
+if TYPE_CHECKING:
+    from fishkit.contracts.registry import Registry
+    from fishkit.contracts.run import Run
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_BAR_AFTER_SECONDS = 1.0
+_LOG_EVERY_SECONDS = 10.0
+_log = logging.getLogger("fishkit")
+
+
+def say(text: str, stream: TextIO | None = None) -> None:
+    """Writes a line, on standard error by default. Users' text cannot steer the terminal."""
+    stream = stream or sys.stderr
+    stream.write(_CONTROL.sub(lambda found: repr(found[0])[1:-1], text) + "\n")
+    stream.flush()
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(self.format(record))
+
+
+@contextlib.contextmanager
+def notices() -> Iterator[None]:
+    """Shows fishkit's log on standard error."""
+    handler, level = _Notices(), _log.level
+    _log.addHandler(handler)
+    _log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        _log.removeHandler(handler)
+        _log.setLevel(level)
+
+
+def plugin_prints_to_stderr() -> contextlib.AbstractContextManager[Any]:
+    """A plugin that prints must not spoil `--json`."""
+    return contextlib.redirect_stdout(sys.stderr)
+
+
+class ProgressBars(contextlib.AbstractContextManager):
+    """Bars on a terminal and an occasional line elsewhere. Quick work shows nothing."""
+
+    def __init__(self) -> None:
+        self._started = self._logged = time.monotonic()
+        self._bars: Any = None
+        self._tasks: dict[str, Any] = {}
+
+    def __call__(self, label: str, done: int, total: int) -> None:
+        now = time.monotonic()
+        label = _CONTROL.sub("?", label)
+        if not sys.stderr.isatty():
+            if now - self._logged > _LOG_EVERY_SECONDS and done < total:
+                self._logged = now
+                say(f"{label}: {done} of {total}")
+        elif now - self._started > _BAR_AFTER_SECONDS:
+            self._draw(label, done, total)
+
+    def _draw(self, label: str, done: int, total: int) -> None:
+        if self._bars is None:
+            from rich import console, progress
+
+            columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn()
+            counts = progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+            self._bars = progress.Progress(
+                *columns, *counts, console=console.Console(stderr=True), transient=True
+            )
+            self._bars.start()
+        if label not in self._tasks:
+            self._tasks[label] = self._bars.add_task(label)
+        self._bars.update(self._tasks[label], completed=done, total=total)
+        if done >= total:
+            self._bars.remove_task(self._tasks.pop(label))
+
+    def __exit__(self, *_: object) -> None:
+        if self._bars is not None:
+            self._bars.stop()
+
+
+def show(run: Run, registry: Registry, as_json: bool, detail: bool) -> None:
+    for step_id, outcome in run.steps.items():
+        if outcome.status == "failed":
+            say(f"{step_id} failed: {outcome.reason}")
+    if as_json:
+        sys.stdout.write(run.to_json() + "\n")
+        return
+    from rich.console import Console
+
+    from fishkit.contracts.run import Reporter
+
+    console = Console(markup=False, emoji=False, highlight=False)
+    for reporter in registry.all(Reporter):
+        try:
+            if (report := reporter.console(run, detail)) is not None:
+                console.print(report)
+        except OSError:
+            raise
+        except Exception as error:
+            _log.debug("%s raised", reporter.name, exc_info=True)
+            say(
+                f"The reporter '{reporter.name}' from {registry.provider(reporter).name} broke ({describe(error)})."
+            )

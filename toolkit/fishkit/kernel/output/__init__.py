@@ -1,0 +1,1 @@
+"""Writes reports and saved runs, and opens them again."""

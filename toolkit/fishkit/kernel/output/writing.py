@@ -1,0 +1,124 @@
+"""Writes what reporters and commands produce, and never over a file of the user's."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import logging
+import os
+import tempfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from fishkit.contracts.errors import InputError, Mistake, StepError, describe
+from fishkit.contracts.registry import Registry
+from fishkit.contracts.run import Reporter, Run
+from fishkit.kernel.output.folder import OutputFolder, is_safe_name, locked
+from fishkit.kernel.output.loading import loads
+
+_RESULTS = "results.json"
+# Every run writes these, so a stranger in their place is known to be in the way before computing.
+_ALWAYS_WRITTEN = (_RESULTS, "report.html")
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_log = logging.getLogger("fishkit")
+
+
+def check_folder(folder: Path) -> None:
+    """Raises InputError if reports could not be written here. It changes nothing."""
+    with _explained(folder):
+        nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+        if not nearest.is_dir():
+            raise InputError(Mistake("This is not a folder. Give --out a folder, new or old.", str(nearest)))
+        tempfile.TemporaryFile(dir=nearest).close()
+        output = OutputFolder(folder)
+        output.refuse_obstacles([*_ALWAYS_WRITTEN, *output.recorded])
+
+
+def write_reports(run: Run, registry: Registry, folder: Path) -> None:
+    """Replaces an earlier run's output with this run's: all of it or, if anything goes wrong, none."""
+    _log.info("Writing the reports to %s", folder)
+    with _explained(folder):
+        files = _reports(run, registry)
+        folder.mkdir(parents=True, exist_ok=True)
+        with locked(folder):
+            output = OutputFolder(folder)
+            if (
+                _RESULTS in files
+                and output.is_foreign(_RESULTS)
+                and _holds(folder / _RESULTS, files[_RESULTS])
+            ):
+                del files[_RESULTS]
+            inputs = {digest for outcome in run.steps.values() for digest in outcome.result.files.values()}
+            output.replace(files, keep=inputs)
+
+
+def write_new(files: Mapping[str, bytes]) -> None:
+    """Writes all the files or, if one exists with other contents or cannot be written, none."""
+    with _explained(None), contextlib.ExitStack() as undo:
+        paths = {Path(name): data for name, data in files.items()}
+        paths = {
+            path: data for path, data in paths.items() if not (path.is_file() and path.read_bytes() == data)
+        }
+        if taken := [path for path in paths if os.path.lexists(path)]:
+            problem = "This exists already, so nothing was written. Move it, or work in another folder."
+            raise InputError(*(Mistake(problem, str(path)) for path in taken))
+        for path, data in paths.items():
+            for parent in reversed([parent for parent in path.parents if not parent.exists()]):
+                parent.mkdir()
+                undo.callback(parent.rmdir)
+            with path.open("xb") as file:
+                undo.callback(path.unlink)
+                file.write(data)
+        undo.pop_all()
+
+
+@contextlib.contextmanager
+def _explained(folder: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        place = str(folder or error.filename or ".")
+        cause = f"Cannot write here ({error.strerror or error}), so nothing was changed."
+        if error.errno in _NO_ROOM:
+            raise StepError(f"{place}: {cause} Free some space, or choose another place.") from None
+        remedy = "Close any of its files that another program has open, or choose another place."
+        raise InputError(Mistake(f"{cause} {remedy}", place)) from None
+
+
+def _reports(run: Run, registry: Registry) -> dict[str, bytes]:
+    files: dict[str, bytes] = {}
+    for reporter in registry.all(Reporter):
+        try:
+            made = dict(reporter.files(run))
+            _check_files(made, files)
+            files |= made
+        except (Exception, SystemExit) as error:
+            if isinstance(error, OSError) and error.errno in _NO_ROOM:
+                raise
+            _log.debug("%s raised", reporter.name, exc_info=True)
+            culprit = f"The reporter '{reporter.name}' from {registry.provider(reporter).name}"
+            _log.warning("%s broke (%s), so its files are left out.", culprit, describe(error))
+    return files
+
+
+def _check_files(made: Mapping[str, bytes], earlier: Mapping[str, bytes]) -> None:
+    for name, data in made.items():
+        if not (isinstance(name, str) and is_safe_name(name)):
+            raise ValueError(f"{name!r} is not a plain path inside the output folder")
+        if not isinstance(data, bytes):
+            raise TypeError(f"the contents of '{name}' must be bytes, not {type(data).__name__}")
+    # Many file systems ignore case.
+    taken: set[str] = set()
+    folders = {parent.as_posix().casefold() for name in (*earlier, *made) for parent in Path(name).parents}
+    for name in (*earlier, *made):
+        if name.casefold() in taken or name.casefold() in folders:
+            raise ValueError(f"the name '{name}' is taken")
+        taken.add(name.casefold())
+
+
+def _holds(file: Path, results: bytes) -> bool:
+    """Whether the file holds these results, as when a saved run is reported into its own folder."""
+    try:
+        return file.is_file() and loads(file.read_bytes(), file.name).to_json().encode() == results.strip()
+    except (InputError, ValueError):
+        return False

@@ -1,0 +1,1 @@
+"""What is installed: the extension points, each plugin, and its keys."""

@@ -1,0 +1,1 @@
+"""Runs the steps, once or for each group, and gathers their results."""

@@ -1,0 +1,69 @@
+"""One step's outcome for one group, as plain data: small to keep, quick to send, and safe to store."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fishkit.contracts.result import Brief, Caveat, Scalar, scalar
+from fishkit.contracts.run import Outcome, Status
+
+Columns = Mapping[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class GroupOutcome:
+    """Each column is an array of numbers, or of scalars as objects. Charts and products are left behind."""
+
+    status: Status
+    bad_input: bool
+    values: Mapping[str, Scalar]
+    tables: Mapping[str, Columns]
+    warnings: Sequence[Caveat]
+    brief: Brief | None
+
+    @classmethod
+    def of(cls, outcome: Outcome) -> GroupOutcome:
+        result = outcome.result
+        tables = {name: _columns(table) for name, table in result.tables.items()}
+        return cls(outcome.status, outcome.bad_input, result.values, tables, result.warnings, result.brief)
+
+    @property
+    def reason(self) -> str | None:
+        return None if self.status == "ok" else " ".join(warning.message for warning in self.warnings)
+
+    def to_data(self) -> dict[str, Any]:
+        """For JSON that allows NaN. Only a row that is "ok" is worth storing."""
+        return {
+            "values": self.values,
+            "tables": {
+                name: {column: [array.dtype.str, array.tolist()] for column, array in table.items()}
+                for name, table in self.tables.items()
+            },
+            "warnings": [[warning.code, warning.message] for warning in self.warnings],
+            "brief": asdict(self.brief) if self.brief else None,
+        }
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> GroupOutcome:
+        tables = {
+            name: {column: np.array(cells, dtype) for column, (dtype, cells) in table.items()}
+            for name, table in data["tables"].items()
+        }
+        warnings = [Caveat(*warning) for warning in data["warnings"]]
+        return cls("ok", False, data["values"], tables, warnings, data["brief"] and Brief(**data["brief"]))
+
+
+def _columns(table: pd.DataFrame) -> Columns:
+    return {str(name): _array(column) for name, column in table.items()}
+
+
+def _array(column: pd.Series) -> NDArray[Any]:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iubf":
+        return column.to_numpy(copy=True)
+    return np.array([scalar(cell) for cell in column.tolist()], dtype=object)

@@ -1,0 +1,157 @@
+"""Divides a run into groups: one for each point of the sweep and each part of a split source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from fishkit.contracts.errors import InputError
+from fishkit.contracts.registry import Registry
+from fishkit.contracts.result import Result, Scalar, Split
+from fishkit.contracts.run import Outcome
+from fishkit.kernel.running.group_outcome import GroupOutcome
+from fishkit.kernel.running.one_step import StepContext, outcome_of, step_context
+from fishkit.kernel.scenario.plan import Plan
+from fishkit.kernel.scenario.step import Step
+from fishkit.kernel.scenario.sweep import Grid, Point
+from fishkit.kernel.workers.executor import Host
+
+MAX_GROUPS = 100_000
+# The columns that every table `groups` has.
+RESERVED = ("status", "reason")
+# A group's cell in each of a step's columns.
+Key = tuple[Scalar, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """A task: runs `to_run` in order from the outcomes `given`, and reports on the steps in `keys`."""
+
+    seed: int
+    steps: Mapping[str, Step]
+    given: Mapping[str, Outcome]
+    to_run: Sequence[str]
+    keys: Mapping[str, Key]
+
+    def __call__(self, host: Host) -> dict[str, GroupOutcome]:
+        outcomes = dict(self.given)
+        for step_id in self.to_run:
+            step = self.steps[step_id]
+            on_sources = all(self.steps[i].is_source(host.registry) for i in step.inputs)
+            outcomes[step_id] = _outcome_with_cause(
+                step, step_context(step, self.seed, self.steps, outcomes, host), on_sources
+            )
+        return {step_id: GroupOutcome.of(outcomes[step_id]) for step_id in self.keys}
+
+
+def _outcome_with_cause(step: Step, context: StepContext, on_sources: bool) -> Outcome:
+    """In a long table, the row of a group that stopped must give the cause, not just the step before."""
+    outcome = outcome_of(step, context, check=on_sources)
+    if outcome.status != "skipped":
+        return outcome
+    cause = next(stopped for stopped in map(context.outcome, step.inputs) if stopped.status != "ok")
+    if on_sources and cause.bad_input:
+        return cause
+    reason = str(cause.reason) if cause.status == "skipped" else f"{outcome.reason} {cause.reason}"
+    return Outcome.stopped("skipped", reason)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`sources` has the outcomes of the sources at each point of the grid."""
+
+    grid: Grid
+    sources: Sequence[Mapping[str, Outcome]]
+    registry: Registry
+
+    @cached_property
+    def swept(self) -> dict[str, list[str]]:
+        return self.grid.columns(self.registry)
+
+    @cached_property
+    def by(self) -> dict[str, str | None]:
+        """For each step, the column that its sources are split by."""
+        found: dict[str, str | None] = {}
+        for point, sources in zip(self.grid.points, self.sources, strict=True):
+            for step_id, splits in _splits(point.plan, sources).items():
+                names = sorted({split.by for split in splits})
+                by = names[0] if names else None
+                if problem := _wrong_split(names, found.setdefault(step_id, by)):
+                    raise InputError(point.plan.scenario.mistake(point.plan.steps[step_id].path, problem))
+        return found
+
+    def columns(self, step_id: str) -> list[str]:
+        """What tells a step's groups apart. A step with no columns runs once."""
+        by = self.by[step_id]
+        return ([by] if by else []) + self.swept[step_id]
+
+    def groups(self, shared: Mapping[str, Outcome], only_sources: bool) -> list[Group]:
+        """`shared` has the outcomes of the steps that ran once."""
+        found: list[Group] = []
+        seen: set[tuple[str, Key]] = set()
+        for point, sources in zip(self.grid.points, self.sources, strict=True):
+            for part, keys in self._keys(point, sources, only_sources):
+                # Several points look the same to a step that only some of the swept keys reach.
+                if fresh := {i: key for i, key in keys.items() if (i, key) not in seen}:
+                    seen.update(fresh.items())
+                    found.append(_group(point.plan, {**shared, **sources}, part, fresh))
+            if len(found) > MAX_GROUPS:
+                problem = (
+                    f"This makes over {MAX_GROUPS:,} groups, which is the limit. Divide it into several runs."
+                )
+                raise InputError(point.plan.scenario.mistake(("sweep",) if self.grid.axes else (), problem))
+        return found
+
+    def _keys(
+        self, point: Point, sources: Mapping[str, Outcome], only_sources: bool
+    ) -> Iterator[tuple[str | None, dict[str, Key]]]:
+        """Each part at this point, with the key of every step that has a row for it."""
+        parts: dict[tuple[str | None, str | None], dict[str, Key]] = {}
+        for step_id, splits in _splits(point.plan, sources).items():
+            if self.columns(step_id) and (step_id in sources or not only_sources):
+                cells = tuple(point.cells[column] for column in self.swept[step_id])
+                names: list[str | None] = [name for split in splits for name in split.parts]
+                for part in names if splits else [None]:
+                    keys = parts.setdefault((self.by[step_id], part), {})
+                    keys[step_id] = cells if part is None else (part, *cells)
+        return ((part, keys) for (_, part), keys in parts.items())
+
+
+def _splits(plan: Plan, sources: Mapping[str, Outcome]) -> dict[str, list[Split]]:
+    """For each step that runs, the splits upstream of it."""
+    found: dict[str, list[Split]] = {}
+    for step in plan.running:
+        own = sources[step.id].result.product(Split) if step.id in sources else None
+        found[step.id] = [own] if own else list(dict.fromkeys(s for i in step.inputs for s in found[i]))
+    return found
+
+
+def _wrong_split(names: list[str], elsewhere: str | None) -> str | None:
+    if len(names) > 1:
+        return f"This step uses data split by '{names[0]}' and data split by '{names[1]}'. Split both alike."
+    if (names[0] if names else None) != elsewhere:
+        return "The sweep changes which column this step's data are split by. Use the same `by` throughout."
+    if elsewhere in RESERVED:
+        return f"The table `groups` has a column '{elsewhere}' of its own. Rename that column in the data."
+    return None
+
+
+def _group(plan: Plan, known: Mapping[str, Outcome], part: str | None, keys: Mapping[str, Key]) -> Group:
+    needed = set(keys)
+    for step in reversed(plan.running):
+        if step.id in needed and step.id not in known:
+            needed.update(step.inputs)
+    ordered = [step_id for step_id in plan.steps if step_id in needed]
+    given = {i: _part_of(i, known[i], part) for i in ordered if i in known}
+    return Group(plan.seed, plan.steps, given, [i for i in ordered if i not in known], keys)
+
+
+def _part_of(step_id: str, outcome: Outcome, part: str | None) -> Outcome:
+    split = outcome.result.product(Split)
+    if split is None:
+        return outcome
+    found = split.parts.get(str(part))
+    if isinstance(found, Result):
+        return Outcome("ok", found)
+    return Outcome.stopped("failed", str(found or f"{step_id} has no {split.by} '{part}'."), bad_input=True)

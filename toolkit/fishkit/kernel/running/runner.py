@@ -1,0 +1,101 @@
+"""Runs a scenario: its sources, then the steps that run once, then its groups."""
+
+from __future__ import annotations
+
+import logging
+import platform
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import fishkit
+from fishkit.contracts.run import Outcome, Run
+from fishkit.contracts.step import StepKind
+from fishkit.kernel.running.group_outcome import GroupOutcome
+from fishkit.kernel.running.groups import Group, Key, Layout
+from fishkit.kernel.running.one_step import outcome_of, step_context
+from fishkit.kernel.running.resume import Store
+from fishkit.kernel.running.sources import read_sources
+from fishkit.kernel.running.tabulate import Tabulation
+from fishkit.kernel.scenario.sweep import Grid
+from fishkit.kernel.workers.executor import Host
+
+_log = logging.getLogger("fishkit")
+
+
+class _PartlyFailed(Run):
+    """Some group gave no result, which a script must not take for success."""
+
+    @property
+    def exit_status(self) -> int:
+        return super().exit_status or 1
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Finished groups are kept under `out`, and taken from there when their inputs are the same."""
+
+    grid: Grid
+    host: Host
+    out: Path | None = None
+
+    def run(self, only_sources: bool = False) -> Run:
+        layout = Layout(self.grid, read_sources(self.grid, self.host), self.host.registry)
+        once = [step for step in self.grid.first.running if not layout.columns(step.id)]
+        outcomes = {step.id: layout.sources[0][step.id] for step in once if step.id in layout.sources[0]}
+        remaining = [step for step in once if step.id not in outcomes and not only_sources]
+        for done, step in enumerate(remaining):
+            self.host.progress("Steps", done, len(remaining))
+            context = step_context(step, self.grid.first.seed, self.grid.steps, outcomes, self.host)
+            outcomes[step.id] = outcome_of(step, context)
+        self.host.progress("Steps", len(remaining), len(remaining))
+        groups = layout.groups(outcomes, only_sources)
+        by_step: dict[str, dict[Key, GroupOutcome]] = {}
+        for group, rows in zip(groups, self._rows(groups), strict=True):
+            for step_id, key in group.keys.items():
+                by_step.setdefault(step_id, {})[key] = rows[step_id]
+        outcomes |= {step_id: self._tabulated(step_id, rows, layout) for step_id, rows in by_step.items()}
+        whole = all(row.status == "ok" for rows in by_step.values() for row in rows.values())
+        return self._finished(outcomes, Run if whole else _PartlyFailed)
+
+    def _rows(self, groups: Sequence[Group]) -> list[dict[str, GroupOutcome]]:
+        store = Store.open(self.out, self.host.registry) if self.out and groups else None
+        keys = [store.key(group) if store else None for group in groups]
+        found = [(store and key and store.load(key)) or {} for key in keys]
+        waiting = [position for position, rows in enumerate(found) if not rows]
+        if kept := len(groups) - len(waiting):
+            _log.info("Resuming: %d of %d groups were finished already.", kept, len(groups))
+        for place, rows in self.host.executor.run([groups[i] for i in waiting], self.host, "Groups"):
+            found[waiting[place]] = rows
+            if store and (key := keys[waiting[place]]):
+                store.save(key, rows)
+        if store:
+            store.keep_only(keys)
+        return found
+
+    def _tabulated(self, step_id: str, rows: Mapping[Key, GroupOutcome], layout: Layout) -> Outcome:
+        kind = self.host.registry.get(StepKind, self.grid.first.steps[step_id].kind)
+        if layout.by[step_id]:
+            # A part's rows stay together, so that its points can be compared.
+            order = {part: place for place, part in enumerate(dict.fromkeys(key[0] for key in rows))}
+            rows = dict(sorted(rows.items(), key=lambda item: order[item[0][0]]))
+        wholes = dict.fromkeys(sources[step_id].result for sources in layout.sources if step_id in sources)
+        outcome = Tabulation(kind, layout.by[step_id], layout.columns(step_id), rows).outcome(list(wholes))
+        if outcome.status == "ok" and (failed := sum(e.status == "failed" for e in rows.values())):
+            _log.warning(
+                "%s failed for %d of %d groups. Its table `groups` says why.", step_id, failed, len(rows)
+            )
+        return outcome
+
+    def _finished(self, outcomes: Mapping[str, Outcome], kind: type[Run]) -> Run:
+        plan = self.grid.first
+        steps = {step_id: outcomes[step_id] for step_id in plan.steps if step_id in outcomes}
+        return kind(plan.title, plan.seed, steps, self._versions(), self.grid.resolved(), self.host.registry)
+
+    def _versions(self) -> dict[str, str]:
+        registry = self.host.registry
+        versions = {"fishkit": fishkit.__version__, "python": platform.python_version()}
+        versions |= {name: sys.modules[name].__version__ for name in ("numpy", "pandas")}
+        providers = (registry.provider(plugin) for _, plugin in self.grid.plugins(registry))
+        return versions | {provider.name: provider.version for provider in providers if provider.version}

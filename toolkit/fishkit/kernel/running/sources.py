@@ -1,0 +1,81 @@
+"""Reads the user's files and checks the steps that use them, before anything is computed."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+
+from fishkit.contracts.errors import InputError, Mistake
+from fishkit.contracts.result import Result, Scalar, Split
+from fishkit.contracts.run import Outcome
+from fishkit.contracts.step import StepKind
+from fishkit.kernel.running.one_step import StepContext, run_step, step_context
+from fishkit.kernel.scenario.plan import Plan
+from fishkit.kernel.scenario.step import Step
+from fishkit.kernel.scenario.sweep import Grid, refusal
+from fishkit.kernel.workers.executor import Host
+
+_PARTS_QUOTED = 5
+_log = logging.getLogger("fishkit")
+
+
+def read_sources(grid: Grid, host: Host) -> list[dict[str, Outcome]]:
+    """The sources' outcomes at each point. Raises all their mistakes together."""
+    read: dict[str, Outcome | InputError] = {}
+    mistakes: dict[Mistake, list[Mapping[str, Scalar]]] = {}
+    found = []
+    for point in grid.points:
+        outcomes: dict[str, Outcome] = {}
+        for step in point.plan.running:
+            try:
+                if step.is_source(host.registry):
+                    if (key := repr((step.id, step.options))) not in read:
+                        read[key] = _read(step, _context(step, point.plan, grid.steps, outcomes, host))
+                    if isinstance(outcome := read[key], InputError):
+                        raise outcome
+                    outcomes[step.id] = outcome
+                elif all(_is_whole(outcomes.get(step_id)) for step_id in step.inputs):
+                    context = _context(step, point.plan, point.plan.steps, outcomes, host)
+                    host.registry.get(StepKind, step.kind).check(step.options, context)
+            except InputError as error:
+                for mistake in error.mistakes:
+                    mistakes.setdefault(_placed(mistake, step, point.plan), []).append(point.cells)
+            except Exception:
+                # The step itself will meet this again, and fail alone.
+                _log.debug("Checking %s raised", step.id, exc_info=True)
+        found.append(outcomes)
+    if mistakes:
+        raise refusal(mistakes, grid.axes)
+    return found
+
+
+def _context(
+    step: Step, plan: Plan, steps: Mapping[str, Step], outcomes: Mapping[str, Outcome], host: Host
+) -> StepContext:
+    context = step_context(step, plan.seed, steps, outcomes, host)
+    return replace(context, _folder=plan.scenario.folder, _frames=plan.scenario.frames)
+
+
+def _read(step: Step, context: StepContext) -> Outcome | InputError:
+    try:
+        outcome = run_step(step, context)
+    except InputError as error:
+        return error
+    split = outcome.result.product(Split)
+    if split is None or any(isinstance(part, Result) for part in split.parts.values()):
+        return outcome
+    wrong = [m for part in split.parts.values() if isinstance(part, InputError) for m in part.mistakes]
+    return InputError(f"No {split.by} has data that can be used.", *wrong[:_PARTS_QUOTED])
+
+
+def _placed(mistake: Mistake, step: Step, plan: Plan) -> Mistake:
+    """A mistake that names no file is about the step's own keys."""
+    if mistake.file:
+        return mistake
+    key = tuple(mistake.key.split(".")) if mistake.key else ()
+    return plan.scenario.mistake((*step.path, *key), mistake.message)
+
+
+def _is_whole(outcome: Outcome | None) -> bool:
+    return outcome is not None and outcome.status == "ok" and outcome.result.product(Split) is None

@@ -1,0 +1,1 @@
+"""Runs independent tasks in this process, on local cores or on a cluster."""
