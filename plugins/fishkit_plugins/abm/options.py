@@ -7,7 +7,6 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from fishkit import AbmOptions, Options
-from fishkit_plugins.abm.targeting import RULES
 
 SPECIES = ("herbivore", "piscivore")
 MOST_ROWS = 10_000_000
@@ -94,7 +93,7 @@ class SaulDieOptions(AbmOptions):
     )
     hauls: int = Field(240, ge=0, description="Hauls by each vessel in a year of constant effort.")
     final_hauls: int = Field(960, ge=0, description="The yearly rate that increasing effort ends at.")
-    targeting: Literal[*RULES] = Field(  # type: ignore[valid-type]
+    targeting: Literal["fixed", "revenue", "seasonal"] = Field(
         "fixed",
         description="Selectivity is fixed, follows the vessel's revenue, or also follows the fleet's seasons.",
     )

@@ -83,7 +83,7 @@ def _type_text(annotation: Any) -> str:
         return "table"
     if parts:
         return " or ".join(dict.fromkeys(_type_text(part) for part in parts if part is not type(None)))
-    return _WORDS.get(annotation, "value")
+    return _WORDS.get(annotation) or getattr(annotation, "takes", "value")
 
 
 def _tables_in(annotation: Any) -> Iterator[tuple[str, type[BaseModel]]]:
