@@ -44,8 +44,8 @@ from .modelling.dynamics import fish_for_catch as fish_for_catch
 from .modelling.effort import EffortGenerator as EffortGenerator
 from .modelling.effort import EffortModel as EffortModel
 from .modelling.effort import EffortOptions as EffortOptions
+from .modelling.estimate import Estimate as Estimate
 from .modelling.estimator import Capabilities as Capabilities
-from .modelling.estimator import Estimate as Estimate
 from .modelling.estimator import Estimator as Estimator
 from .modelling.fit import Fit as Fit
 from .modelling.fit_options import Bounds as Bounds

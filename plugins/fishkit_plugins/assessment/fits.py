@@ -34,7 +34,8 @@ def make_fit(series: CatchSeries | None, options: FitOptions, context: Context) 
         estimate = estimator.estimate(series, model, options, context)  # type: ignore[arg-type]
         if not isinstance(estimate, Estimate):
             raise TypeError(f"it returned {type(estimate).__name__}, not a fishkit.Estimate")
-        return fit_from(estimate, series, model, options)
+        fit = fit_from(estimate, series, model, options)
+    return replace(fit, status_assumed=estimator.capabilities.assumes_status)
 
 
 def refit(options: FitOptions, series: CatchSeries, context: Context) -> Fit | None:
@@ -57,20 +58,6 @@ def fit_from(estimate: Estimate, series: CatchSeries | None, model: GrowthModel,
             return Fit(options, model, series, estimate, values, history, "usable", draws=estimate.draws)
         faults = [Caveat("no-maximum", "These parameters give no finite, positive MSY. Try another model.")]
     return Fit(options, model, series, estimate, blank | dict(estimate.parameters), None, "invalid", faults)
-
-
-def valid_fit(step_id: str | None, context: Context) -> Fit:
-    """The fit that a later step builds on."""
-    fit = context.take(step_id, Fit)
-    if fit.verdict == "invalid":
-        raise StepError(f"{step_id} is invalid, so nothing can rest on it. {fit.reasons[0].message}")
-    return fit
-
-
-def doubt_warnings(fit: Fit, step_id: str | None) -> list[Caveat]:
-    reasons = ", ".join(dict.fromkeys(reason.code for reason in fit.reasons))
-    message = f"{step_id} is doubtful ({reasons}), and so are these figures. Its warnings say what to try."
-    return [Caveat("doubtful-fit", message)] if fit.reasons else []
 
 
 def as_draws(fits: list[Fit], method: str) -> Draws:
@@ -136,7 +123,7 @@ def _history(
 def _values(estimate: Estimate, history: History | None, model: GrowthModel) -> dict[str, float]:
     if (points := estimate.reference) is not None:
         return {**estimate.parameters, **{name: float(getattr(points, name)) for name in DERIVED[:5]}}
-    if estimate.draws is not None:
+    if estimate.draws is not None and estimate.bayesian:
         medians = {
             name: float(np.median(sample)) for name, sample in estimate.draws.quantities(model).items()
         }

@@ -8,13 +8,6 @@ from fishkit import Capabilities, CatchSeries, Context, Estimate, Estimator, Gro
 from fishkit_plugins.bayes.options import StateSpaceOptions
 
 
-class _Names(list[str]):
-    """Also admits a variance for each index, whose names only the data know."""
-
-    def __contains__(self, name: object) -> bool:
-        return super().__contains__(name) or str(name).startswith("observation_variance_")
-
-
 class StateSpace(Estimator):
     """Bayesian, with priors, process error and observation error."""
 
@@ -24,9 +17,8 @@ class StateSpace(Estimator):
 
     def parameter_names(self, model: GrowthModel) -> list[str]:
         unfished = ["unfished"] if model.power_law and model.power_law.k_is_power else []
-        return _Names(
-            [*super().parameter_names(model), *unfished, "process_variance", "observation_variance"]
-        )
+        variances = ["process_variance", "observation_variance", "observation_variance_*"]
+        return [*super().parameter_names(model), *unfished, *variances]
 
     def mistakes(self, model: GrowthModel, options: StateSpaceOptions) -> Iterable[Mistake]:
         from fishkit import Priors

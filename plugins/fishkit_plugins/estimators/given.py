@@ -94,7 +94,7 @@ class Given(Estimator):
         report = replace(estimate.report, warnings=[*notes, *estimate.report.warnings])
         parameters, doubts = {**estimate.parameters, **values}, _catch_doubts(estimate.history, series)
         return replace(
-            estimate, parameters=parameters, doubts=doubts, report=report, problem=None, point=None
+            estimate, parameters=parameters, doubts=doubts, report=report, problem=None, point=None, nll=None
         )
 
 

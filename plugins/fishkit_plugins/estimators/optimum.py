@@ -28,11 +28,8 @@ def best_estimate(problem: Problem, starts: Any) -> Estimate:
     agreeing = costs <= costs[best] + _SAME_COST
     settled = bool(converged[agreeing].any())
     doubts = _rival(problem, estimate, points[converged & ~agreeing & (costs < costs[best] + _RIVAL_COST)])
-    if not settled:
-        remedy = "Fix B0_K or the shape, or narrow the limits in `parameters`."
-        doubts.append(Caveat("not-converged", f"The search was still moving when it stopped. {remedy}"))
     values = {**estimate.report.values, "converged": settled, "starts_agreeing": int(agreeing.sum())}
-    return replace(estimate, doubts=doubts, report=replace(estimate.report, values=values))
+    return replace(estimate, converged=settled, doubts=doubts, report=replace(estimate.report, values=values))
 
 
 def _rival(problem: Problem, estimate: Estimate, others: Any) -> list[Caveat]:

@@ -25,7 +25,7 @@ _OF_A_STOCK = (
 
 
 class TrialOptions(Options):
-    truth: Annotated[str | None, Ref((Fit, TrueAbundance))] = Field(
+    truth: Annotated[str | None, Ref((Fit, TrueAbundance), vouched=False)] = Field(
         None, description="The fit, or the agent-based model, that the data are simulated from."
     )
     fits: Annotated[list[str] | None, Ref(Fit, many=True, template=True)] = Field(

@@ -33,11 +33,16 @@ class Ref:
 
     A `template` is a step that this one only gives to `Context.rerun`. Its own result is not needed, and
     it may lack inputs of its own, in which case it does not run by itself.
+
+    A product may have a method `vouch(step_id)`, as a fit does. If that raises StepError, this step is refused
+    the product: it fails or, with `many`, goes on without it. The warnings that it returns join this step's,
+    unless the step gives its own of the same code. A step that judges such products sets `vouched` to false.
     """
 
     wants: type | tuple[type, ...]
     many: bool = False
     template: bool = False
+    vouched: bool = True
 
     @property
     def types(self) -> tuple[type, ...]:

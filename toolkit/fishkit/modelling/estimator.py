@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fishkit.contracts.errors import Mistake
 from fishkit.contracts.plugin import Plugin
-from fishkit.contracts.result import Caveat, Result
+from fishkit.modelling.estimate import Estimate
 from fishkit.modelling.fit_options import FitOptions
-from fishkit.modelling.growth import GrowthModel, ReferencePoints
-from fishkit.modelling.history import Draws, History
+from fishkit.modelling.growth import GrowthModel
 from fishkit.modelling.series import Array, CatchSeries
 
 if TYPE_CHECKING:
@@ -20,50 +19,23 @@ if TYPE_CHECKING:
     from fishkit.modelling.problem import Problem
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """What an estimator returns. Usually `parameters` is enough: the growth model's, with "q" or "B0" or both.
-
-    With "B0" the stock's history is run forward under the catches; with "q" alone, biomass is CPUE/q.
-
-    - `reference`: for a method that gives no growth parameters.
-    - `history`: in place of the derived one.
-    - `fitted` and `residuals`: arrays of shape (years,), by the name of an index, or "cpue" or "catch".
-    - `draws`: a posterior sample. The fit's values are then its medians.
-    - `doubts` make the verdict "doubtful", and `faults` make it "invalid".
-    - `report`: more values, tables, charts and warnings for the step's result.
-    - `problem` and `point`: set by `Problem.estimate`.
-    """
-
-    parameters: Mapping[str, float]
-    reference: ReferencePoints | None = None
-    history: History | None = None
-    fitted: Mapping[str, Array] = field(default_factory=dict)
-    residuals: Mapping[str, Array] = field(default_factory=dict)
-    draws: Draws | None = None
-    doubts: Sequence[Caveat] = ()
-    faults: Sequence[Caveat] = ()
-    report: Result = field(default_factory=Result)
-    problem: Problem | None = None
-    point: Array | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "parameters", {str(name): float(v) for name, v in self.parameters.items()})
-
-
 @dataclass(frozen=True)
 class Capabilities:
     """What an estimator can do, for validation, `fishkit compare` and `fishkit.testing`.
 
     `models` names the growth models it handles (None for any). `estimates` is false if its answer does not
     come from the data. `dynamic` is false if it gives no growth parameters. A `slow` one joins
-    `fishkit compare` only with `--all`.
+    `fishkit compare` only with `--all`. One that `assumes_status` is told the stock's status and does not find
+    it, so it gives no probabilities and is never ranked. One that fits observations `within_year` uses the
+    series' `detail`, so a part of a year or an index after the last catch does it no harm.
     """
 
     models: tuple[str, ...] | None = None
     estimates: bool = True
     dynamic: bool = True
     slow: bool = False
+    assumes_status: bool = False
+    within_year: bool = False
 
 
 class Estimator(Plugin):
@@ -84,7 +56,7 @@ class Estimator(Plugin):
         return ()
 
     def parameter_names(self, model: GrowthModel) -> list[str]:
-        """What `parameters` may name. With "q" comes "q_NAME" for each index."""
+        """What `parameters` may name. "sd_*" stands for "sd_NAME" for each index, and "q" brings "q_*"."""
         return [*(parameter.name for parameter in model.parameters), "B0", "B0_K", "q"]
 
     def check(self, series: CatchSeries, model: GrowthModel, options: Any) -> None:

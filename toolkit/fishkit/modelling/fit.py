@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from fishkit.contracts.errors import StepError
 from fishkit.contracts.result import Caveat
-from fishkit.modelling.estimator import Estimate
+from fishkit.modelling.estimate import Estimate
 from fishkit.modelling.fit_options import FitOptions
 from fishkit.modelling.growth import GrowthModel, effort_catchability
 from fishkit.modelling.history import Draws, History
@@ -20,7 +21,7 @@ class Fit:
     """`values` has the parameters, reference points and status by their public names, NaN if unknown.
 
     `history` is None without data or dynamics, and `draws` is None if the uncertainty is unknown.
-    `reasons` explain a verdict that is not "usable".
+    `reasons` explain a verdict that is not "usable". If `status_assumed`, B/Bmsy was an input, not a finding.
     """
 
     options: FitOptions
@@ -32,6 +33,20 @@ class Fit:
     verdict: Literal["usable", "doubtful", "invalid"]
     reasons: Sequence[Caveat] = ()
     draws: Draws | None = None
+    status_assumed: bool = False
+
+    def vouch(self, step_id: str) -> list[Caveat]:
+        """Called by the kernel before a later step gets this fit: see `Ref`."""
+        if self.verdict == "invalid":
+            why = " ".join(reason.message for reason in self.reasons[:1])
+            raise StepError(f"{step_id} is invalid, so nothing can rest on it. {why}".strip())
+        if self.verdict == "usable":
+            return []
+        reasons = ", ".join(dict.fromkeys(reason.code for reason in self.reasons))
+        message = (
+            f"{step_id} is doubtful ({reasons}), and so are these figures. Its warnings say what to try."
+        )
+        return [Caveat("doubtful-fit", message)]
 
     @property
     def parameters(self) -> Mapping[str, float]:

@@ -93,7 +93,8 @@ class Draws:
 
     `parameters` has arrays of shape (draws,): the growth model's, "B0", "q", and any others to be given
     intervals. `biomass` is (draws, years + 1) and `f` is (draws, years). `process_sd`, shape (draws,), is
-    the yearly noise in ln biomass, for projections to carry forward.
+    the yearly noise in ln biomass, for projections to carry forward. `posterior` says whether they come
+    from priors and data together; see `Estimate.bayesian` for its default.
     """
 
     method: str
@@ -101,6 +102,7 @@ class Draws:
     biomass: Array
     f: Array
     process_sd: Array | None = None
+    posterior: bool | None = None
 
     def __len__(self) -> int:
         return len(self.biomass)

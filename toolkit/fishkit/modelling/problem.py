@@ -11,7 +11,7 @@ from fishkit.contracts.result import Caveat, Result
 from fishkit.contracts.wording import years_text
 from fishkit.modelling import objective
 from fishkit.modelling.curve import reference_rows
-from fishkit.modelling.estimator import Estimate
+from fishkit.modelling.estimate import Estimate
 from fishkit.modelling.fit_options import FitOptions
 from fishkit.modelling.growth import GrowthModel
 from fishkit.modelling.history import Draws, History, q_name
@@ -103,7 +103,20 @@ class Problem:
             by_year[target.name][rows] = residuals[self.edges[i] : self.edges[i + 1]]
         values = {"nll": cost if self.logarithmic else None, "rss": residuals[:-1] @ residuals[:-1]}
         report = Result(values=values, warnings=self._notes)
-        return Estimate(parameters, None, history, fitted, by_year, report=report, problem=self, point=point)
+        return Estimate(
+            parameters,
+            None,
+            history,
+            fitted,
+            by_year,
+            report=report,
+            problem=self,
+            point=point,
+            objective=self.objective,
+            nll=cost,
+            # Each target also has a variance.
+            estimated=self.estimated + len(self.targets),
+        )
 
     @property
     def _searches_unfished(self) -> bool:

@@ -11,7 +11,8 @@ import numpy as np
 from fishkit.contracts.context import Context
 from fishkit.contracts.errors import StepError
 from fishkit.modelling.curve import production
-from fishkit.modelling.estimator import Estimate, Estimator
+from fishkit.modelling.estimate import Estimate
+from fishkit.modelling.estimator import Estimator
 from fishkit.modelling.growth import GrowthModel, Parameter
 from fishkit.modelling.history import History
 from fishkit.modelling.series import Array, CatchSeries

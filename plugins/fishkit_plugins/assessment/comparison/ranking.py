@@ -30,16 +30,19 @@ class Ranking:
     warnings: list[Caveat] = field(default_factory=list)
 
 
+def _observations(fit: Fit) -> tuple[bytes, ...]:
+    if (series := fit.series) is None:
+        return ()
+    return tuple(
+        array.tobytes() for array in (series.years, series.catch, *(i.values for i in series.indices))
+    )
+
+
 def by_data(fits: Mapping[str, Fit]) -> list[dict[str, Fit]]:
     """Fits grouped by their data, since only those of the same observations can be compared."""
     groups: dict[object, dict[str, Fit]] = defaultdict(dict)
     for name, fit in fits.items():
-        arrays = (
-            [fit.series.years, fit.series.catch, *(i.values for i in fit.series.indices)]
-            if fit.series
-            else []
-        )
-        groups[tuple(array.tobytes() for array in arrays)][name] = fit
+        groups[_observations(fit)][name] = fit
     return list(groups.values())
 
 
@@ -114,11 +117,10 @@ def comparable_aic(fits: Mapping[str, Fit]) -> dict[str, float]:
     """AIC for the largest set of fits that have likelihoods of the very same observations."""
     groups: dict[object, dict[str, float]] = defaultdict(dict)
     for name, fit in fits.items():
-        if (problem := fit.estimate.problem) is not None and fit.verdict != "invalid":
-            # Each target also has a variance.
-            count = problem.estimated + len(problem.targets)
-            groups[problem.objective, problem.observed.tobytes()][name] = 2 * (
-                problem.cost(fit.estimate.point) + count
-            )
+        estimate = fit.estimate
+        if estimate.nll is not None and estimate.estimated is not None and fit.verdict != "invalid":
+            # A likelihood that is not named can be compared only with the same estimator's.
+            kind = estimate.objective or fit.options.estimator
+            groups[kind, _observations(fit)][name] = 2 * (estimate.nll + estimate.estimated)
     largest: dict[str, float] = max(groups.values(), key=len, default={})
     return largest if len(largest) > 1 else {}

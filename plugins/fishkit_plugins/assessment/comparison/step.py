@@ -36,7 +36,7 @@ _VERDICT_ORDER = {"usable": 0, "doubtful": 1, "invalid": 2, None: 3}
 
 
 class CompareOptions(Options):
-    fits: Annotated[list[str] | None, Ref(Fit, many=True)] = Field(
+    fits: Annotated[list[str] | None, Ref(Fit, many=True, vouched=False)] = Field(
         None, min_length=1, description="The fits to compare. The default is all of them."
     )
     hindcast_years: int = Field(

@@ -28,7 +28,9 @@ _VERDICTS = {
 
 def fit_result(fit: Fit, uncertainty: Uncertainty) -> Result:
     own, status = fit.estimate.report, status_values(fit)
-    values: dict[str, Any] = {**fit.values, "nll": None, "rss": None}
+    values: dict[str, Any] = {**fit.values, "nll": fit.estimate.nll, "rss": None}
+    if fit.estimate.converged is not None:
+        values["converged"] = fit.estimate.converged
     values |= {name: value for name, value in own.values.items() if name not in fit.values}
     values |= {**status, "interval_method": uncertainty.method, **uncertainty.values, "verdict": fit.verdict}
     tables = {"trajectory": _trajectory(fit, uncertainty), "intervals": _intervals(fit, uncertainty)}

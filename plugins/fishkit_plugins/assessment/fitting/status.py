@@ -19,7 +19,7 @@ def status_values(fit: Fit) -> dict[str, Any]:
     values: dict[str, Any] = dict.fromkeys(("kobe", "p_overfished", "p_overfishing"))
     if math.isfinite(b) and math.isfinite(f):
         values["kobe"] = QUADRANTS[b < 1, f > 1]
-        if fit.draws is not None:
+        if fit.draws is not None and not fit.status_assumed:
             drawn = fit.draws.quantities(fit.model)
             values |= {
                 "p_overfished": np.mean(drawn["b_bmsy"] < 1),
@@ -51,6 +51,8 @@ def status_sentence(fit: Fit, status: dict[str, Any]) -> str | None:
     if status["kobe"] is None:
         return None
     b, f = fit.values["b_bmsy"], fit.values["f_fmsy"]
+    if fit.status_assumed:
+        return f"The status is assumed, not estimated: it implies B/Bmsy {b:.2f} and F/Fmsy {f:.2f}."
     stock = f"{'overfished' if b < 1 else 'not overfished'} (B/Bmsy {b:.2f}{_chance(status['p_overfished'], b < 1)})"
     fishing = f"{'above' if f > 1 else 'within'} the sustainable rate"
     return f"The stock is {stock}, and fishing is {fishing} (F/Fmsy {f:.2f}{_chance(status['p_overfishing'], f > 1)})."

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -24,12 +23,16 @@ from fishkit import (
     Registry,
     Result,
     Selector,
-    StepError,
     StepKind,
     TrueAbundance,
-    did_you_mean,
 )
-from fishkit_plugins.assessment.fits import floors, make_fit
+from fishkit_plugins.assessment.fits import make_fit
+from fishkit_plugins.assessment.fitting.keys import (
+    objective_notes,
+    parameter_mistakes,
+    require_indices,
+    require_obedience,
+)
 from fishkit_plugins.assessment.fitting.result import fit_result
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty, from_draws
 from fishkit_plugins.assessment.validation.verdict import correlation_notes, doubts
@@ -54,7 +57,7 @@ class FitStep(StepKind):
                 f"{estimator.name} cannot fit {model.name}. Use {', '.join(handled)}, or mle.", key="model"
             )
             return
-        yield from _parameter_mistakes(options, estimator, model)
+        yield from parameter_mistakes(options, estimator, model)
         if options.bootstrap and options.profile:
             yield Mistake("Intervals come from `bootstrap` or `profile`. Remove one.", key="profile")
         if (options.bootstrap or options.profile) and not estimator.capabilities.estimates:
@@ -66,13 +69,18 @@ class FitStep(StepKind):
 
     def run(self, options: FitOptions, context: Context) -> Result:
         series = context.take(options.data, CatchSeries) if options.data else None
+        estimator = context.registry.get(Estimator, options.estimator)
+        if series is not None:
+            model = context.registry.get(GrowthModel, options.model)
+            require_indices(options, estimator.parameter_names(model), series)
         fit, uncertainty = make_fit(series, options, context), Uncertainty()
         with np.errstate(all="ignore"):
             if fit.verdict != "invalid":
-                _require_obedience(fit)
+                require_obedience(fit)
                 uncertainty = _uncertainty(fit, context)
-                uncertainty = replace(uncertainty, notes=[*uncertainty.notes, *correlation_notes(fit)])
-                estimated = context.registry.get(Estimator, options.estimator).capabilities.estimates
+                estimated = estimator.capabilities.estimates
+                notes = [*correlation_notes(fit), *(objective_notes(fit, context) if estimated else ())]
+                uncertainty = replace(uncertainty, notes=[*uncertainty.notes, *notes])
                 reasons = [*doubts(fit, uncertainty, estimated), *_incomplete_years(options, context)]
                 fit = replace(
                     fit, verdict="doubtful" if reasons else "usable", reasons=reasons, draws=uncertainty.draws
@@ -106,49 +114,6 @@ def _incomplete_years(options: FitOptions, context: Context) -> list[Caveat]:
         return []
     message = f"{options.data} warns of an incomplete year, which can change the status. Follow its advice."
     return [Caveat("incomplete-year", message)]
-
-
-def _parameter_mistakes(options: FitOptions, estimator: Estimator, model: GrowthModel) -> Iterator[Mistake]:
-    allowed, given = estimator.parameter_names(model), options.parameters
-    held = {parameter.name: parameter for parameter in model.parameters if parameter.held is not None}
-    if "B0" in given and "B0_K" in given:
-        yield Mistake("B0 and B0_K both set the starting biomass. Remove one.", key="parameters.B0_K")
-    for name, value in given.items():
-        key, floor = f"parameters.{name}", floors(model).get(name, 0)
-        fixed = isinstance(value, int | float)
-        if name not in allowed and not (name.startswith("q_") and "q" in allowed):
-            remedy = did_you_mean(name, allowed) if allowed else "Remove it, or use mle."
-            yield Mistake(f"{estimator.name} with {model.name} cannot be given '{name}'. {remedy}", key=key)
-        elif name in held and not fixed:
-            why = held[name].why_held or "the data cannot determine it"
-            yield Mistake(
-                f"{name} cannot be estimated in {model.name}: {why}. Give a number, or leave it out.", key=key
-            )
-        elif estimator.capabilities.estimates and _below(value, floor):
-            yield Mistake(f"{name} must be above {floor:g}. Raise this value or limit.", key=key)
-
-
-def _limits(value: object) -> tuple[float, float]:
-    if isinstance(value, int | float):
-        return value, value
-    lower, upper = getattr(value, "min", None), getattr(value, "max", None)
-    return -math.inf if lower is None else lower, math.inf if upper is None else upper
-
-
-def _below(value: object, floor: float) -> bool:
-    lower, upper = _limits(value)
-    return upper <= floor or -math.inf < lower < floor
-
-
-def _require_obedience(fit: Fit) -> None:
-    """An estimator that overlooks `parameters` must not pass for one that used them."""
-    for name, value in fit.options.parameters.items():
-        lower, upper = _limits(value)
-        found = fit.parameters.get(name, math.nan)
-        if not lower - 1e-6 * abs(lower) <= found <= upper + 1e-6 * abs(upper):
-            raise StepError(
-                f"{fit.options.estimator} did not keep to parameters.{name}. Remove that key, or use mle, which does."
-            )
 
 
 def _uncertainty(fit: Fit, context: Context) -> Uncertainty:

@@ -11,7 +11,6 @@ from pydantic import Field, model_validator
 
 import fishkit
 from fishkit import Brief, Caveat, Context, Fit, Options, Ref, Result, StepError, StepKind, number_text
-from fishkit_plugins.assessment.fits import doubt_warnings, valid_fit
 from fishkit_plugins.assessment.fitting.status import status_sentence, status_values
 
 _RULE_OF_KEY = {"fraction": "msy-fraction", "trigger": "precautionary", "percentile": "precautionary"}
@@ -47,14 +46,14 @@ class AdviceStep(StepKind):
     options = AdviceOptions
 
     def run(self, options: AdviceOptions, context: Context) -> Result:
-        fit = valid_fit(options.fit, context)
+        fit = context.take(options.fit, Fit)
         catches, status = _catches(fit, options), status_values(fit)
         catch, rule = catches[options.rule], _rule_texts(options, fit.draws is not None)[options.rule]
         if math.isnan(catch):
             raise StepError(
                 f'{options.fit} gives no current biomass to apply F to. Use rule = "msy-fraction", or mle.'
             )
-        warnings = doubt_warnings(fit, options.fit)
+        warnings: list[Caveat] = []
         if options.rule == "precautionary" and fit.draws is None:
             message = "The fit gives no draws, so this catch has no margin for error. Try `bootstrap`."
             warnings.append(Caveat("no-uncertainty", message))

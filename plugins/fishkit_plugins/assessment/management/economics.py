@@ -26,7 +26,6 @@ from fishkit import (
     StepKind,
     number_text,
 )
-from fishkit_plugins.assessment.fits import doubt_warnings, valid_fit
 from fishkit_plugins.assessment.intervals.uncertainty import percentiles
 
 _GRID = np.linspace(0, 1, 21)[:, None]
@@ -46,7 +45,7 @@ class EconomicsStep(StepKind):
     options = EconomicsOptions
 
     def run(self, options: EconomicsOptions, context: Context) -> Result:
-        fit = valid_fit(options.fit, context)
+        fit = context.take(options.fit, Fit)
         if not fit.dynamic or math.isnan(fit.catchability):
             raise StepError(
                 f"{options.fit} lacks a growth curve or q, so effort has no yield. Use mle, or give q."
@@ -62,7 +61,7 @@ class EconomicsStep(StepKind):
                     for name, pair in percentiles(drawn, fit.options.level).items()
                 ]
                 tables["intervals"] = pd.DataFrame(rows, columns=["name", "estimate", "lower", "upper"])
-        warnings = doubt_warnings(fit, options.fit)
+        warnings: list[Caveat] = []
         if fit.series is not None and fit.series.effort is None and fit.series.indices:
             message = (
                 f"The data have no effort, so a unit of effort is taken as catch over '{fit.series.index().name}'. "

@@ -15,7 +15,12 @@ from fishkit_plugins.assessment.observations import residual_values
 from fishkit_plugins.assessment.validation import statistics
 from fishkit_plugins.assessment.validation.hindcast import Hindcast
 from fishkit_plugins.assessment.validation.statistics import SIGNIFICANCE
-from fishkit_plugins.assessment.validation.verdict import PLAUSIBLE_SHAPE, WIDEST_STATUS_SPAN, bound_doubts
+from fishkit_plugins.assessment.validation.verdict import (
+    PLAUSIBLE_SHAPE,
+    WIDEST_STATUS_SPAN,
+    bound_doubts,
+    has_converged,
+)
 
 _RHO = (-0.15, 0.20)
 _JITTERS = 10
@@ -34,11 +39,11 @@ class Check(NamedTuple):
 
 
 def estimation_checks(fit: Fit, uncertainty: Uncertainty, context: Context) -> Iterator[Check]:
-    converged = fit.estimate.report.values.get("converged")
+    converged = has_converged(fit)
     said = {None: "the estimator reports none", True: "It converged.", False: "It did not converge."}
     yield Check("convergence", converged, said[converged])
     yield _other_starts(fit, context)
-    if fit.estimate.problem is None:
+    if fit.estimate.problem is None and not fit.estimate.bounds:
         yield Check("bounds", None, "the estimator searches no limits")
     else:
         stuck = [doubt.message.partition(", so ")[0] for doubt in bound_doubts(fit)]
@@ -58,7 +63,7 @@ def _other_starts(fit: Fit, context: Context) -> Check:
     problem, point = fit.estimate.problem, fit.estimate.point
     estimator = context.registry.get(Estimator, fit.options.estimator)
     if problem is None or point is None or not len(point):
-        if fit.estimate.draws is None or fit.series is None:
+        if not fit.estimate.bayesian or fit.series is None:
             return Check("other-starts", None, "the estimator has no starting values")
         again = refit(fit.options, fit.series, context.branch("again"))
         change = abs(again.values["msy"] / fit.values["msy"] - 1) if again else math.inf

@@ -22,7 +22,7 @@ _LATE_YEARS = 10
 
 def outside_knowledge(fit: Fit) -> str:
     """How to add what the data lack."""
-    if fit.estimate.draws is not None:
+    if fit.estimate.bayesian:
         return "The answer rests on the priors, so base them on what is known of the stock, and try others."
     return "What is known of the stock can bound r or fix B0_K in `parameters` (mle), or give priors (state-space)."
 

@@ -25,7 +25,6 @@ from fishkit import (
     StepKind,
     years_text,
 )
-from fishkit_plugins.assessment.fits import valid_fit
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import residual_table
 from fishkit_plugins.assessment.validation import checklist
@@ -63,7 +62,7 @@ class DiagnoseStep(StepKind):
     options = DiagnoseOptions
 
     def run(self, options: DiagnoseOptions, context: Context) -> Result:
-        fit, name = valid_fit(options.fit, context), str(options.fit)
+        fit, name = context.take(options.fit, Fit), str(options.fit)
         if fit.series is None:
             raise StepError(f"{name} has no data to be checked against. Give it a data step.")
         values: dict[str, Any] = dict.fromkeys([*_RHO_VALUES, "mase"], math.nan)

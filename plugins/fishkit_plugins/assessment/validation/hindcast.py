@@ -63,6 +63,8 @@ def why_no_hindcast(fit: Fit, context: Context) -> str | None:
         return "it is invalid"
     if not context.registry.get(Estimator, fit.options.estimator).capabilities.estimates:
         return "its parameters were not estimated from the data"
+    if fit.status_assumed:
+        return "its status is assumed, not estimated"
     if fit.history is None:
         return "it has no dynamics to predict with"
     return None

@@ -22,7 +22,14 @@ _EXTREME_F = {"continuous": 3.0, "discrete": 0.95}
 
 def doubts(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> list[Caveat]:
     found = [*fit.estimate.doubts, *uncertainty.doubts, *bound_doubts(fit), *_implausible(fit)]
-    if estimated:
+    if (
+        fit.estimate.converged is not None
+        and not has_converged(fit)
+        and not any(d.code == "not-converged" for d in found)
+    ):
+        remedy = "Fix B0_K or the shape, or narrow the limits in `parameters`."
+        found.append(Caveat("not-converged", f"The search was still moving when it stopped. {remedy}"))
+    if estimated and not fit.status_assumed:
         found += [*_undetermined(fit, uncertainty), *data_doubts(fit)]
     return found
 
@@ -38,20 +45,41 @@ def correlation_notes(fit: Fit) -> Iterator[Caveat]:
         )
 
 
-def bound_doubts(fit: Fit) -> Iterator[Caveat]:
+def has_converged(fit: Fit) -> bool | None:
+    """None if the estimator does not say."""
+    said = fit.estimate.converged
+    said = fit.estimate.report.values.get("converged") if said is None else said
+    return None if said is None else bool(said)
+
+
+def _searched(fit: Fit) -> dict[str, tuple[float, float, float]]:
+    """Each searched parameter's value and limits."""
     problem, point = fit.estimate.problem, fit.estimate.point
-    if problem is None or point is None:
-        return
-    stuck = []
-    for name, value, lower, upper in zip(problem.names, point, problem.lower, problem.upper, strict=True):
-        place = (
-            np.log(value / lower) / np.log(upper / lower) if lower > 0 else (value - lower) / (upper - lower)
-        )
-        if not 1e-3 < place < 1 - 1e-3:
-            stuck.append((name, "lower", lower) if place < 0.5 else (name, "upper", upper))
+    found = {
+        name: (fit.parameters[name], *limits)
+        for name, limits in fit.estimate.bounds.items()
+        if name in fit.parameters
+    }
+    if problem is not None and point is not None:
+        found |= zip(problem.names, zip(point, problem.lower, problem.upper, strict=True), strict=True)
+    return found
+
+
+def bound_doubts(fit: Fit) -> Iterator[Caveat]:
+    searched, stuck = _searched(fit), []
+    for name, (value, lower, upper) in searched.items():
+        if lower > 0 and np.isfinite(upper):
+            gaps = np.log([value / lower, upper / value]) / np.log(upper / lower)
+        else:
+            # Limits such as 0 to 1e9 give no scale, so the value itself must.
+            gaps = np.array([value - lower, upper - value]) / min(
+                upper - lower, max(abs(value), 1 if lower < 0 else 0)
+            )
+        if lower < upper and not gaps.min() > 1e-3:
+            stuck.append((name, "lower", lower) if value - lower < upper - value else (name, "upper", upper))
     # An index's q is solved for, not searched.
     for name, given in fit.options.parameters.items():
-        if name.startswith("q") and name not in problem.names and isinstance(given, Bounds):
+        if name.startswith("q") and name not in searched and isinstance(given, Bounds):
             found = [value for other, value in fit.parameters.items() if other.startswith(name)]
             limits = {"lower": given.min, "upper": given.max}
             stuck += [

@@ -14,7 +14,8 @@ import pandas as pd
 
 from fishkit.contracts.context import Context
 from fishkit.contracts.errors import InputError, StepError, describe
-from fishkit.contracts.result import Result
+from fishkit.contracts.options import Options
+from fishkit.contracts.result import Caveat, Result
 from fishkit.contracts.run import Outcome
 from fishkit.contracts.step import StepKind
 from fishkit.kernel.scenario.step import Step
@@ -105,10 +106,11 @@ def run_step(step: Step, context: Context, check: bool = False) -> Outcome:
             # A search passes through overflows by design; results are checked instead.
             warnings.simplefilter("ignore", RuntimeWarning)
             kind = context.registry.get(StepKind, step.kind)
+            options, notes = _vouched(step, context)
             if check:
                 # A copy, so that the check takes nothing from the step's random stream.
-                kind.check(step.options, replace(context))
-            result = kind.run(step.options, context)
+                kind.check(options, replace(context))
+            result = kind.run(options, context)
         if not isinstance(result, Result):
             raise TypeError(f"it returned {type(result).__name__}, not a fishkit.Result")
     except InputError:
@@ -125,7 +127,33 @@ def run_step(step: Step, context: Context, check: bool = False) -> Outcome:
         return Outcome.stopped("failed", f"{culprit} broke ({describe(error)}). {advice}")
     finally:
         interrupt.check()
+    own = {warning.code for warning in result.warnings}
+    if notes := [note for note in notes if note.code not in own]:
+        result = replace(result, warnings=[*notes, *result.warnings])
     return Outcome("ok", result)
+
+
+def _vouched(step: Step, context: Context) -> tuple[Options, list[Caveat]]:
+    """The step's options without the inputs whose products refuse to be used, and the products' warnings."""
+    options, notes = step.options, []
+    for key, ref, ids in step.references():
+        if ref.template or not ref.vouched:
+            continue
+        refused = {}
+        for step_id in ids:
+            try:
+                for product in context.outcome(step_id).result.products:
+                    if isinstance(product, ref.types) and hasattr(product, "vouch"):
+                        notes += product.vouch(step_id)
+            except StepError as error:
+                refused[step_id] = str(error)
+        if refused:
+            kept = [step_id for step_id in ids if step_id not in refused]
+            if not any(context.outcome(step_id).status == "ok" for step_id in kept):
+                raise StepError(" ".join(refused.values()))
+            options = options.model_copy(update={key: kept})
+            notes += [Caveat("input-left-out", reason) for reason in refused.values()]
+    return options, list(dict.fromkeys(notes))
 
 
 def _missing_inputs(step: Step, context: Context) -> list[str]:
