@@ -19,6 +19,7 @@ from .contracts.reader import TableReader as TableReader
 from .contracts.registry import Registry as Registry
 from .contracts.result import Brief as Brief
 from .contracts.result import Caveat as Caveat
+from .contracts.result import KeyFigure as KeyFigure
 from .contracts.result import Result as Result
 from .contracts.result import Split as Split
 from .contracts.run import Outcome as Outcome

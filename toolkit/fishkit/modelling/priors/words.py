@@ -87,7 +87,7 @@ class Depletion(tuple[float, float]):
     takes: ClassVar[str] = "[low, high], " + ", ".join(f'"{word}"' for word in _SHARES)
 
     def __new__(cls, given: Any) -> Self:
-        ends = _from_text(given) if isinstance(given, str) else given
+        ends: Any = _from_text(given) if isinstance(given, str) else given
         pair = isinstance(ends, list | tuple) and len(ends) == 2
         if not pair or not all(isinstance(end, Real) and not isinstance(end, bool) for end in ends):
             raise ValueError(
