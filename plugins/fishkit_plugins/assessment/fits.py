@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -27,21 +28,26 @@ PARAMETERS = ("r", "K", "q", "B0", "alpha")
 DERIVED = ("unfished", "msy", "bmsy", "fmsy", "emsy", "b_bmsy", "f_fmsy")
 
 
-def make_fit(series: CatchSeries | None, options: FitOptions, context: Context) -> Fit:
+def make_fit(
+    series: CatchSeries | None, options: FitOptions, context: Context, previous: Fit | None = None
+) -> Fit:
     estimator = context.registry.get(Estimator, options.estimator)
     model = context.registry.get(GrowthModel, options.model)
     with np.errstate(all="ignore"):
-        estimate = estimator.estimate(series, model, options, context)  # type: ignore[arg-type]
+        method = partial(estimator.reestimate, previous.estimate) if previous else estimator.estimate
+        estimate = method(series, model, options, context)  # type: ignore[arg-type]
         if not isinstance(estimate, Estimate):
             raise TypeError(f"it returned {type(estimate).__name__}, not a fishkit.Estimate")
         fit = fit_from(estimate, series, model, options)
     return replace(fit, status_assumed=estimator.capabilities.assumes_status)
 
 
-def refit(options: FitOptions, series: CatchSeries, context: Context) -> Fit | None:
+def refit(
+    options: FitOptions, series: CatchSeries, context: Context, previous: Fit | None = None
+) -> Fit | None:
     """The same fit on other data, or None if it fails or is invalid. Callers count those."""
     try:
-        fit = make_fit(series, options, context)
+        fit = make_fit(series, options, context, previous)
     except Exception:
         return None
     return None if fit.verdict == "invalid" else fit
@@ -54,6 +60,7 @@ def fit_from(estimate: Estimate, series: CatchSeries | None, model: GrowthModel,
         estimate = _with_start(estimate, model)
         history = _history(estimate, series, model, options)
         values = blank | _values(estimate, history, model)
+        values |= {name: float(row[0]) for name, row in estimate.intervals.items()}
         if math.isfinite(values["msy"]) and values["msy"] > 0:
             return Fit(options, model, series, estimate, values, history, "usable", draws=estimate.draws)
         faults = [Caveat("no-maximum", "These parameters give no finite, positive MSY. Try another model.")]

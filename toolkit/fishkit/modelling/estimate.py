@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,6 +36,11 @@ class Estimate:
     - `objective`: what was minimised, such as "index-lognormal" (normal errors in the ln of every index).
     - `nll`, the negative log-likelihood with its constants, and `estimated`, the number of parameters with the
       variances: fits of one `objective` to the same data are compared by AIC.
+    - `intervals`: (estimate, lower, upper) by name, at the options' `level`, for a method that works out its
+      own. They replace the values and limits that would follow from `parameters` and `draws`.
+    - `forecast(year, f=None, catch=None)`: for a method that predicts without draws. It gives the median and
+      the sd of the logarithm of "biomass", "b_bmsy" and "f_fmsy" as that year starts, and of its "catch" at a
+      mean fishing mortality `f`. Until then F carries on, or each year's catch is `catch`.
     """
 
     parameters: Mapping[str, float]
@@ -54,6 +59,8 @@ class Estimate:
     objective: str | None = None
     nll: float | None = None
     estimated: int | None = None
+    intervals: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
+    forecast: Callable[..., Mapping[str, tuple[float, float]]] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", {str(name): float(v) for name, v in self.parameters.items()})

@@ -51,6 +51,12 @@ class Estimator(Plugin):
         """Raise StepError if the data do not suit. `series` is None only if the options let `data` be absent."""
         raise NotImplementedError
 
+    def reestimate(
+        self, previous: Estimate, series: CatchSeries, model: GrowthModel, options: Any, context: Context
+    ) -> Estimate:
+        """An accelerator for refits to like data: it may start from `previous`, and leave out its report."""
+        return self.estimate(series, model, options, context)
+
     def mistakes(self, model: GrowthModel, options: Any) -> Iterable[Mistake]:
         """Mistakes in the keys that pydantic alone cannot see."""
         return ()

@@ -123,6 +123,10 @@ def _uncertainty(fit: Fit, context: Context) -> Uncertainty:
         return bootstrap_uncertainty(fit, context)
     if fit.estimate.problem is None or not fit.estimate.problem.estimated:
         found = from_draws(fit, fit.draws) if fit.draws else Uncertainty()
+        if own := {name: row[1:] for name, row in fit.estimate.intervals.items()}:
+            found = replace(
+                found, method=found.method or fit.options.estimator, limits={**found.limits, **own}
+            )
         message = f"{fit.options.estimator} has no likelihood to profile here. Use `bootstrap` for intervals."
         return replace(found, notes=[Caveat("no-profile", message)]) if fit.options.profile else found
     from fishkit_plugins.assessment.intervals.curvature import Surface, hessian_uncertainty

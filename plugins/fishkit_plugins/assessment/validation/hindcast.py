@@ -76,7 +76,7 @@ def hindcast(fit: Fit, years: list[int], context: Context) -> Hindcast:
     rows = []
     for year in years:
         now = year - int(series.years[0])
-        past = refit(fit.options, series.until(year - 1), context.branch(f"until {year - 1}"))
+        past = refit(fit.options, series.until(year - 1), context.branch(f"until {year - 1}"), fit)
         for position, index in enumerate(series.indices):
             earlier = index.values[:now][index.observed[:now]]
             if index.observed[now] and len(earlier):

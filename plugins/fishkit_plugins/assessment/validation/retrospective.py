@@ -44,7 +44,7 @@ def retrospective(fit: Fit, peels: int, context: Context) -> Retrospective:
 
 def _peel(fit: Fit, context: Context, year: int) -> pd.DataFrame | None:
     assert fit.series is not None
-    again = refit(fit.options, fit.series.until(year), context)
+    again = refit(fit.options, fit.series.until(year), context, fit)
     return _path(again) if again and again.history else None
 
 
