@@ -55,6 +55,10 @@ from .modelling.growth import GrowthModel as GrowthModel
 from .modelling.growth import Parameter as Parameter
 from .modelling.growth import PowerLaw as PowerLaw
 from .modelling.growth import ReferencePoints as ReferencePoints
+from .modelling.harvest.evidence import Evidence as Evidence
+from .modelling.harvest.options import RuleOptions as RuleOptions
+from .modelling.harvest.rule import HarvestRule as HarvestRule
+from .modelling.harvest.stocks import Stocks as Stocks
 from .modelling.history import Draws as Draws
 from .modelling.history import History as History
 from .modelling.markov import MarkovAnalyser as MarkovAnalyser

@@ -13,22 +13,18 @@ from fishkit import (
     Context,
     EffortModel,
     Fit,
-    GrowthModel,
     InputError,
     Mistake,
     StepError,
+    Stocks,
     number_text,
     years_text,
 )
-from fishkit_plugins.projection.forward import Array, run_forward, run_logistic
 from fishkit_plugins.projection.options import ProjectOptions
-from fishkit_plugins.projection.stocks import RECENT_F_YEARS, Stocks, choose_stocks
+from fishkit_plugins.projection.quantiles import Array
 
 # Future F this many times above or below recent F suggests effort in other units.
 _FAR_FROM_RECENT = 5
-# Beyond this Fmsy, e^r nears overflow.
-_OVERFLOW = 100
-_NONE = np.empty((0, 0))
 _RISK_UNDERSTATED = Caveat(
     "risk-understated",
     "The risk leaves out error in the parameters, so the level found is likely too high. "
@@ -38,37 +34,36 @@ _RISK_UNDERSTATED = Caveat(
 
 @dataclass(frozen=True, eq=False)
 class Futures:
-    """`bmsy` and `fmsy` have shape (draws,). The other arrays are as `run_forward` takes them.
+    """`start`, `bmsy` and `fmsy` have shape (draws,). The other arrays are as `Stocks.run` takes them.
 
-    `basis` says in sentences what was assumed.
+    One of `f` and `catch` is what a level multiplies. `basis` says in sentences what was assumed.
     """
 
     years: NDArray[np.int64]
-    model: GrowthModel
-    continuous: bool
-    rows: Array
+    stocks: Stocks
+    start: Array | float
     bmsy: Array
     fmsy: Array
-    f: Array
-    shocks: Array
+    f: Array | None
+    catch: Array | None
+    shocks: Array | None
     paths: Array
     basis: list[str]
     caveats: list[Caveat]
 
     def run(self, level: float) -> tuple[Array, Array, Array]:
         """Biomass, shape (years + 1, draws), then F and yield, (years, draws). The next run overwrites them."""
-        law = self.model.power_law
-        if self.continuous and len(self.f) and law and law.exponent == 1 and self.fmsy.max() < _OVERFLOW:
-            run_logistic(2 * self.fmsy, 2 * self.bmsy, level, self.f, self.shocks, self.paths)
-        else:
-            run_forward(
-                self.model.law, self.rows, float(level), self.f, self.shocks, self.continuous, self.paths
-            )
-        return self.paths[0], self.paths[1, :-1], self.paths[2, :-1]
+        ran = self.stocks.run(
+            f=self.f, catch=self.catch, level=level, shocks=self.shocks, start=self.start, out=self.paths
+        )
+        return ran.biomass, ran.f, np.multiply(ran.f, ran.exposed, out=ran.exposed)
 
 
 def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, context: Context) -> Futures:
-    stocks, caveats = choose_stocks(fit, options, context.branch("stocks").rng)
+    stocks, caveats = Stocks.of(fit), list[Caveat]()
+    if options.uncertainty:
+        stocks, caveats = Stocks.sample(fit, str(options.fit), context.branch("stocks").rng)
+        stocks = stocks[: options.draws]
     if options.optimise == "risk" and stocks.method is None:
         caveats.append(_RISK_UNDERSTATED)
 
@@ -77,29 +72,29 @@ def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, 
 
     years = _years(fit, stocks, options)
     paths = np.zeros((3, len(years) + 1, options.draws))
-    paths[0, 0] = options.start.biomass if options.start else by_draw(stocks.final_biomass)
-    f = shocks = _NONE
+    start = options.start.biomass if options.start else by_draw(stocks.biomass)
+    f = catch = shocks = None
     if effort is not None:
         f = _drawn_effort(effort, years, options, context.branch("effort").rng)
         caveats += [*effort.caveats(years), *_floor_caveats(f, years, options)]
         f *= by_draw(_catchability(stocks, options))
         caveats += _unit_caveats(f, stocks, options)
-    elif not options.by_catch:
+    elif options.by_catch:
+        catch = np.ones((len(years), options.draws))
+    else:
         f = np.tile(by_draw(_recent_f(fit, stocks, options)), (len(years), 1))
     if stocks.process_sd.any():
         shape = len(years), options.draws
         shocks = np.exp(context.branch("process").rng.standard_normal(shape) * by_draw(stocks.process_sd))
     basis = [_pressure_sentence(fit, stocks, options), _uncertainty_sentence(stocks, options)]
     bmsy, fmsy = by_draw(stocks.bmsy), by_draw(stocks.fmsy)
-    return Futures(
-        years, fit.model, fit.options.continuous, stocks.rows, bmsy, fmsy, f, shocks, paths, basis, caveats
-    )
+    return Futures(years, stocks, start, bmsy, fmsy, f, catch, shocks, paths, basis, caveats)
 
 
 def _years(fit: Fit, stocks: Stocks, options: ProjectOptions) -> NDArray[np.int64]:
     if options.start is not None:
         return options.start.year + np.arange(options.years)
-    if fit.series is None or not np.isfinite(stocks.final_biomass).all():
+    if fit.series is None or not np.isfinite(stocks.biomass).all():
         message = (
             f"{options.fit} has no biomass at the end of its data to start from. "
             "Add start = { year = YEAR, biomass = BIOMASS }."
@@ -134,7 +129,7 @@ def _catchability(stocks: Stocks, options: ProjectOptions) -> Array:
 
 
 def _recent_f(fit: Fit, stocks: Stocks, options: ProjectOptions) -> Array:
-    closed = fit.history is not None and not fit.history.f[-RECENT_F_YEARS:].any()
+    closed = fit.history is not None and not fit.history.f[-Stocks.RECENT_YEARS :].any()
     if closed or not np.isfinite(stocks.recent_f).all():
         message = f"{options.fit} has no recent fishing to multiply. Add an [effort.NAME] step, or `catches`."
         raise InputError(Mistake(message))
@@ -167,7 +162,7 @@ def _pressure_sentence(fit: Fit, stocks: Stocks, options: ProjectOptions) -> str
         return f"Each level multiplies the effort from {options.effort}."
     return (
         f"With no effort step, each level multiplies the mean fishing mortality of "
-        f"{years_text(fit.series.years[-RECENT_F_YEARS:])}, F = {number_text(np.median(stocks.recent_f))}."
+        f"{years_text(fit.series.years[-Stocks.RECENT_YEARS :])}, F = {number_text(np.median(stocks.recent_f))}."
     )
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishkit import compiled
-from fishkit_plugins.projection.forward import Array
 
+Array = NDArray[np.float64]
 _BINS = 2048
 
 

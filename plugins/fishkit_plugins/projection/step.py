@@ -22,11 +22,6 @@ class ProjectStep(StepKind):
         from fishkit_plugins.projection.report import project
 
         fit = context.take(options.fit, Fit)
-        if fit.verdict == "invalid":
-            reasons = " ".join(reason.message for reason in fit.reasons)
-            raise StepError(
-                f"{options.fit} is invalid, so it cannot be projected. Use another fit. {reasons}"
-            )
         if not fit.dynamic:
             raise StepError(
                 f"{options.fit} gives no growth curve, so there is nothing to run forward. "

@@ -8,18 +8,17 @@ from typing import Any
 
 import numpy as np
 
-import fishkit
 from fishkit import (
     CatchSeries,
     Context,
     EffortModel,
     Fit,
-    GrowthModel,
     History,
     Index,
     InputError,
     Mistake,
     StepError,
+    Stocks,
 )
 from fishkit_plugins.trial.options import OBSERVATION_ERROR, TrialOptions
 from fishkit_plugins.trial.refits import Sample
@@ -42,9 +41,7 @@ class World:
     """`fishing` is each year's true F, or a model of effort. `cpue` is None if effort goes unrecorded."""
 
     options: TrialOptions
-    model: str
-    parameters: dict[str, float]
-    continuous: bool
+    stock: Stocks
     start: float
     years: Any
     fishing: Any
@@ -65,9 +62,7 @@ class World:
         own_process = 0.0 if drawn is None else float(np.median(drawn))
         return cls(
             options,
-            truth.model.name,
-            dict(truth.parameters),
-            truth.options.continuous,
+            Stocks.of(truth),
             _start(truth, options),
             years,
             effort or _own_fishing(truth),
@@ -78,8 +73,7 @@ class World:
 
     def sample(self, context: Context) -> Sample:
         """Each source of noise has its own stream, so that changing one leaves the others as they were."""
-        model = context.registry.get(GrowthModel, self.model)
-        history = self._history(model, context)
+        history = self._history(context)
         catch = history.catch * self._shocks(self.options.catch_error, context.branch("catch"))
         indices = [self._observed(g, history, context.branch(f"index {g.like.name}")) for g in self.indices]
         effort = None
@@ -88,24 +82,18 @@ class World:
             # Once the stock is gone, effort brings no catch.
             effort = np.divide(history.catch, rate, out=history.f / self.cpue.q, where=rate != 0)
             effort[history.f == 0] = 0
-        points = model.reference_points(self.parameters)
+        points = self.stock[0]
         true = {"msy": points.msy, "fmsy": points.fmsy, "b_bmsy": history.biomass[-1] / points.bmsy}
         series = CatchSeries(self.years, catch, effort, indices)
         return Sample(series, history.exposed, true, history.f[-1] / points.fmsy)
 
-    def _history(self, model: GrowthModel, context: Context) -> History:
+    def _history(self, context: Context) -> History:
         f = self.fishing
         if isinstance(f, EffortModel) and self.cpue:
             f = self.cpue.q * f.draw(self.years, 1, context.branch("effort").rng)[0]
-        curve, shocks = (
-            model.curve(self.parameters),
-            self._shocks(self.process_error, context.branch("process")),
-        )
-        biomass, exposed = np.full(len(f) + 1, self.start), np.empty(len(f))
-        for year, rate in enumerate(f):
-            end, exposed[year] = fishkit.fish_at_rate(curve, biomass[year], float(rate), self.continuous)
-            biomass[year + 1] = end * shocks[year]
-        return History(biomass, f, exposed)
+        shocks = self._shocks(self.process_error, context.branch("process"))
+        ran = self.stock.run(f=f[:, None], shocks=shocks[:, None], start=self.start)
+        return History(ran.biomass[:, 0], f, ran.exposed[:, 0])
 
     def _shocks(self, sd: float, context: Context) -> Any:
         """Lognormal factors with a mean of 1."""

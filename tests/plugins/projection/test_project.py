@@ -185,7 +185,7 @@ def test_impossible_draws_are_left_out_with_a_warning():
 def test_a_doubtful_verdict_is_shown_and_an_invalid_fit_is_refused():
     doubtful = project_fit(lambda fit: replace(fit, verdict="doubtful"))
     assert doubtful.values["verdict"] == "doubtful" and "doubtful-fit" in codes(doubtful)
-    with pytest.raises(fishkit.StepError, match="invalid, so it cannot be projected"):
+    with pytest.raises(fishkit.StepError, match="invalid, so nothing can rest on it"):
         project(fit={"parameters": STOCK | {"r": -1.0}})
 
 

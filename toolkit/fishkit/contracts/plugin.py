@@ -21,6 +21,7 @@ HOOKS = {
     "fishkit_growth_models": "GrowthModel",
     "fishkit_estimators": "Estimator",
     "fishkit_effort_generators": "EffortGenerator",
+    "fishkit_harvest_rules": "HarvestRule",
     "fishkit_markov_analysers": "MarkovAnalyser",
     "fishkit_abm_runners": "AbmRunner",
     "fishkit_reporters": "Reporter",

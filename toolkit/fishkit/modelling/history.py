@@ -95,6 +95,9 @@ class Draws:
     intervals. `biomass` is (draws, years + 1) and `f` is (draws, years). `process_sd`, shape (draws,), is
     the yearly noise in ln biomass, for projections to carry forward. `posterior` says whether they come
     from priors and data together; see `Estimate.bayesian` for its default.
+
+    Below `reduced_growth_below`, a share of unfished biomass, production falls in proportion to biomass when
+    the stock is run forward.
     """
 
     method: str
@@ -103,6 +106,7 @@ class Draws:
     f: Array
     process_sd: Array | None = None
     posterior: bool | None = None
+    reduced_growth_below: float = 0.0
 
     def __len__(self) -> int:
         return len(self.biomass)

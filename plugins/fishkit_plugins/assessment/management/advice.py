@@ -9,8 +9,19 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-import fishkit
-from fishkit import Brief, Caveat, Context, Fit, Options, Ref, Result, StepError, StepKind, number_text
+from fishkit import (
+    Brief,
+    Caveat,
+    Context,
+    Fit,
+    Options,
+    Ref,
+    Result,
+    StepError,
+    StepKind,
+    Stocks,
+    number_text,
+)
 from fishkit_plugins.assessment.fitting.status import status_sentence, status_values
 
 _RULE_OF_KEY = {"fraction": "msy-fraction", "trigger": "precautionary", "percentile": "precautionary"}
@@ -100,22 +111,15 @@ def _catches(fit: Fit, options: AdviceOptions) -> dict[str, float]:
     }
     if fit.history is None or math.isnan(fit.history.biomass[-1]):
         return catches
-    point = (fit.parameters, fit.history.biomass[-1:])
-    drawn: tuple[Any, Any] = (fit.draws.parameters, fit.draws.biomass[:, -1]) if fit.draws else point
+    point, drawn = Stocks.of(fit), Stocks.of(fit, fit.draws)
     # A posterior's estimate is its median; a likelihood's is its optimum.
-    catches["fmsy"] = float(np.median(_next_catch(fit, 0, *(drawn if fit.estimate.draws else point))))
-    cautious = float(np.percentile(_next_catch(fit, options.trigger, *drawn), options.percentile))
+    catches["fmsy"] = float(np.median(_next_catch(drawn if fit.estimate.bayesian else point, 0)))
+    cautious = float(np.percentile(_next_catch(drawn, options.trigger), options.percentile))
     # Draws that lean to one side of the estimate must not make caution the bolder rule.
     catches["precautionary"] = min(cautious, catches["fmsy"])
     return catches
 
 
-def _next_catch(fit: Fit, trigger: float, parameters: Any, biomass: Any) -> Any:
-    points, law = fit.model.reference_points(parameters), fit.model.law
-    rates = points.fmsy * (
-        np.minimum(biomass / (trigger * points.bmsy), 1) if trigger else np.ones(len(biomass))
-    )
-    return [
-        f * fishkit.fish_at_rate(fishkit.curve_of(law, row), start, f, fit.options.continuous)[1]
-        for row, start, f in zip(fit.model.rows(parameters), biomass, rates, strict=True)
-    ]
+def _next_catch(stocks: Stocks, trigger: float) -> Any:
+    share = np.minimum(stocks.biomass / (trigger * stocks.bmsy), 1) if trigger else 1
+    return stocks.catch_at(share * stocks.fmsy)

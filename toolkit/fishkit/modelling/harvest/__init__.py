@@ -1,0 +1,1 @@
+"""Stocks run forward, and the rules that set their catch."""

@@ -1,0 +1,94 @@
+"""What fits believe of a stock, in each replicate, and how sure they are."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from fishkit.modelling.fit import Fit
+from fishkit.modelling.harvest.stocks import Stocks
+from fishkit.modelling.series import Array
+
+# Of each refit's draws. The fit to the real data keeps all of its own.
+_KEPT_DRAWS = 400
+# A nudge is this share of a standard deviation: small enough for a slope.
+NUDGE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Beliefs:
+    """Stocks of shape (versions, replicates), or (versions, 1) if all replicates have the same fit.
+
+    The estimate is the median over `central`. `spread` has draws or, if `nudged`, the estimate moved by `NUDGE`
+    along each independent direction of its error. `fits` is empty where the refits were made in arrays.
+    """
+
+    central: Stocks
+    spread: Stocks | None = None
+    nudged: bool = False
+    fits: Sequence[Fit | None] = ()
+
+    @classmethod
+    def of(cls, fit: Fit) -> Beliefs:
+        central, spread = _versions(fit)
+        return cls(central[:, None], spread and spread[:, None], fits=[fit])
+
+    @classmethod
+    def of_each(cls, fits: Sequence[Fit | None], like: Fit) -> Beliefs:
+        """A refit that failed is None, and gives NaN."""
+        found = [_versions(fit or like) for fit in fits]
+        failed = np.array([fit is None for fit in fits])
+        central = _side_by_side([each for each, _ in found], failed)
+        # Among refits with draws, one without them has no margin to give.
+        unsure = np.array([spread is None for _, spread in found]) | failed
+        if unsure.all():
+            return cls(central, fits=fits)
+        return cls(central, _side_by_side([spread or best for best, spread in found], unsure), fits=fits)
+
+    def after(self, catch: Array) -> Beliefs:
+        """A year later, with each replicate's catch taken."""
+        return replace(
+            self, central=self.central.after(catch), spread=self.spread and self.spread.after(catch)
+        )
+
+    def estimate(self, quantity: Callable[[Stocks], Any], percentile: float | None) -> Array:
+        central = _percentile(quantity(self.central), 50)
+        if percentile is None or self.spread is None:
+            return central
+        if not self.nudged:
+            return _percentile(quantity(self.spread), percentile)
+        log_sd = np.sqrt((np.log(quantity(self.spread) / central) ** 2).sum(axis=0)) / NUDGE
+        return np.where(central == 0, 0.0, central * np.exp(NormalDist().inv_cdf(percentile / 100) * log_sd))
+
+
+def _versions(fit: Fit) -> tuple[Stocks, Stocks | None]:
+    """A posterior's estimate is its median; a likelihood's is its optimum."""
+    drawn = None if fit.draws is None else Stocks.of(fit, fit.draws)
+    return drawn if drawn and fit.estimate.bayesian else Stocks.of(fit), drawn
+
+
+def _side_by_side(each: Sequence[Stocks], blank: Any) -> Stocks:
+    count = min(max(map(len, each)), _KEPT_DRAWS)
+    thinned = [vars(stocks[np.arange(count) * len(stocks) // count]) for stocks in each]
+    arrays: dict[str, Any] = {
+        name: np.stack([stocks[name] for stocks in thinned], axis=1)
+        for name, held in thinned[0].items()
+        if isinstance(held, np.ndarray)
+    }
+    for values in arrays.values():
+        values[:, blank] = np.nan
+    return replace(each[0], **arrays)
+
+
+def _percentile(values: Array, percent: float) -> Array:
+    """Over versions, leaving out those with no value."""
+    if len(values) == 1:
+        return values[0]
+    found, some = np.full(values.shape[1], np.nan), ~np.isnan(values).all(axis=0)
+    if some.any():
+        found[some] = np.nanpercentile(values[:, some], percent, axis=0)
+    return found

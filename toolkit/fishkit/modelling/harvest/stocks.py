@@ -1,0 +1,176 @@
+"""The versions of a stock that a fit allows, and the one way to run them forward."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fishkit.contracts.result import Caveat
+from fishkit.modelling.fit import Fit
+from fishkit.modelling.growth import GrowthModel, effort_catchability
+from fishkit.modelling.history import Draws, History
+from fishkit.modelling.series import Array
+
+# A flat likelihood can give draws that no stock could have: this many times Bmsy, or fished at this F.
+_ABSURD_B_BMSY, _ABSURD_F = 20, 100
+_NOTABLE_SHARE, _MOST_SHARE = 0.01, 0.25
+# Beyond this Fmsy, e^r nears overflow.
+_OVERFLOW = 100
+_NO_SHOCKS = np.empty((0, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Stocks:
+    """Versions of one stock, side by side. Each array has an element for each, and NaN where unknown.
+
+    `biomass` is at the start of the next year to be run. `rows` has the growth parameters along a further
+    axis. `q` turns effort into F, and `recent_f` is the mean F of the data's last `RECENT_YEARS`. `method`
+    names the source of the versions; None is a best estimate alone. `stocks[chosen]` indexes every array.
+    """
+
+    RECENT_YEARS = 3
+
+    model: GrowthModel
+    continuous: bool
+    reduced_growth_below: float
+    method: str | None
+    rows: Array
+    biomass: Array
+    unfished: Array
+    msy: Array
+    bmsy: Array
+    fmsy: Array
+    q: Array
+    recent_f: Array
+    process_sd: Array
+
+    @classmethod
+    def of(cls, fit: Fit, draws: Draws | None = None) -> Stocks:
+        """Where the fit's data end: a version for each of `draws`, or else its best estimate."""
+        past = fit.history if draws is None else draws
+        parameters: Mapping[str, Any] = fit.parameters if draws is None else draws.parameters
+        count = 1 if draws is None else len(draws)
+        if fit.estimate.reference is None:
+            rows, points = fit.model.rows(parameters), fit.model.reference_points(parameters)
+        else:
+            rows, points = np.full((1, len(fit.model.parameters)), np.nan), fit.estimate.reference
+        reduced = 0.0 if fit.draws is None else fit.draws.reduced_growth_below
+        if reduced and fit.model.power_law is None:
+            raise ValueError("reduced growth at low biomass needs a growth model with a `power_law`")
+        columns = {name: getattr(points, name) for name in ("unfished", "msy", "bmsy", "fmsy")} | {
+            "q": effort_catchability(parameters),
+            "biomass": np.nan if past is None else past.biomass[..., -1],
+            "recent_f": np.nan if past is None else _mean_of_known(past.f[..., -cls.RECENT_YEARS :]),
+            "process_sd": 0.0 if draws is None or draws.process_sd is None else draws.process_sd,
+        }
+        return cls(
+            fit.model,
+            fit.options.continuous,
+            reduced,
+            None if draws is None else draws.method,
+            np.broadcast_to(rows, (count, rows.shape[1])).copy(),
+            **{name: np.broadcast_to(column, count).astype(float) for name, column in columns.items()},
+        )
+
+    @classmethod
+    def sample(cls, fit: Fit, name: str, rng: np.random.Generator) -> tuple[Stocks, list[Caveat]]:
+        """The fit's possible draws in random order, or else its best estimate. Warnings call it `name`."""
+        best = cls.of(fit)
+        if fit.draws is None:
+            return best, []
+        drawn = cls.of(fit, fit.draws)
+        absurd = (drawn.biomass > _ABSURD_B_BMSY * drawn.bmsy) | (drawn.recent_f > _ABSURD_F)
+        for each in ("bmsy", "fmsy", "q", "biomass", "recent_f"):
+            absurd |= np.isfinite(getattr(best, each)) & ~np.isfinite(getattr(drawn, each))
+        found = f"{absurd.mean():.0%} of the draws from {name} describe no possible stock"
+        remedy = (
+            "The data leave the stock's size open: try `assess`, which brings what is known of other stocks."
+        )
+        if absurd.mean() > _MOST_SHARE:
+            message = f"{found}, so only its best estimate is projected, and the risks are far too sure."
+            return best, [Caveat("impossible-draws", f"{message} {remedy}")]
+        left_out = Caveat("impossible-draws", f"{found}, and are left out. {remedy}")
+        chosen = rng.permutation(np.flatnonzero(~absurd))
+        return drawn[chosen], [left_out] if absurd.mean() > _NOTABLE_SHARE else []
+
+    def __len__(self) -> int:
+        return len(self.biomass)
+
+    def __getitem__(self, chosen: Any) -> Stocks:
+        arrays: dict[str, Any] = {k: v[chosen] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays)
+
+    def run(
+        self,
+        *,
+        f: Array | None = None,
+        catch: Array | None = None,
+        level: float = 1.0,
+        shocks: Array | None = None,
+        start: Array | float | None = None,
+        most_f: float = math.inf,
+        out: Array | None = None,
+    ) -> History:
+        """Fishes at `level` × `f`, or for `level` × `catch`, each of shape (years, paths).
+
+        The paths take the versions in turn, from `start` or else their `biomass`. `shocks`, of the same
+        shape, are the process error: they multiply biomass at each year's end. F is held to `most_f`. The
+        history's arrays have paths as a second axis, and are views of `out`, shape (3, years + 1, paths).
+        """
+        from fishkit.modelling.harvest.forward import run_forward, run_logistic
+
+        driver = catch if f is None else f
+        if driver is None or (f is not None and catch is not None):
+            raise TypeError("give either catch or f")
+        years, count = driver.shape
+        if shocks is not None and shocks.shape != driver.shape:
+            raise ValueError("give a shock for each year and path")
+        paths = np.empty((3, years + 1, count)) if out is None else out
+
+        def by_path(values: Array) -> Array:
+            return values.ravel() if values.size in (1, count) else np.resize(values, count)
+
+        paths[0, 0] = by_path(self.biomass) if start is None else start
+        shocks = _NO_SHOCKS if shocks is None else np.ascontiguousarray(shocks, dtype=float)
+        if f is not None and most_f == math.inf and self._is_logistic:
+            run_logistic(2 * by_path(self.fmsy), 2 * by_path(self.bmsy), level, f, shocks, paths)
+        else:
+            run_forward(
+                self.model.law,
+                np.require(self.rows.reshape(-1, self.rows.shape[-1]), float, "CW"),
+                self.continuous,
+                float(self.reduced_growth_below),
+                f is None,
+                float(level),
+                np.require(driver, float, "CW"),
+                float(most_f),
+                shocks,
+                paths,
+            )
+        return History(paths[0], paths[1, :-1], paths[2, :-1])
+
+    def catch_at(self, f: Any) -> Array:
+        """The next year's catch at this F, which is a number or has one for each version."""
+        rates = np.broadcast_to(f, self.biomass.shape).reshape(1, -1)
+        return self.run(f=rates).catch.reshape(self.biomass.shape)
+
+    def after(self, catch: Any) -> Stocks:
+        """A year later, with this catch taken and no process error."""
+        taken = np.broadcast_to(catch, self.biomass.shape).reshape(1, -1)
+        later = self.run(catch=taken).biomass[1].reshape(self.biomass.shape)
+        return replace(self, biomass=np.where(np.isnan(self.biomass + catch), np.nan, later))
+
+    @property
+    def _is_logistic(self) -> bool:
+        law = self.model.power_law
+        plain = self.continuous and not self.reduced_growth_below
+        return bool(plain and law and law.exponent == 1 and self.fmsy.max() < _OVERFLOW)
+
+
+def _mean_of_known(values: Array) -> Array:
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values, axis=-1) / np.sum(~np.isnan(values), axis=-1)
