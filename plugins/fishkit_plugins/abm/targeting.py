@@ -1,4 +1,4 @@
-"""How vessels choose between the species. For a new rule, subclass `Fixed` and add it to `RULES`."""
+"""How vessels choose between the species. A new rule subclasses `Fixed`, and joins `RULES` and the options."""
 
 from __future__ import annotations
 
