@@ -99,7 +99,14 @@ def test_plugins_commands_and_flags_remain(then, now, part):
 
 
 def test_keys_take_what_they_took(then, now):
-    old, new = then["keys"], now["keys"]
+    old, new = dict(then["keys"]), now["keys"]
+    # Advice's rules have become plugins, so each of them must take the keys that the step took.
+    for rule in old.pop("advice.advice.rule", {}).get("choices", ()):
+        own = {key: facts for key, facts in then["keys"].items() if key.startswith("advice.advice")}
+        old = {key: facts for key, facts in old.items() if key not in own}
+        old |= {key.replace("advice.advice", f"advice.{rule}"): facts for key, facts in own.items()}
+        old[f"advice.{rule}.rule"] = {"choices": [rule]}
+        old[f"advice.{rule}"] = {"types": ["object"], "required": [] if rule == "precautionary" else ["rule"]}
     assert {key: new.get(key) for key in old if key not in new or not takes(new[key], old[key])} == {}
 
 

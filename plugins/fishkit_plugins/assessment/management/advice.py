@@ -3,123 +3,172 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
 
 from fishkit import (
     Brief,
+    CatchSeries,
     Caveat,
     Context,
     Fit,
-    Options,
-    Ref,
+    HarvestRule,
+    KeyFigure,
+    Mistake,
+    Registry,
     Result,
+    RuleOptions,
+    Selector,
     StepError,
     StepKind,
-    Stocks,
     number_text,
 )
 from fishkit_plugins.assessment.fitting.status import status_sentence, status_values
+from fishkit_plugins.assessment.management.catch_options import catch_options, option_labels
+from fishkit_plugins.assessment.management.next_catch import (
+    INDEX_RULE,
+    NextCatch,
+    catch_from_fit,
+    catch_from_series,
+    next_catch,
+)
 
-_RULE_OF_KEY = {"fraction": "msy-fraction", "trigger": "precautionary", "percentile": "precautionary"}
-
-
-class AdviceOptions(Options):
-    fit: Annotated[str | None, Ref(Fit)] = Field(None, description="The fit to advise from.")
-    rule: Literal["precautionary", "fmsy", "msy-fraction"] = Field(
-        "precautionary",
-        description="Next year's catch: at Fmsy, reduced below the trigger and taken at a low percentile; "
-        "at Fmsy; or a fraction of MSY.",
-    )
-    fraction: float = Field(0.8, gt=0, le=1, description="For msy-fraction: the share of MSY.")
-    trigger: float = Field(
-        0.5, gt=0, le=2, description="For precautionary: the B/Bmsy below which F is reduced."
-    )
-    percentile: float = Field(35, ge=1, le=50, description="For precautionary: the percentile of catch.")
-
-    @model_validator(mode="after")
-    def _keys_suit_rule(self) -> Self:
-        for key, rule in _RULE_OF_KEY.items():
-            if rule != self.rule and getattr(self, key) != type(self).model_fields[key].default:
-                raise ValueError(f'`{key}` belongs to rule = "{rule}". Choose that rule, or remove the key.')
-        if "fraction" in self.model_fields_set and "rule" not in self.model_fields_set:
-            raise ValueError('`fraction` needs rule = "msy-fraction". Add that.')
-        return self
+_MSY_RULES = ("precautionary", "fmsy", "msy-fraction")
+_SHOWN = ("option", "catch", "change", "b_bmsy", "p_below_bmsy", "p_below_limit")
+_GRAVEST = ("above-fmsy", "fit-not-used", "doubtful-fit", "late-index-advice", "no-uncertainty", "above-msy")
 
 
 class AdviceStep(StepKind):
-    """The stock's status and next year's catch under a rule, with the verdict beside them."""
+    """Next year's catch under a harvest rule, with the other options and the stock's status beside it."""
 
     name = "advice"
-    options = AdviceOptions
+    options = RuleOptions
+    selector = Selector("rule", HarvestRule)
 
-    def run(self, options: AdviceOptions, context: Context) -> Result:
-        fit = context.take(options.fit, Fit)
-        catches, status = _catches(fit, options), status_values(fit)
-        catch, rule = catches[options.rule], _rule_texts(options, fit.draws is not None)[options.rule]
-        if math.isnan(catch):
-            raise StepError(
-                f'{options.fit} gives no current biomass to apply F to. Use rule = "msy-fraction", or mle.'
+    def mistakes(self, options: RuleOptions, registry: Registry) -> Iterator[Mistake]:
+        if options.fit and options.data:
+            yield Mistake("A fit brings its own data. Remove `data` or `fit`.", key="data")
+        if (
+            options.fit is None
+            and options.need("fit") != "required"
+            and "fit" in _rule(options, registry).needs
+        ):
+            remedy = (
+                f'Name one with `fit`, or use a rule that needs only data, such as rule = "{INDEX_RULE}".'
             )
-        warnings: list[Caveat] = []
-        if options.rule == "precautionary" and fit.draws is None:
-            message = "The fit gives no draws, so this catch has no margin for error. Try `bootstrap`."
-            warnings.append(Caveat("no-uncertainty", message))
-        if options.rule == "msy-fraction" and catch > catches["fmsy"]:
-            message = f"At today's biomass this catch is overfishing: Fmsy gives only {number_text(catches['fmsy'])}."
-            warnings.append(Caveat("above-fmsy", f'{message} Prefer rule = "precautionary".'))
-        if catch > fit.values["msy"]:
-            message = (
-                f"This catch is above MSY ({number_text(fit.values['msy'])}), so it cannot be taken every year: "
-                'it fishes the stock down towards Bmsy. Assess again next year, or use rule = "msy-fraction".'
+            yield Mistake(f"The rule '{options.rule}' needs a fit. {remedy}", key="rule")
+
+    def check(self, options: RuleOptions, context: Context) -> None:
+        if options.data:
+            self.check_sources(options, context)
+
+    def check_sources(self, options: RuleOptions, context: Context) -> None:
+        _rule(options, context.registry).check(
+            context.take(options.data or options.fit, CatchSeries), options
+        )
+
+    def run(self, options: RuleOptions, context: Context) -> Result:
+        fit, series, warnings = _inputs(options, context)
+        advised = next_catch(options, series, fit, context.registry)
+        unit = f" {series.units['catch']}" if series and series.units.get("catch") else ""
+        when = f"for {advised.year}" if advised.year else "a year"
+        if advised.withheld:
+            instead = _instead(options, series, unit, context.registry)
+            headline = [f"No catch is advised {when}: {_lowered(advised.withheld.message)}", instead]
+            warnings.insert(0, replace(advised.withheld, message=f"{advised.withheld.message} {instead}"))
+            figure = KeyFigure(f"Catch {when}", "Withheld", "not supported", "caution")
+        else:
+            amount = f"{number_text(advised.catch)}{unit}"
+            change = f" ({advised.change_text})" if advised.change_text else ""
+            headline = [f"Catch {when}: {amount}{change}, {advised.how}."]
+            figure = KeyFigure(f"Catch {when}", amount, advised.change_text)
+        values: dict[str, Any] = {"catch": advised.catch, "year": advised.year, "rule": advised.rule}
+        values |= {"last_catch": advised.last_catch, "change": advised.change, "effort": advised.effort}
+        values |= _status(fit)
+        basis = "" if advised.withheld else f" {_basis(options, fit, context.registry)}"
+        summary = [headline[0] + basis, *headline[1:]]
+        if options.intermediate_catch is not None and advised.year:
+            summary.append(
+                f"It assumes a catch of {number_text(options.intermediate_catch)}{unit} in {advised.year - 1}."
             )
-            warnings.append(Caveat("above-msy", message))
-        year = int(fit.series.years[-1]) + 1 if fit.series else None
-        unit = f" {fit.series.units['catch']}" if fit.series and fit.series.units.get("catch") else ""
-        summary = [
-            f"Catch {f'for {year}' if year else 'a year'}: {number_text(catch)}{unit}, {rule}. "
-            f"This rests on {options.fit}, whose verdict is {fit.verdict}.",
-            status_sentence(fit, status),
-            status["kobe"] and f"That is the {status['kobe']} quadrant of the Kobe plot.",
-        ]
-        values = {"catch": catch, "year": year, "rule": options.rule, "verdict": fit.verdict}
-        values |= {name: fit.values[name] for name in ("msy", "b_bmsy", "f_fmsy")} | status
-        rules = pd.DataFrame({"rule": list(catches), "catch": list(catches.values()), "verdict": fit.verdict})
-        brief = Brief(tables={"rules": ()}, conclusion=True)
-        return Result(values, {"rules": rules}, warnings, summary=list(filter(None, summary)), brief=brief)
+        tables = {"options": catch_options(fit, advised, context.rng)}
+        if fit is not None:
+            tables["rules"] = _msy_rules(fit, advised, context.registry)
+            if not advised.withheld and (status := status_sentence(fit, values)):
+                summary += [status, f"That is the {values['kobe']} quadrant of the Kobe plot."]
+                headline.append(status)
+        shown = [column for column in _SHOWN if tables["options"][column].notna().any()]
+        brief = Brief(
+            tables={} if advised.withheld else {"options": shown},
+            conclusion=True,
+            headline=headline,
+            figures=[figure],
+            caveats=_GRAVEST,
+            labels=option_labels(advised.year)
+            | {"rules": "The catch under each rule of MSY", "change": "Change"},
+            units={**(series.units if series else {}), "change": "share"},
+        )
+        return Result(values, tables, [*warnings, *advised.warnings], summary=summary, brief=brief)
 
 
-def _rule_texts(options: AdviceOptions, uncertain: bool) -> dict[str, str]:
-    reduced = f"fishing at Fmsy, reduced below {options.trigger:g} Bmsy"
-    return {
-        "precautionary": f"percentile {options.percentile:g} of the catch from {reduced}"
-        if uncertain
-        else f"from {reduced}",
-        "fmsy": "from fishing at Fmsy",
-        "msy-fraction": f"{options.fraction:.0%} of MSY",
-    }
+def _rule(options: RuleOptions, registry: Registry) -> HarvestRule:
+    return registry.get(HarvestRule, options.rule)
 
 
-def _catches(fit: Fit, options: AdviceOptions) -> dict[str, float]:
-    catches = {
-        "precautionary": math.nan,
-        "fmsy": math.nan,
-        "msy-fraction": options.fraction * fit.values["msy"],
-    }
-    if fit.history is None or math.isnan(fit.history.biomass[-1]):
-        return catches
-    point, drawn = Stocks.of(fit), Stocks.of(fit, fit.draws)
-    # A posterior's estimate is its median; a likelihood's is its optimum.
-    catches["fmsy"] = float(np.median(_next_catch(drawn if fit.estimate.bayesian else point, 0)))
-    cautious = float(np.percentile(_next_catch(drawn, options.trigger), options.percentile))
-    # Draws that lean to one side of the estimate must not make caution the bolder rule.
-    catches["precautionary"] = min(cautious, catches["fmsy"])
-    return catches
+def _inputs(options: RuleOptions, context: Context) -> tuple[Fit | None, CatchSeries | None, list[Caveat]]:
+    if options.fit is None:
+        return None, context.take(options.data, CatchSeries), []
+    fit = context.take(options.fit, Fit)
+    if fit.verdict != "invalid":
+        return fit, fit.series, fit.vouch(options.fit)
+    if fit.series is None or "fit" in _rule(options, context.registry).needs:
+        why = " ".join(reason.message for reason in fit.reasons[:1])
+        instead = _instead(options, fit.series, "", context.registry) if fit.series else ""
+        raise StepError(f"{options.fit} is invalid, so nothing can rest on it. {why} {instead}".strip())
+    message = (
+        f"{options.fit} is invalid, so there is no status or risk to show. The rule needs only its data."
+    )
+    return None, fit.series, [Caveat("fit-not-used", message)]
 
 
-def _next_catch(stocks: Stocks, trigger: float) -> Any:
-    share = np.minimum(stocks.biomass / (trigger * stocks.bmsy), 1) if trigger else 1
-    return stocks.catch_at(share * stocks.fmsy)
+def _instead(options: RuleOptions, series: CatchSeries | None, unit: str, registry: Registry) -> str:
+    rules = [INDEX_RULE, "constant-catch"] if series else []
+    for name in (name for name in rules if name != options.rule):
+        assert series is not None
+        other = catch_from_series(series, registry, name, intermediate_catch=options.intermediate_catch)
+        if other.catch is not None:
+            assess = "" if str(options.fit).startswith("assess.") else ", or try `fishkit assess`"
+            return f'Use rule = "{name}", which needs only the data and gives {number_text(other.catch)}{unit}{assess}.'
+    return "Choose another rule."
+
+
+def _lowered(sentence: str) -> str:
+    return f"t{sentence[1:]}" if sentence.startswith("The ") else sentence
+
+
+def _basis(options: RuleOptions, fit: Fit | None, registry: Registry) -> str:
+    if fit is None:
+        return "This rests on the data alone, which do not show whether such a catch is sustainable."
+    subject = "This rests" if "fit" in _rule(options, registry).needs else "The status and risks rest"
+    return f"{subject} on {options.fit}, whose verdict is {fit.verdict}."
+
+
+def _status(fit: Fit | None) -> dict[str, Any]:
+    if fit is None:
+        return dict.fromkeys(("verdict", "msy", "b_bmsy", "f_fmsy", "kobe", "p_overfished", "p_overfishing"))
+    found = {name: fit.values[name] for name in ("msy", "b_bmsy", "f_fmsy")}
+    return {"verdict": fit.verdict, **found, **status_values(fit)}
+
+
+def _msy_rules(fit: Fit, advised: NextCatch, registry: Registry) -> pd.DataFrame:
+    catches = dict.fromkeys(_MSY_RULES, math.nan)
+    for name in _MSY_RULES:
+        with suppress(StepError):
+            keys: dict[str, Any] = {"intermediate_catch": advised.intermediate_catch}
+            found = advised if name == advised.rule else catch_from_fit(fit, registry, name, **keys)
+            catches[name] = math.nan if found.catch is None else found.catch
+    return pd.DataFrame({"rule": _MSY_RULES, "catch": list(catches.values()), "verdict": fit.verdict})

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
+from fishkit.contracts.errors import StepError
 from fishkit.modelling.fit import Fit
 from fishkit.modelling.harvest.stocks import Stocks
 from fishkit.modelling.series import Array
@@ -21,16 +23,18 @@ NUDGE = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Beliefs:
-    """Stocks of shape (versions, replicates), or (versions, 1) if all replicates have the same fit.
+    """Stocks of shape (versions, replicates).
 
     The estimate is the median over `central`. `spread` has draws or, if `nudged`, the estimate moved by `NUDGE`
     along each independent direction of its error. `fits` is empty where the refits were made in arrays.
+    `interim` has the catches of each year since the data ended.
     """
 
     central: Stocks
     spread: Stocks | None = None
     nudged: bool = False
     fits: Sequence[Fit | None] = ()
+    interim: tuple[Array, ...] = ()
 
     @classmethod
     def of(cls, fit: Fit) -> Beliefs:
@@ -51,9 +55,8 @@ class Beliefs:
 
     def after(self, catch: Array) -> Beliefs:
         """A year later, with each replicate's catch taken."""
-        return replace(
-            self, central=self.central.after(catch), spread=self.spread and self.spread.after(catch)
-        )
+        spread = self.spread and self.spread.after(catch)
+        return replace(self, central=self.central.after(catch), spread=spread, interim=(*self.interim, catch))
 
     def estimate(self, quantity: Callable[[Stocks], Any], percentile: float | None) -> Array:
         central = _percentile(quantity(self.central), 50)
@@ -62,7 +65,39 @@ class Beliefs:
         if not self.nudged:
             return _percentile(quantity(self.spread), percentile)
         log_sd = np.sqrt((np.log(quantity(self.spread) / central) ** 2).sum(axis=0)) / NUDGE
-        return np.where(central == 0, 0.0, central * np.exp(NormalDist().inv_cdf(percentile / 100) * log_sd))
+        return _lognormal(central, log_sd, percentile)
+
+    def b_bmsy(self) -> Array:
+        if self._forecasts:
+            return self._forecast("b_bmsy", np.ones(len(self.fits)))[0]
+        return self.estimate(lambda stocks: stocks.biomass / stocks.bmsy, None)
+
+    def catch_at(self, f_fmsy: Array, percentile: float | None) -> Array:
+        if self._forecasts:
+            median, log_sd = self._forecast("catch", f_fmsy)
+            return _lognormal(median, log_sd, percentile or 50)
+        catch = self.estimate(lambda stocks: stocks.catch_at(f_fmsy * stocks.fmsy), percentile)
+        return np.where(np.isnan(f_fmsy), np.nan, catch)
+
+    @property
+    def _forecasts(self) -> bool:
+        """An estimator's own forecast knows more than its draws: the seasons, and the noise in F."""
+        return any(fit and fit.estimate.forecast for fit in self.fits)
+
+    def _forecast(self, name: str, f_fmsy: Array) -> Array:
+        """The median and the sd of the logarithm: shape (2, replicates)."""
+        found = np.full((2, len(self.fits)), np.nan)
+        for i, fit in enumerate(self.fits):
+            if fit and fit.series and fit.estimate.forecast and np.isfinite(f_fmsy[i]):
+                year = int(fit.series.years[-1]) + 1 + len(self.interim)
+                catch = float(np.mean([taken[i] for taken in self.interim])) if self.interim else None
+                with suppress(StepError, ArithmeticError, np.linalg.LinAlgError):
+                    found[:, i] = fit.estimate.forecast(year, f_fmsy[i] * fit.values["fmsy"], catch)[name]
+        return found
+
+
+def _lognormal(median: Array, log_sd: Array, percentile: float) -> Array:
+    return np.where(median == 0, 0.0, median * np.exp(NormalDist().inv_cdf(percentile / 100) * log_sd))
 
 
 def _versions(fit: Fit) -> tuple[Stocks, Stocks | None]:

@@ -15,7 +15,10 @@ from fishkit.modelling.fit import Fit
 from fishkit.modelling.harvest.beliefs import Beliefs
 from fishkit.modelling.harvest.options import RuleOptions
 from fishkit.modelling.harvest.stocks import Stocks
-from fishkit.modelling.series import Array, CatchSeries
+from fishkit.modelling.series import Array, CatchSeries, Index
+
+# An index that stops this many years before the catches is merely late.
+_LATE_YEARS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +46,25 @@ class Evidence:
     _assess: Callable[[Evidence], Beliefs] | None = None
 
     @classmethod
-    def of(cls, series: CatchSeries, options: RuleOptions, fit: Fit | None = None) -> Evidence:
-        """The real data alone, with the fit to them if there is one."""
+    def of(
+        cls, series: CatchSeries, options: RuleOptions, fit: Fit | None = None, sets: str = "catch"
+    ) -> Evidence:
+        """The real data alone, with the fit to them if there is one, for a rule that `sets` catch or effort.
+
+        Here an index ends with its last value, if that is a year or two from the last catch.
+        """
         interim = [] if options.intermediate_catch is None else [options.intermediate_catch]
-        known = series.catch[~np.isnan(series.catch)]
-        last = next((c for c in (options.last_limit, *interim, *known[-1:]) if c is not None), np.nan)
+        partial = np.isin(series.years, series.incomplete)
+        catch = np.where(partial, np.nan, series.catch)
+        totals = np.append(catch, interim) if sets == "catch" else series.fishing_effort()[~partial]
+        known = [np.nan, *totals[~np.isnan(totals)]]
         return cls(
             series,
             int(series.years[-1]) + 1 + len(interim),
-            series.catch[:, None],
+            catch[:, None],
             None if series.effort is None else series.effort[:, None],
-            {index.name: index.values[:, None] for index in series.indices},
-            np.array([last], dtype=float),
+            {index.name: _to_last_value(index, series)[:, None] for index in series.indices},
+            np.array([known[-1] if options.last_limit is None else options.last_limit], dtype=float),
             np.array(interim, dtype=float)[:, None],
             series.index(options.index).name if series.indices else None,
             _assess=None if fit is None else lambda _: Beliefs.of(fit),
@@ -77,10 +87,22 @@ class Evidence:
     def estimate(self, quantity: Callable[[Stocks], Any], percentile: float | None = None) -> Array:
         """What a fit to these data says of a quantity as `year` begins: shape (replicates,), NaN if it fails.
 
-        For example, `seen.estimate(lambda stocks: stocks.biomass / stocks.bmsy)`. With a `percentile` it is that
-        point of the fit's uncertainty, if the fit has any. The rule's `needs` must include "fit".
+        For example, `seen.estimate(lambda stocks: stocks.biomass / stocks.unfished)`. With a `percentile` it is
+        that point of the fit's uncertainty, if the fit has any. The rule's `needs` must include "fit".
         """
-        return np.broadcast_to(self._beliefs.estimate(quantity, percentile), self.last_limit.shape)
+        return self._each(self._beliefs.estimate(quantity, percentile))
+
+    @cached_property
+    def b_bmsy(self) -> Array:
+        """The estimate of B/Bmsy as `year` begins."""
+        return self._each(self._beliefs.b_bmsy())
+
+    def catch_at(self, f_fmsy: Any, percentile: float | None = None) -> Array:
+        """The estimate, or a percentile, of the catch in `year` at this multiple of Fmsy."""
+        return self._each(self._beliefs.catch_at(self._each(f_fmsy), percentile))
+
+    def _each(self, values: Any) -> Array:
+        return np.broadcast_to(values, self.last_limit.shape)
 
     @cached_property
     def _beliefs(self) -> Beliefs:
@@ -92,3 +114,10 @@ class Evidence:
         for catch in self.interim:
             beliefs = beliefs.after(catch)
         return beliefs
+
+
+def _to_last_value(index: Index, series: CatchSeries) -> Array:
+    later = series.years[-1] + 1 + np.arange(_LATE_YEARS)
+    values = np.append(index.values, series.observations(index).yearly(later))
+    end = np.flatnonzero(~np.isnan(values)).max(initial=-1) + 1
+    return values[:end] if end >= max(len(series) - _LATE_YEARS, 1) else index.values

@@ -14,7 +14,7 @@ from fishkit.modelling.series import CatchSeries
 class RuleOptions(Options):
     """Subclass this to give a rule keys of its own, or other defaults."""
 
-    fit: Annotated[str | None, Ref(Fit)] = Field(
+    fit: Annotated[str | None, Ref(Fit, vouched=False)] = Field(
         None, description="The fit to advise from. In `mse`, the fit step that the rule repeats."
     )
     data: Annotated[str | None, Ref(CatchSeries)] = Field(

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fishkit.contracts.errors import InputError, Mistake
+from fishkit.contracts.errors import InputError, Mistake, StepError
 from fishkit.contracts.plugin import Plugin
 from fishkit.modelling.harvest.evidence import Evidence
 from fishkit.modelling.harvest.options import RuleOptions
@@ -45,6 +45,11 @@ class HarvestRule(Plugin):
         if what := next(filter(None, map(lacking.get, self.needs)), None):
             problem = f"The rule '{self.name}' needs {what}, and the data have none."
             raise InputError(Mistake(f"{problem} Add that column, or choose another rule.", key="rule"))
+        if options.index is not None:
+            try:
+                series.index(options.index)
+            except StepError as error:
+                raise InputError(Mistake(str(error), key="index")) from None
 
     def bounded(self, seen: Evidence, options: Any) -> Any:
         """Where `max_increase` and `max_decrease` apply: true or false for each replicate, or for all."""

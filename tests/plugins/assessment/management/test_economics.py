@@ -1,11 +1,11 @@
-"""Economics and advice."""
+"""Economics, and what no step of management rests on."""
 
 import numpy as np
 import pytest
 from scipy.special import lambertw
 
 import fishkit
-from simulation import TRUTH, stock
+from simulation import stock
 from support import codes, run_on
 
 
@@ -46,39 +46,6 @@ def test_an_unprofitable_fishery_has_no_effort():
         0,
         {"unprofitable"},
     )
-
-
-def advise(data, fit, **keys):
-    return run_on(data, fit={"it": fit}, advice={"it": keys})
-
-
-@pytest.mark.parametrize("final_pressure", [1.0, 2.2])
-def test_each_rule_on_a_known_stock(final_pressure):
-    data = stock(noise=0, discrete=True, f_fmsy=np.full(12, final_pressure))
-    biomass = data.attrs["end_biomass"]
-    result = advise(data, {"estimator": "given", "dynamics": "discrete", "parameters": TRUTH})["advice.it"]
-    catches = result.tables["rules"].set_index("rule")["catch"].to_dict()
-    reduced = 0.25 * biomass * min(1, biomass / 2500)
-    assert catches == pytest.approx({"precautionary": reduced, "fmsy": 0.25 * biomass, "msy-fraction": 1000})
-    assert (result.values["catch"], result.values["year"]) == (catches["precautionary"], 2007)
-    assert result.values["verdict"] in result.summary[0]
-    assert ("above-msy" in codes(result)) == (reduced > 1250)
-
-
-def test_the_precautionary_catch_is_the_35th_percentile_of_the_draws():
-    run = advise(stock(noise=0.25), {"dynamics": "discrete"})
-    draws, values = run["fit.it"].product(fishkit.Fit).draws, run["advice.it"].values
-    assert values["catch"] == pytest.approx(
-        np.percentile(draws.parameters["r"] / 2 * draws.biomass[:, -1], 35)
-    )
-    assert values["p_overfished"] == np.mean(draws.biomass[:, -1] < draws.parameters["K"] / 2)
-    assert values["kobe"] == ("red" if values["b_bmsy"] < 1 else "orange")
-
-
-def test_a_share_of_msy_warns_when_a_low_stock_cannot_bear_it():
-    data = stock(noise=0, f_fmsy=np.full(12, 1.8))
-    run = advise(data, {"estimator": "given", "parameters": TRUTH}, rule="msy-fraction")
-    assert "above-fmsy" in codes(run["advice.it"])
 
 
 @pytest.mark.parametrize(

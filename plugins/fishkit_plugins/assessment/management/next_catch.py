@@ -1,0 +1,191 @@
+"""Next year's catch under a harvest rule, from a fit or from the data alone."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fishkit import (
+    CatchSeries,
+    Caveat,
+    Estimator,
+    Evidence,
+    Fit,
+    HarvestRule,
+    InputError,
+    Registry,
+    RuleOptions,
+    StepError,
+    number_text,
+    years_text,
+)
+from fishkit_plugins.assessment.management.support import why_unsupported
+
+INDEX_RULE = "two-over-three"
+# For a fit that was given its parameters and no data.
+_NO_DATA = CatchSeries(np.array([0]), np.array([np.nan]))
+
+
+@dataclass(frozen=True)
+class NextCatch:
+    """`how` is a phrase to follow the catch. If `catch` is None, `withheld` says why.
+
+    `last_catch` is that of `last_year`: the latest whole catch, or the intermediate year's. It may be NaN.
+    """
+
+    rule: str
+    catch: float | None
+    year: int | None = None
+    last_catch: float = math.nan
+    last_year: int | None = None
+    how: str = ""
+    withheld: Caveat | None = None
+    warnings: Sequence[Caveat] = ()
+    effort: float | None = None
+    intermediate_catch: float | None = None
+
+    @property
+    def change(self) -> float | None:
+        """From the last catch, as a share of it."""
+        return None if self.catch is None or not self.last_catch > 0 else self.catch / self.last_catch - 1
+
+    @property
+    def change_text(self) -> str:
+        """Such as "12% less than in 2024", or empty."""
+        if (change := self.change) is None:
+            return ""
+        if abs(change) < 0.005:
+            return f"the same as in {self.last_year}"
+        if change >= 1:
+            return f"{number_text(1 + change, 2)} times that of {self.last_year}"
+        return f"{abs(change):.0%} {'more' if change > 0 else 'less'} than in {self.last_year}"
+
+
+def catch_from_fit(fit: Fit, registry: Registry, rule: str = "precautionary", **keys: Any) -> NextCatch:
+    return next_catch(registry.get(HarvestRule, rule).options(rule=rule, **keys), fit.series, fit, registry)
+
+
+def catch_from_series(
+    series: CatchSeries, registry: Registry, rule: str = INDEX_RULE, **keys: Any
+) -> NextCatch:
+    """Data that do not suit the rule give no catch, not an error."""
+    options = registry.get(HarvestRule, rule).options(rule=rule, **keys)
+    try:
+        return next_catch(options, series, None, registry)
+    except InputError as error:
+        withheld = Caveat("catch-withheld", error.mistakes[0].message)
+        return NextCatch(rule, None, int(series.years[-1]) + 1, withheld=withheld)
+
+
+def next_catch(
+    options: RuleOptions, series: CatchSeries | None, fit: Fit | None, registry: Registry
+) -> NextCatch:
+    rule = registry.get(HarvestRule, options.rule)
+    rule.check(series or _NO_DATA, options)
+    seen = Evidence.of(series or _NO_DATA, options, fit, rule.sets)
+    limit = rule.decide(seen, options).item()
+    catch = limit if rule.sets == "catch" else _catch_of_effort(limit, seen, fit)
+    last_year, last_catch = _last_catch(seen)
+    on_fit = fit if "fit" in rule.needs or rule.sets == "effort" else None
+    withheld, how, warnings = None, "", []
+    if math.isnan(catch):
+        withheld = _why_none(rule, seen, options, on_fit)
+    elif on_fit and _is_estimated(on_fit, registry) and (why := why_unsupported(catch, last_catch, on_fit)):
+        withheld = f"{options.fit or 'The fit'} {why}."
+    else:
+        with np.errstate(all="ignore"):
+            how = rule.explain(seen, options) + _adjustment(rule, options, series or _NO_DATA, fit, limit)
+        warnings = [*_fit_caveats(catch, seen, options, on_fit), *_index_caveats(rule, seen)]
+    return NextCatch(
+        rule.name,
+        None if withheld else catch,
+        seen.year if series else None,
+        last_catch,
+        last_year,
+        how,
+        Caveat("catch-withheld", withheld) if withheld else None,
+        warnings,
+        limit if rule.sets == "effort" and math.isfinite(limit) else None,
+        options.intermediate_catch,
+    )
+
+
+def _is_estimated(fit: Fit, registry: Registry) -> bool:
+    """Parameters that the user gave are the user's to vouch for."""
+    name = fit.options.estimator
+    return name not in registry.names(Estimator) or registry.get(Estimator, name).capabilities.estimates
+
+
+def _last_catch(seen: Evidence) -> tuple[int | None, float]:
+    catches = np.append(seen.catch, seen.interim)
+    known = np.flatnonzero(~np.isnan(catches))
+    return (int(seen.years[0] + known[-1]), float(catches[known[-1]])) if len(known) else (None, math.nan)
+
+
+def _catch_of_effort(effort: float, seen: Evidence, fit: Fit | None) -> float:
+    if fit is not None and fit.dynamic and fit.catchability > 0:
+        return seen.estimate(lambda stocks: stocks.catch_at(stocks.q * effort)).item()
+    rates = seen.past.cpue()
+    return effort * float(np.append(np.nan, rates[~np.isnan(rates)])[-1])
+
+
+def _why_none(rule: HarvestRule, seen: Evidence, options: RuleOptions, fit: Fit | None) -> str:
+    if fit is not None and "fit" in rule.needs and np.isnan(seen.b_bmsy).all():
+        raise StepError(
+            f'{options.fit or "The fit"} gives no current biomass to apply F to. Use rule = "msy-fraction", or mle.'
+        )
+    if "index" in rule.needs and (gaps := np.isnan(seen.index[-5:, 0])).any():
+        years = (seen.years[0] + np.arange(len(seen.index)))[-5:][gaps]
+        return (
+            f"The rule {rule.name} needs the index's latest years, and it has none for {years_text(years)}."
+        )
+    return f"The rule {rule.name} gives no usable limit from these data."
+
+
+def _adjustment(
+    rule: HarvestRule, options: RuleOptions, series: CatchSeries, fit: Fit | None, limit: float
+) -> str:
+    """What the multiplier and the bounds did."""
+    text = "" if options.multiplier == 1 else f", times {options.multiplier:g}"
+    if options.max_increase is None and options.max_decrease is None:
+        return text
+    free = options.model_copy(update={"max_increase": None, "max_decrease": None})
+    unbounded = rule.decide(Evidence.of(series, free, fit, rule.sets), free).item()
+    if unbounded > limit:
+        return f"{text}, with the rise held to {options.max_increase:.0%}"
+    return f"{text}, with the cut held to {options.max_decrease:.0%}" if unbounded < limit else text
+
+
+def _fit_caveats(catch: float, seen: Evidence, options: RuleOptions, fit: Fit | None) -> Iterator[Caveat]:
+    if fit is None:
+        return
+    if (
+        options.rule in ("precautionary", "ices-spict")
+        and fit.draws is None
+        and fit.estimate.forecast is None
+    ):
+        remedy = "" if fit.options.bootstrap else " Try `bootstrap`."
+        yield Caveat(
+            "no-uncertainty", f"The fit gives no draws, so this catch has no margin for error.{remedy}"
+        )
+    if options.rule in ("msy-fraction", "constant-effort") and catch > (most := seen.catch_at(1.0).item()):
+        message = f"At today's biomass this catch is overfishing: Fmsy gives only {number_text(most)}."
+        yield Caveat("above-fmsy", f'{message} Prefer rule = "precautionary".')
+    if catch > fit.values["msy"]:
+        yield Caveat(
+            "above-msy",
+            f"This catch is above MSY ({number_text(fit.values['msy'])}), so it cannot be taken every year: "
+            "it fishes the stock down towards Bmsy. Assess again next year.",
+        )
+
+
+def _index_caveats(rule: HarvestRule, seen: Evidence) -> Iterator[Caveat]:
+    if "index" in rule.needs and len(seen.index) < len(seen.catch):
+        message = (
+            f"The index ends in {seen.years[len(seen.index) - 1]}, so this catch allows for no change since."
+        )
+        yield Caveat("late-index-advice", f"{message} Add its latest values.")

@@ -1,0 +1,137 @@
+"""Rules that compare the index with a level from the real data."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fishkit import CatchSeries, Evidence, InputError, Mistake, RuleOptions, number_text
+from fishkit_plugins.rules.constant import recent_mean
+from fishkit_plugins.rules.trends import IndexRule
+
+_REFERENCE_YEARS = 10
+_TRIGGER = 1.4
+
+
+class ItargetOptions(RuleOptions):
+    target: float = Field(
+        1.5, gt=0, description="The index aimed at, as a multiple of its mean in the last ten real years."
+    )
+    threshold: float = Field(0.8, gt=0, description="The multiple below which the limit falls steeply.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.threshold >= self.target:
+            raise ValueError("`threshold` must be below `target`. Correct one of them.")
+        return self
+
+
+class Itarget(IndexRule):
+    """Recent catch when the index is at a target, and less below it (DLMtool's Itarget1)."""
+
+    name = "itarget"
+    options = ItargetOptions
+
+    def limit(self, seen: Evidence, options: ItargetOptions) -> Any:
+        level, low = self._level(seen), options.threshold
+        share = np.where(level > low, 1 + (level - low) / (options.target - low), (level / low) ** 2)
+        return 0.5 * recent_mean(seen.past, seen.past.catch) * share
+
+    def explain(self, seen: Evidence, options: ItargetOptions) -> str:
+        return f"because the recent index is {self._level(seen).item() / options.target:.0%} of its target"
+
+    def _level(self, seen: Evidence) -> Any:
+        usual = seen.past_index[~np.isnan(seen.past_index)][-_REFERENCE_YEARS:].mean()
+        return self.latest(seen).sum(axis=0) / (self.window * usual)
+
+
+class IcesOptions(RuleOptions):
+    multiplier: float = Field(0.5, ge=0, le=1000, description="The precautionary multiplier.")
+    max_increase: float | None = Field(
+        0.2, ge=0, description="The most that the limit may rise, while the index is above its trigger."
+    )
+    max_decrease: float | None = Field(
+        0.3, ge=0, le=1, description="The most that it may fall, while the index is above its trigger."
+    )
+    trigger: float | None = Field(
+        None,
+        gt=0,
+        description=f"The index below which the limit is cut. By default {_TRIGGER} times its lowest real value.",
+    )
+
+
+class IcesRule(IndexRule):
+    def safeguard(self, seen: Evidence, options: IcesOptions) -> Any:
+        trigger = options.trigger or _TRIGGER * seen.past_index[seen.past_index > 0].min(initial=np.inf)
+        return np.minimum(self.latest(seen)[-1] / trigger, 1)
+
+    def bounded(self, seen: Evidence, options: IcesOptions) -> Any:
+        return self.safeguard(seen, options) == 1
+
+    def safeguard_text(self, seen: Evidence, options: IcesOptions) -> str:
+        share = self.safeguard(seen, options).item()
+        return f", and the index is only {share:.0%} of its trigger" if share < 1 else ""
+
+
+class IcesRb(IcesRule):
+    """Half the last limit, times the index's trend, and less if the index is low (ICES rb)."""
+
+    name = "ices-rb"
+    options = IcesOptions
+    interval = 2
+
+    def limit(self, seen: Evidence, options: IcesOptions) -> Any:
+        return seen.last_limit * self.ratio(seen) * self.safeguard(seen, options)
+
+    def explain(self, seen: Evidence, options: IcesOptions) -> str:
+        return f"because {self.trend_text(seen)}{self.safeguard_text(seen, options)}"
+
+
+class ChrOptions(IcesOptions):
+    harvest_rate: float | None = Field(
+        None, gt=0, description="The catch aimed at for each unit of the index."
+    )
+    reference_years: list[int] | None = Field(
+        None,
+        min_length=1,
+        description="Or, years of sustainable fishing: their mean catch over index is the rate.",
+    )
+
+    @model_validator(mode="after")
+    def _has_one_rate(self) -> Self:
+        if (self.harvest_rate is None) == (self.reference_years is None):
+            raise ValueError(
+                "Give either `reference_years`, a list of years in which fishing was sustainable, or "
+                "`harvest_rate`, the catch aimed at for each unit of the index."
+            )
+        return self
+
+
+class IcesChr(IcesRule):
+    """Half of a constant harvest rate, times the latest index, and less if the index is low (ICES chr)."""
+
+    name = "ices-chr"
+    options = ChrOptions
+    window = 1
+
+    def check(self, series: CatchSeries, options: ChrOptions) -> None:
+        super().check(series, options)
+        whole = series.years[series.index(options.index).observed & np.isfinite(series.catch)]
+        if lacking := sorted(set(options.reference_years or ()) - (set(whole) - set(series.incomplete))):
+            problem = f"The data lack a whole catch or an index for {', '.join(map(str, lacking))}."
+            raise InputError(Mistake(f"{problem} List only years that have both.", key="reference_years"))
+
+    def limit(self, seen: Evidence, options: ChrOptions) -> Any:
+        return self.latest(seen)[-1] * self._rate(seen, options) * self.safeguard(seen, options)
+
+    def explain(self, seen: Evidence, options: ChrOptions) -> str:
+        rate = number_text(self._rate(seen, options))
+        return f"from a catch of {rate} for each unit of the index{self.safeguard_text(seen, options)}"
+
+    def _rate(self, seen: Evidence, options: ChrOptions) -> float:
+        if options.harvest_rate is not None:
+            return options.harvest_rate
+        rows = np.unique(options.reference_years or []) - seen.past.years[0]
+        return float((seen.past.catch[rows] / seen.past_index[rows]).mean())
