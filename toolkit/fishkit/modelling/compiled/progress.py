@@ -1,0 +1,53 @@
+"""Explains the pause while code that is not in the cache compiles."""
+
+from __future__ import annotations
+
+import logging
+import math
+import time
+from typing import Any
+
+from numba.core import event
+
+from fishkit.modelling.compiled.cache import DiskCache
+from fishkit.modelling.compiled.dependencies import Dependencies
+
+_EVERY_SECONDS = 5.0
+_log = logging.getLogger("fishkit")
+
+
+class Announcer(event.Listener):
+    """Every few seconds, names the function that was called, and counts those that it needs as they finish."""
+
+    def __init__(self) -> None:
+        self._called: Any = None
+        self._needed: list[Any] = []
+        self._said = -math.inf
+
+    def on_start(self, compiling: Any) -> None:
+        dispatcher = compiling.data["dispatcher"]
+        if self._called is None and _is_ours(dispatcher) and _log.isEnabledFor(logging.INFO):
+            self._called = dispatcher
+            self._needed = [each for each in Dependencies(dispatcher).dispatchers if _is_ours(each)]
+        self._say()
+
+    def on_end(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"] is self._called:
+            self._called = None
+        self._say()
+
+    def _say(self) -> None:
+        if self._called is None or time.monotonic() - self._said < _EVERY_SECONDS:
+            return
+        why = " Later runs will reuse it." if self._said == -math.inf else ""
+        self._said = time.monotonic()
+        module = self._called.__module__.split(".")
+        # A plugin file's module has a made-up name.
+        place = module[1:] or [self._called.py_func.__code__.co_filename]
+        done = sum(bool(each.overloads) for each in self._needed if each is not self._called)
+        what = f"{self._called.__name__.strip('_')} in {'.'.join(place)}"
+        _log.info("Compiling %s: %d of %d functions done.%s", what, done, len(self._needed), why)
+
+
+def _is_ours(dispatcher: object) -> bool:
+    return isinstance(getattr(dispatcher, "_cache", None), DiskCache)
