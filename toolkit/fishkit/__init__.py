@@ -4,6 +4,16 @@
 does not pay for numpy, pandas or numba.
 """
 
+import sys
+
+# `python -m fishkit` would import a `random.py` in the user's folder in place of the real one.
+if (
+    sys.argv[:1] == ["-m"]
+    and sys.orig_argv[-len(sys.argv)] in ("fishkit", "-mfishkit")
+    and not sys.flags.safe_path
+):
+    del sys.path[0]
+
 import lazy_loader
 
 __version__ = "0.1.0"

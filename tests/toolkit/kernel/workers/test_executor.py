@@ -207,3 +207,19 @@ def test_a_cluster_without_the_extra_says_what_to_install(scenario_file, monkeyp
     done = cli("run", scenario_file, "--plugin", TOY, "--scheduler", "unused")
     assert done.status == 2
     assert '"cluster"' in done.err
+
+
+@pytest.mark.parametrize(
+    "start", [["-m", "fishkit"], ["-P", "-c", "from fishkit.cli.main import main; main()"]]
+)
+def test_no_process_imports_a_file_from_the_current_folder(tmp_path, start):
+    for name in ("random", "ast", "signal", "threading", "pickle", "numexpr", "pyarrow", "numpy", "joblib"):
+        (tmp_path / f"{name}.py").write_text(f"open('{name}.ran', 'w').close()")
+    (tmp_path / "s.toml").write_text("[bag.x]\n[total.t]\ndraws = 4\nlog = 'pids'")
+    command = [sys.executable, *start, "run", "s.toml", "--jobs", "2", "--json", "--plugin", TOY]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    ) as process:
+        errors = process.communicate()[1]
+    assert (process.returncode, list(tmp_path.glob("*.ran"))) == (0, []), errors
+    assert process.pid not in pids(tmp_path / "pids")

@@ -29,6 +29,8 @@ _THREAD_LIMITS = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
 )
+# Without this, a new Python looks for every module in the current folder first.
+_SAFE_PATH = "PYTHONSAFEPATH"
 
 
 class Pool(Executor):
@@ -109,13 +111,13 @@ class Cores(Pool):
     def _submit(self, batch: bytes) -> futures.Future[tuple[float, bytes]]:
         from joblib.externals.loky import ProcessPoolExecutor
 
-        with interrupt.hold():
+        with interrupt.hold(), _children_ignore_this_folder():
             if self._pool is None:
                 self._pool = ProcessPoolExecutor(
                     self._jobs,
                     initializer=worker.start_local,
                     initargs=(os.getpid(), logging.getLogger("fishkit").isEnabledFor(logging.DEBUG)),
-                    env=dict.fromkeys(_THREAD_LIMITS, "1"),
+                    env=dict.fromkeys(_THREAD_LIMITS, "1") | {_SAFE_PATH: "1"},
                 )
             with _children_deaf_to_ctrl_c():
                 self._latest = future = self._pool.submit(worker.work, self._setup, batch)
@@ -138,6 +140,20 @@ class Cores(Pool):
         latest, deadline = self._latest, time.monotonic() + 1
         while latest and not (latest.running() or latest.done()) and time.monotonic() < deadline:
             time.sleep(0.001)
+
+
+@contextlib.contextmanager
+def _children_ignore_this_folder() -> Iterator[None]:
+    """The processes that track the pool's resources take no environment but ours."""
+    before = os.environ.get(_SAFE_PATH)
+    os.environ[_SAFE_PATH] = "1"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[_SAFE_PATH]
+        else:
+            os.environ[_SAFE_PATH] = before
 
 
 @contextlib.contextmanager
