@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from fishkit import Reporter, Run
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
+
+_STREAMED_CELLS = 1_000_000
 
 
 class Console(Reporter):
@@ -64,8 +67,10 @@ class SavedResults(Reporter):
 
     name = "results"
 
-    def files(self, run: Run) -> dict[str, bytes]:
-        return {"results.json": run.to_json().encode()}
+    def files(self, run: Run) -> dict[str, bytes | Iterable[bytes]]:
+        pieces = map(str.encode, run.json_chunks())
+        cells = sum(table.size for outcome in run.steps.values() for table in outcome.result.tables.values())
+        return {"results.json": pieces if cells > _STREAMED_CELLS else b"".join(pieces)}
 
 
 REPORTERS = (Console, Page, CsvTables, Workbook, SavedResults)

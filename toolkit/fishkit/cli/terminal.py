@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TextIO
 
-from fishkit.contracts.errors import describe
+from fishkit.contracts.errors import StepError, describe
 
 if TYPE_CHECKING:
     from fishkit.contracts.registry import Registry
@@ -96,7 +96,8 @@ def show(run: Run, registry: Registry, as_json: bool, detail: bool) -> None:
         if outcome.status == "failed":
             say(f"{step_id} failed: {outcome.reason}")
     if as_json:
-        sys.stdout.write(run.to_json() + "\n")
+        sys.stdout.writelines(run.json_chunks())
+        sys.stdout.write("\n")
         return
     from rich.console import Console
 
@@ -111,6 +112,8 @@ def show(run: Run, registry: Registry, as_json: bool, detail: bool) -> None:
             raise
         except Exception as error:
             _log.debug("%s raised", reporter.name, exc_info=True)
-            say(
-                f"The reporter '{reporter.name}' from {registry.provider(reporter).name} broke ({describe(error)})."
-            )
+            provider = registry.provider(reporter).name
+            problem = f"The reporter '{reporter.name}' from {provider} broke ({describe(error)})."
+            if provider == "fishkit":
+                raise StepError(f"{problem} --json gives the results, and --debug the traceback.") from error
+            say(problem)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -66,13 +66,19 @@ class Run:
 
     def to_json(self) -> str:
         """The strict JSON of `fishkit run --json`, which `fishkit.load` reads back."""
+        return "".join(self.json_chunks())
+
+    def json_chunks(self) -> Iterator[str]:
+        """The same JSON in pieces, for a run too large to hold as one text."""
         header = {
             "title": self.title,
             "seed": self.seed,
             "versions": dict(self.versions),
             "scenario": self.scenario,
         }
-        return saved.dumps(header, {i: (outcome.status, outcome.result) for i, outcome in self.steps.items()})
+        return saved.chunks(
+            header, {i: (outcome.status, outcome.result) for i, outcome in self.steps.items()}
+        )
 
     def _repr_html_(self) -> str | None:
         reporters = self.registry.all(Reporter) if self.registry else []
@@ -99,8 +105,8 @@ class Reporter(Plugin):
         """What to print on standard output."""
         return None
 
-    def files(self, run: Run) -> Mapping[str, bytes]:
-        """What to write under `--out`, by relative path with forward slashes."""
+    def files(self, run: Run) -> Mapping[str, bytes | Iterable[bytes]]:
+        """What to write under `--out`, by relative path with forward slashes. Give a large file in pieces."""
         return {}
 
     def notebook(self, run: Run) -> str | None:

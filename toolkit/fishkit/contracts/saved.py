@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -14,19 +14,50 @@ from fishkit.contracts.chart import Chart
 from fishkit.contracts.result import Result, scalar
 
 FORMAT = 1
+_CELLS_A_CHUNK = 200_000
 
 
-def dumps(header: Mapping[str, Any], steps: Mapping[str, tuple[str, Result]]) -> str:
-    """`steps` has each step's status and result."""
-    dumped = {step_id: _dump_step(*step) for step_id, step in steps.items()}
-    return json.dumps({"format": FORMAT, **header, "steps": dumped}, allow_nan=False, default=scalar)
+def chunks(header: Mapping[str, Any], steps: Mapping[str, tuple[str, Result]]) -> Iterator[str]:
+    """The JSON in pieces, so that no table is ever held whole as text. `steps` has each status and result."""
+    dumped = {step_id: _Nested(_dump_step(*step)) for step_id, step in steps.items()}
+    return _pieces({"format": FORMAT, **header, "steps": _Nested(dumped)})
+
+
+class _Nested(dict[str, Any]):
+    """An object with a table somewhere in it."""
+
+
+def _pieces(node: Mapping[str, Any]) -> Iterator[str]:
+    yield "{"
+    for position, (key, value) in enumerate(node.items()):
+        yield f"{', ' if position else ''}{_text(key)}: "
+        if isinstance(value, _Nested):
+            yield from _pieces(value)
+        elif isinstance(value, pd.DataFrame):
+            yield from _table_pieces(value)
+        else:
+            yield _text(value)
+    yield "}"
+
+
+def _table_pieces(table: pd.DataFrame) -> Iterator[str]:
+    yield "["
+    rows = _CELLS_A_CHUNK // max(table.shape[1], 1) + 1
+    for start in range(0, len(table) if table.size else 0, rows):
+        part = table if len(table) <= rows else table.iloc[start : start + rows]
+        yield (", " if start else "") + _text(_rows(part))[1:-1]
+    yield "]"
+
+
+def _text(value: Any) -> str:
+    return json.dumps(value, allow_nan=False, default=scalar)
 
 
 def _dump_step(status: str, result: Result) -> dict[str, Any]:
     return {
         "status": status,
         "values": result.values,
-        "tables": {name: _rows(table) for name, table in result.tables.items()},
+        "tables": _Nested(result.tables),
         "warnings": [asdict(warning) for warning in result.warnings],
         "summary": result.summary,
         # An empty table has no row to name its columns.

@@ -116,6 +116,7 @@ def test_the_record_cannot_claim_a_file_outside_the_folder(tmp_path):
         *({name: b"x"} for name in ("../x", "a/../../x", "a\\..\\x", "C:x", "", ".resume/x", "a//b")),
         *({name: b"x"} for name in ("REPORT.html", "tables", "report.html/x")),
         {"text.txt": "not bytes"},
+        {"pieces.txt": ["not bytes"]},
         None,
         RuntimeError("no"),
         SystemExit(3),
@@ -126,6 +127,38 @@ def test_a_broken_reporter_is_named_and_the_others_still_write(tmp_path, caplog,
     write(tmp_path / "out", NEW, made, {"last.txt": b"last"})
     assert visible(tmp_path) == {f"out/{name}": data for name, data in (NEW | {"last.txt": b"last"}).items()}
     assert "The reporter 'r1' from Python broke" in caplog.text
+
+
+def test_a_file_given_in_pieces_is_written_and_later_replaced(tmp_path):
+    write(tmp_path, {"big.csv": iter([b"a,", b"b"])})
+    assert visible(tmp_path) == {"big.csv": b"a,b"}
+    write(tmp_path, {"big.csv": iter([b"c"])})
+    assert visible(tmp_path) == {"big.csv": b"c"}
+
+
+@pytest.mark.parametrize("midway", [False, True])
+def test_a_built_in_reporter_that_fails_leaves_the_earlier_run_whole(tmp_path, monkeypatch, midway):
+    def pieces():
+        yield b"{"
+        raise MemoryError
+
+    def files(self, run):
+        return {"results.json": pieces() if midway else b"".join(pieces())}
+
+    (tmp_path / "saved.json").write_text(RUN.to_json())
+    command = ("report", tmp_path / "saved.json", "--out", tmp_path / "out")
+    assert cli(*command).status == 0
+    before = everything(tmp_path)
+    monkeypatch.setattr(type(Registry().get(Reporter, "results")), "files", files)
+    finished = cli(*command)
+    assert (finished.status, everything(tmp_path)) == (1, before)
+    assert "'results' from fishkit ran out of memory, so no file was written or changed" in finished.err
+
+
+def test_a_built_in_console_report_that_fails_is_no_success(tmp_path, monkeypatch):
+    (tmp_path / "saved.json").write_text(RUN.to_json())
+    monkeypatch.setattr(type(Registry().get(Reporter, "console")), "console", lambda *_: 1 / 0)
+    assert cli("report", tmp_path / "saved.json").status == 1
 
 
 def test_a_reporter_cannot_give_an_absolute_path(tmp_path, caplog):

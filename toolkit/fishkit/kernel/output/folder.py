@@ -13,6 +13,7 @@ import sys
 import threading
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import IO
 
 from fishkit.contracts.errors import InputError, Mistake
 
@@ -25,6 +26,30 @@ _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP
 
 def is_safe_name(name: str) -> bool:
     return all(_PLAIN_PART.fullmatch(part) for part in name.split("/"))
+
+
+class Spool:
+    """A large file's contents, in a nameless file that vanishes however the process ends."""
+
+    def __init__(self, pieces: Iterable[bytes], file: IO[bytes]) -> None:
+        self._file, hashed = file, hashlib.sha256()
+        for piece in pieces:
+            hashed.update(piece)
+            file.write(piece)
+        file.flush()
+        self.digest = hashed.hexdigest()
+
+    def move_to(self, path: Path) -> None:
+        with self._file, path.open("wb") as target:
+            self._file.seek(0)
+            shutil.copyfileobj(self._file, target)
+
+
+Contents = bytes | Spool
+
+
+def digest_of(contents: Contents) -> str:
+    return contents.digest if isinstance(contents, Spool) else hashlib.sha256(contents).hexdigest()
 
 
 class OutputFolder:
@@ -52,10 +77,10 @@ class OutputFolder:
         if problems:
             raise InputError(*(Mistake(f"{cause}, {remedy}", str(path)) for path, cause in problems.items()))
 
-    def replace(self, files: Mapping[str, bytes], keep: Collection[str]) -> None:
+    def replace(self, files: Mapping[str, Contents], keep: Collection[str]) -> None:
         """Writes the files and removes fishkit's others, but for those whose hash is in `keep`."""
         own = {name: digest for name in self.recorded if (digest := self._own_digest(name))}
-        digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+        digests = {name: digest_of(data) for name, data in files.items()}
         # A file of the user's with the right contents needs no writing, and stays the user's.
         new = {
             name: digest for name, digest in digests.items() if name in own or self._digest(name) != digest
@@ -64,11 +89,11 @@ class OutputFolder:
         respelt = {name.casefold(): name for name in own if name not in new}
         self.refuse_obstacles(name for name in new if not self._same(name, respelt.get(name.casefold())))
         new |= {name: digest for name, digest in own.items() if name not in new and digest in keep}
-        changes: dict[str, bytes | None] = {name: None for name in own if name not in new}
+        changes: dict[str, Contents | None] = {name: None for name in own if name not in new}
         changes |= {name: files[name] for name, digest in new.items() if own.get(name) != digest}
         self._apply(changes, during=_record(own, new), after=_record(new))
 
-    def _apply(self, changes: Mapping[str, bytes | None], during: bytes, after: bytes) -> None:
+    def _apply(self, changes: Mapping[str, Contents | None], during: bytes, after: bytes) -> None:
         """Everything that needs time or space happens in a staging folder. Then files are only renamed.
 
         The record first claims both old and new contents, so a process killed outright leaves no strangers.
@@ -79,7 +104,9 @@ class OutputFolder:
         staging.mkdir()
         try:
             for number, (name, data) in enumerate(steps):
-                if data is not None:
+                if isinstance(data, Spool):
+                    data.move_to(staging / f"{number}.new")
+                elif data is not None:
                     (staging / f"{number}.new").write_bytes(data)
                 if (self._folder / name).exists():
                     _back_up(self._folder / name, staging / f"{number}.old")

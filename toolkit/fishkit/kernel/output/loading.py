@@ -2,21 +2,31 @@
 
 from __future__ import annotations
 
+import itertools
 import json
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, get_args
 
 import pandas as pd
 
 from fishkit.contracts.chart import Chart, Guide, Layer
 from fishkit.contracts.errors import InputError, Mistake, describe
-from fishkit.contracts.result import Brief, Caveat, Result
+from fishkit.contracts.result import Brief, Caveat, Result, scalar
 from fishkit.contracts.run import Outcome, Run, Status
 from fishkit.contracts.saved import FORMAT
+from fishkit.kernel.output.json_stream import JsonStream
+
+# Larger files are read in pieces: as Python's objects, JSON takes several times its size.
+_WHOLE_BYTES = 50_000_000
+_ROWS_A_BATCH = 50_000
+_TABLES = ("steps", "*", "tables", "*")
 
 
-def loads(text: str | bytes, file: str) -> Run:
+def load_run(path: Path) -> Run:
+    file = str(path)
     try:
-        document = json.loads(text)
+        document = _document(path)
         if document["format"] != FORMAT:
             problem = (
                 f"These results have format {document['format']!r}, and this fishkit reads format {FORMAT}."
@@ -26,6 +36,10 @@ def loads(text: str | bytes, file: str) -> Run:
         versions = {name: str(version) for name, version in document["versions"].items()}
         scenario = dict(document.get("scenario", {}))
         return Run(str(document["title"]), int(document["seed"]), steps, versions, scenario)
+    except OSError as error:
+        raise InputError(
+            Mistake(f"Cannot read this file ({error.strerror}). Check the path.", file)
+        ) from None
     except json.JSONDecodeError as error:
         problem = (
             f"This is not whole JSON ({error.msg}). Give the results.json that `fishkit run --out` wrote."
@@ -36,6 +50,36 @@ def loads(text: str | bytes, file: str) -> Run:
             f"These are not fishkit's results ({describe(error)}). Give a results.json as it was written."
         )
         raise InputError(Mistake(problem, file)) from None
+
+
+def _document(path: Path) -> Any:
+    if path.stat().st_size <= _WHOLE_BYTES:
+        return json.loads(path.read_bytes())
+    with path.open("rb") as file:
+        encoding = json.detect_encoding(file.read(4))
+    with path.open(encoding=encoding) as text:
+        return JsonStream(text).document(_TABLES, _table_in_batches)
+
+
+def _table_in_batches(rows: Iterator[dict[str, Any]]) -> pd.DataFrame | list[Any]:
+    batches = []
+    words: dict[str, str] = {}
+    while batch := list(itertools.islice(rows, _ROWS_A_BATCH)):
+        # A word that fills a column is kept once.
+        shared = [
+            {k: words.setdefault(v, v) if type(v) is str else v for k, v in row.items()} for row in batch
+        ]
+        batches.append(_load_table(shared, None))
+    if not batches:
+        return []
+    columns = {}
+    for name in list(batches[0].columns):
+        parts = [batch.pop(name) for batch in batches]
+        if len({part.dtype for part in parts}) == 1:
+            columns[name] = pd.concat(parts, ignore_index=True)
+        else:
+            columns[name] = column_of([scalar(cell) for part in parts for cell in part.tolist()])
+    return pd.DataFrame(columns, copy=False)
 
 
 def _load_step(step: dict[str, Any]) -> Outcome:
@@ -54,7 +98,9 @@ def _load_step(step: dict[str, Any]) -> Outcome:
     return Outcome(step["status"], result)
 
 
-def _load_table(rows: list[dict[str, Any]], names: list[str] | None) -> pd.DataFrame:
+def _load_table(rows: list[dict[str, Any]] | pd.DataFrame, names: list[str] | None) -> pd.DataFrame:
+    if isinstance(rows, pd.DataFrame):
+        return rows
     if names is None:
         names = list(dict.fromkeys(name for row in rows for name in row))
     return pd.DataFrame({name: column_of([row.get(name) for row in rows]) for name in names})

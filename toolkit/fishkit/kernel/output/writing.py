@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import hashlib
 import logging
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import IO
 
 from fishkit.contracts.errors import InputError, Mistake, StepError, describe
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.run import Reporter, Run
-from fishkit.kernel.output.folder import OutputFolder, is_safe_name, locked
-from fishkit.kernel.output.loading import loads
+from fishkit.kernel.output.folder import Contents, OutputFolder, Spool, digest_of, is_safe_name, locked
+from fishkit.kernel.output.loading import load_run
 
 _RESULTS = "results.json"
 # Every run writes these, so a stranger in their place is known to be in the way before computing.
@@ -26,7 +28,7 @@ _log = logging.getLogger("fishkit")
 def check_folder(folder: Path) -> None:
     """Raises InputError if reports could not be written here. It changes nothing."""
     with _explained(folder):
-        nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+        nearest = _nearest(folder)
         if not nearest.is_dir():
             raise InputError(Mistake("This is not a folder. Give --out a folder, new or old.", str(nearest)))
         tempfile.TemporaryFile(dir=nearest).close()
@@ -37,8 +39,11 @@ def check_folder(folder: Path) -> None:
 def write_reports(run: Run, registry: Registry, folder: Path) -> None:
     """Replaces an earlier run's output with this run's: all of it or, if anything goes wrong, none."""
     _log.info("Writing the reports to %s", folder)
-    with _explained(folder):
-        files = _reports(run, registry)
+    with _explained(folder), contextlib.ExitStack() as spools:
+        # Beside the output, since the system's temporary folder may be held in memory.
+        files = _reports(
+            run, registry, lambda: spools.enter_context(tempfile.TemporaryFile(dir=_nearest(folder)))
+        )
         folder.mkdir(parents=True, exist_ok=True)
         with locked(folder):
             output = OutputFolder(folder)
@@ -85,27 +90,35 @@ def _explained(folder: Path | None) -> Iterator[None]:
         raise InputError(Mistake(f"{cause} {remedy}", place)) from None
 
 
-def _reports(run: Run, registry: Registry) -> dict[str, bytes]:
-    files: dict[str, bytes] = {}
+def _reports(run: Run, registry: Registry, scratch: Callable[[], IO[bytes]]) -> dict[str, Contents]:
+    """A stranger's reporter that breaks is left out. Without a built-in's files, the output would be a trap."""
+    files: dict[str, Contents] = {}
     for reporter in registry.all(Reporter):
         try:
             made = dict(reporter.files(run))
             _check_files(made, files)
-            files |= made
+            files |= {
+                n: data if isinstance(data, bytes) else Spool(data, scratch()) for n, data in made.items()
+            }
         except (Exception, SystemExit) as error:
             if isinstance(error, OSError) and error.errno in _NO_ROOM:
                 raise
             _log.debug("%s raised", reporter.name, exc_info=True)
-            culprit = f"The reporter '{reporter.name}' from {registry.provider(reporter).name}"
-            _log.warning("%s broke (%s), so its files are left out.", culprit, describe(error))
+            provider = registry.provider(reporter).name
+            fault = "ran out of memory" if isinstance(error, MemoryError) else f"broke ({describe(error)})"
+            problem = f"The reporter '{reporter.name}' from {provider} {fault}"
+            if provider == "fishkit":
+                remedy = "Ask for less" if isinstance(error, MemoryError) else "--debug shows the traceback"
+                raise StepError(f"{problem}, so no file was written or changed. {remedy}.") from error
+            _log.warning("%s, so its files are left out.", problem)
     return files
 
 
-def _check_files(made: Mapping[str, bytes], earlier: Mapping[str, bytes]) -> None:
+def _check_files(made: Mapping[str, object], earlier: Collection[str]) -> None:
     for name, data in made.items():
         if not (isinstance(name, str) and is_safe_name(name)):
             raise ValueError(f"{name!r} is not a plain path inside the output folder")
-        if not isinstance(data, bytes):
+        if isinstance(data, str) or not isinstance(data, Iterable):
             raise TypeError(f"the contents of '{name}' must be bytes, not {type(data).__name__}")
     # Many file systems ignore case.
     taken: set[str] = set()
@@ -116,9 +129,18 @@ def _check_files(made: Mapping[str, bytes], earlier: Mapping[str, bytes]) -> Non
         taken.add(name.casefold())
 
 
-def _holds(file: Path, results: bytes) -> bool:
+def _nearest(folder: Path) -> Path:
+    return next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+
+
+def _holds(file: Path, results: Contents) -> bool:
     """Whether the file holds these results, as when a saved run is reported into its own folder."""
+    if not file.is_file():
+        return False
+    hashed = hashlib.sha256()
     try:
-        return file.is_file() and loads(file.read_bytes(), file.name).to_json().encode() == results.strip()
+        for piece in load_run(file).json_chunks():
+            hashed.update(piece.encode())
     except (InputError, ValueError):
         return False
+    return hashed.hexdigest() == digest_of(results)

@@ -13,10 +13,10 @@ from typing import Any
 
 from fishkit.contracts.command import Command
 from fishkit.contracts.context import Progress, no_progress
-from fishkit.contracts.errors import InputError, Mistake
+from fishkit.contracts.errors import InputError, StepError
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.run import Run
-from fishkit.kernel.output.loading import loads
+from fishkit.kernel.output.loading import load_run
 from fishkit.kernel.output.writing import check_folder, write_reports
 from fishkit.kernel.running.resume import FOLDER
 from fishkit.kernel.running.runner import Runner
@@ -56,6 +56,8 @@ def run(
             finished = Runner(grid, Host(registry, executor, progress), folder).run()
         if folder is not None:
             write_reports(finished, registry, folder)
+    except MemoryError:
+        raise StepError("The run ran out of memory. Ask for fewer points, stocks, draws or --jobs.") from None
     except KeyboardInterrupt:
         kept = folder is not None and (folder / FOLDER).is_dir()
         _log.info("Stopped.%s", " The same command will resume from the finished groups." if kept else "")
@@ -78,13 +80,7 @@ def check(
 def load(path: PathLike, *, plugins: Plugins = ()) -> Run:
     """Opens a saved `results.json`, or the folder that holds one."""
     file = Path(path, "results.json") if Path(path).is_dir() else Path(path)
-    try:
-        text = file.read_bytes()
-    except OSError as error:
-        raise InputError(
-            Mistake(f"Cannot read this file ({error.strerror}). Check the path.", str(file))
-        ) from None
-    return replace(loads(text, str(file)), registry=_registry(plugins))
+    return replace(load_run(file), registry=_registry(plugins))
 
 
 def command(name: str, *arguments: Any, plugins: Plugins = (), **keywords: Any) -> Any:

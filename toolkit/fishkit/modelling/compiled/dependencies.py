@@ -10,7 +10,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core import types
+from numba.core.types import abstract, containers
 from numba.core.typing.templates import builtin_registry
 
 # These are known by their versions.
@@ -81,9 +81,9 @@ class Dependencies:
             return sorted(map(repr, each(*value)))
         if isinstance(value, enum.Enum):
             return each(value.name, value.value)
-        if isinstance(value, types.Type):
+        if isinstance(value, abstract.Type):
             # The name of a named tuple's type leaves out its fields.
-            inner = value.types if isinstance(value, types.BaseTuple) else getattr(value, "dtype", None)
+            inner = value.types if isinstance(value, containers.BaseTuple) else getattr(value, "dtype", None)
             return str(value), each(getattr(value, "instance_class", None), inner)
         if isinstance(value, ModuleType):
             if _is_library(value.__name__):
