@@ -1,0 +1,80 @@
+"""The two plugins. Whatever needs numba or scipy is imported at first use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from fishkit import (
+    Capabilities,
+    CatchSeries,
+    Context,
+    Estimate,
+    Estimator,
+    GrowthModel,
+    Mistake,
+    PriorTable,
+    Registry,
+)
+from fishkit_plugins.catch_only.options import BeliefOptions, CatchOnlyOptions, CmsyOptions
+
+
+class _FromCatch(Estimator):
+    def parameter_names(self, model: GrowthModel) -> list[str]:
+        unfished = ["unfished"] if model.power_law and model.power_law.k_is_power else []
+        return [*(parameter.name for parameter in model.parameters), "B0", "B0_K", *unfished]
+
+    def mistakes(self, model: GrowthModel, options: BeliefOptions) -> Iterator[Mistake]:
+        from fishkit import Priors
+        from fishkit_plugins.catch_only.questions import missing_beliefs
+
+        yield from missing_beliefs(model, options)
+        yield from Priors(model, options.parameters).mistakes()
+
+    def check(self, series: CatchSeries, model: GrowthModel, options: BeliefOptions) -> None:
+        from fishkit_plugins.catch_only.beliefs import require_catches
+
+        require_catches(series)
+
+    def comparisons(self, registry: Registry) -> Mapping[str, Mapping[str, Any]]:
+        """None, since these need what only the user knows."""
+        return {}
+
+
+class CatchOnly(_FromCatch):
+    """From catch alone: the MSY that goes with a stated resilience and depletion. Status is assumed."""
+
+    name = "catch-only"
+    options = CatchOnlyOptions
+    capabilities = Capabilities(assumes_status=True)
+
+    def estimate(
+        self, series: CatchSeries, model: GrowthModel, options: CatchOnlyOptions, context: Context
+    ) -> Estimate:
+        from fishkit_plugins.catch_only.fitting import fit_catch_only
+
+        return fit_catch_only(series, model, options, context)
+
+
+class Cmsy(_FromCatch):
+    """CMSY as published in 2017, default windows included, to reproduce earlier work. Status is assumed."""
+
+    name = "cmsy"
+    options = CmsyOptions
+    capabilities = Capabilities(models=("schaefer",), assumes_status=True)
+
+    def parameter_names(self, model: GrowthModel) -> list[str]:
+        return ["r", "K", "B0_K"]
+
+    def mistakes(self, model: GrowthModel, options: BeliefOptions) -> Iterator[Mistake]:
+        yield from super().mistakes(model, options)
+        for name, entry in options.parameters.items():
+            flat = "uniform" if name == "B0_K" else "log-uniform"
+            if entry.prior not in (None, flat) if isinstance(entry, PriorTable) else name != "B0_K":
+                message = f"cmsy takes only a range for {name}. Give min and max, or use catch-only."
+                yield Mistake(message, key=f"parameters.{name}")
+
+    def estimate(self, series: CatchSeries, model: GrowthModel, options: CmsyOptions, context: Context) -> Estimate:
+        from fishkit_plugins.catch_only.fitting import fit_cmsy
+
+        return fit_cmsy(series, model, options, context)

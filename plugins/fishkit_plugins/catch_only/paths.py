@@ -1,0 +1,115 @@
+"""Runs many draws through the catches, and tells which stay inside a corridor of B/K.
+
+Making two lognormal errors a year would cost ten times as much as the rest. So each block of draws reads its errors
+from a shuffled table of quantiles, at a fresh random place each year.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from fishkit import GrowthModel, compiled, curve_of, production
+
+# Below this share of unfished biomass, growth falls in proportion.
+REDUCED_BELOW = 0.25
+GROWTH_SD = 0.1
+_CATCH_SD = math.sqrt(math.log(1.01))
+_TABLE, _BLOCK = 1 << 14, 256
+
+
+@cache
+def _errors(scale: float) -> Any:
+    """Factors for growth and for catch. The table wraps round, so that every entry is as likely."""
+    normal = special.ndtri((np.arange(_TABLE) + 0.5) / _TABLE)
+    shuffled = np.random.default_rng(0).permuted([normal, normal], axis=1)
+    table = np.exp(scale * np.array([[GROWTH_SD], [_CATCH_SD]]) * shuffled)
+    return np.ascontiguousarray(np.hstack([table, table[:, :_BLOCK]]))
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Draws, each with its own errors. `drawn` has the model's parameters and "B0_K"."""
+
+    model: GrowthModel
+    drawn: Mapping[str, Any]
+    catch: Any
+    errors: Any
+    places: Any
+
+    @classmethod
+    def of(
+        cls, model: GrowthModel, drawn: Mapping[str, Any], catch: Any, rng: np.random.Generator, noise: float = 1.0
+    ) -> Batch:
+        """`noise` multiplies the standard deviation of both errors."""
+        places = rng.integers(_TABLE, size=(len(drawn["B0_K"]) // _BLOCK + 1, len(catch), 2))
+        return cls(model, drawn, np.array(catch), _errors(noise), places)
+
+    def screen(self, corridor: Any) -> Any:
+        """B/K at the start of the last year, or NaN for a draw that left the corridor."""
+        law, start = self.model.law, self.drawn["B0_K"]
+        if law != (0, 1, 1.0, False, False):
+            return self._follow(np.arange(len(start)), corridor, np.empty((1, len(self.catch) + 1)))
+        rate, size = (self.drawn[parameter.name] for parameter in self.model.parameters[:2])
+        return _screen_logistic(rate, size, start, self.catch, corridor, self.errors, self.places)
+
+    def paths(self, chosen: Any) -> Any:
+        """B/K at the start of each year and the end of the last: shape (chosen, years + 1)."""
+        paths = np.empty((len(chosen), len(self.catch) + 1))
+        self._follow(chosen, np.tile([[-np.inf], [np.inf]], len(self.catch)), paths)
+        return paths
+
+    def _follow(self, chosen: Any, corridor: Any, paths: Any) -> Any:
+        names = [*(parameter.name for parameter in self.model.parameters), "B0_K"]
+        drawn = {name: self.drawn[name][chosen] for name in names}
+        rows, start = self.model.rows(drawn), drawn["B0_K"]
+        return _follow(self.model.law, rows, start, chosen, self.catch, corridor, self.errors, self.places, paths)
+
+
+@compiled
+def _follow(
+    law: Any, rows: Any, start: Any, numbers: Any, catch: Any, corridor: Any, errors: Any, places: Any, paths: Any
+) -> Any:
+    """Any growth model, a draw at a time. `paths` may have one row, if only the last B/K is wanted."""
+    years, last = len(catch), np.full(len(start), np.nan)
+    for i in range(len(start)):
+        curve, row = curve_of(law, rows[i]), min(i, len(paths) - 1)
+        block, seat = divmod(numbers[i], _BLOCK)
+        size, share = curve[1], start[i]
+        for year in range(years):
+            if not corridor[0, year] <= share <= corridor[1, year]:
+                break
+            paths[row, year] = share
+            growth = min(1.0, share / REDUCED_BELOW) * production(curve, share * size)
+            gain = growth * errors[0, places[block, year, 0] + seat]
+            share += (gain - catch[year] * errors[1, places[block, year, 1] + seat]) / size
+        else:
+            last[i], paths[row, years] = paths[row, years - 1], share
+    return last
+
+
+@compiled
+def _screen_logistic(rate: Any, size: Any, start: Any, catch: Any, corridor: Any, errors: Any, places: Any) -> Any:
+    """The same for Schaefer's model, a year at a time, so that the processor works on several draws at once."""
+    last, inverse = start.copy(), 1 / size
+    for first in range(0, len(last), _BLOCK):
+        block, end = first // _BLOCK, first + _BLOCK
+        shares, rates, inverses = last[first:end], rate[first:end], inverse[first:end]
+        for year in range(len(catch) - 1):
+            growth_errors, catch_errors = errors[0, places[block, year, 0] :], errors[1, places[block, year, 1] :]
+            low, high, taken = corridor[0, year], corridor[1, year], catch[year]
+            for i in range(len(shares)):
+                share = shares[i]
+                growth = min(1.0, share / REDUCED_BELOW) * rates[i] * share * (1 - share)
+                after = share + growth * growth_errors[i] - taken * catch_errors[i] * inverses[i]
+                shares[i] = after if (share >= low) & (share <= high) else np.nan
+        for i in range(len(shares)):
+            if not corridor[0, -1] <= shares[i] <= corridor[1, -1]:
+                shares[i] = np.nan
+    return last

@@ -1,0 +1,34 @@
+"""The two things that catch cannot tell, asked in words that an officer can answer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from fishkit import Depletion, GrowthModel, Mistake, Question, Resilience
+from fishkit_plugins.catch_only.beliefs import is_whole, rate_name
+from fishkit_plugins.catch_only.options import BeliefOptions
+
+
+def missing_beliefs(model: GrowthModel, options: BeliefOptions) -> Iterator[Mistake]:
+    if not (options.resilience or is_whole(options.parameters.get(rate_name(model) or ""))):
+        yield Mistake(
+            f"Catch alone cannot show how fast the stock grows. Give `resilience` ({', '.join(Resilience.choices)}; "
+            "FishBase lists it for each species), or a range of r in `parameters`.",
+            key="resilience",
+            question=Question("How quickly does this species recover?", _choices("resilience", Resilience.choices)),
+        )
+    if not (options.final or options.guesses_windows):
+        yield Mistake(
+            f"Catch alone cannot show how much of the stock is left. Give `final` ({', '.join(Depletion.choices)}; "
+            "or shares of the unfished stock, such as [0.2, 0.6]), from what fishers and officers know.",
+            key="final",
+            question=Question(
+                "How fished is the stock now? Your answer sets its status.",
+                _choices("final", Depletion.choices),
+                key="final",
+            ),
+        )
+
+
+def _choices(key: str, meanings: Mapping[str, str]) -> dict[str, dict[str, str]]:
+    return {f"{word.replace('-', ' ')}: {meaning}": {key: word} for word, meaning in meanings.items()}

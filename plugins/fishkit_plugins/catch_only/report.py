@@ -1,0 +1,160 @@
+"""The estimator's own values, tables and charts: each assumption against its result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishkit import Brief, Caveat, Chart, Guide, Layer, Result, number_text
+from fishkit_plugins.catch_only.assumptions import Method, percent
+from fishkit_plugins.catch_only.beliefs import GONE, Beliefs, rate_name
+from fishkit_plugins.catch_only.survivors import BINS, Finding, final_bins
+
+_PRIOR_DRAWS, _CLOUD, _CLASSES = 20_000, 500, 30
+_LABELS = {
+    "assumptions": "MSY under other assumptions",
+    "assumption": "If",
+    "final_b_k": "Share of unfished left, assumed",
+    "tried": "Draws tried",
+    "survivors": "Draws that fit",
+    "effective_draws": "Effective draws",
+    "window_share": "Share of the status that the window set",
+    "unwindowed_b_k": "Share of unfished left, with no final window",
+    "cmsy_b_bmsy": "B/Bmsy as CMSY prints it, assumed",
+    "cmsy_f_fmsy": "F/Fmsy as CMSY prints it, assumed",
+}
+
+
+def report(
+    beliefs: Beliefs,
+    finding: Finding,
+    assumptions: pd.DataFrame,
+    warnings: Sequence[Caveat],
+    level: float,
+    rng: np.random.Generator,
+) -> Result:
+    before, after = (_quantities(beliefs, drawn) for drawn in (beliefs.draw(_PRIOR_DRAWS, rng), finding.sample.drawn))
+    curves = [_curves(name, before[name], after[name]) for name in after if np.ptp(before[name]) > 0]
+    tables = {
+        "assumptions": assumptions,
+        "priors": _priors(beliefs),
+        "densities": pd.concat([*curves, _final_curves(beliefs, finding)], ignore_index=True),
+        "draws": pd.DataFrame({**after, "final_b_k": finding.sample.final}).head(_CLOUD),
+        "catches": pd.DataFrame({"year": beliefs.series.years, "catch": beliefs.series.catch}),
+    }
+    values = {"tried": finding.tried, "survivors": finding.counts.sum(), "effective_draws": round(finding.effective)}
+    brief = Brief(
+        tables={"assumptions": ["assumption", "msy", "lower", "upper"]},
+        panels=["catch_msy", "assumptions", "prior_final_b_k", "prior_msy"][: 3 + (np.ptp(before["msy"]) > 0)],
+        labels=_LABELS,
+        units={"final_b_k": "share", "window_share": "share", "unwindowed_b_k": "share"}
+        | dict.fromkeys(("assumptions.lower", "assumptions.upper"), beliefs.series.units.get("catch", "")),
+    )
+    return Result(values, tables, warnings, list(_charts(beliefs, tables, level)), _spread(assumptions), brief)
+
+
+def window_report(own: Result, beliefs: Beliefs, finding: Finding, method: Method) -> Result:
+    """Adds how much of CMSY's status came from its final window, and the status as its program prints it."""
+    low, centre, high = np.quantile(finding.sample.final, [0.025, 0.5, 0.975])
+    # Knowing nothing, B/K is between 0 and 1. The window rules out some of that, and the catches a little more.
+    share = min(1.0, (1 - np.ptp(beliefs.final)) / (1 - (high - low)))
+    sentences = [
+        f"The final window did {share:.0%} of the work of setting the status: it allows {percent(beliefs.final)} "
+        f"of unfished, and the result spans {100 * low:.0f} to {100 * high:.0f}%."
+    ]
+    # The range of K depends on the window, and is kept, so that only the filter differs.
+    free = method(replace(beliefs, final=(GONE, 2.0), sized_for=beliefs.final)).sample.final
+    unwindowed = np.median(free) if len(free) else np.nan
+    if len(free):
+        sentences.append(f"Without that window, {unwindowed:.0%} would be left, not {centre:.0%}.")
+    r, size = finding.picked["r"][0], finding.picked["K"][0]
+    values = {
+        "window_share": share,
+        "unwindowed_b_k": unwindowed,
+        "cmsy_b_bmsy": 2 * centre,
+        "cmsy_f_fmsy": beliefs.series.catch[-1] / (centre * size) / (min(1, 4 * centre) * r / 2),
+    }
+    return replace(own, values={**own.values, **values}, summary=[*sentences, *own.summary])
+
+
+def _quantities(beliefs: Beliefs, drawn: Any) -> dict[str, Any]:
+    names = filter(None, (rate_name(beliefs.model), beliefs.size_name))
+    free = [name for name, prior in beliefs.priors.items() if prior.free and name in drawn]
+    return {name: drawn[name] for name in (*names, *free)} | {"msy": beliefs.model.reference_points(drawn).msy}
+
+
+def _curves(name: str, prior: Any, result: Any) -> pd.DataFrame:
+    """Densities of the logarithm, in which the usual priors are flat, with the higher peak at 1."""
+    low, high = np.nanquantile(prior, [0.001, 0.999])
+    reach = np.quantile(result, 0.999)
+    # As much of the prior as leaves the result visible.
+    high = max(reach, min(high, 3 * abs(reach)))
+    edges = (np.geomspace if low > 0 and name != "B0_K" else np.linspace)(min(low, result.min()), high, _CLASSES + 1)
+    heights = np.array([np.histogram(sample, edges)[0] / len(sample) for sample in (prior, result)])
+    curves = dict(zip(("prior", "result"), heights / heights.max(), strict=True))
+    return pd.DataFrame({"name": name, "value": (edges[1:] + edges[:-1]) / 2, **curves})
+
+
+def _final_curves(beliefs: Beliefs, finding: Finding) -> pd.DataFrame:
+    edges = np.linspace(*beliefs.final, BINS + 1)
+    result = np.bincount(final_bins(finding.sample.final, beliefs.final), minlength=BINS)
+    heights = np.array([counts / counts.sum() for counts in (np.ones(BINS), result, finding.counts)])
+    curves = dict(zip(("prior", "result", "unweighted"), heights / heights.max(), strict=True))
+    return pd.DataFrame({"name": "final_b_k", "value": (edges[1:] + edges[:-1]) / 2, **curves})
+
+
+def _priors(beliefs: Beliefs) -> pd.DataFrame:
+    def source(key: str, stated: bool) -> str:
+        return "CMSY's rule" if key in beliefs.guessed else "given" if stated else "default"
+
+    rows = []
+    for name, prior in beliefs.priors.items():
+        stated = not prior.default or name == rate_name(beliefs.model) or (name == "B0_K" and beliefs.start_stated)
+        rows.append((name, prior.text(), source("start" if name == "B0_K" else name, stated), *beliefs.limits(name)))
+    if beliefs.middle:
+        year, shares = beliefs.middle
+        rows.append(("middle_b_k", f"{percent(shares)} in {year}", source("middle", True), *shares))
+    last = f"{percent(beliefs.final)} in {beliefs.series.years[-1]}"
+    rows.append(("final_b_k", last, source("final", True), *beliefs.final))
+    return pd.DataFrame(rows, columns=["name", "prior", "source", "prior_lower", "prior_upper"])
+
+
+def _spread(assumptions: pd.DataFrame) -> list[str]:
+    rows = assumptions[assumptions["varied"] == "final"].dropna(subset="msy")
+    if len(rows) < 2:
+        return []
+    first, last = rows.iloc[0], rows.iloc[-1]
+    return [
+        f"MSY would be {number_text(first['msy'])} if {first['assumption']}, "
+        f"and {number_text(last['msy'])} if {last['assumption']}."
+    ]
+
+
+def _charts(beliefs: Beliefs, tables: dict[str, pd.DataFrame], level: float) -> Iterator[Chart]:
+    series, stated = beliefs.series, tables["assumptions"].iloc[0]
+    msy = Guide("y", stated["msy"], "MSY", (stated["lower"], stated["upper"]))
+    catches = [Layer("line", "catches", "year", "catch", label="Catch")]
+    yield Chart("catch_msy", "Catch against MSY", "Year", series.label("Catch"), catches, [msy], from_zero=True)
+    ranges = [
+        Layer("range", "assumptions", "lower", "assumption", upper="upper", label=f"{100 * level:g}% interval"),
+        Layer("points", "assumptions", "msy", "assumption", label="MSY"),
+    ]
+    yield Chart("assumptions", "MSY under other assumptions", series.label("MSY"), "", ranges)
+    words = {"msy": "MSY", "final_b_k": "final B/K", "B0_K": "starting B/K"}
+    axes = {"msy": series.label("MSY"), beliefs.size_name: series.label(beliefs.size_name)}
+    axes |= {"final_b_k": "Share of unfished left", "B0_K": "Share of unfished at the start"}
+    for name in tables["densities"]["name"].unique():
+        curves = {"prior": "Prior", "result": "Result"} | ({"unweighted": "All survivors"} if name == "final_b_k" else {})
+        layers = [
+            Layer("line", "densities", "value", curve, where={"name": name}, label=label)
+            for curve, label in curves.items()
+        ]
+        title = f"Prior and result for {words.get(name, name)}"
+        yield Chart(f"prior_{name}", title, axes.get(name, name), "Relative probability", layers, from_zero=True)
+    if rate := rate_name(beliefs.model):
+        cloud = [Layer("cloud", "draws", rate, beliefs.size_name)]
+        yield Chart("survivors", "Stocks that fit the catches", f"{rate} (a year)", axes[beliefs.size_name], cloud)

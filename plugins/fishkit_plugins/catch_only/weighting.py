@@ -1,0 +1,48 @@
+"""The method of `catch-only`: survivors, weighted so that the final B/K follows the window that was stated."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fishkit_plugins.catch_only.beliefs import Beliefs
+from fishkit_plugins.catch_only.paths import Batch
+from fishkit_plugins.catch_only.survivors import BINS, Finding, Survivors, final_bins
+
+ENOUGH = 2000
+# After this many draws, `ENOUGH` will do.
+_PATIENCE = 1_000_000
+_BATCH = 1 << 15
+
+
+def weighted(beliefs: Beliefs, wanted: int, most: int, rng: np.random.Generator) -> Finding:
+    """Tries up to `most` draws for an effective sample of `wanted`."""
+    corridor, quota = beliefs.corridor, -(-2 * wanted // BINS)
+    counts, parts, tried, effective = np.zeros(BINS, dtype=int), [], 0, 0.0
+    while tried < most and effective < (wanted if tried < _PATIENCE else min(wanted, ENOUGH)):
+        size = min(_BATCH, most - tried)
+        batch = Batch.of(beliefs.model, beliefs.draw(size, rng), beliefs.series.catch, rng)
+        final = batch.screen(corridor)
+        alive = np.flatnonzero(~np.isnan(final))
+        bins = final_bins(final[alive], beliefs.final)
+        # A crowded bin is weighted down anyway, so its later survivors are only counted.
+        room = [alive[bins == i][: quota - counts[i]] for i in np.flatnonzero(counts < quota)]
+        if len(chosen := np.concatenate([alive[:0], *room])) or not parts:
+            parts.append(Survivors.of(batch, chosen))
+        counts, tried = counts + np.bincount(bins, minlength=BINS), tried + size
+        held = np.minimum(counts, quota)[counts > 0]
+        effective = len(held) ** 2 / (1 / held).sum() if len(held) else 0.0
+    kept = Survivors.joined(parts)
+    return Finding(kept[_resampled(kept.final, beliefs, wanted, rng)], tried, counts, effective)
+
+
+def _resampled(final: Any, beliefs: Beliefs, count: int, rng: np.random.Generator) -> Any:
+    """Systematic resampling in order of B/K, which adds almost no noise to its quantiles."""
+    order = np.argsort(final)
+    if not len(order):
+        return order
+    bins = final_bins(final[order], beliefs.final)
+    reached = np.cumsum(1 / np.bincount(bins)[bins])
+    marks = (np.arange(count) + 0.5) / count * reached[-1]
+    return rng.permutation(order[np.searchsorted(reached, marks)])
