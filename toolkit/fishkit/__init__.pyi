@@ -7,6 +7,7 @@ from .contracts.command import Output as Output
 from .contracts.context import Context as Context
 from .contracts.errors import InputError as InputError
 from .contracts.errors import Mistake as Mistake
+from .contracts.errors import Question as Question
 from .contracts.errors import StepError as StepError
 from .contracts.errors import did_you_mean as did_you_mean
 from .contracts.options import Need as Need

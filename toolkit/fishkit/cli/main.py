@@ -15,6 +15,7 @@ import typer
 
 import fishkit
 from fishkit.cli import terminal
+from fishkit.cli.questions import run_asking
 from fishkit.contracts.command import Command, Output
 from fishkit.contracts.errors import InputError, StepError, describe
 from fishkit.contracts.registry import Registry
@@ -219,8 +220,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with terminal.notices():
         try:
             with terminal.plugin_prints_to_stderr():
-                app = _build(Registry())
-            app(arguments, prog_name="fishkit")
+                app = _build(registry := Registry())
+            words = sys.argv[1:] if arguments is None else arguments
+            # A scenario file is the record of its run, so only commands that make their own are asked.
+            may_ask = any(command.name in words[:1] for command in registry.all(Command))
+            run_asking(lambda words: app(words, prog_name="fishkit"), words, may_ask)
         except InputError as error:
             terminal.say(str(error))
             sys.exit(2)

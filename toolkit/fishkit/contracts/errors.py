@@ -3,8 +3,33 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Question:
+    """What would settle a mistake. The command line asks it, or prints a command for each answer.
+
+    `choices` maps each answer to the keys that it sets. They are keys of the step that asks, or of the
+    scenario if they begin with a dot or a command asks. With `key`, the user types that key's value, and the
+    choices are only examples. `shown` comes before the question, as a file's first rows might.
+    """
+
+    text: str
+    choices: Mapping[str, Mapping[str, Any]]
+    shown: str = ""
+    key: str | None = None
+
+    def within(self, step_id: str) -> Question:
+        """The same question, with a step's keys as the scenario's."""
+
+        def whole(key: str) -> str:
+            return key[1:] if key.startswith(".") else f"{step_id}.{key}"
+
+        choices = {label: {whole(k): v for k, v in keys.items()} for label, keys in self.choices.items()}
+        return replace(self, choices=choices, key=self.key and whole(self.key))
 
 
 @dataclass(frozen=True)
@@ -15,6 +40,7 @@ class Mistake:
     file: str | None = None
     line: int | None = None
     key: str | None = None
+    question: Question | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         place = ", ".join(part for part in (self.file, self.line and f"line {self.line}", self.key) if part)

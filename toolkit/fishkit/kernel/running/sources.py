@@ -71,10 +71,11 @@ def _read(step: Step, context: StepContext) -> Outcome | InputError:
 
 def _placed(mistake: Mistake, step: Step, plan: Plan) -> Mistake:
     """A mistake that names no file is about the step's own keys."""
-    if mistake.file:
-        return mistake
-    key = tuple(mistake.key.split(".")) if mistake.key else ()
-    return plan.scenario.mistake((*step.path, *key), mistake.message)
+    question = mistake.question and mistake.question.within(step.id)
+    if not mistake.file:
+        key = tuple(mistake.key.split(".")) if mistake.key else ()
+        mistake = plan.scenario.mistake((*step.path, *key), mistake.message)
+    return replace(mistake, question=question)
 
 
 def _is_whole(outcome: Outcome | None) -> bool:
