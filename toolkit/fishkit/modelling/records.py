@@ -16,13 +16,18 @@ class Records:
 
     Recognised columns have their role as their name: `year`, `quarter` and `month` (integers); `catch`,
     `effort` and `index` (floats, NaN when missing); `species`, `state`, `vessel`, `gear` and `date` (text).
-    Others keep their header, and are floats if every cell is a number. The frame's index is the line in
+    Others keep their header, and are floats if every cell is a number and no code, such as 007.
+    The frame's index is the line in
     `file`, which repeats where years ran across the top. `units` maps a column to the unit in its header.
+
+    `roles` says what other columns are: "index", "cpue", "se", "cv", "day" (of the month), or "aside" for
+    one that is no species or factor, such as a limit, a count or a column that the user ignores.
     """
 
     frame: pd.DataFrame
     file: str
     units: Mapping[str, str] = field(default_factory=dict)
+    roles: Mapping[str, str] = field(default_factory=dict)
 
     def mistake(self, message: str, line: int | None = None, column: str | None = None) -> Mistake:
         return Mistake(message, self.file, line, column and f"column '{column}'")

@@ -75,6 +75,7 @@ class Index:
     `timing` is when in the year it was measured, as a word or a fraction; by default the dynamics decide.
     `detail` keeps what a value a year cannot: times that vary, several values in a year, and values after
     the last year of the series. `values` is then `detail.yearly(years)`, and `timing` its usual fraction.
+    `survey` marks one that does not come from the fishery's own catches and effort.
     """
 
     name: str
@@ -82,6 +83,7 @@ class Index:
     se: Array | None = None
     timing: Literal["start", "mean", "end"] | float | None = None
     detail: Observations | None = None
+    survey: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", frozen(self.values))
@@ -110,7 +112,7 @@ class CatchSeries:
 
     `catch_detail` and `effort_detail` keep parts of years, and errors; the yearly array is then
     `detail.yearly(years)`. Read them through `observations`. `incomplete` lists the years whose totals
-    cover only part of the year.
+    cover only part of the year, and `unused` the headers of the file's other columns of numbers.
     """
 
     years: NDArray[np.int64]
@@ -121,6 +123,7 @@ class CatchSeries:
     catch_detail: Observations | None = None
     effort_detail: Observations | None = None
     incomplete: Sequence[int] = ()
+    unused: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "years", frozen(self.years, np.int64))
@@ -146,7 +149,13 @@ class CatchSeries:
     def index(self, name: str | None = None) -> Index:
         """The index of this name or, by default, the one with most observations."""
         if not self.indices:
-            raise StepError("The data have catch alone. Add a column of effort, or an index of abundance.")
+            remedy = "Add a column of effort, or an index of abundance."
+            if self.unused:
+                remedy = (
+                    f"These columns are unused: {', '.join(map(repr, self.unused[:12]))}. If one is effort or an "
+                    f'index of abundance, name it in the data step: columns = {{ index = "{self.unused[0]}" }}.'
+                )
+            raise StepError(f"The data have catch alone. {remedy}")
         if name is None:
             return max(self.indices, key=lambda index: int(index.observed.sum()))
         for index in self.indices:
@@ -210,7 +219,30 @@ class CatchSeries:
             cut(self.catch_detail),
             cut(self.effort_detail),
             [short for short in self.incomplete if short <= year],
+            self.unused,
         )
+
+    def with_creep(self, rate: float | Mapping[str, float]) -> CatchSeries:
+        """The series corrected for fishing that gains in power by a fraction each year.
+
+        Effort is in the last year's units, so the recent effort that advice starts from is unchanged. One rate
+        corrects effort and every index but surveys. A mapping has the rate of "effort" and of indices by name.
+        """
+        if not isinstance(rate, Mapping):
+            rate = dict.fromkeys(["effort", *(i.name for i in self.indices if not i.survey)], rate)
+
+        def scaled(values: Any, gain: float) -> Any:
+            if isinstance(values, Observations):
+                return replace(values, values=values.values * gain ** (values.years - self.years[-1]))
+            return None if values is None else values * gain ** (self.years - self.years[-1])
+
+        losses = [1 / (1 + rate.get(index.name, 0.0)) for index in self.indices]
+        indices = [
+            replace(index, values=scaled(index.values, loss), detail=scaled(index.detail, loss))
+            for index, loss in zip(self.indices, losses, strict=True)
+        ]
+        effort, detail = (scaled(v, 1.0 + rate.get("effort", 0.0)) for v in (self.effort, self.effort_detail))
+        return replace(self, effort=effort, effort_detail=detail, indices=indices)
 
     def label(self, text: str, quantity: str = "catch") -> str:
         """An axis label with the user's unit, where the file gave one: "Biomass (tonnes)"."""
