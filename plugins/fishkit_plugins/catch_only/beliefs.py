@@ -154,14 +154,18 @@ def require_catches(series: CatchSeries) -> None:
     if not series.require(series.catch, "catch").any():
         raise StepError("Every catch is zero, so nothing shows the stock's size. Check the catch column.")
     if len(series) < _LEAST_YEARS:
-        raise StepError(f"This needs at least {_LEAST_YEARS} years of catch, and the data have {len(series)}.")
+        raise StepError(
+            f"This needs at least {_LEAST_YEARS} years of catch, and the data have {len(series)}."
+        )
 
 
 def rate_name(model: GrowthModel) -> str | None:
     return next((p.name for p in model.parameters if p.kind == "rate" and p.held is None), None)
 
 
-def _resilience(given: dict[str, float | PriorTable], rate: str | None, options: BeliefOptions) -> Range | None:
+def _resilience(
+    given: dict[str, float | PriorTable], rate: str | None, options: BeliefOptions
+) -> Range | None:
     """None if the rate has a prior of its own. A lone min or max only trims the class."""
     entry = given.get(rate or "")
     if isinstance(entry, PriorTable) and entry.resilience and not entry.prior:

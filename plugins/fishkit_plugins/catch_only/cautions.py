@@ -110,7 +110,9 @@ def _of_data(beliefs: Beliefs) -> Iterator[Caveat]:
             "latest catches, and fit again as years are added.",
         )
     if len(series) < _SHORT:
-        yield Caveat("few-years", f"{len(series)} years of catch say little about MSY. Add earlier years if any exist.")
+        yield Caveat(
+            "few-years", f"{len(series)} years of catch say little about MSY. Add earlier years if any exist."
+        )
     if names := [index.name for index in series.indices if index.observed.any()]:
         yield Caveat(
             "index-unused",

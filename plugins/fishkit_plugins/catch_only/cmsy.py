@@ -41,7 +41,9 @@ class _Search:
         jitter = _START_SD * beliefs.priors["B0_K"].free
         for done in range(0, pairs, _PAIRS_AT_ONCE):
             count = min(_PAIRS_AT_ONCE, pairs - done)
-            r, size = (np.exp(rng.uniform(*np.log(ends), count)).repeat(len(starts)) for ends in (rates, sizes))
+            r, size = (
+                np.exp(rng.uniform(*np.log(ends), count)).repeat(len(starts)) for ends in (rates, sizes)
+            )
             start = np.tile(starts, count) * rng.lognormal(0, jitter, count * _STARTS).repeat(_TRIES)
             batch = Batch.of(beliefs.model, {"r": r, "K": size, "B0_K": start}, catch, rng, noise)
             alive = ~np.isnan(batch.screen(corridor)).reshape(-1, _TRIES)

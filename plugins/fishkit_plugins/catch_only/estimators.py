@@ -74,7 +74,9 @@ class Cmsy(_FromCatch):
                 message = f"cmsy takes only a range for {name}. Give min and max, or use catch-only."
                 yield Mistake(message, key=f"parameters.{name}")
 
-    def estimate(self, series: CatchSeries, model: GrowthModel, options: CmsyOptions, context: Context) -> Estimate:
+    def estimate(
+        self, series: CatchSeries, model: GrowthModel, options: CmsyOptions, context: Context
+    ) -> Estimate:
         from fishkit_plugins.catch_only.fitting import fit_cmsy
 
         return fit_cmsy(series, model, options, context)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fishkit import CatchSeries, Caveat, Context, Draws, Estimate, GrowthModel, History, Result
+from fishkit import CatchSeries, Context, Draws, Estimate, GrowthModel, History, Result
 from fishkit_plugins.catch_only import cmsy
 from fishkit_plugins.catch_only.assumptions import Method, assumption_table
 from fishkit_plugins.catch_only.beliefs import GONE, Beliefs
@@ -53,7 +52,9 @@ def _estimate(
         return Estimate(
             {},
             faults=[no_survivors(beliefs, finding, assumptions)],
-            report=Result({"tried": finding.tried, "survivors": finding.counts.sum()}, tables, finding.warnings),
+            report=Result(
+                {"tried": finding.tried, "survivors": finding.counts.sum()}, tables, finding.warnings
+            ),
         )
     # A draw that cannot supply the last catch, which no window tests, ends with almost nothing.
     shares = np.maximum(finding.sample.paths, GONE)

@@ -24,7 +24,8 @@ class BeliefOptions(FitOptions):
         "distribution, a range has hard limits, and is even in ln r, ln K and B0_K.",
     )
     resilience: Resilience | None = Field(
-        None, description="The species' resilience class, which gives the range of r unless `parameters` does."
+        None,
+        description="The species' resilience class, which gives the range of r unless `parameters` does.",
     )
     start: Depletion | None = Field(
         None, description="B/K at the start of the first year, unless `parameters` has B0_K."
@@ -45,7 +46,9 @@ class BeliefOptions(FitOptions):
     @classmethod
     def _unused(cls, given: Any) -> Any:
         if given:
-            raise ValueError("Catch alone has no likelihood, and the intervals come from draws. Remove this key.")
+            raise ValueError(
+                "Catch alone has no likelihood, and the intervals come from draws. Remove this key."
+            )
         return given
 
     @property

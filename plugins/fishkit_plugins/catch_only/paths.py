@@ -45,7 +45,12 @@ class Batch:
 
     @classmethod
     def of(
-        cls, model: GrowthModel, drawn: Mapping[str, Any], catch: Any, rng: np.random.Generator, noise: float = 1.0
+        cls,
+        model: GrowthModel,
+        drawn: Mapping[str, Any],
+        catch: Any,
+        rng: np.random.Generator,
+        noise: float = 1.0,
     ) -> Batch:
         """`noise` multiplies the standard deviation of both errors."""
         places = rng.integers(_TABLE, size=(len(drawn["B0_K"]) // _BLOCK + 1, len(catch), 2))
@@ -69,12 +74,22 @@ class Batch:
         names = [*(parameter.name for parameter in self.model.parameters), "B0_K"]
         drawn = {name: self.drawn[name][chosen] for name in names}
         rows, start = self.model.rows(drawn), drawn["B0_K"]
-        return _follow(self.model.law, rows, start, chosen, self.catch, corridor, self.errors, self.places, paths)
+        return _follow(
+            self.model.law, rows, start, chosen, self.catch, corridor, self.errors, self.places, paths
+        )
 
 
 @compiled
 def _follow(
-    law: Any, rows: Any, start: Any, numbers: Any, catch: Any, corridor: Any, errors: Any, places: Any, paths: Any
+    law: Any,
+    rows: Any,
+    start: Any,
+    numbers: Any,
+    catch: Any,
+    corridor: Any,
+    errors: Any,
+    places: Any,
+    paths: Any,
 ) -> Any:
     """Any growth model, a draw at a time. `paths` may have one row, if only the last B/K is wanted."""
     years, last = len(catch), np.full(len(start), np.nan)
@@ -95,14 +110,19 @@ def _follow(
 
 
 @compiled
-def _screen_logistic(rate: Any, size: Any, start: Any, catch: Any, corridor: Any, errors: Any, places: Any) -> Any:
+def _screen_logistic(
+    rate: Any, size: Any, start: Any, catch: Any, corridor: Any, errors: Any, places: Any
+) -> Any:
     """The same for Schaefer's model, a year at a time, so that the processor works on several draws at once."""
     last, inverse = start.copy(), 1 / size
     for first in range(0, len(last), _BLOCK):
         block, end = first // _BLOCK, first + _BLOCK
         shares, rates, inverses = last[first:end], rate[first:end], inverse[first:end]
         for year in range(len(catch) - 1):
-            growth_errors, catch_errors = errors[0, places[block, year, 0] :], errors[1, places[block, year, 1] :]
+            growth_errors, catch_errors = (
+                errors[0, places[block, year, 0] :],
+                errors[1, places[block, year, 1] :],
+            )
             low, high, taken = corridor[0, year], corridor[1, year], catch[year]
             for i in range(len(shares)):
                 share = shares[i]

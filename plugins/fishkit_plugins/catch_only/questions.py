@@ -15,7 +15,9 @@ def missing_beliefs(model: GrowthModel, options: BeliefOptions) -> Iterator[Mist
             f"Catch alone cannot show how fast the stock grows. Give `resilience` ({', '.join(Resilience.choices)}; "
             "FishBase lists it for each species), or a range of r in `parameters`.",
             key="resilience",
-            question=Question("How quickly does this species recover?", _choices("resilience", Resilience.choices)),
+            question=Question(
+                "How quickly does this species recover?", _choices("resilience", Resilience.choices)
+            ),
         )
     if not (options.final or options.guesses_windows):
         yield Mistake(

@@ -37,7 +37,9 @@ def report(
     level: float,
     rng: np.random.Generator,
 ) -> Result:
-    before, after = (_quantities(beliefs, drawn) for drawn in (beliefs.draw(_PRIOR_DRAWS, rng), finding.sample.drawn))
+    before, after = (
+        _quantities(beliefs, drawn) for drawn in (beliefs.draw(_PRIOR_DRAWS, rng), finding.sample.drawn)
+    )
     curves = [_curves(name, before[name], after[name]) for name in after if np.ptp(before[name]) > 0]
     tables = {
         "assumptions": assumptions,
@@ -46,15 +48,23 @@ def report(
         "draws": pd.DataFrame({**after, "final_b_k": finding.sample.final}).head(_CLOUD),
         "catches": pd.DataFrame({"year": beliefs.series.years, "catch": beliefs.series.catch}),
     }
-    values = {"tried": finding.tried, "survivors": finding.counts.sum(), "effective_draws": round(finding.effective)}
+    values = {
+        "tried": finding.tried,
+        "survivors": finding.counts.sum(),
+        "effective_draws": round(finding.effective),
+    }
     brief = Brief(
         tables={"assumptions": ["assumption", "msy", "lower", "upper"]},
-        panels=["catch_msy", "assumptions", "prior_final_b_k", "prior_msy"][: 3 + (np.ptp(before["msy"]) > 0)],
+        panels=["catch_msy", "assumptions", "prior_final_b_k", "prior_msy"][
+            : 3 + (np.ptp(before["msy"]) > 0)
+        ],
         labels=_LABELS,
         units={"final_b_k": "share", "window_share": "share", "unwindowed_b_k": "share"}
         | dict.fromkeys(("assumptions.lower", "assumptions.upper"), beliefs.series.units.get("catch", "")),
     )
-    return Result(values, tables, warnings, list(_charts(beliefs, tables, level)), _spread(assumptions), brief)
+    return Result(
+        values, tables, warnings, list(_charts(beliefs, tables, level)), _spread(assumptions), brief
+    )
 
 
 def window_report(own: Result, beliefs: Beliefs, finding: Finding, method: Method) -> Result:
@@ -84,7 +94,9 @@ def window_report(own: Result, beliefs: Beliefs, finding: Finding, method: Metho
 def _quantities(beliefs: Beliefs, drawn: Any) -> dict[str, Any]:
     names = filter(None, (rate_name(beliefs.model), beliefs.size_name))
     free = [name for name, prior in beliefs.priors.items() if prior.free and name in drawn]
-    return {name: drawn[name] for name in (*names, *free)} | {"msy": beliefs.model.reference_points(drawn).msy}
+    return {name: drawn[name] for name in (*names, *free)} | {
+        "msy": beliefs.model.reference_points(drawn).msy
+    }
 
 
 def _curves(name: str, prior: Any, result: Any) -> pd.DataFrame:
@@ -93,7 +105,9 @@ def _curves(name: str, prior: Any, result: Any) -> pd.DataFrame:
     reach = np.quantile(result, 0.999)
     # As much of the prior as leaves the result visible.
     high = max(reach, min(high, 3 * abs(reach)))
-    edges = (np.geomspace if low > 0 and name != "B0_K" else np.linspace)(min(low, result.min()), high, _CLASSES + 1)
+    edges = (np.geomspace if low > 0 and name != "B0_K" else np.linspace)(
+        min(low, result.min()), high, _CLASSES + 1
+    )
     heights = np.array([np.histogram(sample, edges)[0] / len(sample) for sample in (prior, result)])
     curves = dict(zip(("prior", "result"), heights / heights.max(), strict=True))
     return pd.DataFrame({"name": name, "value": (edges[1:] + edges[:-1]) / 2, **curves})
@@ -113,8 +127,12 @@ def _priors(beliefs: Beliefs) -> pd.DataFrame:
 
     rows = []
     for name, prior in beliefs.priors.items():
-        stated = not prior.default or name == rate_name(beliefs.model) or (name == "B0_K" and beliefs.start_stated)
-        rows.append((name, prior.text(), source("start" if name == "B0_K" else name, stated), *beliefs.limits(name)))
+        stated = (
+            not prior.default or name == rate_name(beliefs.model) or (name == "B0_K" and beliefs.start_stated)
+        )
+        rows.append(
+            (name, prior.text(), source("start" if name == "B0_K" else name, stated), *beliefs.limits(name))
+        )
     if beliefs.middle:
         year, shares = beliefs.middle
         rows.append(("middle_b_k", f"{percent(shares)} in {year}", source("middle", True), *shares))
@@ -138,9 +156,13 @@ def _charts(beliefs: Beliefs, tables: dict[str, pd.DataFrame], level: float) -> 
     series, stated = beliefs.series, tables["assumptions"].iloc[0]
     msy = Guide("y", stated["msy"], "MSY", (stated["lower"], stated["upper"]))
     catches = [Layer("line", "catches", "year", "catch", label="Catch")]
-    yield Chart("catch_msy", "Catch against MSY", "Year", series.label("Catch"), catches, [msy], from_zero=True)
+    yield Chart(
+        "catch_msy", "Catch against MSY", "Year", series.label("Catch"), catches, [msy], from_zero=True
+    )
     ranges = [
-        Layer("range", "assumptions", "lower", "assumption", upper="upper", label=f"{100 * level:g}% interval"),
+        Layer(
+            "range", "assumptions", "lower", "assumption", upper="upper", label=f"{100 * level:g}% interval"
+        ),
         Layer("points", "assumptions", "msy", "assumption", label="MSY"),
     ]
     yield Chart("assumptions", "MSY under other assumptions", series.label("MSY"), "", ranges)
@@ -148,13 +170,19 @@ def _charts(beliefs: Beliefs, tables: dict[str, pd.DataFrame], level: float) -> 
     axes = {"msy": series.label("MSY"), beliefs.size_name: series.label(beliefs.size_name)}
     axes |= {"final_b_k": "Share of unfished left", "B0_K": "Share of unfished at the start"}
     for name in tables["densities"]["name"].unique():
-        curves = {"prior": "Prior", "result": "Result"} | ({"unweighted": "All survivors"} if name == "final_b_k" else {})
+        curves = {"prior": "Prior", "result": "Result"} | (
+            {"unweighted": "All survivors"} if name == "final_b_k" else {}
+        )
         layers = [
             Layer("line", "densities", "value", curve, where={"name": name}, label=label)
             for curve, label in curves.items()
         ]
         title = f"Prior and result for {words.get(name, name)}"
-        yield Chart(f"prior_{name}", title, axes.get(name, name), "Relative probability", layers, from_zero=True)
+        yield Chart(
+            f"prior_{name}", title, axes.get(name, name), "Relative probability", layers, from_zero=True
+        )
     if rate := rate_name(beliefs.model):
         cloud = [Layer("cloud", "draws", rate, beliefs.size_name)]
-        yield Chart("survivors", "Stocks that fit the catches", f"{rate} (a year)", axes[beliefs.size_name], cloud)
+        yield Chart(
+            "survivors", "Stocks that fit the catches", f"{rate} (a year)", axes[beliefs.size_name], cloud
+        )

@@ -58,6 +58,11 @@ class DataOptions(Options):
     by: str | list[str] | None = Field(
         None, description="A column of stocks, or several columns: every later step runs once for each stock."
     )
+    settings: str | None = Field(
+        None,
+        description="A table with a row for each stock of `by`. Its other headers are keys, such as "
+        "assess.main.resilience, and a blank cell keeps the scenario's value.",
+    )
     day_first: bool | None = Field(
         None, description="Whether 01/02/2020 is in February; by default the dates show it."
     )
@@ -110,6 +115,8 @@ class DataOptions(Options):
     def _is_consistent(self) -> DataOptions:
         if self.decimal is not None and self.decimal == self.thousands:
             raise ValueError("`decimal` and `thousands` cannot be the same mark. Change one.")
+        if self.settings is not None and not (self.by and self.settings.strip()):
+            raise ValueError("`settings` names a file with a row for each stock, and needs `by`. Give both.")
         if self.by and len(listed(self.file)) > 1:
             raise ValueError("`by` needs all the stocks in one file. Name one file, or leave `by` out.")
         return self

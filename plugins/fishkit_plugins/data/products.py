@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, CatchSeries, Chart, Context, InputError, Layer, Mistake, Records, Result, Split
+from fishkit import Brief, CatchSeries, Chart, Context, InputError, Layer, Mistake, Records, Result
 from fishkit_plugins.data.cells.grid import Column
 from fishkit_plugins.data.cells.headers import find
 from fishkit_plugins.data.cells.vocabulary import fold
@@ -22,6 +22,7 @@ from fishkit_plugins.data.readers.files import Opened, blaming, open_file
 from fishkit_plugins.data.series.assembly import build_series, series_columns
 from fishkit_plugins.data.series.file_parts import with_parts_named
 from fishkit_plugins.data.series.yearly import is_one_stock
+from fishkit_plugins.data.settings.stocks import StockSettings
 
 
 @dataclass(frozen=True)
@@ -66,18 +67,20 @@ def read_products(options: DataOptions, context: Context) -> Result:
         raise InputError(Mistake(problem, key="first_month"))
     if wanted.series:
         _report_columns(sheets, options, notes)
+    files = {file.name: file.digest for file in opened if file.digest}
     if stocks is None:
         made = _whole(sheets, options, wanted, notes)
         if wanted.series:
             made = replace(made, charts=_charts(cast(CatchSeries, made.products[-1])))
     else:
-        made = _split(sheets[0], stocks, options, wanted, notes)
+        settings = StockSettings.read(options, stocks.texts, context, notes)
+        made, files = _split(sheets[0], stocks, settings, wanted, notes), files | settings.files
     formats = joined(list(dict.fromkeys(file.raw.format for file in opened)))
     how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
     summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {made.found}."]
     if notes.left_out:
         summary.append(f"Left out {joined(notes.left_out)}.")
-    return made.result(summary, notes, {file.name: file.digest for file in opened if file.digest})
+    return made.result(summary, notes, files)
 
 
 def _companions(file: Opened, options: DataOptions, context: Context, notes: Notes) -> list[Opened]:
@@ -169,8 +172,8 @@ def _span(years: np.ndarray) -> str:
     return "–".join(map(str, sorted({years.min(), years.max()})))
 
 
-def _split(sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, notes: Notes) -> Products:
-    by = " / ".join(listed(options.by))
+def _split(sheet: Sheet, stocks: Column, settings: StockSettings, wanted: Wanted, notes: Notes) -> Products:
+    by = " / ".join(listed(settings.options.by))
     if wanted.series and (sheet.doubts or not sheet.having("year") or not sheet.having("catch")):
         # What is wrong with the columns is wrong for every stock, so it is raised once.
         build_series([sheet.take(slice(1))], Notes())
@@ -181,7 +184,8 @@ def _split(sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, n
     for name, start, end in zip(stocks.texts, [0, *ends], ends, strict=False):
         own = Notes()
         try:
-            made = _whole([ordered.take(slice(start, end))], options, wanted, own)
+            part, options = settings.applied(name, ordered.take(slice(start, end)), own)
+            made = _whole([part], options, wanted, own)
         except InputError as error:
             parts[name] = error.with_traceback(None)
         else:
@@ -191,4 +195,4 @@ def _split(sheet: Sheet, stocks: Column, options: DataOptions, wanted: Wanted, n
     rows = rows.drop(columns=by, errors="ignore")
     rows.insert(0, by, pd.Index(list(tables), dtype="str").repeat([len(table) for table in tables.values()]))
     found = f"{counted(len(sheet), 'row')}, split by {quoted(by)} into {counted(len(parts), 'group')}"
-    return Products(rows, [Split(by, parts)], found)
+    return Products(rows, [settings.split(by, parts)], found)

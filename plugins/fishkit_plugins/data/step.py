@@ -14,6 +14,9 @@ class DataStep(StepKind):
     provides = (CatchSeries, Records)
     source = True
 
+    def has_settings(self, options: DataOptions) -> bool:
+        return options.settings is not None
+
     def run(self, options: DataOptions, context: Context) -> Result:
         from fishkit_plugins.data.products import read_products
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit.contracts.chart import Chart, Mark
-from fishkit.contracts.errors import InputError
+from fishkit.contracts.errors import InputError, Mistake
 
 Scalar = str | int | float | bool | None
 T = TypeVar("T")
@@ -146,10 +146,16 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """A product that makes every later step run once for each part. A part with bad data fails alone."""
+    """A product that makes every later step run once for each part. A part with bad data fails alone.
+
+    `settings` gives a part its own values for later steps' dotted keys, where None keeps the scenario's. `rows` then
+    has the file and line that they came from, for messages.
+    """
 
     by: str
     parts: Mapping[str, Result | InputError]
+    settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    rows: Mapping[str, Mistake] = field(default_factory=dict)
 
 
 def scalar(value: object) -> Scalar:

@@ -45,6 +45,10 @@ class StepKind(Plugin):
         """Mistakes in the keys that pydantic alone cannot see. Each `key` is relative to the step."""
         return ()
 
+    def has_settings(self, options: Any) -> bool:
+        """Whether this source's `Split` has `settings`, which may give keys that the scenario lacks."""
+        return False
+
     def check(self, options: Any, context: Context) -> None:
         """Raise InputError if the data do not suit this step.
 

@@ -18,10 +18,11 @@ from fishkit.contracts.registry import Registry
 from fishkit.contracts.run import Run
 from fishkit.kernel.output.loading import load_run
 from fishkit.kernel.output.writing import check_folder, write_reports
+from fishkit.kernel.running.part_plans import grid_of
 from fishkit.kernel.running.resume import FOLDER
 from fishkit.kernel.running.runner import Runner
 from fishkit.kernel.scenario.document import Scenario
-from fishkit.kernel.scenario.sweep import Grid, make_grid
+from fishkit.kernel.scenario.sweep import Grid
 from fishkit.kernel.workers import interrupt
 from fishkit.kernel.workers.executor import Executor, Host
 
@@ -47,7 +48,7 @@ def run(
     address of a Dask cluster to use instead. Raises InputError if the scenario or its data are wrong.
     """
     registry = _registry(plugins)
-    grid = make_grid(Scenario.of(scenario).overriding(settings or {}), registry)
+    grid = grid_of(Scenario.of(scenario).overriding(settings or {}), registry)
     folder = None if out is None else Path(out)
     if folder is not None:
         check_folder(folder)
@@ -73,7 +74,7 @@ def check(
 ) -> Run:
     """Validates a scenario and reads its data. The run holds only the steps that read files."""
     registry = _registry(plugins)
-    grid = make_grid(Scenario.of(scenario).overriding(settings or {}), registry)
+    grid = grid_of(Scenario.of(scenario).overriding(settings or {}), registry)
     return Runner(grid, Host(registry)).run(only_sources=True)
 
 

@@ -59,10 +59,11 @@ def _outcome_with_cause(step: Step, context: StepContext, on_sources: bool) -> O
 
 @dataclass(frozen=True)
 class Layout:
-    """`sources` has the outcomes of the sources at each point of the grid."""
+    """`sources` has the outcomes of the sources at each point of the grid, and `plans` the parts' own plans."""
 
     grid: Grid
     sources: Sequence[Mapping[str, Outcome]]
+    plans: Sequence[Mapping[str, Plan]]
     registry: Registry
 
     @cached_property
@@ -90,12 +91,13 @@ class Layout:
         """`shared` has the outcomes of the steps that ran once."""
         found: list[Group] = []
         seen: set[tuple[str, Key]] = set()
-        for point, sources in zip(self.grid.points, self.sources, strict=True):
+        for point, sources, plans in zip(self.grid.points, self.sources, self.plans, strict=True):
             for part, keys in self._keys(point, sources, only_sources):
                 # Several points look the same to a step that only some of the swept keys reach.
                 if fresh := {i: key for i, key in keys.items() if (i, key) not in seen}:
                     seen.update(fresh.items())
-                    found.append(_group(point.plan, {**shared, **sources}, part, fresh))
+                    plan = point.plan if part is None else plans.get(part, point.plan)
+                    found.append(_group(plan, {**shared, **sources}, part, fresh))
             if len(found) > MAX_GROUPS:
                 problem = (
                     f"This makes over {MAX_GROUPS:,} groups, which is the limit. Divide it into several runs."

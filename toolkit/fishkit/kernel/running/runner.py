@@ -15,6 +15,7 @@ from fishkit.contracts.step import StepKind
 from fishkit.kernel.running.group_outcome import GroupOutcome
 from fishkit.kernel.running.groups import Group, Key, Layout
 from fishkit.kernel.running.one_step import outcome_of, step_context
+from fishkit.kernel.running.part_plans import with_part_plans
 from fishkit.kernel.running.resume import Store
 from fishkit.kernel.running.sources import read_sources
 from fishkit.kernel.running.tabulate import Tabulation
@@ -41,7 +42,7 @@ class Runner:
     out: Path | None = None
 
     def run(self, only_sources: bool = False) -> Run:
-        layout = Layout(self.grid, read_sources(self.grid, self.host), self.host.registry)
+        layout = self._layout()
         once = [step for step in self.grid.first.running if not layout.columns(step.id)]
         outcomes = {step.id: layout.sources[0][step.id] for step in once if step.id in layout.sources[0]}
         remaining = [step for step in once if step.id not in outcomes and not only_sources]
@@ -58,6 +59,13 @@ class Runner:
         outcomes |= {step_id: self._tabulated(step_id, rows, layout) for step_id, rows in by_step.items()}
         whole = all(row.status == "ok" for rows in by_step.values() for row in rows.values())
         return self._finished(outcomes, Run if whole else _PartlyFailed)
+
+    def _layout(self) -> Layout:
+        read = zip(self.grid.points, read_sources(self.grid, self.host), strict=True)
+        sources, plans = zip(
+            *(with_part_plans(self.grid, *each, self.host.registry) for each in read), strict=True
+        )
+        return Layout(self.grid, sources, plans, self.host.registry)
 
     def _rows(self, groups: Sequence[Group]) -> list[dict[str, GroupOutcome]]:
         store = Store.open(self.out, self.host.registry) if self.out and groups else None

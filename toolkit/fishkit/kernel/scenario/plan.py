@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field, field_validator
 
-from fishkit.contracts.errors import InputError, describe, did_you_mean
+from fishkit.contracts.errors import InputError, Question, describe, did_you_mean
 from fishkit.contracts.options import Options, Ref
 from fishkit.contracts.plugin import Named
 from fishkit.contracts.registry import Registry
@@ -17,6 +17,7 @@ from fishkit.contracts.step import StepKind
 from fishkit.kernel.scenario import references
 from fishkit.kernel.scenario.document import Scenario
 from fishkit.kernel.scenario.step import Step, annotated
+from fishkit.kernel.scenario.toml_text import KeyPath
 from fishkit.kernel.scenario.validation import Faults, validate
 
 FORMAT = 1
@@ -47,13 +48,17 @@ class Header(Options):
 
 @dataclass(frozen=True)
 class Plan:
-    """`running` leaves out the templates that lack inputs of their own."""
+    """`running` leaves out the templates that lack inputs of their own.
+
+    `borrowed` are keys that the scenario leaves to a table of settings, and `steps` took from one of its rows.
+    """
 
     scenario: Scenario
     title: str
     seed: int
     steps: Mapping[str, Step]
     running: Sequence[Step]
+    borrowed: Sequence[KeyPath] = ()
 
     def resolved(self) -> dict[str, Any]:
         """The scenario with every default and reference written out."""
@@ -61,6 +66,10 @@ class Plan:
         for step in self.steps.values():
             keys = step.options.model_dump(mode="json", by_alias=True, exclude_none=True)
             document.setdefault(step.kind, {})[step.name] = keys
+        for kind, name, key, *_ in self.borrowed:
+            written = self.scenario.document[kind][name]
+            document[kind][name].pop(key, None)
+            document[kind][name] |= {key: written[key]} if key in written else {}
         return document
 
 
@@ -75,16 +84,22 @@ def make_plan(scenario: Scenario, registry: Registry) -> Plan:
     declared = {".".join(path): kind for path, (kind, _) in tables.items()}
     steps: dict[str, Step] = {}
     lacking: Faults = []
+    questions: dict[KeyPath, Question] = {}
     # TOML gathers steps by kind; the lines give back the order they were written in.
     for path in sorted(tables, key=lambda path: scenario.lines.get(path, len(scenario.lines) + 10**9)):
         kind, table = tables[path]
-        if kind and (step := _validated_step(kind, path[1], table, registry, declared, faults, lacking)):
+        if kind and (
+            step := _validated_step(kind, path[1], table, registry, declared, faults, lacking, questions)
+        ):
             steps[step.id] = step
     idle = references.templates(steps) & {".".join(path[:2]) for path, _ in lacking}
     faults += [(path, message) for path, message in lacking if ".".join(path[:2]) not in idle]
     ordered, cycle = references.order(steps)
     if header is None or faults or cycle:
-        mistakes = [scenario.mistake(path, message) for path, message in faults + cycle]
+        mistakes = [
+            replace(scenario.mistake(path, text), question=questions.get(path))
+            for path, text in faults + cycle
+        ]
         raise InputError(*sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line or 0))
     title = header.title or (Path(scenario.file).stem if scenario.file else "Scenario")
     running = [step for step in ordered if step.id not in idle]
@@ -122,6 +137,7 @@ def _validated_step(
     declared: Mapping[str, StepKind | None],
     faults: Faults,
     lacking: Faults,
+    questions: dict[KeyPath, Question],
 ) -> Step | None:
     own: Faults = []
     step = None
@@ -140,8 +156,11 @@ def _validated_step(
         faults += wrong
         lacking += unfilled
         if not own:
-            found = kind.mistakes(step.options, registry)
-            own += [(tuple(m.key.split(".")) if m.key else (), m.message) for m in found]
+            for found in kind.mistakes(step.options, registry):
+                place = tuple(found.key.split(".")) if found.key else ()
+                own.append((place, found.message))
+                if found.question:
+                    questions[*step.path, *place] = found.question.within(step.id)
     except InputError as error:
         own += [((), mistake.message) for mistake in error.mistakes]
     except Exception as error:

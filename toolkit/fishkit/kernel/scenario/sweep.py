@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import Any
@@ -96,7 +96,9 @@ class Grid:
         return document | ({"sweep": {axis.key: axis.values for axis in self.axes}} if self.axes else {})
 
 
-def make_grid(scenario: Scenario, registry: Registry) -> Grid:
+def make_grid(
+    scenario: Scenario, registry: Registry, plan: Callable[[Scenario, Registry], Plan] = make_plan
+) -> Grid:
     axes = _checked_axes(scenario)
     points = []
     # Each mistake, and the points that have it.
@@ -104,7 +106,7 @@ def make_grid(scenario: Scenario, registry: Registry) -> Grid:
     for values in itertools.product(*(axis.values for axis in axes)):
         cells = {axis.column: _cell(value) for axis, value in zip(axes, values, strict=True)}
         try:
-            points.append(Point(cells, make_plan(_at(scenario, axes, values), registry)))
+            points.append(Point(cells, plan(_at(scenario, axes, values), registry)))
         except InputError as error:
             for mistake in error.mistakes:
                 mistakes.setdefault(mistake, []).append(cells)

@@ -1,0 +1,152 @@
+"""Matches a table's rows to the stocks, applies the data step's own keys, and leaves the rest to the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+
+import numpy as np
+from pydantic import ValidationError
+
+from fishkit import Context, InputError, Mistake, Result, Split, years_text
+from fishkit_plugins.data.columns.sheet import Sheet
+from fishkit_plugins.data.notes import Notes, counted, joined, lines_text, quoted
+from fishkit_plugins.data.options import DataOptions, listed
+from fishkit_plugins.data.readers.files import open_file
+from fishkit_plugins.data.settings.table import Row, read_rows
+
+# The data step's keys that act after the file is split.
+_OWN_KEYS = ("years", "effort_creep", "timing")
+_LISTED = 50
+
+
+@dataclass(frozen=True)
+class StockSettings:
+    """`rows` is by the stock's name in the data. `files` has the table's digest."""
+
+    options: DataOptions
+    step_id: str
+    rows: Mapping[str, Row] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(
+        cls, options: DataOptions, stocks: Sequence[str], context: Context, notes: Notes
+    ) -> StockSettings:
+        if options.settings is None:
+            return cls(options, context.step_id)
+        try:
+            file = open_file(options.settings, DataOptions(file=options.settings), context)
+        except InputError as error:
+            raise InputError(
+                *(replace(m, key="settings") if m.key == "file" else m for m in error.mistakes)
+            ) from None
+        rows = read_rows(file.name, file.raw, listed(options.by), options.decimal)
+        files = {file.name: file.digest} if file.digest else {}
+        return cls(options, context.step_id, _matched(rows, stocks, file.name, notes), files)
+
+    def applied(self, stock: str, sheet: Sheet, notes: Notes) -> tuple[Sheet, DataOptions]:
+        """One stock's rows and keys. Raises InputError if its row is wrong."""
+        row, options = self.rows.get(stock), self.options
+        if row is None:
+            if options.settings:
+                message = f"{options.settings} has no row for this stock, so it keeps the scenario's values."
+                notes.warn("settings-missing", message)
+            return sheet, options
+        if row.mistakes:
+            raise InputError(*row.mistakes)
+        for header, value in row.values.items():
+            if value is not None and (key := self._own_key(header)):
+                try:
+                    options = DataOptions.model_validate(
+                        options.model_dump(exclude_unset=True) | {key: value}
+                    )
+                    sheet = _within(sheet, *options.years) if key == "years" and options.years else sheet
+                except ValueError as error:
+                    place = f"column {quoted(header)}"
+                    raise InputError(
+                        Mistake(_problem(error, value), options.settings, row.line, place)
+                    ) from None
+        return sheet, options
+
+    def split(self, by: str, parts: Mapping[str, Result | InputError]) -> Split:
+        later = {
+            stock: {header: value for header, value in row.values.items() if not self._own_key(header)}
+            for stock, row in self.rows.items()
+        }
+        places = {stock: Mistake("", self.options.settings, row.line) for stock, row in self.rows.items()}
+        return Split(by, parts, later, places)
+
+    def _own_key(self, header: str) -> str | None:
+        return next((key for key in _OWN_KEYS if header == f"{self.step_id}.{key}"), None)
+
+
+def _matched(rows: Sequence[Row], stocks: Sequence[str], file: str, notes: Notes) -> dict[str, Row]:
+    exact = set(stocks)
+    loose: dict[str, str | None] = {}
+    for stock in stocks:
+        loose[_loosely(stock)] = None if _loosely(stock) in loose else stock
+    matched: dict[str, Row] = {}
+    strays = []
+    for row in rows:
+        name = row.stock if row.stock in exact else loose.get(_loosely(row.stock))
+        if name is None:
+            strays.append(row)
+        elif first := matched.get(name):
+            again = Mistake(f"{quoted(name)} also has a row on line {first.line}. Keep one.", file, row.line)
+            matched[name] = replace(first, mistakes=[*first.mistakes, again])
+        else:
+            matched[name] = row
+    unlisted = [stock for stock in stocks if stock not in matched]
+    if not matched:
+        problem = (
+            f"No row names a stock of the data: this has {joined([quoted(row.stock) for row in rows], 3)}, "
+            f"and the data have {joined(list(map(quoted, stocks)), 3)}. Spell them alike."
+        )
+        raise InputError(Mistake(problem, file))
+    if nameless := [row.line for row in strays if not row.stock]:
+        notes.warn(
+            "settings-unmatched", f"{file} names no stock on {lines_text(nameless)}, so that is not used."
+        )
+    if strays := [row for row in strays if row.stock]:
+        names = [_with_hint(row.stock, unlisted) for row in strays[: _LISTED + 1]] + [""] * len(
+            strays[_LISTED + 1 :]
+        )
+        notes.warn(
+            "settings-unmatched",
+            f"{file} has {counted(len(strays), 'stock')} with no data: {joined(names, _LISTED)}.",
+        )
+    return matched
+
+
+def _loosely(name: str) -> str:
+    """Spreadsheets change case and spacing, and drop a code's leading zeros."""
+    return " ".join(name.casefold().replace("_", " ").split()).lstrip("0")
+
+
+def _with_hint(name: str, unlisted: Sequence[str]) -> str:
+    near = get_close_matches(name, unlisted, n=1, cutoff=0.8)
+    return quoted(name) + (f" (did you mean {quoted(near[0])}?)" if near else "")
+
+
+def _within(sheet: Sheet, first: int, last: int) -> Sheet:
+    if not sheet.having("year"):
+        raise ValueError("The data have no column of years. Leave this blank.")
+    year = sheet.having("year")[0]
+    # A row whose year cannot be read stays, to be reported.
+    kept = np.logical_or.reduce([(year.values >= first) & (year.values <= last), *year.faults.values()])
+    if not kept.any():
+        raise ValueError(
+            f"This stock has no data from {first} to {last}, only for {years_text(year.values)}."
+        )
+    return sheet.take(kept)
+
+
+def _problem(error: ValueError, value: object) -> str:
+    if not isinstance(error, ValidationError):
+        return str(error)
+    first = error.errors()[0]
+    return (
+        str(first["ctx"]["error"]) if first["type"] == "value_error" else f"{first['msg']}; it is {value!r}."
+    )
