@@ -25,9 +25,9 @@ def fit_catch_only(
     series: CatchSeries, model: GrowthModel, options: CatchOnlyOptions, context: Context
 ) -> Estimate:
     beliefs, rng = Beliefs.of(series, model, options), context.rng
-    finding = weighted(beliefs, options.draws, options.max_tries, rng)
+    finding = weighted(beliefs, 2 * options.draws, options.draws, options.max_tries, rng)
     wanted, most = min(options.draws, ENOUGH), min(options.max_tries, _TRIES_FOR_ANOTHER)
-    return _estimate(beliefs, finding, options, lambda other: weighted(other, wanted, most, rng), rng)
+    return _estimate(beliefs, finding, options, lambda other: weighted(other, wanted, wanted, most, rng), rng)
 
 
 def fit_cmsy(series: CatchSeries, model: GrowthModel, options: CmsyOptions, context: Context) -> Estimate:

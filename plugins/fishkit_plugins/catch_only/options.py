@@ -63,7 +63,9 @@ class CatchOnlyOptions(BeliefOptions):
         description="Guess whichever of `start`, `middle` and `final` is not given from the catches, as CMSY does. "
         "The guesses are often wrong.",
     )
-    draws: int = Field(10_000, ge=100, le=50_000, description="The effective number of survivors to aim for.")
+    draws: int = Field(
+        10_000, ge=100, le=50_000, description="The draws to keep, from an effective sample twice as large."
+    )
     max_tries: int = Field(
         10_000_000, ge=1000, le=1_000_000_000, description="The most draws to try in finding them."
     )

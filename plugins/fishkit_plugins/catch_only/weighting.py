@@ -16,9 +16,9 @@ _PATIENCE = 1_000_000
 _BATCH = 1 << 15
 
 
-def weighted(beliefs: Beliefs, wanted: int, most: int, rng: np.random.Generator) -> Finding:
-    """Tries up to `most` draws for an effective sample of `wanted`."""
-    corridor, quota = beliefs.corridor, -(-2 * wanted // BINS)
+def weighted(beliefs: Beliefs, wanted: int, kept: int, most: int, rng: np.random.Generator) -> Finding:
+    """Tries up to `most` draws for an effective sample of `wanted`, and resamples `kept` of them."""
+    corridor, quota = beliefs.corridor, 3 * wanted // (2 * BINS)
     counts, parts, tried, effective = np.zeros(BINS, dtype=int), [], 0, 0.0
     while tried < most and effective < (wanted if tried < _PATIENCE else min(wanted, ENOUGH)):
         size = min(_BATCH, most - tried)
@@ -33,16 +33,16 @@ def weighted(beliefs: Beliefs, wanted: int, most: int, rng: np.random.Generator)
         counts, tried = counts + np.bincount(bins, minlength=BINS), tried + size
         held = np.minimum(counts, quota)[counts > 0]
         effective = len(held) ** 2 / (1 / held).sum() if len(held) else 0.0
-    kept = Survivors.joined(parts)
-    return Finding(kept[_resampled(kept.final, beliefs, wanted, rng)], tried, counts, effective)
+    found = Survivors.joined(parts)
+    return Finding(found[_resampled(found, beliefs, kept, rng)], tried, counts, effective)
 
 
-def _resampled(final: Any, beliefs: Beliefs, count: int, rng: np.random.Generator) -> Any:
-    """Systematic resampling in order of B/K, which adds almost no noise to its quantiles."""
-    order = np.argsort(final)
+def _resampled(found: Survivors, beliefs: Beliefs, count: int, rng: np.random.Generator) -> Any:
+    """Systematic resampling in order of bin and then of the first parameter, which adds the least noise."""
+    bins = final_bins(found.final, beliefs.final)
+    order = np.lexsort((found.drawn[beliefs.model.parameters[0].name], bins))
     if not len(order):
         return order
-    bins = final_bins(final[order], beliefs.final)
-    reached = np.cumsum(1 / np.bincount(bins)[bins])
+    reached = np.cumsum(1 / np.bincount(bins)[bins[order]])
     marks = (np.arange(count) + 0.5) / count * reached[-1]
     return rng.permutation(order[np.searchsorted(reached, marks)])
