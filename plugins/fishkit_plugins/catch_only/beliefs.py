@@ -45,8 +45,8 @@ class Beliefs:
         require_catches(series)
         guess = options.guesses_windows
         given = {name: _flat(name, entry) for name, entry in options.parameters.items()}
-        resilience = _resilience(given, rate_name(model), options)
-        start = options.start or (windows.default_start(series) if guess else _ANY_START)
+        resilience = _resilience(given.get(rate_name(model) or ""), options)
+        start: Range = options.start or (windows.default_start(series) if guess else _ANY_START)
         final = options.final or windows.default_final(series)
         unsaid = {
             "start": not (options.start or {"B0", "B0_K"} & set(given)),
@@ -56,8 +56,8 @@ class Beliefs:
         guessed = tuple(name for name in unsaid if guess and unsaid[name])
         beliefs = cls(series, model, given, resilience, start, None, final, guessed)
         if options.middle is None:
-            middle = windows.default_middle(series, beliefs.limits("B0_K") or start) if guess else None
-            return replace(beliefs, middle=middle)
+            start = beliefs.limits("B0_K") if "B0_K" in given else start
+            return replace(beliefs, middle=windows.default_middle(series, start) if guess else None)
         if not series.years[0] < options.middle.year < series.years[-1]:
             raise StepError(
                 f"middle.year is {options.middle.year}, but must be after {series.years[0]} and before "
@@ -68,7 +68,7 @@ class Beliefs:
     @cached_property
     def priors(self) -> dict[str, Prior]:
         """The growth model's in order, then the start's."""
-        stated, largest = Priors(self.model, self.given), float(windows.smoothed(self.series.catch).max())
+        given, largest = dict(self.given), float(windows.smoothed(self.series.catch).max())
         slow, fast = self.rates
         low, high = (2, 12) if sum(self.sized_for or self.final) > 1 else (1, 4)
         sizes = _even(low * largest / fast, high * largest / slow)
@@ -77,7 +77,8 @@ class Beliefs:
         powered = self.model.power_law is not None and self.model.power_law.k_is_power
         defaults = dict.fromkeys(["unfished"] if powered else names, sizes)
         if self.resilience and (rate := rate_name(self.model)):
-            defaults[rate] = _even(slow * self._unit, fast * self._unit)
+            defaults[rate] = _trimmed(rate, slow * self._unit, fast * self._unit, given.pop(rate, None))
+        stated = Priors(self.model, given)
         start = Prior("uniform", lower=self.start[0], upper=self.start[1])
         return stated.growth(largest, defaults) | stated.start(largest, start)
 
@@ -90,9 +91,9 @@ class Beliefs:
         low, high = _ends(prior) if prior.lower > 0 else prior.quantile([0.025, 0.975])
         return low / self._unit, high / self._unit
 
-    def limits(self, name: str) -> Range | None:
+    def limits(self, name: str) -> Range:
         """A prior's hard limits or, if it has none, its central 95%."""
-        return _ends(self.priors[name]) if name in self.priors else None
+        return _ends(self.priors[name])
 
     @property
     def start_stated(self) -> bool:
@@ -163,15 +164,19 @@ def rate_name(model: GrowthModel) -> str | None:
     return next((p.name for p in model.parameters if p.kind == "rate" and p.held is None), None)
 
 
-def _resilience(
-    given: dict[str, float | PriorTable], rate: str | None, options: BeliefOptions
-) -> Range | None:
-    """None if the rate has a prior of its own. A lone min or max only trims the class."""
-    entry = given.get(rate or "")
+def _resilience(entry: float | PriorTable | None, options: BeliefOptions) -> Range | None:
+    """None if the rate has a prior of its own."""
     if isinstance(entry, PriorTable) and entry.resilience and not entry.prior:
-        given[str(rate)] = entry.model_copy(update={"resilience": None})
         return entry.resilience.range
     return None if is_whole(entry) or not options.resilience else options.resilience.range
+
+
+def _trimmed(name: str, low: float, high: float, entry: float | PriorTable | None) -> Prior:
+    if isinstance(entry, PriorTable):
+        low, high = max(low, entry.min or low), min(high, entry.max or high)
+    if low >= high:
+        raise StepError(f"The min and max of {name} leave nothing of its resilience class. Change one.")
+    return _even(low, high)
 
 
 def is_whole(entry: float | PriorTable | None) -> bool:

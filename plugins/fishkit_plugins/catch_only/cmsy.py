@@ -42,7 +42,8 @@ class _Search:
         for done in range(0, pairs, _PAIRS_AT_ONCE):
             count = min(_PAIRS_AT_ONCE, pairs - done)
             r, size = (
-                np.exp(rng.uniform(*np.log(ends), count)).repeat(len(starts)) for ends in (rates, sizes)
+                np.exp(rng.uniform(math.log(ends[0]), math.log(ends[1]), count)).repeat(len(starts))
+                for ends in (rates, sizes)
             )
             start = np.tile(starts, count) * rng.lognormal(0, jitter, count * _STARTS).repeat(_TRIES)
             batch = Batch.of(beliefs.model, {"r": r, "K": size, "B0_K": start}, catch, rng, noise)
