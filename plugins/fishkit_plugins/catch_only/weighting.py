@@ -19,7 +19,8 @@ _BATCH = 1 << 15
 def weighted(beliefs: Beliefs, wanted: int, kept: int, most: int, rng: np.random.Generator) -> Finding:
     """Tries up to `most` draws for an effective sample of `wanted`, and resamples `kept` of them."""
     corridor, quota = beliefs.corridor, 3 * wanted // (2 * BINS)
-    counts, parts, tried, effective = np.zeros(BINS, dtype=int), [], 0, 0.0
+    counts, tried, effective = np.zeros(BINS, dtype=int), 0, 0.0
+    parts: list[Survivors] = []
     while tried < most and effective < (wanted if tried < _PATIENCE else min(wanted, ENOUGH)):
         size = min(_BATCH, most - tried)
         batch = Batch.of(beliefs.model, beliefs.draw(size, rng), beliefs.series.catch, rng)

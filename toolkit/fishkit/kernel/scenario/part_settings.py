@@ -53,7 +53,8 @@ def plan_with(scenario: Scenario, cells: Iterable[Cell], registry: Registry) -> 
     # A table is set before the keys inside it.
     ordered = (by_path[path] for path in sorted(by_path, key=len))
     changed = scenario.overriding({cell.header: cell.value for cell in ordered if cell.value is not None})
-    return make_plan(_WithRow(**vars(changed) | {"overridden": scenario.overridden}, cells=by_path), registry)
+    placed = _WithRow(**vars(changed), cells=by_path)
+    return make_plan(replace(placed, overridden=scenario.overridden), registry)
 
 
 def header_mistakes(split: Split, scenario: Scenario, registry: Registry) -> Iterator[Mistake]:
@@ -70,7 +71,7 @@ def overlap(one: KeyPath, other: KeyPath) -> bool:
 
 def _known_keys(scenario: Scenario, registry: Registry) -> dict[str, list[str]]:
     """For each step, the keys that it could have with any of its plugins."""
-    found = {}
+    found: dict[str, list[str]] = {}
     for kind in registry.all(StepKind):
         named = scenario.document.get(kind.name)
         if isinstance(named, dict) and kind.name not in Header.model_fields:
