@@ -45,7 +45,7 @@ class Fleet:
     def logbook(self) -> pd.DataFrame:
         rows = self._months().loc[lambda frame: frame.index.repeat(len(SPECIES))].reset_index(drop=True)
         return rows.assign(
-            species=np.resize(SPECIES, len(rows)),
+            species=np.tile(np.array(SPECIES, dtype=object), len(rows) // len(SPECIES)),
             effort=self.effort.repeat(len(SPECIES)).astype(float),
             catch=self.catch.transpose(0, 2, 1).ravel(),
         )

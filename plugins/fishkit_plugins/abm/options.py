@@ -124,6 +124,16 @@ class SaulDieOptions(AbmOptions):
     def steps(self, years: float) -> int:
         return round(years * self.steps_per_year)
 
+    @property
+    def _agents(self) -> int:
+        return self.fleet_size + sum(species.carrying_capacity for species in self.species)
+
+    def table_cells(self) -> int:
+        # A vessel's month is two rows of the logbook and one of `vessels`.
+        return self.replicates * (
+            24 * self.years * 12 * self.fleet_size + 7 * len(self.snapshots) * self._agents
+        )
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.fleet:
@@ -147,7 +157,7 @@ class SaulDieOptions(AbmOptions):
 
     @model_validator(mode="after")
     def _within_reach(self) -> Self:
-        agents = self.fleet_size + sum(species.carrying_capacity for species in self.species)
+        agents = self._agents
         rows = self.replicates * (self.years * 12 * self.fleet_size * 2 + len(self.snapshots) * agents)
         if rows > MOST_ROWS:
             raise ValueError(

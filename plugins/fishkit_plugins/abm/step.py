@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from fishkit import (
@@ -41,14 +42,15 @@ class AbmStep(StepKind):
 
     def run(self, options: AbmOptions, context: Context) -> Result:
         replicates = context.map(_simulate, [options] * options.replicates, "Replicates")
-        tables = _stacked(replicates)
+        tables, warnings = _stacked(replicates), _warnings(replicates)
+        del replicates  # They are as large as the tables.
         logbook, abundance = tables["logbook"], tables["abundance"]
         rates = vessel_cpue(logbook, abundance)
         measures = stock_measures(logbook, abundance, rates)
         species = measures.drop(columns="replicate").groupby("species").mean().reset_index()
         vessel_charts = [_vessel_chart(name) for name in species["species"]]
         own_charts = list(context.registry.get(AbmRunner, options.runner).charts(options))
-        records = logbook.astype({"vessel": str, "species": str, "catch": float, "effort": float})
+        records = _as_records(logbook)
         return Result(
             values={
                 "years": options.years,
@@ -56,7 +58,7 @@ class AbmStep(StepKind):
                 "vessels": logbook["vessel"].nunique(),
             },
             tables={"species": species, "replicates": measures, "vessel_cpue": rates} | tables,
-            warnings=_warnings(replicates),
+            warnings=warnings,
             charts=[_ABUNDANCE, *vessel_charts, *own_charts],
             summary=_summary(options, species),
             brief=Brief(
@@ -77,11 +79,27 @@ def _stacked(replicates: Sequence[Replicate]) -> dict[str, pd.DataFrame]:
     parts: dict[str, dict[int, pd.DataFrame]] = {}
     for number, one in enumerate(replicates, 1):
         for name, table in {"logbook": one.logbook, "abundance": one.abundance, **one.tables}.items():
-            parts.setdefault(name, {})[number] = table.drop(columns="replicate", errors="ignore")
-    return {
-        name: pd.concat(tables, names=["replicate"]).reset_index(level=0).reset_index(drop=True)
-        for name, tables in parts.items()
-    }
+            parts.setdefault(name, {})[number] = (
+                table.drop(columns="replicate") if "replicate" in table else table
+            )
+    stacked = {}
+    for name, tables in parts.items():
+        stacked[name] = pd.concat(tables.values(), ignore_index=True)
+        stacked[name].insert(
+            0, "replicate", np.repeat(list(tables), [len(table) for table in tables.values()])
+        )
+    return stacked
+
+
+def _as_records(logbook: pd.DataFrame) -> pd.DataFrame:
+    """Shares the columns that need no change, which pandas 2 would copy."""
+    columns = dict(logbook.items())
+    for name in ("vessel", "species"):
+        if not pd.api.types.is_string_dtype(columns[name]):
+            columns[name] = columns[name].astype(str)
+    return pd.DataFrame(
+        columns | {name: columns[name].astype(float) for name in ("catch", "effort")}, copy=False
+    )
 
 
 def _warnings(replicates: Sequence[Replicate]) -> list[Caveat]:

@@ -23,6 +23,13 @@ class Options(BaseModel):
         """
         return "required"
 
+    def table_cells(self) -> int:
+        """About how many cells the step's tables will hold, if that may be millions and the keys tell.
+
+        The kernel adds these up, and refuses a run that cannot fit in memory before computing anything.
+        """
+        return 0
+
 
 @dataclass(frozen=True)
 class Ref:

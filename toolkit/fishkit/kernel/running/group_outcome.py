@@ -37,6 +37,10 @@ class GroupOutcome:
     def reason(self) -> str | None:
         return None if self.status == "ok" else " ".join(warning.message for warning in self.warnings)
 
+    def cells(self, key_columns: int = 0) -> int:
+        """In all its tables, each with so many columns added."""
+        return sum(len(next(iter(t.values()), ())) * (len(t) + key_columns) for t in self.tables.values())
+
     def to_data(self) -> dict[str, Any]:
         """For JSON that allows NaN. Only a row that is "ok" is worth storing."""
         return {
@@ -60,10 +64,10 @@ class GroupOutcome:
 
 
 def _columns(table: pd.DataFrame) -> Columns:
-    return {str(name): _array(column) for name, column in table.items()}
+    return {str(name): plain_column(column) for name, column in table.items()}
 
 
-def _array(column: pd.Series) -> NDArray[Any]:
+def plain_column(column: pd.Series) -> NDArray[Any]:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iubf":
         return column.to_numpy(copy=True)
     return np.array([scalar(cell) for cell in column.tolist()], dtype=object)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
-import io
 import json
 import logging
 import pickle
@@ -13,18 +12,21 @@ import sys
 from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
+from types import SimpleNamespace
 
 import fishkit
 from fishkit.contracts.registry import PluginFile, Registry
 from fishkit.contracts.run import Outcome
 from fishkit.kernel.plugins.points import extension_points
-from fishkit.kernel.running.group_outcome import GroupOutcome
+from fishkit.kernel.running.group_outcome import GroupOutcome, plain_column
 from fishkit.kernel.running.groups import Group
 from fishkit.kernel.scenario.step import Step
 
 FOLDER = ".resume"
 _NAME = re.compile(r"[0-9a-f]{64}")
-_LIBRARIES = ("numba", "numpy", "pandas", "scipy", "statsmodels")
+_LIBRARIES = ("numba", "numpy", "pandas", "scipy")
+# As JSON, a larger group would take many times the memory of its tables.
+_MOST_CELLS = 5_000_000
 _log = logging.getLogger("fishkit")
 
 
@@ -52,9 +54,7 @@ class Store:
         try:
             for outcome in group.given.values():
                 if outcome not in self._inputs:
-                    self._inputs[outcome] = _hash(
-                        (GroupOutcome.of(outcome).to_data(), outcome.result.products)
-                    )
+                    self._inputs[outcome] = _outcome_hash(outcome)
         except Exception:
             return None
         given = {step_id: self._inputs[outcome] for step_id, outcome in group.given.items()}
@@ -73,6 +73,8 @@ class Store:
     def save(self, key: str, rows: Mapping[str, GroupOutcome]) -> None:
         """A failure may not happen again, so a group with one is not kept."""
         if not self._writable or any(row.status != "ok" for row in rows.values()):
+            return
+        if sum(row.cells() for row in rows.values()) > _MOST_CELLS:
             return
         text = json.dumps({step_id: row.to_data() for step_id, row in rows.items()}).encode()
         try:
@@ -102,12 +104,23 @@ def _plan_hash(steps: Mapping[str, Step]) -> str:
     return _hash(repr([(step_id, step.options.model_dump()) for step_id, step in steps.items()]))
 
 
+def _outcome_hash(outcome: Outcome) -> str:
+    result = outcome.result
+    # A column at a time, since a table may fill half the memory.
+    tables = {
+        name: {column: _hash(plain_column(cells)) for column, cells in table.items()}
+        for name, table in result.tables.items()
+    }
+    return _hash((result.values, tables, result.warnings, result.brief, result.products))
+
+
 def _hash(value: object) -> str:
-    pickler = pickle.Pickler(buffer := io.BytesIO())
+    hashed = hashlib.sha256()
+    pickler = pickle.Pickler(SimpleNamespace(write=hashed.update))
     # Without its memo, a pickle depends only on values, and not on which of them are one object.
     pickler.fast = True
     pickler.dump(value)
-    return hashlib.sha256(buffer.getvalue()).hexdigest()
+    return hashed.hexdigest()
 
 
 def _code(registry: Registry) -> str:

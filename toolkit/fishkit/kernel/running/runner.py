@@ -12,6 +12,7 @@ from pathlib import Path
 import fishkit
 from fishkit.contracts.run import Outcome, Run
 from fishkit.contracts.step import StepKind
+from fishkit.kernel.running import memory
 from fishkit.kernel.running.group_outcome import GroupOutcome
 from fishkit.kernel.running.groups import Group, Key, Layout
 from fishkit.kernel.running.one_step import outcome_of, step_context
@@ -43,6 +44,7 @@ class Runner:
 
     def run(self, only_sources: bool = False) -> Run:
         layout = self._layout()
+        memory.check_declared(layout)
         once = [step for step in self.grid.first.running if not layout.columns(step.id)]
         outcomes = {step.id: layout.sources[0][step.id] for step in once if step.id in layout.sources[0]}
         remaining = [step for step in once if step.id not in outcomes and not only_sources]
@@ -70,7 +72,11 @@ class Runner:
     def _rows(self, groups: Sequence[Group]) -> list[dict[str, GroupOutcome]]:
         store = Store.open(self.out, self.host.registry) if self.out and groups else None
         keys = [store.key(group) if store else None for group in groups]
-        found = [(store and key and store.load(key)) or {} for key in keys]
+        forecast, found = memory.Forecast(groups, self.grid), []
+        for group, key in zip(groups, keys, strict=True):
+            found.append((store and key and store.load(key)) or {})
+            if found[-1]:
+                forecast.add(group, found[-1])
         waiting = [position for position, rows in enumerate(found) if not rows]
         if kept := len(groups) - len(waiting):
             _log.info("Resuming: %d of %d groups were finished already.", kept, len(groups))
@@ -78,6 +84,7 @@ class Runner:
             found[waiting[place]] = rows
             if store and (key := keys[waiting[place]]):
                 store.save(key, rows)
+            forecast.add(groups[waiting[place]], rows)
         if store:
             store.keep_only(keys)
         return found

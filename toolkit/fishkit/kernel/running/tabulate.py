@@ -86,7 +86,7 @@ class Tabulation:
             column = _joined([table.get(name) for table in tables.values()], lengths)
             if not (name in self.columns and column.astype(str).equals(stacked[name].astype(str))):
                 stacked[self._free(name)] = column
-        return pd.DataFrame(stacked)
+        return pd.DataFrame(stacked, copy=False)
 
     def _warnings(self) -> list[Caveat]:
         """One for each code, which names the first few groups and quotes the first, or each that failed."""
@@ -158,7 +158,7 @@ def _joined(arrays: Sequence[Any], lengths: Sequence[int]) -> pd.Series:
     if all(array is not None for array in arrays):
         kinds = {array.dtype.kind for array in arrays}
         if kinds <= {"i", "f"} or kinds == {"b"}:
-            return pd.Series(np.concatenate(arrays))
+            return pd.Series(np.concatenate(arrays), copy=False)
     cells: list[Any] = []
     for array, length in zip(arrays, lengths, strict=True):
         cells += [None] * length if array is None else array.tolist()
