@@ -67,3 +67,10 @@ def test_help_imports_no_heavy_library():
 
 def test_version():
     assert cli("--version").out.strip() == f"fishkit {fishkit.__version__}"
+
+
+@pytest.mark.parametrize("command", ["run", "compare", "report", "init"])
+def test_a_commands_help_is_plain_text(command):
+    """Old versions of typer break with a new click, or show their markup."""
+    shown = cli(command, "--help")
+    assert shown.status == 0 and "[required]" in shown.out and "\\[" not in shown.out

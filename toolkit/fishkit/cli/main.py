@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 import fishkit
-from fishkit.cli import terminal
+from fishkit.cli import encoding, terminal
 from fishkit.cli.questions import run_asking
 from fishkit.contracts.command import Command, Output
 from fishkit.contracts.errors import InputError, StepError, describe
@@ -214,9 +214,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # The process is ours. Collecting garbage while libraries load, and at exit, slows a short run.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    encoding.spell_out_what_streams_lack()
     with terminal.notices():
         try:
             with terminal.plugin_prints_to_stderr():
