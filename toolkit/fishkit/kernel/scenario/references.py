@@ -31,10 +31,12 @@ def resolve(
         if len(set(ids)) < len(ids):
             problems.append("A step is listed twice. List each once.")
         if not ids and (need := step.options.need(key)) != "unused":
+            # A step that this one already uses in another role is not meant again.
+            others = [target for target in fitting if target not in (*step.needs, *filled.values())]
             if ref.many:
-                # A step that this one already uses in another role is not meant again.
-                others = [target for target in fitting if target not in (*step.needs, *filled.values())]
                 fitting = others or (fitting if ref.template else [])
+            elif others and set(fitting) - set(others) <= set(step.needs):
+                fitting = others
             if len(fitting) > 1 and not ref.many:
                 problems.append(
                     f'This is ambiguous: {", ".join(fitting)} all fit. Add {key} = "{fitting[0]}".'
