@@ -7,11 +7,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fishkit import Mistake, Options, Records, Ref
+from fishkit import CatchSeries, Mistake, Need, Options, Records, Ref
 
 _METHODS_OF = {
     "factors": ("glm", "vessel-groups"),
     "bands": ("glm", "vessel-groups"),
+    "area": ("glm",),
+    "area_sizes": ("glm",),
     "groups": ("vessel-groups",),
     "standard_gear": ("fishing-power",),
     "yearly_power": ("fishing-power",),
@@ -20,7 +22,7 @@ _METHODS_OF = {
 
 class CpueOptions(Options):
     data: Annotated[str | None, Ref(Records)] = Field(
-        None, description="The `data` or `abm` step that holds the logbook."
+        None, description="The `data` or `abm` step that holds the logbook or the survey's tows."
     )
     method: Literal["nominal", "glm", "vessel-groups", "fishing-power"] = Field(
         "glm", description="How effort is standardised."
@@ -38,6 +40,17 @@ class CpueOptions(Options):
         [],
         max_length=20,
         description="Measurements, such as depth, to cut into bands and use as further factors.",
+    )
+    area: str | None = Field(
+        None,
+        description="The column of areas or strata. Each gets its own trend, and the index is their weighted mean.",
+    )
+    area_sizes: dict[str, Annotated[float, Field(ge=0)]] | str | None = Field(
+        None,
+        description='The weight of each area: { north = 1200, south = 300 }, a column of sizes, or "equal".',
+    )
+    total_catch: Annotated[str | None, Ref(CatchSeries)] = Field(
+        None, description="The step that holds the fishery's whole catch, if these records are only a sample."
     )
     groups: int | None = Field(
         None,
@@ -57,6 +70,9 @@ class CpueOptions(Options):
         None,
         description="Whether a trip's species share one effort. By default, as the rows show.",
     )
+
+    def need(self, key: str) -> Need:
+        return "unused" if key == "total_catch" else "required"
 
     def misplaced(self) -> Iterator[Mistake]:
         """Keys that the chosen method would ignore."""

@@ -20,19 +20,21 @@ from fishkit import (
     StepError,
     StepKind,
     TrueAbundance,
-    years_text,
 )
-from fishkit_plugins.cpue.columns import Columns, resolve
-from fishkit_plugins.cpue.index import index_table
-from fishkit_plugins.cpue.methods import METHODS
+from fishkit_plugins.cpue.findings.result import described, scored
+from fishkit_plugins.cpue.findings.score import MEASURES, score
+from fishkit_plugins.cpue.logbook.columns import Columns, resolve
+from fishkit_plugins.cpue.logbook.replicates import Replicates
+from fishkit_plugins.cpue.logbook.sizes import area_weights
+from fishkit_plugins.cpue.logbook.species import refuse_false_trip_names
+from fishkit_plugins.cpue.logbook.trips import Trips, trips_of
+from fishkit_plugins.cpue.models.index import Standardised, index_table
+from fishkit_plugins.cpue.models.methods import METHODS
 from fishkit_plugins.cpue.options import CpueOptions
-from fishkit_plugins.cpue.result import described, scored
-from fishkit_plugins.cpue.score import MEASURES, score
-from fishkit_plugins.cpue.trips import trips_of
 
 
 class CpueStep(StepKind):
-    """Turns a logbook into a yearly index of abundance, which a fit can take as its data."""
+    """Turns a logbook or a survey's tows into a yearly index of abundance, which a fit can take as its data."""
 
     name = "cpue"
     options = CpueOptions
@@ -42,20 +44,26 @@ class CpueStep(StepKind):
         return options.misplaced()
 
     def check(self, options: CpueOptions, context: Context) -> None:
-        records = context.take(options.data, Records)
-        resolve(options, records)
-        _replicates(options, records)
+        _prepared(options, context)
 
     def run(self, options: CpueOptions, context: Context) -> Result:
-        records = context.take(options.data, Records)
-        columns = resolve(options, records)
-        chosen, logbooks = _replicates(options, records)
-        result = _indexed(logbooks[chosen], columns, options, records)
-        if len(logbooks) > 1:
-            note = f"The series is replicate {chosen} of {len(logbooks)}."
+        records, columns, replicates = _prepared(options, context)
+        chosen, numbers = replicates.chosen, replicates.numbers
+        total = context.take(options.total_catch, CatchSeries) if options.total_catch else None
+        trips, standardised = _standardised(replicates.logbook(chosen), columns, options)
+        result = described(trips, standardised, columns, options, records.units, total)
+        if len(numbers) > 1:
+            note = f"The series is replicate {chosen} of {len(numbers)}."
             result = replace(
                 result, values={**result.values, "replicate": chosen}, summary=[*result.summary, note]
             )
+        if total is None and context.wanted(CatchSeries) and (columns.tows or "catch" not in records.frame):
+            what = "are a survey's tows" if "catch" in records.frame else "have catch rates alone"
+            message = (
+                f"These records {what}, and an assessment needs the fishery's whole catch. Read that in another "
+                'data step, and name it here: total_catch = "data.NAME".'
+            )
+            result = replace(result, warnings=[Caveat("sample-catch", message), *result.warnings])
         if options.replicate not in (None, chosen):
             message = (
                 f"There is no replicate {options.replicate}, so the only one was used. Remove `replicate`."
@@ -67,50 +75,38 @@ class CpueStep(StepKind):
 
         abundance = _abundance(truth.frame, columns.species)
         scores = []
-        for done, (number, logbook) in enumerate(logbooks.items()):
-            context.progress("Scoring replicates", done, len(logbooks))
+        for done, number in enumerate(numbers):
+            context.progress("Scoring replicates", done, len(numbers))
             # A replicate that gives no index is counted, and leaves the others' scores standing.
-            with contextlib.suppress(StepError):
-                index = (result if number == chosen else _indexed(logbook, columns, options, records)).tables[
-                    "index"
-                ]
+            with contextlib.suppress(StepError, InputError):
+                index = (
+                    result.tables["index"]
+                    if number == chosen
+                    else index_table(*_standardised(replicates.logbook(number), columns, options))
+                )
                 true = abundance[abundance["replicate"] == number].set_index("year")["mean"]
                 scores.append({"replicate": number, **score(index["index"], index["year"].map(true))})
-        context.progress("Scoring replicates", len(logbooks), len(logbooks))
-        table = (
-            pd.DataFrame(scores, columns=["replicate", *MEASURES])
-            .set_index("replicate")
-            .reindex(list(logbooks))
-        )
+        context.progress("Scoring replicates", len(numbers), len(numbers))
+        table = pd.DataFrame(scores, columns=["replicate", *MEASURES]).set_index("replicate").reindex(numbers)
         return scored(result, abundance[abundance["replicate"] == chosen], table.reset_index())
 
 
-def _indexed(logbook: pd.DataFrame, columns: Columns, options: CpueOptions, records: Records) -> Result:
+def _prepared(options: CpueOptions, context: Context) -> tuple[Records, Columns, Replicates]:
+    """Refuses keys and columns that do not suit one another."""
+    records = context.take(options.data, Records)
+    columns, replicates = resolve(options, records), Replicates(records, options.replicate)
+    if columns.area:
+        area_weights(records.frame, columns.area, options.area_sizes)
+    if options.shared_effort is not False:
+        refuse_false_trip_names(replicates.logbook(replicates.chosen), columns)
+    return records, columns, replicates
+
+
+def _standardised(
+    logbook: pd.DataFrame, columns: Columns, options: CpueOptions
+) -> tuple[Trips, Standardised]:
     trips = trips_of(logbook, columns, options)
-    standardised = METHODS[options.method](trips, columns, options)
-    return described(
-        index_table(trips, standardised), trips, standardised, columns.species, options, records.units
-    )
-
-
-def _replicates(options: CpueOptions, records: Records) -> tuple[int, dict[int, pd.DataFrame]]:
-    """The chosen replicate's number, and each one's logbook. A real logbook is replicate 1."""
-    frame = records.frame
-    name = next((name for name in frame.columns if name.casefold() == "replicate"), None)
-    numbers = pd.to_numeric(frame[name], errors="coerce") if name else pd.Series(1, frame.index)
-    if (wrong := numbers % 1 != 0).any():
-        problem = "A replicate must be a whole number. Correct it, or rename the column if this is not a simulation."
-        raise InputError(records.mistake(problem, int(frame.index[wrong][0]), name))
-    logbooks = {int(number): frame[numbers == number] for number in sorted(numbers.unique())}
-    if not logbooks:
-        raise StepError("The logbook is empty, so there is no index.")
-    # A trial passes one replicate at a time, whichever the key names.
-    if options.replicate is None or len(logbooks) == 1:
-        return min(logbooks), logbooks
-    if options.replicate not in logbooks:
-        problem = f"There is no replicate {options.replicate}. Choose from {years_text(logbooks)}."
-        raise InputError(Mistake(problem, key="replicate"))
-    return options.replicate, logbooks
+    return trips, METHODS[options.method](trips, columns, options)
 
 
 def _abundance(frame: pd.DataFrame, species: str | None) -> pd.DataFrame:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, number_text
-from fishkit_plugins.cpue.index import logarithm, trend
+from fishkit_plugins.cpue.models.index import logarithm, trend
 
 MEASURES = ["correlation", "error", "hyperstability", "hyperstability_se"]
 # With less contrast than this between the best and worst years, the exponent is noise.
@@ -48,6 +50,21 @@ def sentence(means: dict[str, float], replicates: int) -> str:
         f"Against the true abundance{f', over {replicates} replicates' * (replicates > 1)}, its correlation is "
         f"{number_text(means['correlation'], 2)} and its error {means['error']:.0%}. {exponent}"
     )
+
+
+def hidden_decline(table: pd.DataFrame, nominal: bool, verdicts: list[Caveat]) -> Iterator[str]:
+    """For a hyperstable index, how far it and the stock had fallen in the year when they differed most."""
+    known = table.set_index("year")[["index", "true_abundance"]].dropna()
+    if [verdict.code for verdict in verdicts] != ["hyperstable"] or known.empty or not known.iloc[0].all():
+        return
+    left = known / known.iloc[0]
+    worst = int((left["index"] - left["true_abundance"]).argmax())
+    year, (shown, true) = left.index[worst], left.iloc[worst]
+    if true < min(shown, 1):
+        yield (
+            f"{'Nominal CPUE' if nominal else 'The index'} hid the depletion: in year {year} it stood at "
+            f"{shown:.0%} of its first value, when the stock was down to {true:.0%}."
+        )
 
 
 def verdict(means: dict[str, float]) -> list[Caveat]:

@@ -115,7 +115,7 @@ def test_other_factors_and_banded_measurements_are_allowed_for(cpue, logbook):
     )
     unbanded = cpue(trips.drop(columns=["abundance", "power"]))
     assert shape(unbanded)[-1] > 1.3 * TRUTH[-1]
-    assert "(not for Depth: see `factors`)" in unbanded.summary[0]
+    assert "(not for Depth: see `factors` and `bands`)" in unbanded.summary[-1]
 
 
 def test_vessel_groups_are_found_and_each_has_its_own_seasons(cpue, logbook):

@@ -12,46 +12,65 @@ from fishkit import (
     CatchSeries,
     Caveat,
     Chart,
-    Index,
     Layer,
     Result,
     TrueAbundance,
-    number_text,
     years_text,
 )
-from fishkit_plugins.cpue import score
-from fishkit_plugins.cpue.index import Standardised
+from fishkit_plugins.cpue.findings import score
+from fishkit_plugins.cpue.findings.change import contrast, headline
+from fishkit_plugins.cpue.findings.series import series_of, share_sampled, total_warnings
+from fishkit_plugins.cpue.logbook.columns import Columns
+from fishkit_plugins.cpue.logbook.trips import Trips
+from fishkit_plugins.cpue.models.index import Standardised, index_table
 from fishkit_plugins.cpue.options import CpueOptions
-from fishkit_plugins.cpue.trips import Trips
+
+_LABELS = {
+    "areas": "Areas",
+    "areas.weight": "Share of the whole area",
+    "areas.filled": "Filled in from other areas",
+    "sampled_catch": "Catch in the records",
+}
 
 
 def described(
-    table: pd.DataFrame,
     trips: Trips,
     standardised: Standardised,
-    species: str | None,
+    columns: Columns,
     options: CpueOptions,
     units: Mapping[str, str],
+    total: CatchSeries | None,
 ) -> Result:
-    known = table.dropna(subset="index")
-    first, last = known.iloc[0], known.iloc[-1]
-    summary = (
-        f"The index{f' of {species}' if species else ''} {standardised.summary}. It went from "
-        f"{number_text(first['index'])} in year {first['year']:.0f} to {number_text(last['index'])} "
-        f"in year {last['year']:.0f}."
-    )
+    species = columns.species
+    table = index_table(trips, standardised, None if total is None else pd.Series(total.catch, total.years))
+    series = series_of(table, trips, units, total)
+    point = headline(table, species)
+    summary = [point, *contrast(table, options.method), f"It {standardised.summary}."]
+    if total is not None:
+        summary.append(share_sampled(table, units, total, str(options.total_catch)))
     values = {"method": options.method, "species": species, "records": len(trips.rows)}
-    charts = [_chart(options), *standardised.charts]
+    charts = [_chart(options, units.get(columns.rate or "")), *standardised.charts]
+    shown = [name for name in ("year", "catch", "effort", "index", "se") if table[name].notna().any()]
     return Result(
         values={**values, "zero_share": (trips.rows["catch"] == 0).mean(), **standardised.values},
         tables={"index": table, **standardised.tables},
-        warnings=[*trips.warnings, *standardised.warnings, *_gaps(table), *_pooled(trips, species)],
+        warnings=[
+            *trips.warnings,
+            *standardised.warnings,
+            *_gaps(table),
+            *_pooled(trips, species),
+            *([] if total is None else total_warnings(table, units, total, str(options.total_catch))),
+        ],
         charts=charts,
-        summary=[summary],
+        summary=summary,
         brief=Brief(
-            tables={"index": ["year", "catch", "effort", "index", "se"]}, charts=[c.name for c in charts]
+            tables={"index": shown},
+            charts=[chart.name for chart in charts],
+            headline=summary[:-1] if total is None and len(summary) > 2 else [point],
+            labels=_LABELS,
+            units={**series.units, "weight": "share", "sampled_catch": units.get("catch", "")},
         ),
-        products=[_series(table, units)],
+        products=[series],
     )
 
 
@@ -65,28 +84,23 @@ def scored(result: Result, abundance: pd.DataFrame, scores: pd.DataFrame) -> Res
     )
     means, count = score.overall(scores), int(scores["error"].count())
     chart, *others = result.charts
+    warnings = score.verdict(means)
+    hidden = [*score.hidden_decline(table, result.values["method"] == "nominal", warnings)]
+    brief = result.brief or Brief()
     line = Layer("line", "index", "year", "scaled_abundance", label="True abundance, scaled")
     return replace(
         result,
         values={**result.values, **means, "replicates_scored": count},
         tables={**result.tables, "index": table, "scores": scores},
-        warnings=[*result.warnings, *score.verdict(means)],
+        warnings=[*result.warnings, *warnings],
         charts=[replace(chart, layers=[*chart.layers, line]), *others],
-        summary=[*result.summary, score.sentence(means, count)] if count else result.summary,
-        brief=Brief(charts=[chart.name for chart in result.charts]) if count else result.brief,
+        summary=[*hidden, *result.summary, score.sentence(means, count)] if count else result.summary,
+        brief=replace(brief, tables={}, headline=hidden or brief.headline) if count else brief,
         products=[*result.products, TrueAbundance(abundance)],
     )
 
 
-def _series(table: pd.DataFrame, units: Mapping[str, str]) -> CatchSeries:
-    years, catch, effort, index, se = (
-        table[name].to_numpy() for name in ("year", "catch", "effort", "index", "se")
-    )
-    kept = {name: unit for name, unit in units.items() if name in ("catch", "effort")}
-    return CatchSeries(years, catch, effort, [Index("cpue", index, se)], kept)
-
-
-def _chart(options: CpueOptions) -> Chart:
+def _chart(options: CpueOptions, unit: str | None) -> Chart:
     layers = [
         Layer("band", "index", "year", "lower", upper="upper", label="95% interval"),
         Layer("line", "index", "year", "index", label="Index"),
@@ -98,7 +112,7 @@ def _chart(options: CpueOptions) -> Chart:
         "index",
         f"Index of abundance ({options.method})",
         "Year",
-        "Catch per unit effort",
+        f"Catch rate ({unit})" if unit else "Catch per unit effort",
         layers,
         from_zero=True,
     )
@@ -106,7 +120,10 @@ def _chart(options: CpueOptions) -> Chart:
 
 def _gaps(table: pd.DataFrame) -> list[Caveat]:
     warnings = []
-    if (lacking := ~(table["index"] > 0)).any():
+    fished = table["year"][table["records"] > 0]
+    # A total catch may begin long before the records do.
+    within = table["year"].between(fished.min(), fished.max()) | ("sampled_catch" not in table)
+    if (lacking := within & ~(table["index"] > 0)).any():
         message = f"The index is missing or zero in {years_text(table['year'][lacking])}, for want of usable catches."
         warnings.append(
             Caveat("index-gaps", f"{message} A fit learns nothing of abundance from those years.")

@@ -10,11 +10,14 @@ import pandas as pd
 from scipy.cluster import hierarchy
 
 from fishkit import Caveat, Chart, Layer, StepError, number_text
-from fishkit_plugins.cpue import glm
-from fishkit_plugins.cpue.index import logarithm, trend, yearly_rate
+from fishkit_plugins.cpue.logbook.levels import numbered
+from fishkit_plugins.cpue.models import glm
+from fishkit_plugins.cpue.models.index import DRIFT, drift, logarithm, yearly_rate
 
 MOST_GROUPS = 6
-MOST_VESSELS = 20_000
+# Clustering holds two copies of the distances between all vessels.
+MOST_VESSELS = 12_000
+MOST_SHARES = 20_000_000
 # The root mean square distance, in square roots of shares, from a vessel to the centre of a group that is alike.
 ALIKE = 0.1
 CHART = Chart(
@@ -27,9 +30,13 @@ CHART = Chart(
 )
 
 
-def cluster(logbook: pd.DataFrame, count: int | None) -> pd.DataFrame:
+def cluster(logbook: pd.DataFrame, amount: str, count: int | None) -> pd.DataFrame:
     """Each vessel that caught anything, with its group and each species' share of its catch."""
-    catch = logbook.pivot_table("catch", "vessel", "species", "sum", fill_value=0.0)
+    if logbook["vessel"].nunique() * logbook["species"].nunique() > MOST_SHARES:
+        raise StepError(
+            'There are too many vessels and species to group. Pool species, or use method = "glm".'
+        )
+    catch = logbook.pivot_table(amount, "vessel", "species", "sum", fill_value=0.0, observed=True)
     shares = catch.div(catch.sum(axis=1), axis=0).dropna()
     if not (count or 1) <= len(shares) <= MOST_VESSELS:
         raise StepError(
@@ -49,13 +56,10 @@ def cluster(logbook: pd.DataFrame, count: int | None) -> pd.DataFrame:
     return table
 
 
-def fit_together(rows: pd.DataFrame, group: pd.Series, factors: list[str]) -> glm.Effects:
+def fit_together(rows: pd.DataFrame, group: pd.Series, factors: list[str]) -> tuple[glm.Effects, pd.Series]:
     """The groups share the years' effects, and each has its own for every other factor."""
-    nested = {
-        f"{name} within a group": rows.groupby([group, name], dropna=False).ngroup() for name in factors
-    }
-    terms = nested or {"vessel group": group}
-    return glm.fit(rows[["year", "catch", "effort"]].assign(**terms), list(terms))
+    nested = {f"{name} within a group": numbered([group, rows[name]]) for name in factors}
+    return glm.fit_years(rows, nested or {"vessel group": group})
 
 
 def fit_apart(rows: pd.DataFrame, group: pd.Series, factors: list[str]) -> pd.DataFrame:
@@ -64,11 +68,10 @@ def fit_apart(rows: pd.DataFrame, group: pd.Series, factors: list[str]) -> pd.Da
     for number, own in rows.groupby(group):
         if own["catch"].sum() > 0:
             with contextlib.suppress(StepError):
-                effects = glm.fit(own, factors)
+                effects, se = glm.fit_years(own, {name: own[name] for name in factors})
                 rate = yearly_rate(own, effects.power)
                 found += [
-                    (number, year, rate[year] / rate.mean(), effects.se.get(year, np.nan))
-                    for year in rate.index
+                    (number, year, rate[year] / rate.mean(), se.get(year, np.nan)) for year in rate.index
                 ]
     return pd.DataFrame(found, columns=["group", "year", "relative", "se"])
 
@@ -76,14 +79,9 @@ def fit_apart(rows: pd.DataFrame, group: pd.Series, factors: list[str]) -> pd.Da
 def disagreement(apart: pd.DataFrame) -> list[Caveat]:
     """A warning if the ratio of two groups' indices drifts by over a quarter, and by over three standard errors."""
     logs = apart.assign(log=logarithm(apart["relative"])).pivot(index="year", columns="group", values="log")
-    drifts = []
-    for one, other in combinations(logs.columns, 2):
-        gap = (logs[one] - logs[other]).dropna()
-        slope, se = trend(gap.index.to_series(), gap)
-        if len(gap) > 5 and abs(slope) > 3 * se:
-            drifts.append((np.exp(abs(slope) * np.ptp(gap.index)), one, other))
+    drifts = [(drift(logs[one] - logs[other]), one, other) for one, other in combinations(logs.columns, 2)]
     factor, one, other = max(drifts, default=(1, "", ""))
-    if factor <= 1.25:
+    if factor <= DRIFT:
         return []
     message = (
         f"The indices of groups {one} and {other} drift apart by a factor of {number_text(factor, 2)}, so the "

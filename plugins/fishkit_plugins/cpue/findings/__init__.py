@@ -1,0 +1,1 @@
+"""What the step reports, and the series that it hands on."""

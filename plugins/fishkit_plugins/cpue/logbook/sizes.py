@@ -1,0 +1,45 @@
+"""The size of each area, from the step's keys or from a column."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from fishkit import InputError, Mistake
+from fishkit_plugins.cpue.logbook.columns import find_column, match
+from fishkit_plugins.cpue.logbook.levels import BLANK, levels
+from fishkit_plugins.cpue.wording import listed
+
+_KEY = "area_sizes"
+
+
+def area_weights(frame: pd.DataFrame, area: str, given: dict[str, float] | str | None) -> pd.Series:
+    """By the name of each area, its share of the whole. Records with no area get none."""
+    areas = levels(frame[area])
+    names = [name for name in areas.categories if name != BLANK]
+    if isinstance(given, dict):
+        sizes = pd.Series({match(name, names, area, _KEY): size for name, size in given.items()}, dtype=float)
+        if len(sizes) < len(given):
+            raise InputError(Mistake("An area is listed twice, in two spellings. List it once.", key=_KEY))
+    elif given in (None, "equal"):
+        sizes = pd.Series(1.0, names)
+    else:
+        sizes = _from_column(frame[find_column(str(given), frame, _KEY)], areas)
+    sizes = sizes.reindex(names)
+    if len(lacking := sizes.index[sizes.isna()]):
+        problem = f"There is no size for {area} {listed(map(repr, lacking))}. Give one, or 0 to leave it out."
+        raise InputError(Mistake(problem, key=_KEY))
+    if not sizes.sum() > 0:
+        raise InputError(Mistake(f"No {area} has a size above 0. Give at least one.", key=_KEY))
+    return sizes / sizes.sum()
+
+
+def _from_column(column: pd.Series, areas: pd.Categorical) -> pd.Series:
+    if column.dtype.kind not in "iuf" or (column < 0).any():
+        problem = f"'{column.name}' should hold sizes, which are numbers of 0 or more. Correct it."
+        raise InputError(Mistake(problem, key=_KEY))
+    ranges = column.groupby(np.asarray(areas)).agg(["min", "max"]).drop(BLANK, errors="ignore")
+    if len(varying := ranges.index[ranges["max"] > ranges["min"]]):
+        problem = f"'{column.name}' varies within {listed(map(repr, varying))}. Give each area one size."
+        raise InputError(Mistake(problem, key=_KEY))
+    return ranges["max"]
