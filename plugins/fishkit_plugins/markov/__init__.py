@@ -14,6 +14,6 @@ def fishkit_steps() -> list[fishkit.StepKind]:
 
 @fishkit.hook
 def fishkit_markov_analysers() -> list[fishkit.MarkovAnalyser]:
-    from fishkit_plugins.markov.analysers import Dominance, Seasonal
+    from fishkit_plugins.markov.analysers import Dominance, Seasonal, SecondOrder
 
-    return [Dominance(), Seasonal()]
+    return [Dominance(), Seasonal(), SecondOrder()]

@@ -1,15 +1,20 @@
-"""The built-in analysers. They differ only in how many matrices a year has."""
+"""The built-in analysers. They differ in what the next state depends on: the last, the season too, or the last two."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from fishkit import Context, InputError, MarkovAnalyser, Mistake, Result, StateHistory
-from fishkit_plugins.markov.chains.estimates import by_era
+from fishkit_plugins.markov.chains.estimates import by_era, by_season
+from fishkit_plugins.markov.chains.pairs import Pairs
 from fishkit_plugins.markov.options import ChainOptions
+from fishkit_plugins.markov.sources.history import MAX_STATES
 
 MAX_NODES = 360
 MAX_ROWS = 500_000
+MAX_TALLIED = 10**7
 MAX_STEPS = 10_000
 MAX_DRAWN_CELLS = 2 * 10**8
 
@@ -49,17 +54,44 @@ class Seasonal(Dominance):
         return history.per_year
 
 
+class SecondOrder(Dominance):
+    """The next state depends on the last two, for a fishery in which the test of order finds that it does."""
+
+    name = "second-order"
+
+    def check(self, history: StateHistory, options: ChainOptions) -> None:
+        if not len(history.runs(3)):
+            problem = (
+                "A second-order chain needs the states of three periods in a row. Give data or a sequence."
+            )
+            raise InputError(Mistake(problem, key="analyser"))
+        if (pairs := np.count_nonzero(by_season(history, 1))) > MAX_STATES:
+            problem = f"{pairs:,} pairs of states occur, and the limit is {MAX_STATES}. Pool rare species."
+            raise InputError(Mistake(problem, key="analyser"))
+        super().check(Pairs(history).history, options)
+
+    def analyse(self, history: StateHistory, options: ChainOptions, context: Context) -> Result:
+        from fishkit_plugins.markov.findings.second_order import analyse
+
+        return analyse(history, options, context)
+
+
 def _too_large(history: StateHistory, seasons: int, options: ChainOptions) -> Iterator[Mistake]:
     size = len(history.states)
     cells = seasons * size**2
     if seasons * size > MAX_NODES:
         problem = f"{size} states are too many for {seasons} seasons. Pool them into {MAX_NODES // seasons} or fewer."
         yield Mistake(problem, key="analyser")
-    elif len(options.horizons(history)) > (most := min(MAX_ROWS // cells, MAX_STEPS)):
+    elif len(options.horizons(history)) > (
+        most := min(MAX_ROWS // max(cells, size * len(history.sequences)), MAX_STEPS)
+    ):
         problem = (
             f"At most {most:,} steps can be shown for this chain. List those you need, as in [1, 4, 1000]."
         )
         yield Mistake(problem, key="steps")
+    if len(history.sequences) * cells > MAX_TALLIED:
+        problem = f"{size} states are too many for {len(history.sequences):,} sequences. Pool rare species."
+        yield Mistake(problem, key="pool")
     if options.draws * cells > MAX_DRAWN_CELLS:
         yield Mistake(
             f"With {size} states, ask for {MAX_DRAWN_CELLS // cells:,} draws or fewer.", key="draws"
@@ -72,7 +104,7 @@ def _empty_eras(history: StateHistory, starts: list[int]) -> Iterator[Mistake]:
     if history.matrix is not None:
         yield Mistake("A matrix has no dates. Give data or a sequence, or remove this key.", key="eras")
     elif not by_era(history, 1, starts).any(axis=(1, 2, 3)).all():
-        span = " to ".join(map(history.label, history.periods[[0, -1]]))
+        span = " to ".join(map(history.label, (history.periods.min(), history.periods.max())))
         problem = (
             f"One era has no transitions. The data run from {span}: list only where each later era begins."
         )

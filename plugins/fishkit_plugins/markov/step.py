@@ -56,6 +56,6 @@ class MarkovStep(StepKind):
             tables={**found.tables, **{k: v for k, v in shown.tables.items() if k not in found.tables}},
             warnings=[*source.warnings, *shown.warnings, *found.warnings],
             charts=[*charts, *found.charts],
-            summary=[*shown.summary, *source.notes, *found.summary],
+            summary=[*found.summary, *shown.summary, *source.notes],
             brief=brief,
         )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from fishkit import StateHistory
@@ -22,8 +23,16 @@ def listed(names: Sequence[str], total: int | None = None) -> str:
     return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
 
 
-def periods_text(history: StateHistory, periods: Any) -> str:
-    return listed([history.label(period) for period in periods[:_SHOWN]], len(periods))
+def periods_text(history: StateHistory, by_sequence: Mapping[str, Any]) -> str:
+    """From the periods of each sequence, whose name is "" if it is the only one."""
+    named = (
+        placed(history.label(period), name) for name, periods in by_sequence.items() for period in periods
+    )
+    return listed(list(islice(named, _SHOWN)), sum(map(len, by_sequence.values())))
+
+
+def placed(text: str, sequence: str) -> str:
+    return f"{text} ({sequence})" if sequence else text
 
 
 def counted(number: int, noun: str) -> str:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fishkit.contracts.result import Result
 
 Integers = NDArray[np.int64]
+States = list[str | int | None]
 Steps = Annotated[int, Field(ge=1, le=10**9)]
 
 
@@ -29,8 +30,10 @@ class MarkovOptions(Options):
     data: Annotated[str | None, Ref(Records)] = Field(
         None, description="The step that holds landings by period and species, or a column of states."
     )
-    sequence: list[str | int | None] | None = Field(
-        None, repr=False, description='In place of data: the state of each period, with "" for a missing one.'
+    sequence: States | list[States] | dict[str, States] | None = Field(
+        None,
+        repr=False,
+        description='In place of data: the state of each period, with "" for a missing one. Several are pooled.',
     )
     matrix: list[list[float]] | None = Field(
         None, description="In place of data: probabilities or counts, a row for each state that is left."
@@ -43,6 +46,10 @@ class MarkovOptions(Options):
         description="How many periods to look ahead: n for 1 to n, or a list. By default 4, or 12 months.",
     )
     column: str | None = Field(None, description="The column of states, if it is not called `state`.")
+    pool: str | None = Field(
+        None,
+        description="A column, such as the port, whose values each have a sequence. One chain serves them all.",
+    )
     groups: dict[str, Annotated[list[str], Field(min_length=1)]] = Field(
         {}, description="By the name of a group, the species whose landings are pooled in it."
     )
@@ -76,6 +83,9 @@ class StateHistory:
     year × `per_year` + season, with seasons from 0, so a missing one leaves a jump. `unit` is "year",
     "quarter", "month", or "period" if there are no dates. Where the user gave a `matrix`, it holds integer
     counts or float probabilities, and there are no periods.
+
+    Where several `sequences` are pooled, as of ports, they follow one another: `sequence_codes` gives each
+    period's place among them, and periods ascend within each. `runs` and `counts` never join two.
     """
 
     states: tuple[str, ...]
@@ -83,6 +93,12 @@ class StateHistory:
     periods: Integers = field(default_factory=_nothing)
     unit: str = "period"
     matrix: NDArray[Any] | None = None
+    sequences: tuple[str, ...] = ()
+    sequence_codes: Integers = field(default_factory=_nothing)
+
+    def __post_init__(self) -> None:
+        if not self.sequences:
+            object.__setattr__(self, "sequence_codes", np.zeros(len(self.codes), np.int64))
 
     @property
     def per_year(self) -> int:
@@ -91,7 +107,8 @@ class StateHistory:
     def runs(self, length: int = 2) -> Integers:
         """The positions at which `length` periods follow one another with none missing."""
         last = self.periods[length - 1 :]
-        return np.flatnonzero(last - self.periods[: len(last)] == length - 1)
+        together = self.sequence_codes[length - 1 :] == self.sequence_codes[: len(last)]
+        return np.flatnonzero(together & (last - self.periods[: len(last)] == length - 1))
 
     @cached_property
     def counts(self) -> Integers | None:

@@ -13,7 +13,7 @@ from statistics import NormalDist
 import numpy as np
 
 from fishkit import Context, StateHistory
-from fishkit_plugins.markov.arrays import Floats, Integers
+from fishkit_plugins.markov.arrays import Floats, Integers, Mask
 from fishkit_plugins.markov.chains.elimination import stationary
 
 _CELLS_AT_ONCE = 500_000
@@ -33,6 +33,23 @@ def by_era(history: StateHistory, seasons: int, starts: Sequence[int]) -> Intege
     era = np.searchsorted(np.array(starts, np.int64) * history.per_year, leaving + 1, side="right")
     places = (era, leaving % seasons, history.codes[at], history.codes[at + 1])
     return _tally(places, (len(starts) + 1, seasons, size, size))
+
+
+def by_sequence(history: StateHistory, seasons: int) -> Integers:
+    """(sequences, seasons, from, to)."""
+    at, size = history.runs(), len(history.states)
+    places = (
+        history.sequence_codes[at],
+        history.periods[at] % seasons,
+        history.codes[at],
+        history.codes[at + 1],
+    )
+    return _tally(places, (len(history.sequences), seasons, size, size))
+
+
+def last_positions(history: StateHistory) -> Integers:
+    """Where each sequence ends."""
+    return np.flatnonzero(np.diff(history.sequence_codes, append=-1))
 
 
 def triples(history: StateHistory, seasons: int) -> Integers:
@@ -66,25 +83,35 @@ def transition_intervals(counts: Integers, level: float) -> tuple[Floats, Floats
 
 
 def limiting_intervals(
-    counts: Integers, limiting: Floats, level: float, draws: int, context: Context
+    counts: Integers,
+    limiting: Floats,
+    level: float,
+    draws: int,
+    context: Context,
+    possible: Mask | None = None,
+    members: Floats | None = None,
 ) -> tuple[Floats, Floats]:
     """Quantiles of the limit over matrices drawn from each row's Dirichlet posterior. Each is (seasons, states).
 
     The prior is one transition for each row, shared among the states seen. A bootstrap would treat a transition
-    that has not yet happened as impossible.
+    that has not yet happened as impossible. A chain of pairs says which moves are `possible` at all, and the
+    `members` (pairs, states) of each state, by which `limiting` and the bounds are then summed.
     """
-    bounds = np.full((2, *limiting.shape), np.nan)
-    if not np.isnan(limiting).any():
-        seen = counts.any(axis=(0, 1)) | counts.any(axis=(0, 2))
-        shapes = counts[:, seen][:, :, seen] + 1 / seen.sum()
-        batch = max(_CELLS_AT_ONCE // shapes.size, 1)
-        limits = []
-        for done in range(0, draws, batch):
-            limits.append(_drawn_limits(shapes, min(batch, draws - done), context.rng))
-            context.progress("Intervals", min(done + batch, draws), draws)
-        bounds[:, :, seen] = np.quantile(np.concatenate(limits), [(1 - level) / 2, (1 + level) / 2], axis=0)
+    if np.isnan(limiting).any():
+        return np.full(limiting.shape, np.nan), np.full(limiting.shape, np.nan)
+    seen = counts.any(axis=(0, 1)) | counts.any(axis=(0, 2))
+    possible = np.ones((seen.sum(), seen.sum())) if possible is None else possible[seen][:, seen]
+    shapes = counts[:, seen][:, :, seen] + possible / possible.sum(axis=1, keepdims=True).clip(min=1)
+    gathered = (np.eye(counts.shape[-1]) if members is None else members)[seen]
+    batch = max(_CELLS_AT_ONCE // shapes.size, 1)
+    limits = []
+    for done in range(0, draws, batch):
+        limits.append(_drawn_limits(shapes, min(batch, draws - done), context.rng) @ gathered)
+        context.progress("Intervals", min(done + batch, draws), draws)
+    lower, upper = np.quantile(np.concatenate(limits), [(1 - level) / 2, (1 + level) / 2], axis=0)
+    lower[:, ~gathered.any(axis=0)] = upper[:, ~gathered.any(axis=0)] = np.nan
     # An estimate of exactly 0 or 1 lies just outside every draw.
-    return np.minimum(bounds[0], limiting), np.maximum(bounds[1], limiting)
+    return np.minimum(lower, limiting), np.maximum(upper, limiting)
 
 
 def _drawn_limits(shapes: Floats, draws: int, rng: np.random.Generator) -> Floats:

@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from fishkit import Brief, Caveat, Chart, Context, Layer, Result, StateHistory, number_text
-from fishkit_plugins.markov.arrays import Integers
+from fishkit_plugins.markov.arrays import Floats, Integers
 from fishkit_plugins.markov.chains.chain import Chain
 from fishkit_plugins.markov.chains.estimates import (
     by_era,
     by_season,
+    last_positions,
     limiting_intervals,
     row_shares,
     transition_intervals,
 )
 from fishkit_plugins.markov.findings.adequacy import adequacy
-from fishkit_plugins.markov.findings.outlook import approach, forecast
+from fishkit_plugins.markov.findings.outlook import APPROACH, approach, forecast
 from fishkit_plugins.markov.findings.structure import structure_warnings
 from fishkit_plugins.markov.findings.tables import Labels
 from fishkit_plugins.markov.options import ChainOptions
 from fishkit_plugins.markov.wording import listed, percent, season_names
 
 # A matrix with more columns than this does not fit a console.
-_BRIEF_STATES = 6
+BRIEF_STATES = 6
+_LABELS = {
+    "before": "State before last",
+    "p_sequences": "p-value that the pooled sequences are alike",
+    "p_third_order": "p-value that two states back are enough",
+}
 
 
 def analyse(history: StateHistory, seasons: int, options: ChainOptions, context: Context) -> Result:
@@ -37,24 +45,38 @@ def analyse(history: StateHistory, seasons: int, options: ChainOptions, context:
     labels = Labels(history.states, season_names(history)[:seasons])
     steps = options.horizons(history)
     ahead = chain.ahead(steps)
+    ends = last_positions(history)
+    season, state = history.periods[ends] % seasons, history.codes[ends]
+    outlook = Result({"last_state": None})
+    if history.matrix is None:
+        outlook = forecast(history, steps, ahead[:, season, state].swapaxes(0, 1))
+    else:
+        season = state = np.zeros(1, np.int64)
+    path, after = chain.ahead(APPROACH)[:, season[0], state[0]], f"{history.states[state[0]]} dominates"
     parts = [
         _transitions(chain, counts, labels, options.level),
         _long_run(chain, history, counts, labels, options, context),
         Result(tables={"n_step": labels.by_pair({"probability": ahead}, steps=steps)}),
-        forecast(history, steps, ahead),
-        approach(chain, history),
+        outlook,
+        approach(history, path, np.roll(chain.limiting, -season[0], axis=0), after),
         adequacy(history, counts, options, context),
         _eras(history, labels, options.era_starts),
     ]
+    return gathered(parts, roomy=seasons == 1 and chain.size <= BRIEF_STATES)
+
+
+def gathered(parts: list[Result], roomy: bool) -> Result:
+    """If the console is not `roomy` enough, the short report leaves out the larger tables."""
     tables = {name: table for part in parts for name, table in part.tables.items()}
     charts = [chart for part in parts for chart in part.charts]
+    summary = [sentence for part in parts for sentence in part.summary]
     short: dict[str, list[str]] = {
         "matrix": [],
         "states": list(tables["states"].dropna(axis=1, how="all").columns),
         "tests": ["test", "p_value", "finding"],
         "eras": [],
     }
-    if seasons > 1 or chain.size > _BRIEF_STATES:
+    if not roomy:
         del short["matrix"], short["eras"]
         short["states"] = [name for name in short["states"] if name != "mean_return"]
     return Result(
@@ -62,9 +84,12 @@ def analyse(history: StateHistory, seasons: int, options: ChainOptions, context:
         tables,
         [warning for part in parts for warning in part.warnings],
         charts,
-        [sentence for part in parts for sentence in part.summary],
+        summary,
         Brief(
-            tables={k: v for k, v in short.items() if k in tables}, charts=[chart.name for chart in charts]
+            tables={k: v for k, v in short.items() if k in tables},
+            charts=[chart.name for chart in charts],
+            headline=summary[:2],
+            labels=_LABELS,
         ),
     )
 
@@ -115,36 +140,39 @@ def _long_run(
     tables = {"states": labels.by_state(columns), "first_passage": labels.by_pair({"mean": chain.passage})}
     if len(chain.classes) > 1:
         tables["limiting_by_start"] = labels.by_pair({"probability": chain.limiting_by_start()})
-    overall = chain.limiting.mean(axis=0)
-    leaders = np.flatnonzero(overall >= overall.max() - 1e-12)
-    values = {
-        "leader": history.states[leaders[0]] if len(leaders) == 1 else None,
-        "leader_share": overall.max(),
-    }
     warnings = list(structure_warnings(chain, history, counts, seen, labels))
-    return Result(values, tables, warnings, summary=_leaders_text(chain, history, leaders, overall.max()))
+    stay = chain.stay[0] if chain.seasons == 1 else np.full(chain.size, np.nan)
+    return replace(leader(history, chain.limiting.mean(axis=0), stay), tables=tables, warnings=warnings)
 
 
-def _leaders_text(chain: Chain, history: StateHistory, leaders: Integers, share: float) -> str:
+def leader(history: StateHistory, limiting: Floats, stay: Floats) -> Result:
+    """Which state holds most of the long run. Both arrays are by state."""
+    leaders, share = np.flatnonzero(limiting >= limiting.max() - 1e-12), limiting.max()
+    values = {"leader": history.states[leaders[0]] if len(leaders) == 1 else None, "leader_share": share}
     if not len(leaders):
-        return "This chain has no single limit; the warnings say why."
+        return Result(values, summary=["This chain has no single limit; the warnings say why."])
     names = listed([history.states[at] for at in leaders])
+    if len(history.codes) and (history.codes == history.codes[0]).all():
+        return Result(values, summary=[f"The leader never changed: {names} dominated every {history.unit}."])
     verb = "dominates" if len(leaders) == 1 else "each dominate"
     sentence = (
         f"If conditions stay the same, {names} {verb} {percent(share)} of {history.unit}s in the long run"
     )
-    stay = chain.stay[0, leaders[0]]
-    if len(leaders) == 1 and chain.seasons == 1 and np.isfinite(stay):
-        sentence += f", for {number_text(stay, 2)} {history.unit}s at a time on average"
-    return f"{sentence}."
+    if len(leaders) == 1 and np.isfinite(stay[leaders[0]]):
+        sentence += f", for {number_text(stay[leaders[0]], 2)} {history.unit}s at a time on average"
+    return Result(values, summary=[f"{sentence}."])
+
+
+def era_names(history: StateHistory, starts: list[int]) -> list[str]:
+    first, last = history.periods.min() // history.per_year, history.periods.max() // history.per_year
+    ends = [*(start - 1 for start in starts), last]
+    return [f"{begin}–{end}" for begin, end in zip([first, *starts], ends, strict=True)]
 
 
 def _eras(history: StateHistory, labels: Labels, starts: list[int]) -> Result:
     if not starts:
         return Result()
-    first, last = history.periods[[0, -1]] // history.per_year
-    ends = [*(start - 1 for start in starts), last]
-    names = [f"{begin}–{end}" for begin, end in zip([first, *starts], ends, strict=True)]
+    names = era_names(history, starts)
     counts = by_era(history, len(labels.seasons), starts)
     chains = [Chain(row_shares(era)) for era in counts]
     columns = {

@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, Chart, Layer, Result, StateHistory
+from fishkit_plugins.markov.arrays import Integers
+from fishkit_plugins.markov.chains.estimates import last_positions
 from fishkit_plugins.markov.sources.history import FoundHistory
-from fishkit_plugins.markov.wording import counted, listed, season_names
+from fishkit_plugins.markov.wording import counted, listed, placed, season_names
 
 # 500 years of months. Beyond that a calendar is unreadable, and would swamp every report.
 MAX_SHOWN = 6000
+_MOST_ROWS, _MOST_CALENDARS = 30, 6
 
 
 def calendar(source: FoundHistory) -> Result:
@@ -21,35 +24,70 @@ def calendar(source: FoundHistory) -> Result:
         return Result(
             values, summary=[f"The matrix holds {counted(transitions, 'transition')}."] if transitions else []
         )
-    first, last, observed = history.periods[0], history.periods[-1], len(history.periods)
-    missing = int(last - first + 1 - observed)
+    first, last, observed = history.periods.min(), history.periods.max(), len(history.periods)
+    gaps = np.flatnonzero((np.diff(history.periods) > 1) & (np.diff(history.sequence_codes) == 0))
+    missing = int((history.periods[gaps + 1] - history.periods[gaps] - 1).sum())
+    pooled = f", pooled from {listed(history.sequences)}," if history.sequences else ""
     summary = [
-        f"{counted(observed, history.unit)} from {history.label(first)} to {history.label(last)} give "
+        f"{counted(observed, history.unit)} from {history.label(first)} to {history.label(last)}{pooled} give "
         f"{counted(transitions or 0, 'transition')}."
     ]
-    if last - first >= MAX_SHOWN:
-        summary.append(f"The calendar shows only the last {MAX_SHOWN:,} periods.")
-    periods, wide = _tables(source, max(first, last - MAX_SHOWN + 1), last)
-    seasonal = history.per_year > 1
-    layer = Layer("heatmap", "periods", periods.columns[0], "season" if seasonal else "state", value="state")
-    x_label = str(periods.columns[0]).capitalize()
-    chart = Chart(
-        "calendar", "Dominance calendar", x_label, history.unit.capitalize() if seasonal else "", [layer]
+    ends = last_positions(history) + 1
+    most = MAX_SHOWN // len(ends)
+    spans = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+    if any(np.ptp(history.periods[span]) >= most for span in spans):
+        summary.append(f"The calendar shows only the last {most:,} periods{' of each' * (len(ends) > 1)}.")
+    periods, wide = (
+        pd.concat(parts, keys=history.sequences, names=["sequence", None])
+        .reset_index(0)
+        .reset_index(drop=True)
+        if history.sequences
+        else parts[0]
+        for parts in zip(*(_tables(source, span, most) for span in spans), strict=True)
     )
     return Result(
         values | {"periods": observed, "missing": missing},
         {"calendar": wide, "periods": periods},
-        [_gaps(history, missing)] if missing else [],
-        [chart],
+        [_gaps(history, gaps, missing)] if missing else [],
+        _charts(history),
         summary,
     )
 
 
-def _tables(source: FoundHistory, first: int, last: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row for each period, and a row for each year. Both run over whole years."""
+def _charts(history: StateHistory) -> list[Chart]:
+    time = "period" if history.unit == "period" else "year"
+    if history.per_year == 1:
+        layer = Layer("heatmap", "periods", time, "sequence" if history.sequences else "state", value="state")
+        chart = Chart("calendar", "Dominance calendar", time.capitalize(), "", [layer])
+        return [chart] if len(history.sequences) <= _MOST_ROWS else []
+    return [
+        Chart(
+            f"calendar_{number}" if name else "calendar",
+            placed("Dominance calendar", name),
+            "Year",
+            history.unit.capitalize(),
+            [
+                Layer(
+                    "heatmap",
+                    "periods",
+                    time,
+                    "season",
+                    value="state",
+                    where={"sequence": name} if name else {},
+                )
+            ],
+        )
+        for number, name in enumerate(history.sequences or [""], 1)
+        if len(history.sequences) <= _MOST_CALENDARS
+    ]
+
+
+def _tables(source: FoundHistory, span: slice, most: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """For one sequence, a row for each period, and a row for each year. Both run over whole years."""
     history, seasons = source.history, source.history.per_year
-    years = np.arange(first // seasons, last // seasons + 1)
-    shown = slice(np.searchsorted(history.periods, years[0] * seasons), None)
+    own = history.periods[span]
+    years = np.arange(max(own[0], own[-1] - most + 1) // seasons, own[-1] // seasons + 1)
+    shown = slice(span.start + np.searchsorted(own, years[0] * seasons), span.stop)
     columns = {"state": np.array(history.states, object)[history.codes[shown]]}
     columns |= {name: cells[shown] for name, cells in source.details.items()}
     every = np.arange(years[0] * seasons, (years[-1] + 1) * seasons)
@@ -63,10 +101,14 @@ def _tables(source: FoundHistory, first: int, last: int) -> tuple[pd.DataFrame, 
     return periods, wide
 
 
-def _gaps(history: StateHistory, missing: int) -> Caveat:
-    before = np.flatnonzero(np.diff(history.periods) > 1)
+def _gaps(history: StateHistory, before: Integers, missing: int) -> Caveat:
     spans = [
-        " to ".join(dict.fromkeys(map(history.label, (history.periods[at] + 1, history.periods[at + 1] - 1))))
+        placed(
+            " to ".join(
+                dict.fromkeys(map(history.label, (history.periods[at] + 1, history.periods[at + 1] - 1)))
+            ),
+            (history.sequences or [""])[history.sequence_codes[at]],
+        )
         for at in before[:8]
     ]
     return Caveat(

@@ -8,52 +8,65 @@ import numpy as np
 
 from fishkit import Chart, Guide, Layer, Result, StateHistory
 from fishkit_plugins.markov.arrays import Floats
-from fishkit_plugins.markov.chains.chain import Chain
+from fishkit_plugins.markov.chains.estimates import last_positions
 from fishkit_plugins.markov.findings.tables import long_table
 from fishkit_plugins.markov.wording import percent
 
-_LEAST_STEPS, _MOST_STEPS = 8, 60
+APPROACH = range(61)
+_LEAST_STEPS = 8
+_MOST_SENTENCES = 4
 _SETTLED = 0.001
 _MOST_LINES = 8
 
 
-def forecast(history: StateHistory, steps: Sequence[int], ahead: Floats) -> Result:
-    """`ahead` is (steps, seasons, from, to)."""
-    if history.matrix is not None:
-        return Result({"last_state": None})
-    last, state = history.periods[-1], history.codes[-1]
-    chances = ahead[:, last % ahead.shape[1], state]
-    table = long_table({"steps": steps, "state": history.states}, {"probability": chances})
-    table.insert(1, "period", np.repeat([history.label(last + step) for step in steps], len(history.states)))
-    sentence = f"The last state is {history.states[state]}"
-    likeliest = None if np.isnan(chances[0]).any() else np.flatnonzero(chances[0] >= chances[0].max() - 1e-12)
-    if likeliest is None:
-        sentence += f", and the data give no forecast for {history.label(last + steps[0])}."
-    else:
-        names = " or ".join(history.states[at] for at in likeliest)
-        chance = percent(chances[0].max()) + (" each" if len(likeliest) > 1 else "")
-        sentence += f"; the likeliest in {history.label(last + steps[0])} is {names} ({chance})."
-    return Result({"last_state": history.states[state]}, {"forecast": table}, summary=[sentence])
+def forecast(history: StateHistory, steps: Sequence[int], chances: Floats) -> Result:
+    """`chances` is (sequences, steps, states), from the end of each sequence."""
+    ends, names = last_positions(history), history.sequences or ("",)
+    table = long_table({"sequence": names, "steps": steps, "state": history.states}, {"probability": chances})
+    periods = [history.label(last + step) for last in history.periods[ends] for step in steps]
+    table.insert(2, "period", np.repeat(periods, len(history.states)))
+    sentences = [
+        _forecast_text(history, end, steps[0], own[0]) for end, own in zip(ends, chances, strict=True)
+    ]
+    if len(names) > _MOST_SENTENCES:
+        sentences = [f"The table `forecast` has the outlook for each of the {len(names):,} sequences."]
+    last_states = {history.states[code] for code in history.codes[ends]}
+    return Result(
+        {"last_state": last_states.pop() if len(last_states) == 1 else None},
+        {"forecast": table if history.sequences else table.drop(columns="sequence")},
+        summary=sentences,
+    )
 
 
-def approach(chain: Chain, history: StateHistory) -> Result:
-    """From the last state, or from the first row of a matrix, until the probabilities stop changing."""
-    season, start = (history.periods[-1] % chain.seasons, history.codes[-1]) if len(history.codes) else (0, 0)
-    path = chain.ahead(range(_MOST_STEPS + 1))[:, season, start]
-    limits = chain.limiting[(season + np.arange(len(path))) % chain.seasons]
+def _forecast_text(history: StateHistory, end: int, step: int, chances: Floats) -> str:
+    where = f" of {history.sequences[history.sequence_codes[end]]}" if history.sequences else ""
+    last, when = (
+        f"The last state{where} is {history.states[history.codes[end]]}",
+        history.label(history.periods[end] + step),
+    )
+    if np.isnan(chances).any():
+        return f"{last}, and the data give no forecast for {when}."
+    likeliest = [history.states[at] for at in np.flatnonzero(chances >= chances.max() - 1e-12)]
+    chance = percent(chances.max()) + (" each" if len(likeliest) > 1 else "")
+    return f"{last}; the likeliest in {when} is {' or '.join(likeliest)} ({chance})."
+
+
+def approach(history: StateHistory, path: Floats, limiting: Floats, after: str) -> Result:
+    """The `path` (APPROACH, states) until it stops changing. `limiting` is by season, from that of its start."""
+    seasons = len(limiting)
+    limits = limiting[np.arange(len(path)) % seasons]
     unsettled = np.flatnonzero(~(abs(path - limits).max(axis=1) < _SETTLED))
-    path = path[: max(_LEAST_STEPS, 2 * chain.seasons, *(unsettled + 1)) + 1]
+    path = path[: max(_LEAST_STEPS, 2 * seasons, *(unsettled + 1)) + 1]
     path = path[~np.isnan(path[:, 0])]
     if len(path) < 2:
         return Result()
     shown = np.sort(np.argsort(-path.sum(axis=0), kind="stable")[:_MOST_LINES])
     names = [history.states[at] for at in shown]
     table = long_table({"steps": range(len(path)), "state": names}, {"probability": path[:, shown]})
-    one_limit = chain.seasons == 1 and not np.isnan(limits).any()
+    one_limit = seasons == 1 and not np.isnan(limits).any()
     chart = Chart(
         "approach",
-        f"Outlook after {history.states[start]} dominates"
-        + ("; level lines are the long run" if one_limit else ""),
+        f"Outlook after {after}" + ("; level lines are the long run" if one_limit else ""),
         f"{history.unit.capitalize()}s ahead",
         "Probability of dominating",
         [Layer("line", "approach", "steps", "probability", by="state")],

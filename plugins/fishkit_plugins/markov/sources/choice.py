@@ -14,8 +14,8 @@ from fishkit_plugins.markov.sources.states import from_column, from_sequence, st
 
 # The keys that each source has a use for, besides `states`.
 _USES = {
-    "landings": ("groups", "period", "ties", "blanks"),
-    "a column of states": ("column", "period"),
+    "landings": ("groups", "period", "ties", "blanks", "pool"),
+    "a column of states": ("column", "period", "pool"),
     "a sequence": ("period", "first_year"),
     "a matrix": ("period",),
 }

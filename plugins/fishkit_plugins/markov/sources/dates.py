@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
@@ -51,16 +54,19 @@ def periods_per(unit: str, wanted: str) -> int:
     return per_year(unit) // per_year(wanted)
 
 
-def refuse_repeats(records: Records, periods: Integers, unit: str) -> None:
-    repeats = np.flatnonzero(pd.Index(periods).duplicated())[:MAX_MISTAKES]
+def refuse_repeats(records: Records, periods: Integers, unit: str, sequences: Mapping[str, Integers]) -> None:
+    """`sequences` gives the rows of each."""
     lines, label = records.frame.index.to_numpy(), StateHistory((), unit=unit).label
+    repeats = (
+        (rows, row) for rows in sequences.values() for row in rows[pd.Index(periods[rows]).duplicated()]
+    )
     mistakes = [
         records.mistake(
-            f"{label(periods[row])} is also on line {lines[np.argmax(periods == periods[row])]}. "
-            "Keep one row for each period, or separate places with the data step's `by` or `where`.",
+            f"{label(periods[row])} is also on line {lines[rows[np.argmax(periods[rows] == periods[row])]]}. "
+            "Keep one row for each period, or name the column of places in `pool`, or in the data step's `by`.",
             int(lines[row]),
         )
-        for row in repeats
+        for rows, row in islice(repeats, MAX_MISTAKES)
     ]
     if mistakes:
         raise InputError(*mistakes)

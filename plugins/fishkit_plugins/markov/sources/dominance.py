@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, InputError, MarkovOptions, Mistake, Records, StateHistory, did_you_mean
-from fishkit_plugins.markov.arrays import Floats, Integers
+from fishkit_plugins.markov.arrays import Floats, Integers, Mask
 from fishkit_plugins.markov.sources.dates import periods_per
 from fishkit_plugins.markov.sources.history import FoundHistory, ordered_history
-from fishkit_plugins.markov.sources.landings import Landings, is_total, read_landings
+from fishkit_plugins.markov.sources.landings import read_landings
 from fishkit_plugins.markov.sources.names import folded, stated
+from fishkit_plugins.markov.sources.rivals import is_no_species
 from fishkit_plugins.markov.wording import listed, periods_text
 
 # Sums of the same decimals in another order differ by less than this.
@@ -24,27 +26,65 @@ _TIE_RULES = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class _Ranked:
+    """One sequence. The first four are by period with landings; the last two list periods."""
+
+    periods: Integers
+    winners: Integers
+    share: Floats
+    tied: Mask
+    blank: Integers
+    incomplete: Integers
+
+
 def from_landings(records: Records, options: MarkovOptions) -> FoundHistory:
     landings = read_landings(records, options)
     rivals, rival_of = _rivals(landings.names, options)
+    if len(rivals) < 2:
+        raise InputError(records.mistake(_one_rival(rivals, options)))
     unit = options.period or landings.unit
     parts = periods_per(landings.unit, unit) if options.period else 1
-    period, rival = landings.periods // parts, rival_of[landings.species]
-    blank = np.unique(period[(rival >= 0) & np.isnan(landings.weights)])
-    landed = (rival >= 0) & (landings.weights > 0)
+    ranked = {
+        name: _ranked(
+            landings.periods[at], rival_of[landings.species[at]], landings.weights[at], parts, options
+        )
+        for name, at in landings.sequences.items()
+    }
+    history = ordered_history(
+        rivals, {name: (r.winners, r.periods) for name, r in ranked.items()}, unit, options
+    )
+    details = {
+        detail: np.concatenate([getattr(own, detail)[own.winners >= 0] for own in ranked.values()])
+        for detail in ("share", "tied")
+    }
+    notes = [*_notes(landings.names, rivals, rival_of, history)]
+    return FoundHistory(history, [*landings.warnings, *_doubts(history, options, ranked)], notes, details)
+
+
+def _one_rival(rivals: list[str], options: MarkovOptions) -> str:
+    found = f"Only '{rivals[0]}' is" if rivals else "No species is"
+    remedy = (
+        "List more under `states`" if options.states else "Give the landings of two or more species or groups"
+    )
+    return (
+        f"{found} left to compare, and one species has no dominance to analyse. {remedy}. "
+        "To assess one species from its catch, use `fishkit assess`."
+    )
+
+
+def _ranked(dated: Integers, rival: Integers, weights: Floats, parts: int, options: MarkovOptions) -> _Ranked:
+    period = dated // parts
+    blank = np.unique(period[(rival >= 0) & np.isnan(weights)])
+    landed = (rival >= 0) & (weights > 0)
     if options.blanks == "missing":
         landed &= ~np.isin(period, blank)
-    period, rival, share = _leaders(period[landed], rival[landed], landings.weights[landed])
+    period, rival, share = _leaders(period[landed], rival[landed], weights[landed])
     first, sharing = _stretches(period)
     periods = period[first]
     winners = _winners(periods, rival, first, sharing, options.ties)
-    history = ordered_history(rivals, winners, periods, unit, options)
-    details = {"share": share[first][winners >= 0], "tied": sharing[winners >= 0] > 1}
-    warnings = [
-        *landings.warnings,
-        *_doubts(history, options, periods[sharing > 1], blank, _incomplete(landings, parts)),
-    ]
-    return FoundHistory(history, warnings, list(_notes(landings.names, rivals, rival_of, history)), details)
+    blank = blank[np.isin(blank, periods[winners >= 0])]
+    return _Ranked(periods, winners, share[first], sharing > 1, blank, _incomplete(dated, weights, parts))
 
 
 def _rivals(species: list[str], options: MarkovOptions) -> tuple[list[str], Integers]:
@@ -65,7 +105,9 @@ def _rivals(species: list[str], options: MarkovOptions) -> tuple[list[str], Inte
         if folded(group) in present and folded(group) not in group_of
     ]
     pooled = [group_of.get(folded(name), name) for name in species]
-    candidates = sorted({name for name in pooled if name in options.groups or not is_total(name)}, key=folded)
+    candidates = sorted(
+        {name for name in pooled if name in options.groups or not is_no_species(name)}, key=folded
+    )
     rivals = stated(options) or candidates
     place = {folded(name): position for position, name in enumerate(rivals)}
     # A listed name that was never landed is harmless, unless it may be a misspelling of one that is left out.
@@ -115,29 +157,30 @@ def _winners(periods: Integers, leaders: Integers, first: Integers, sharing: Int
     return winners
 
 
-def _incomplete(landings: Landings, parts: int) -> Integers:
+def _incomplete(dated: Integers, weights: Floats, parts: int) -> Integers:
     """The summed periods that lack a month or a quarter."""
     if parts == 1:
-        return landings.periods[:0]
-    recorded = pd.unique(landings.periods[~np.isnan(landings.weights)])
+        return dated[:0]
+    recorded = pd.unique(dated[~np.isnan(weights)])
     periods, present = np.unique(recorded // parts, return_counts=True)
     return periods[present < parts]
 
 
-def _doubts(
-    history: StateHistory, options: MarkovOptions, tied: Integers, blank: Integers, incomplete: Integers
-) -> Iterator[Caveat]:
-    if len(tied):
+def _doubts(history: StateHistory, options: MarkovOptions, ranked: dict[str, _Ranked]) -> Iterator[Caveat]:
+    tied = {name: own.periods[own.tied] for name, own in ranked.items() if own.tied.any()}
+    blank = {name: own.blank for name, own in ranked.items() if len(own.blank)}
+    incomplete = {name: own.incomplete for name, own in ranked.items() if len(own.incomplete)}
+    if tied:
         rule = _TIE_RULES[options.ties].format("in `states`" if options.states else "in alphabetical order")
         where = periods_text(history, tied)
         yield Caveat("ties", f"The largest landings were tied in {where}. {rule} `ties` sets the rule.")
-    if options.blanks == "zero" and len(ranked := blank[np.isin(blank, history.periods)]):
+    if options.blanks == "zero" and blank:
         yield Caveat(
             "blank-landings",
-            f"Some landings are blank in {periods_text(history, ranked)}, and were taken as nothing landed. "
+            f"Some landings are blank in {periods_text(history, blank)}, and were taken as nothing landed. "
             'If they are unknown, set blanks = "missing" to leave those periods out.',
         )
-    if len(incomplete):
+    if incomplete:
         yield Caveat(
             "incomplete-periods",
             f"The landings cover only part of {periods_text(history, incomplete)}. The dominant group is that of "

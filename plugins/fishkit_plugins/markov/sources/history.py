@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ from fishkit_plugins.markov.arrays import Integers
 from fishkit_plugins.markov.sources.names import folded, stated
 
 MAX_STATES = 200
+MAX_SEQUENCES = 1000
 MAX_MISTAKES = 10
 
 
@@ -28,11 +29,18 @@ class FoundHistory:
 
 
 def ordered_history(
-    names: Sequence[str], codes: Integers, periods: Integers, unit: str, options: MarkovOptions
+    names: Sequence[str],
+    sequences: Mapping[str, tuple[Integers, Integers]],
+    unit: str,
+    options: MarkovOptions,
 ) -> StateHistory:
-    """In the order of `states`, or else the states that occur, commonest first. A code of -1 is missing."""
-    known = codes >= 0
-    codes, periods = codes[known], periods[known]
+    """From each sequence's codes and periods. A lone sequence is called "", and a code of -1 is missing.
+
+    States are in the order of `states`, or else those that occur, commonest first.
+    """
+    known = {name: (codes[codes >= 0], periods[codes >= 0]) for name, (codes, periods) in sequences.items()}
+    codes, periods = (np.concatenate(parts) for parts in zip(*known.values(), strict=True))
+    lengths = {name: len(own) for name, (own, _) in known.items() if len(own)}
     seen = np.bincount(codes, minlength=len(names))
     order = sorted(np.flatnonzero(seen).tolist(), key=lambda code: (-seen[code], folded(names[code])))
     states = stated(options) or [names[code] for code in order]
@@ -45,4 +53,6 @@ def ordered_history(
         )
     place = {folded(state): position for position, state in enumerate(states)}
     recoded = np.array([place.get(folded(name), -1) for name in names], np.int64)
-    return StateHistory(tuple(states), recoded[codes], periods, unit)
+    pooled = tuple(name for name in lengths if name)
+    owners = np.repeat(np.arange(len(lengths)), np.array(list(lengths.values()), np.int64))
+    return StateHistory(tuple(states), recoded[codes], periods, unit, None, pooled, owners)

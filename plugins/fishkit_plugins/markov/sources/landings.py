@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -13,18 +15,24 @@ from fishkit_plugins.markov.arrays import Floats, Integers
 from fishkit_plugins.markov.sources.dates import refuse_repeats, row_periods, time_columns
 from fishkit_plugins.markov.sources.history import MAX_MISTAKES
 from fishkit_plugins.markov.sources.names import encode, folded, stated
+from fishkit_plugins.markov.sources.pooling import pool_column, sequence_rows
+from fishkit_plugins.markov.sources.rivals import impostors, is_no_species, unclear_layout
 from fishkit_plugins.markov.wording import listed
 
 _ROLES = ("year", "quarter", "month", "catch", "effort", "index", "replicate", "vessel", "gear", "state")
 _UNMIXABLE = ("replicate", "unit", "units")
 _WEIGHTS = {"t": "t", "mt": "t", "tons": "t", "tonnes": "t", "kg": "kg", "kgs": "kg", "lb": "lb", "lbs": "lb"}
 _BRACKETS = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
-_TOTAL = re.compile(r"\b(sub ?)?totals?\b|^(all|all species|all groups|sum|jumlah)$")
+_MOST_WEIGHTS = 25_000_000
+_WHOLE: Mapping[str, Integers | slice] = {"": slice(None)}
 
 
 @dataclass(frozen=True, eq=False)
 class Landings:
-    """One entry for each weight: its period, its place in `names`, and the weight (NaN if blank)."""
+    """One entry for each weight: its period, its place in `names`, and the weight (NaN if blank).
+
+    `sequences` gives the entries of each.
+    """
 
     names: list[str]
     periods: Integers
@@ -32,74 +40,95 @@ class Landings:
     weights: Floats
     unit: str
     warnings: list[Caveat]
+    sequences: Mapping[str, Integers | slice]
 
 
 def read_landings(records: Records, options: MarkovOptions) -> Landings:
-    frame = records.frame
-    for column in frame.columns:
+    frame, keys = records.frame, [*time_columns(records), *pool_column(records, options)]
+    for column in frame.columns.difference(keys):
         if folded(column) in _UNMIXABLE and len(set(map(folded, frame[column].dropna().unique()))) > 1:
             problem = (
                 f"Rows with different {folded(column).rstrip('s')}s cannot be added or compared. Keep to one."
             )
             raise InputError(records.mistake(problem, column=column))
-    others = [name for name in frame.columns if name not in (*_ROLES, *time_columns(records))]
     if "species" in frame and "catch" in frame:
-        return _long(records, "species", "catch")
-    numbers = [name for name in others if _holds_numbers(frame[name])]
+        return _long(records, "species", "catch", options)
+    members = [member for group in options.groups.values() for member in group]
+    asked = set(map(folded, [*stated(options), *members]))
+    others = [name for name in frame.columns if name not in (*_ROLES, *keys)]
+    others = [name for name in others if name not in records.roles or folded(name) in asked]
+    numbers = [name for name in others if name != "species" and _holds_numbers(frame[name])]
     texts = ["species"] if "species" in frame else [name for name in others if name not in numbers]
     weights = [*numbers, *({"catch"} & set(frame))]
     if len(texts) == len(weights) == 1:
-        return _long(records, texts[0], weights[0])
-    if "species" in frame or sum(not is_total(name) for name in numbers) < 2:
-        raise InputError(
-            records.mistake(
-                "This table gives no species to compare. It needs columns of `species` and `catch`, or a column "
-                f"of landings for each species, or a column `state`. It has: {listed(frame.columns.tolist())}. "
-                "Name the right ones in the data step's `columns`."
-            )
-        )
-    return _wide(records, numbers, options)
+        return _long(records, texts[0], weights[0], options)
+    if "species" in frame or sum(not is_no_species(name) for name in numbers) < 2:
+        raise InputError(unclear_layout(records, options, texts, numbers))
+    return _wide(records, numbers, texts, asked, options)
 
 
-def is_total(name: str) -> bool:
-    return bool(_TOTAL.search(folded(name)))
-
-
-def _long(records: Records, named_in: str, weighed_in: str) -> Landings:
-    frame = records.frame
+def _long(records: Records, named_in: str, weighed_in: str, options: MarkovOptions) -> Landings:
+    frame, pool = records.frame, pool_column(records, options)
     periods, unit = row_periods(records)
     names, species, warnings = encode(frame[named_in])
     _refuse(records, species < 0, named_in, "The species is missing. Name it, or remove the row.")
-    repeated = pd.DataFrame({"period": periods, "species": species}).duplicated().to_numpy()
-    if repeated.any() and set(frame) <= {*time_columns(records), named_in, weighed_in}:
-        doubt = (
-            f"Rows that repeat a period and species were added together ({repeated.sum():,}, the first on line "
-            f"{frame.index[repeated][0]} of {records.file}). Remove any that were entered twice."
-        )
-        warnings.append(Caveat("rows-summed", doubt))
-    return Landings(names, periods, species, _weights(records, weighed_in), unit, warnings)
+    if set(frame) <= {*time_columns(records), *pool, named_in, weighed_in}:
+        keys = dict(enumerate([periods, species, *(frame[name].array for name in pool)]))
+        if (repeated := pd.DataFrame(keys).duplicated().to_numpy()).any():
+            doubt = (
+                f"Rows that repeat a period and species were added together ({repeated.sum():,}, the first on line "
+                f"{frame.index[repeated][0]} of {records.file}). Remove any that were entered twice."
+            )
+            warnings.append(Caveat("rows-summed", doubt))
+    sequences = sequence_rows(records, options) if pool else _WHOLE
+    return Landings(names, periods, species, _weights(records, weighed_in), unit, warnings, sequences)
 
 
-def _wide(records: Records, names: list[str], options: MarkovOptions) -> Landings:
-    frame = records.frame
+def _wide(
+    records: Records, names: list[str], texts: list[str], asked: set[str], options: MarkovOptions
+) -> Landings:
+    frame, pool = records.frame, pool_column(records, options)
+    if len(frame) * len(names) > _MOST_WEIGHTS:
+        problem = f"This is more than {_MOST_WEIGHTS:,} weights. Keep fewer `years`, or sum the rows of each period."
+        raise InputError(records.mistake(problem))
     periods, unit = row_periods(records)
-    if set(frame) <= {*time_columns(records), *names, "catch", "effort", "index"}:
-        refuse_repeats(records, periods, unit)
-    members = [member for group in options.groups.values() for member in group]
-    asked = set(map(folded, [*stated(options), *members]))
+    rows = sequence_rows(records, options)
+    if set(frame) <= {*time_columns(records), *pool, *names, "catch", "effort", "index"}:
+        refuse_repeats(records, periods, unit, rows)
     plain = {name: name if folded(name) in asked else _without_unit(name, records) for name in names}
-    used = [name for name in names if folded(plain[name]) in asked or not (options.states or is_total(name))]
+    used = [
+        name for name in names if folded(plain[name]) in asked or not (options.states or is_no_species(name))
+    ]
     _refuse_mixed_units(records, used)
-    weights = [_weights(records, name) if name in used else np.zeros(len(frame)) for name in names]
-    species, codes, warnings = encode(np.array(list(plain.values()), object), real=plain.values())
-    if "catch" in frame and (frame["catch"] < np.fmax.reduce(weights)).any():
+    weights = {name: _weights(records, name) for name in used}
+    warnings = []
+    if "catch" in frame and used and (frame["catch"] < reduce(np.fmax, weights.values())).any():
+        if texts and not options.states and pd.Index(periods).has_duplicates:
+            raise InputError(unclear_layout(records, options, texts, names))
         doubt = (
             f"The column read as the total catch of {records.file} was not compared, yet it is smaller than some "
             "species' landings. If it is a species, give it another header."
         )
         warnings.append(Caveat("catch-not-compared", doubt))
-    entries = np.repeat(periods, len(names)), np.tile(codes, len(frame)), np.column_stack(weights).ravel()
-    return Landings(species, *entries, unit, warnings)
+    if not options.states:
+        guessed = {name for name in used if folded(plain[name]) not in asked}
+        weighed = {name for name in used if _unit(name, records) in _WEIGHTS.values()}
+        for name, why in impostors(records, weights, guessed, weighed, plain).items():
+            warnings.append(
+                Caveat(
+                    "not-compared",
+                    f"'{name}' {why}, so it was not compared. If it is a species, list every species under `states`.",
+                )
+            )
+            del weights[name], plain[name]
+    species, codes, merged = encode(np.array(list(plain.values()), object), real=plain.values())
+    cells = np.column_stack([weights.get(name, np.zeros(len(frame))) for name in plain]).ravel()
+    across = np.arange(len(plain))
+    sequences = (
+        {name: (at[:, None] * len(plain) + across).ravel() for name, at in rows.items()} if pool else _WHOLE
+    )
+    entries = np.repeat(periods, len(plain)), np.tile(codes, len(frame)), cells
+    return Landings(species, *entries, unit, [*merged, *warnings], sequences)
 
 
 def _without_unit(header: str, records: Records) -> str:
@@ -140,15 +169,14 @@ def _refuse(records: Records, wrong: np.ndarray, column: str, problem: str) -> N
         raise InputError(*(records.mistake(problem.format(cell), int(line), column) for line, cell in found))
 
 
+def _unit(name: str, records: Records) -> str:
+    last_word = folded(name).rpartition(" ")[2]
+    unit = folded(records.units.get(name, last_word if last_word in _WEIGHTS and " " in folded(name) else ""))
+    return _WEIGHTS.get(unit, unit)
+
+
 def _refuse_mixed_units(records: Records, names: list[str]) -> None:
-    units = {}
-    for name in names:
-        last_word = folded(name).rpartition(" ")[2]
-        unit = folded(
-            records.units.get(name, last_word if last_word in _WEIGHTS and " " in folded(name) else "")
-        )
-        if unit:
-            units[_WEIGHTS.get(unit, unit)] = name
+    units = {unit: name for name in names if (unit := _unit(name, records))}
     if len(units) > 1:
         found = listed([f"'{name}'" for name in units.values()])
         problem = (
