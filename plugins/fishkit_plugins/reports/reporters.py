@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from fishkit import Reporter, Run
+from fishkit import Chart, Reporter, Result, Run, StepError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from rich.console import RenderableType
 
 _STREAMED_CELLS = 1_000_000
@@ -39,13 +41,21 @@ class Page(Reporter):
 
         return notebook_fragment(run)
 
+    def draw_chart(self, result: Result, chart: Chart, ax: Axes | None) -> Figure:
+        from fishkit_plugins.reports.charts.plot import resolve
+        from fishkit_plugins.reports.figures.axes import figure_of
+
+        if (plot := resolve(chart, result)) is None:
+            raise StepError(f"The chart '{chart.name}' has nothing to draw. See the result's warnings.")
+        return figure_of(plot, ax)
+
 
 class CsvTables(Reporter):
     """Each table as a CSV file."""
 
     name = "csv"
 
-    def files(self, run: Run) -> dict[str, bytes]:
+    def files(self, run: Run) -> dict[str, bytes | Iterable[bytes]]:
         from fishkit_plugins.reports.spreadsheets.csv_files import csv_files
 
         return csv_files(run)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 Mark = Literal["line", "points", "band", "range", "bars", "heatmap", "cloud", "paths"]
 
@@ -78,3 +78,11 @@ class Chart:
         if not set(shares) <= {"green", "yellow", "orange", "red"}:
             raise ValueError(f"the shares of the chart '{self.name}' must be green, yellow, orange or red")
         object.__setattr__(self, "shares", shares if math.isfinite(sum(shares.values())) else {})
+
+    def _repr_png_(self) -> Any:
+        """For a notebook. A run gives each chart that it hands out the means to draw itself."""
+        plot = vars(self).get("_plot")
+        return plot(self.name)._repr_png_() if plot else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_plot"}

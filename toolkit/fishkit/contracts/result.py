@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
@@ -83,7 +84,7 @@ class Brief:
             raise ValueError("a key figure's tone must be 'good', 'caution', 'bad' or None")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The outcome of a step.
 
@@ -115,6 +116,16 @@ class Result:
             self._check_chart(chart)
         if self.brief is not None:
             self._check_brief(self.brief)
+
+    def __repr__(self) -> str:
+        parts = {
+            "values": list(self.values),
+            "tables": [f"{name} ({len(table):,} rows)" for name, table in self.tables.items()],
+            "charts": [chart.name for chart in self.charts],
+            "warnings": [warning.code for warning in self.warnings],
+        }
+        lines = [f"\n  {kind}: {listed(names)}" for kind, names in parts.items() if names]
+        return f"<Result{' ' * bool(self.summary)}{listed(self.summary[:1])}{''.join(lines)}>"
 
     def product(self, kind: type[T]) -> T | None:
         """The product of this type, if the step made one."""
@@ -169,6 +180,11 @@ def scalar(value: object) -> Scalar:
     if isinstance(value, str | int):
         return value
     raise TypeError(f"a result holds numbers, text, booleans and None, not {type(value).__name__}")
+
+
+def listed(names: Sequence[str]) -> str:
+    """For a repr: as many as fit in a line or two."""
+    return textwrap.shorten(", ".join(names), 160, placeholder=" ...")
 
 
 def _text(value: object) -> str:

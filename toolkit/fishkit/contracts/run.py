@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+import copy
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from fishkit.contracts import saved
+from fishkit.contracts.chart import Chart
 from fishkit.contracts.errors import StepError, did_you_mean
 from fishkit.contracts.plugin import Plugin
 from fishkit.contracts.registry import Registry
-from fishkit.contracts.result import Caveat, Result
+from fishkit.contracts.result import Caveat, Result, listed
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from rich.console import RenderableType
 
 Status = Literal["ok", "failed", "skipped"]
@@ -36,9 +40,12 @@ class Outcome:
         return None if self.status == "ok" else " ".join(w.message for w in self.result.warnings)
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    """Every step's outcome, in the order run. `run["fit.a"]` is that step's result.
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Mapping[str, "StepResult"]):
+    """A mapping from each step's id to its result, in the order run. `steps` says how each ended.
+
+    `run["fit.a"]` raises StepError if that step failed or was skipped, and `get` gives its default. In
+    `items` and `values`, such a step has a result that holds only the reason.
 
     `scenario` is the scenario with its defaults and references filled in.
     """
@@ -50,13 +57,44 @@ class Run:
     scenario: Mapping[str, Any] = field(default_factory=dict)
     registry: Registry | None = field(default=None, repr=False)
 
-    def __getitem__(self, step_id: str) -> Result:
+    # A run is one particular run, however alike another's results are.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    def __getitem__(self, step_id: str) -> StepResult:
         if step_id not in self.steps:
-            raise KeyError(f"There is no step '{step_id}'. {did_you_mean(step_id, self.steps)}")
+            raise KeyError(f"There is no step '{step_id}'. {did_you_mean(str(step_id), self.steps)}")
         outcome = self.steps[step_id]
         if outcome.status != "ok":
             raise StepError(f"{step_id} has no result ({outcome.status}): {outcome.reason}")
-        return _Displayed(**vars(outcome.result), shown=replace(self, steps={step_id: outcome}))
+        return StepResult.of(self, step_id)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.steps)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def __contains__(self, step_id: object) -> bool:
+        return step_id in self.steps
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __repr__(self) -> str:
+        names = [
+            i if outcome.status == "ok" else f"{i} ({outcome.status})" for i, outcome in self.steps.items()
+        ]
+        return f"<Run {listed([repr(self.title)])}\n  steps: {listed(names)}>"
+
+    def get(self, step_id: str, default: Any = None) -> Any:
+        return self[step_id] if step_id in self and self.steps[step_id].status == "ok" else default
+
+    def items(self) -> ItemsView[str, StepResult]:
+        return {step_id: StepResult.of(self, step_id) for step_id in self}.items()
+
+    def values(self) -> ValuesView[StepResult]:
+        return dict(self.items()).values()
 
     @property
     def exit_status(self) -> int:
@@ -81,18 +119,46 @@ class Run:
         )
 
     def _repr_html_(self) -> str | None:
-        reporters = self.registry.all(Reporter) if self.registry else []
-        return next(filter(None, (reporter.notebook(self) for reporter in reporters)), None)
+        return next(filter(None, (reporter.notebook(self) for reporter in self._reporters())), None)
+
+    def _reporters(self) -> list[Reporter]:
+        return list(self.registry.all(Reporter)) if self.registry else []
 
 
-@dataclass(frozen=True, eq=False)
-class _Displayed(Result):
-    """A result that displays itself in a notebook."""
+class StepResult(Result):
+    """A result as a run hands it out. It can draw its charts, and it and they show themselves in a notebook."""
 
-    shown: Run | None = field(default=None, repr=False)
+    _run: Run | None = None
+
+    @classmethod
+    def of(cls, run: Run, step_id: str) -> StepResult:
+        # The result was checked when it was made, which takes long for a large table.
+        own, shown = run.steps[step_id].result, object.__new__(cls)
+        charts = tuple(map(copy.copy, own.charts))
+        vars(shown).update(vars(own), values=dict(own.values), tables=dict(own.tables), charts=charts)
+        vars(shown)["_run"] = replace(run, steps={step_id: run.steps[step_id]})
+        for chart in charts:
+            vars(chart)["_plot"] = shown.plot
+        return shown
+
+    def plot(self, name: str | None = None, ax: Axes | None = None) -> Figure:
+        """The chart of this name, or the first, as a matplotlib figure. Give `ax` to draw on axes of your own."""
+        charts = {chart.name: chart for chart in self.charts}
+        if not charts or (name is not None and name not in charts):
+            hint = f"Its charts are {', '.join(charts)}." if charts else "It has none."
+            raise KeyError(f"This result has no chart{f' {name!r}' if name else ''}. {hint}")
+        chart = self.charts[0] if name is None else charts[name]
+        figures = (
+            (reporter.draw_chart(self, chart, ax) for reporter in self._run._reporters()) if self._run else ()
+        )
+        if (figure := next(filter(None, figures), None)) is None:
+            raise StepError(
+                "No reporter is there to draw this. Take the result from fishkit.run or fishkit.load."
+            )
+        return figure
 
     def _repr_html_(self) -> str | None:
-        return self.shown._repr_html_() if self.shown else None
+        return None if self._run is None else self._run._repr_html_()
 
 
 class Reporter(Plugin):
@@ -111,4 +177,8 @@ class Reporter(Plugin):
 
     def notebook(self, run: Run) -> str | None:
         """An HTML fragment for a notebook cell."""
+        return None
+
+    def draw_chart(self, result: Result, chart: Chart, ax: Axes | None) -> Figure | None:
+        """One of a result's charts with matplotlib, on `ax` if that is given."""
         return None

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit_plugins.reports.content.cells import cell_text, is_identifier, is_year, printable
+from fishkit_plugins.reports.content.words import NAMING, Words, without_backticks
 
 # Missing years are filled in only where the span is one of real years.
 _LONGEST_CALENDAR = 1000
@@ -25,8 +26,14 @@ def numbers(column: pd.Series) -> np.ndarray:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def names_of(column: str, values: Sequence[object]) -> list[str]:
+def label_text(text: str) -> str:
+    return printable(without_backticks(text))
+
+
+def names_of(column: str, values: Sequence[object], words: Words) -> list[str]:
     """Values as labels, with enough digits to tell them apart."""
+    if column in NAMING:
+        values = [words.quantity(value) if isinstance(value, str) else value for value in values]
     return [
         f"{value:.6g}" if isinstance(value, float) and not is_identifier(column) else cell_text(column, value)
         for value in values
@@ -41,16 +48,20 @@ class Axis:
     categories: dict[object, str] | None = None
     counting: bool = False
     plain: bool = False
+    percent: bool = False
 
     @classmethod
-    def of(cls, label: str, columns: Sequence[pd.Series], categorical: bool) -> Axis:
+    def of(cls, label: str, columns: Sequence[pd.Series], categorical: bool, words: Words) -> Axis:
         name = str(columns[0].name) if columns else ""
         numeric = all(map(is_numeric, columns))
         values = np.concatenate([np.empty(0), *(numbers(column) for column in columns if numeric)])
         values = np.unique(values[~np.isnan(values)])
         counting = bool(len(values) and (values % 1 == 0).all())
         if numeric and not categorical:
-            return cls(printable(label), None, counting, counting and is_identifier(name))
+            percent = words.unit(name) == "share"
+            return cls(
+                label_text(label), None, counting and not percent, counting and is_identifier(name), percent
+            )
         if counting and is_year(name) and np.ptp(values) < _LONGEST_CALENDAR:
             values = np.arange(values[0], values[-1] + 1)
         found = (
@@ -58,7 +69,7 @@ class Axis:
             if numeric
             else list(dict.fromkeys(v for c in columns for v in c.dropna().tolist()))
         )
-        return cls(printable(label), dict(zip(found, names_of(name, found), strict=True)))
+        return cls(label_text(label), dict(zip(found, names_of(name, found, words), strict=True)))
 
     @property
     def names(self) -> list[str]:
@@ -91,6 +102,8 @@ class Axis:
         return self.ticks(low, high, 2)
 
     def _tick_text(self, place: float, step: float, largest: float) -> str:
+        if self.percent:
+            return f"{100 * place:,.6g}%"
         if place == 0:
             return "0"
         decimals = -math.floor(math.log10(step) + 1e-9)

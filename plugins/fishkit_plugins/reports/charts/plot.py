@@ -11,15 +11,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Chart, Guide, Layer, number_text
-from fishkit_plugins.reports.charts.axis import Axis, is_numeric, names_of, numbers
-from fishkit_plugins.reports.content.cells import is_identifier, is_year, printable
+from fishkit import Chart, Guide, Layer, Result, number_text
+from fishkit_plugins.reports.charts.axis import Axis, is_numeric, label_text, names_of, numbers
+from fishkit_plugins.reports.content.cells import is_identifier, is_year, printable, value_text
+from fishkit_plugins.reports.content.words import Words
 
 _MARGIN = 0.04
 # Upright bars have room for about this many characters of labels.
 _LABEL_ROOM = 48
 # An interval that reaches this many times the largest estimate is cut at the second multiple.
 _RUNAWAY, _CEILING = 20, 4
+# The axes hold this share of a cloud or of single paths, whose tails would otherwise set the scale.
+_BULK = 0.98
 
 
 @dataclass(frozen=True)
@@ -31,14 +34,16 @@ class Series:
     order: float | None
 
     @classmethod
-    def of(cls, by: str, key: Any, ordered: bool) -> Series:
-        return cls(printable(by), names_of(by, [key])[0], float(key) if ordered and pd.notna(key) else None)
+    def of(cls, by: str, key: Any, ordered: bool, words: Words) -> Series:
+        heading = printable(words.heading(by))
+        heading = heading[:1].lower() + heading[1:] if heading[1:2].islower() else heading
+        return cls(heading, names_of(by, [key], words)[0], float(key) if ordered and pd.notna(key) else None)
 
     @property
     def title(self) -> str:
         """A bare number says little, so it gets its column's name."""
         bare = self.order is not None or self.name.isdigit() or self.name in ("yes", "no")
-        return f"{self.by.replace('_', ' ')} {self.name}" if bare else self.name
+        return f"{self.by} {self.name}" if bare else self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +57,11 @@ class Trace:
     y: np.ndarray
     upper: np.ndarray
     value: pd.Series | None
+    text: list[str] | None
 
     @property
     def mark(self) -> str:
-        return {"cloud": "points", "paths": "line"}.get(self.layer.mark, self.layer.mark)
+        return self.layer.mark
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +77,7 @@ class Plot:
     traces: list[Trace]
     guides: list[Guide]
     peers: list[str]
+    words: Words
     scale: tuple[float, float] | None = None
     ceiling: float = math.inf
 
@@ -82,6 +89,17 @@ class Plot:
     @cached_property
     def series(self) -> list[Series]:
         return list(dict.fromkeys(trace.series for trace in self.traces if trace.series))
+
+    def shares(self) -> Mapping[str, float]:
+        """Each quadrant's share of the draws, by its colour on a Kobe plot."""
+        clouds = [np.c_[trace.x, trace.y] for trace in self.traces if trace.mark == "cloud"]
+        if self.chart.shares or not clouds:
+            return self.chart.shares
+        draws = np.concatenate(clouds)
+        x, y = draws[np.isfinite(draws).all(axis=1)].T
+        low, heavy = x < 1, y > 1
+        within = {"green": ~low & ~heavy, "yellow": low & ~heavy, "orange": ~low & heavy, "red": low & heavy}
+        return {colour: float(inside.mean()) for colour, inside in within.items()}
 
     def bar_spacing(self) -> float:
         places = [trace.y if self.sideways else trace.x for trace in self.traces if trace.mark == "bars"]
@@ -95,7 +113,7 @@ class Plot:
             return -0.5, len(axis.categories) - 0.5
         amounts = name == ("x" if self.sideways else "y")
         bars = any(trace.mark == "bars" for trace in self.traces)
-        parts = [getattr(trace, name) for trace in self.traces]
+        parts = [_extent(trace, name) for trace in self.traces]
         parts += [trace.upper for trace in self.traces if trace.mark == {"x": "range", "y": "band"}[name]]
         parts.append([guide.at for guide in self.guides if guide.axis == name])
         if self.chart.quadrants:
@@ -103,6 +121,10 @@ class Plot:
         elif amounts and (bars or self.chart.from_zero):
             parts.append([0])
         values = np.concatenate(parts)
+        # A guide's band may stretch the axis by half, and runs off it beyond that.
+        bands = [end for guide in self.guides if guide.axis == name for end in guide.band or ()]
+        reach = (np.nanmax(values) - np.nanmin(values)) / 2
+        values = np.append(values, np.clip(bands, np.nanmin(values) - reach, np.nanmax(values) + reach))
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         # A constant, give or take rounding, must not be magnified into a trend.
         flat = high - low <= 1e-9 * abs(high)
@@ -113,28 +135,43 @@ class Plot:
         return (0.0 if grounded else low - margin), high + margin
 
 
-def resolve(chart: Chart, tables: Mapping[str, pd.DataFrame]) -> Plot | None:
+def _extent(trace: Trace, name: str) -> Any:
+    values = getattr(trace, name)
+    if trace.mark == "cloud" or (trace.mark, name) == ("paths", "y"):
+        return np.nanquantile(values, [(1 - _BULK) / 2, (1 + _BULK) / 2])
+    return values
+
+
+def resolve(chart: Chart, result: Result) -> Plot | None:
     """None if the chart has nothing to draw. Raises ValueError if it makes no sense."""
+    tables, words = result.tables, Words.of(result)
     layers = [(layer, rows) for layer in chart.layers if len(rows := _rows(layer, tables[layer.table]))]
     marks = {layer.mark for layer, _ in layers}
-    x = Axis.of(chart.x_label, [rows[layer.x] for layer, rows in layers], "heatmap" in marks)
-    y = Axis.of(chart.y_label, [rows[layer.y] for layer, rows in layers], bool(marks & {"heatmap", "range"}))
-    traces = [trace for layer, rows in layers for trace in _traces(layer, rows, x, y)]
+    x = Axis.of(chart.x_label, [rows[layer.x] for layer, rows in layers], "heatmap" in marks, words)
+    y = Axis.of(
+        chart.y_label, [rows[layer.y] for layer, rows in layers], bool(marks & {"heatmap", "range"}), words
+    )
+    traces = [trace for layer, rows in layers for trace in _traces(layer, rows, x, y, words)]
     traces = [trace for trace in traces if np.isfinite(trace.x + trace.y).any()]
     # A band of no width cannot be seen, and naming it would claim an uncertainty that was not worked out.
     traces = [trace for trace in traces if not _is_flat_band(trace)] or traces
     if not traces:
         return None
     guides = [
-        replace(guide, label=guide.label and printable(guide.label))
+        replace(guide, label=guide.label and label_text(guide.label))
         for guide in chart.guides
         if math.isfinite(guide.at)
     ]
     if chart.quadrants:
         guides += [Guide(name, 1) for name in ("x", "y") if (name, 1) not in [(g.axis, g.at) for g in guides]]
     splits = {(trace.layer.table, trace.layer.by) for trace in traces if trace.series}
-    peers = {name for table, by in splits if by for name in names_of(by, tables[table][by].unique().tolist())}
-    plot = _reined_in(Plot(chart, x, y, traces, guides, sorted(peers), _scale(chart, tables)))
+    peers = {
+        name
+        for table, by in splits
+        if by
+        for name in names_of(by, tables[table][by].unique().tolist(), words)
+    }
+    plot = _reined_in(Plot(chart, x, y, traces, guides, sorted(peers), words, _scale(chart, tables)))
     crowded = len(x.names) * max(map(len, x.names), default=0) > _LABEL_ROOM
     return _turned(plot) if crowded and y.categories is None and marks <= {"bars", "points"} else plot
 
@@ -154,29 +191,37 @@ def _is_flat_band(trace: Trace) -> bool:
 def _rows(layer: Layer, table: pd.DataFrame) -> pd.DataFrame:
     needed = {"band": "upper", "range": "upper", "heatmap": "value"}.get(layer.mark)
     if needed and getattr(layer, needed) is None:
-        raise ValueError(f"a {layer.mark} needs `{needed}`")
+        raise ValueError(f"a {layer.mark} needs '{needed}'")
     for column, value in layer.where.items():
         table = table[(table[column] == value).fillna(False).astype(bool)]
     return table
 
 
-def _traces(layer: Layer, rows: pd.DataFrame, x: Axis, y: Axis) -> Iterator[Trace]:
-    label = layer.label and printable(layer.label)
+def _traces(layer: Layer, rows: pd.DataFrame, x: Axis, y: Axis, words: Words) -> Iterator[Trace]:
+    label = layer.label and label_text(layer.label)
     parts: list[tuple[Series | None, pd.DataFrame]] = [(None, rows)]
-    if layer.by and layer.mark != "heatmap":
+    ends = np.empty(0, dtype=int)
+    if layer.by and layer.mark == "paths":
+        # All the paths are one line, broken where each ends.
+        numbered = pd.factorize(rows[layer.by])[0]
+        order = np.argsort(numbered, kind="stable")
+        parts, ends = [(None, rows.take(order))], np.flatnonzero(np.diff(numbered[order])) + 1
+    elif layer.by and layer.mark != "heatmap":
         keys = rows[layer.by]
         ordered = is_numeric(keys) and (is_year(layer.by) or not is_identifier(layer.by))
         parts = [
-            (Series.of(layer.by, key, ordered), part)
+            (Series.of(layer.by, key, ordered, words), part)
             for key, part in rows.groupby(keys, sort=ordered, dropna=False, observed=True)
         ]
     for series, part in parts:
         across, up = x.positions(part[layer.x]), y.positions(part[layer.y])
         upper = numbers(part[layer.upper]) if layer.upper else np.full(len(part), np.nan)
-        if layer.mark in ("line", "band") and x.counting and is_year(layer.x):
-            breaks = _skipped_years(across)
+        yearly = layer.mark in ("line", "band") and x.counting and is_year(layer.x)
+        if len(breaks := _skipped_years(across) if yearly else ends):
             across, up, upper = (np.insert(values, breaks, np.nan) for values in (across, up, upper))
-        yield Trace(layer, series, label, across, up, upper, part[layer.value] if layer.value else None)
+        value, name = part[layer.value] if layer.value else None, layer.text
+        text = [value_text(name, cell, words, layer.table) for cell in part[name].tolist()] if name else None
+        yield Trace(layer, series, label, across, up, upper, value, text)
 
 
 def _skipped_years(years: np.ndarray) -> np.ndarray:
@@ -189,7 +234,7 @@ def _reined_in(plot: Plot) -> Plot:
     """One runaway interval would squeeze every estimate against zero. The axis label says where it is cut."""
     name, mark = ("x", "range") if plot.sideways else ("y", "band")
     intervals = [trace for trace in plot.traces if trace.mark == mark]
-    estimates = [getattr(trace, name) for trace in plot.traces if trace.mark != mark]
+    estimates = [getattr(trace, name) for trace in plot.traces if trace.mark not in (mark, "paths", "cloud")]
     if not (intervals and estimates) or any((getattr(trace, name) < 0).any() for trace in plot.traces):
         return plot
     levels = [guide.at for guide in plot.guides if guide.axis == name]

@@ -1,12 +1,11 @@
-"""The report in the terminal. The conclusion comes last, where the reader's eye is when the output stops."""
+"""The report in the terminal: the answer, then what else the run was asked for, then what it rests on."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
@@ -14,14 +13,15 @@ from fishkit import Chart, Result, Run
 from fishkit_plugins.reports.charts.plot import resolve
 from fishkit_plugins.reports.console.sketch import chart_lines
 from fishkit_plugins.reports.console.table import table_lines
-from fishkit_plugins.reports.console.text import packed, showable
+from fishkit_plugins.reports.console.text import TONE_STYLES, Typesetter
 from fishkit_plugins.reports.content import outline
-from fishkit_plugins.reports.content.cells import cell_text, excerpt
+from fishkit_plugins.reports.content.answer import Answer, Finding, answer_of
+from fishkit_plugins.reports.content.cells import excerpt, value_text
+from fishkit_plugins.reports.content.words import Words, confidence_label, step_title, tone_of
 
 _SHORT_ROWS = 30
 _DETAIL_ROWS = 500
-# Sentences are hard to follow across a very wide terminal.
-_PROSE_WIDTH = 100
+_MOST_SKETCHES = 2
 _STATUS_STYLES = {"failed": "bold red", "skipped": "bold yellow"}
 
 
@@ -31,118 +31,155 @@ class ConsoleReport:
     detail: bool
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        for line in _Writer(self.run, self.detail, console, options.max_width).lines():
+        writer = _Writer(self.run, answer_of(self.run), self.detail, Typesetter(console, options.max_width))
+        lines = list(_spaced(writer.blocks()))
+        if console.is_terminal and len(lines) >= console.height:
+            # The answer has scrolled away, and the reader's eye is at the end.
+            lines = list(_spaced([lines, writer.reminder()]))
+        for line in lines:
             line.rstrip()
             yield line
+
+
+def _spaced(blocks: Iterable[Iterable[Text]]) -> Iterator[Text]:
+    for number, block in enumerate(filter(None, map(list, blocks))):
+        if number:
+            yield Text()
+        yield from block
 
 
 @dataclass(frozen=True)
 class _Writer:
     run: Run
+    answer: Answer
     detail: bool
-    console: Console
-    width: int
+    type: Typesetter
 
-    def lines(self) -> Iterator[Text]:
-        yield from self._prose(self.run.title, style="bold")
-        last = outline.conclusions(self.run)
-        covered = [] if self.detail else outline.covered(self.run)
-        for step_id in [step_id for step_id in self.run.steps if step_id not in last] + last:
-            if step_id not in covered:
-                yield from self._step(step_id)
-            elif step_id == covered[0]:
-                yield from self._mentions(covered)
-        if not self.detail:
-            yield Text()
-            yield from self._prose(
-                "--detail shows more; --out DIR writes a page, figures and tables.", style="dim"
-            )
+    def blocks(self) -> Iterator[Iterable[Text]]:
+        run, answer = self.run, self.answer
+        yield self.type.prose(run.title, style="bold cyan")
+        for finding in answer.findings:
+            yield self._headline(finding)
+            yield self._figures(finding)
+        if self.detail or not answer.findings:
+            yield self._warnings(answer.caveats if answer.findings else ())
+            yield from (self._step(step_id, with_warnings=True) for step_id in run.steps)
+        else:
+            yield from self._short_form()
 
-    def _heading(self, title: str) -> Iterator[Text]:
-        rule = "━" if self.console.encoding.startswith("utf") else "="
-        title = showable(title, self.console.encoding)
-        rest = min(self.width, _PROSE_WIDTH) - cell_len(title) - 1
-        yield Text()
-        yield Text.assemble((title, "bold cyan"), " ", (rule * rest, "dim"))
+    def reminder(self) -> Iterator[Text]:
+        for finding in self.answer.findings:
+            sure = f" {confidence_label(word)}: {word}." if (word := finding.confidence) else ""
+            yield from self.type.prose(finding.sentences[0] + sure, f"{finding.name or 'In short'}: ", "bold")
 
-    def _prose(self, text: str, lead: str = "", lead_style: str = "", style: str = "") -> Iterator[Text]:
-        """A wrapped paragraph, which hangs under its lead."""
-        lead, text = (showable(part, self.console.encoding) for part in (lead, text))
-        indent = 2 if lead else 0
-        paragraph = Text.assemble((lead, lead_style), (text, style))
-        width = max(min(self.width, _PROSE_WIDTH) - indent, 1)
-        for number, line in enumerate(paragraph.wrap(self.console, width)):
-            yield Text(" " * indent) + line if number else line
+    def _short_form(self) -> Iterator[Iterable[Text]]:
+        run, answer = self.run, self.answer
+        yield [*self._mentions(answer.stopped), *self._warnings(answer.caveats)]
+        for step_id in answer.leading:
+            heading = [self._heading(step_id)] if len(answer.leading) > 1 else []
+            parts = list(_spaced(self._parts(step_id)))
+            yield parts and [*heading, *parts]
+        ends = outline.ends(run)
+        yield from (self._step(step_id) for step_id in ends if step_id not in answer.leading)
+        tabulated = [step_id for step_id in outline.covered(run) if run.steps[step_id].status == "ok"]
+        rest = [step_id for step_id in run.steps if step_id not in (*ends, *tabulated, *answer.stopped)]
+        yield [*self._mentions(rest), *self._footer()]
 
-    def _mentions(self, step_ids: list[str]) -> Iterator[Text]:
-        kinds = dict.fromkeys(step_id.partition(".")[0] for step_id in step_ids)
-        yield from self._heading(f"{', '.join(kinds)}: in brief")
-        alike: dict[str, list[str]] = {}
-        for step_id in step_ids:
-            if self.run.steps[step_id].reason is None:
-                alike.setdefault(" ".join(self.run.steps[step_id].result.summary), []).append(step_id)
+    def _footer(self) -> Iterator[Text]:
+        results = [outcome.result for outcome in self.run.steps.values() if outcome.status == "ok"]
+        count = len(
+            {text for result in results for text in outline.messages(result)} - {*self.answer.caveats}
+        )
+        more = f"more, with {count:,} further warning{'s' * (count > 1)}" if count else "more"
+        return self.type.prose(f"--detail shows {more}. --out DIR writes a page.", style="dim")
+
+    def _headline(self, finding: Finding) -> Iterator[Text]:
+        first, *others = finding.sentences
+        yield from self.type.prose(first, finding.name and f"{finding.name}: ", "bold cyan", "bold")
+        if others:
+            yield from self.type.prose(" ".join(others))
+
+    def _figures(self, finding: Finding) -> Iterator[Text]:
+        rows = [(f.label, f.text, f.note, f.tone or "") for f in finding.figures]
+        if word := finding.confidence:
+            rows.append((confidence_label(word), word, finding.because, tone_of(word) or ""))
+        return self.type.key_figures(rows)
+
+    def _warnings(self, messages: Iterable[str]) -> Iterator[Text]:
+        for message in messages:
+            yield from self.type.prose(message, "! ", "bold yellow")
+
+    def _mentions(self, step_ids: Iterable[str]) -> Iterator[Text]:
+        """A step's first sentence, or why it has none. Steps that say the same share a line."""
+        alike: dict[tuple[str, str], list[str]] = {}
         for step_id in step_ids:
             outcome = self.run.steps[step_id]
-            if outcome.reason is not None:
-                lead = f"{step_id} {outcome.status}: "
-                yield from self._prose(outcome.reason, lead, _STATUS_STYLES[outcome.status])
-            elif names := ", ".join(alike.pop(summary := " ".join(outcome.result.summary), ())):
-                yield from self._prose(summary, f"{names}: " if summary else names, "bold")
-        warnings = outline.merged_warnings(self.run, step_ids)
-        if warnings:
-            yield Text()
-        for message, sources in warnings.items():
-            yield from self._prose(message, f"! {', '.join(sources)}: ", "yellow")
+            sentences = Finding.of(step_id, outcome.result).sentences
+            # All that was read from a file is worth checking.
+            said = outcome.reason or " ".join(sentences if outcome.result.files else sentences[:1])
+            if said:
+                alike.setdefault((outcome.status, said), []).append(step_id)
+        for (status, said), names in alike.items():
+            lead = ", ".join(names) + (": " if status == "ok" else f" {status}: ")
+            yield from self.type.prose(said, lead, _STATUS_STYLES.get(status, "dim"))
 
-    def _step(self, step_id: str) -> Iterator[Text]:
+    def _heading(self, step_id: str) -> Text:
+        return self.type.heading(step_title(step_id), step_id)
+
+    def _step(self, step_id: str, with_warnings: bool = False) -> Iterator[Text]:
         outcome = self.run.steps[step_id]
-        yield from self._heading(step_id)
+        yield self._heading(step_id)
         if outcome.reason is not None:
-            yield from self._prose(
-                outcome.reason, f"{outcome.status.title()}: ", _STATUS_STYLES[outcome.status]
-            )
+            lead = f"{outcome.status.title()}: "
+            yield from self.type.prose(outcome.reason, lead, _STATUS_STYLES[outcome.status])
             return
-        result = outcome.result
-        parts = outline.all_parts(result) if self.detail else outline.brief_parts(result)
+        finding = Finding.of(step_id, outcome.result)
+        said = outcome.result.summary if self.detail else finding.sentences
+        if step_id in self.answer.leading:
+            said = [sentence for sentence in said if sentence not in finding.sentences]
+        # A step with a headline of its own has said its piece, unless everything was asked for.
+        in_full = self.detail or not (outcome.result.brief and outcome.result.brief.headline)
         blocks = [
-            [line for sentence in result.summary for line in self._prose(sentence)],
-            list(self._values(parts.values)),
-            *(list(self._table(name, table, bool(result.files))) for name, table in parts.tables.items()),
-            *(list(self._chart(chart, result)) for chart in parts.charts),
-            [
-                line
-                for message in outline.merged_warnings(self.run, [step_id])
-                for line in self._prose(message, "! ", "bold yellow")
-            ],
+            self.type.prose(" ".join(said)) if said else (),
+            *(self._parts(step_id) if in_full else ()),
+            self._warnings(outline.messages(outcome.result) if with_warnings else ()),
         ]
-        for number, block in enumerate(filter(None, blocks)):
-            if number:
-                yield Text()
-            yield from block
+        yield from _spaced(blocks)
 
-    def _values(self, values: Mapping[str, Any]) -> Iterator[Text]:
-        pairs = [(f"{name} = ", cell_text(name, value)) for name, value in values.items()]
-        shown = [[showable(part, self.console.encoding) for part in pair] for pair in pairs]
-        return packed(
-            (Text.assemble((name, "dim"), text) for name, text in shown), min(self.width, _PROSE_WIDTH)
+    def _parts(self, step_id: str) -> Iterator[Iterable[Text]]:
+        result = self.run.steps[step_id].result
+        words = Words.of(result)
+        parts = outline.all_parts(result) if self.detail else outline.brief_parts(result)
+        if self.detail or not words.brief.figures:
+            yield self._values(parts.values, words)
+        yield from (self._table(name, table, words) for name, table in parts.tables.items())
+        if self.detail:
+            yield from (self._chart(chart, result) for chart in parts.charts)
+        elif not (outline.conclusions(self.run) or words.brief.figures):
+            yield from (self._chart(chart, result) for chart in parts.charts[:_MOST_SKETCHES])
+
+    def _values(self, values: Mapping[str, Any], words: Words) -> Iterator[Text]:
+        return self.type.pairs(
+            (words.heading(name), value_text(name, value, words), TONE_STYLES.get(tone_of(value, name), ""))
+            for name, value in values.items()
         )
 
-    def _table(self, name: str, table: Any, as_read: bool) -> Iterator[Text]:
-        shown = excerpt(name, table, _DETAIL_ROWS if self.detail else _SHORT_ROWS, as_read)
+    def _table(self, name: str, table: Any, words: Words) -> Iterator[Text]:
+        shown = excerpt(name, table, _DETAIL_ROWS if self.detail else _SHORT_ROWS, words)
         note = "" if shown.rows else " (no rows)"
         if shown.omitted:
             more = "--out DIR writes them all" if self.detail else "--detail shows more"
             note = f" ({shown.rows - shown.omitted} of {shown.rows:,} rows; {more})"
-        yield from self._prose(name + note, style="italic")
+        yield from self.type.prose(shown.name + note, style="italic")
         if shown.rows:
-            yield from table_lines(shown, self.console, self.width)
+            yield from table_lines(shown, self.type.console, self.type.width)
 
     def _chart(self, chart: Chart, result: Result) -> Iterator[Text]:
         try:
-            plot = resolve(chart, result.tables)
-            lines = chart_lines(plot, self.width, self.console.encoding) if plot else []
+            plot = resolve(chart, result)
+            lines = chart_lines(plot, self.type.width, self.type.console.encoding) if plot else []
         except (ValueError, TypeError, ArithmeticError) as error:
-            lines = list(self._prose(f"This chart cannot be drawn ({error})."))
+            lines = list(self.type.prose(f"This chart cannot be drawn ({error})."))
         if lines:
-            yield from self._prose(chart.title, style="italic")
+            yield from self.type.prose(chart.title, style="italic")
             yield from lines

@@ -10,7 +10,8 @@ from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
 from fishkit_plugins.reports.charts.plot import Plot, Trace
-from fishkit_plugins.reports.console.text import packed, showable
+from fishkit_plugins.reports.console.text import TONE_STYLES, packed, showable
+from fishkit_plugins.reports.content.words import tone_of
 
 _HEIGHT = 10
 _WIDEST = 80
@@ -107,6 +108,8 @@ class _Sketch:
         return [trace for trace in self._plot.traces if trace.mark == mark]
 
     def _colour(self, trace: Trace) -> str:
+        if trace.series and (tone := tone_of(trace.series.name, trace.layer.by or "")):
+            return TONE_STYLES[tone]
         series = self._plot.series
         number = (
             series.index(trace.series)
@@ -153,6 +156,8 @@ class _Sketch:
                 self._explain("┊", "dim", guide.label)
         for trace in self._of_mark("bars") + self._of_mark("range"):
             self._draw_boxes(trace, "█" if trace.mark == "bars" else "━", self._colour(trace))
+        for trace in self._of_mark("cloud"):
+            self._draw_points(trace, "·", "dim")
         points = self._of_mark("points")
         # A cloud of points goes behind, or it would hide the line that runs through it.
         if len(points) == 1 and len(points[0].x) > 2 * self.width:
@@ -166,7 +171,8 @@ class _Sketch:
 
     def _draw_points(self, trace: Trace, glyph: str, style: str) -> None:
         for x, y in zip(trace.x, trace.y, strict=True):
-            self._fill(x, x, y, y, glyph, style)
+            if self._x_limits[0] <= x <= self._x_limits[1] and self._y_limits[0] <= y <= self._y_limits[1]:
+                self._fill(x, x, y, y, glyph, style)
         self._explain(glyph, style, self._title(trace))
 
     def _draw_boxes(self, trace: Trace, glyph: str, style: str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,34 +10,32 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from fishkit_plugins.reports.console.text import showable
+from fishkit_plugins.reports.console.text import TONE_STYLES, showable
 from fishkit_plugins.reports.content.cells import Column, Excerpt, split_columns
 
 _GAP = 2
+_HEADING_LINES = 3
 # Prose is wrapped no narrower than this, and shorter text is not wrapped at all.
 _PROSE_WIDTH = 28
 
 
 def table_lines(table: Excerpt, console: Console, width: int) -> Iterator[Text]:
     columns = [_showable(column, console.encoding) for column in table.columns]
-    # Headings take two lines only where that saves splitting the table.
-    variants = [columns, [_with_two_line_name(column) for column in columns]]
-    ways = [
-        split_columns(way, lambda column: _narrowest(column, width) + _GAP, width + _GAP) for way in variants
-    ]
-    groups = min(ways, key=len)
+    groups = split_columns(columns, lambda column: _narrowest(column, width) + _GAP, width + _GAP)
     for number, group in enumerate(groups):
         if number:
             yield Text()
         widths = _widths(group, width)
-        names = [_heading(column.name, room) for column, room in zip(group, widths, strict=True)]
-        yield from _row(names, group, widths, console, "bold")
+        names = [_wrapped(column.name, room, console) for column, room in zip(group, widths, strict=True)]
+        depth = max(map(len, names))
+        yield from _row([[""] * (depth - len(n)) + n for n in names], group, widths, ["bold"] * len(group))
         rule = "─" if console.encoding.startswith("utf") else "-"
         yield Text((" " * _GAP).join(rule * each for each in widths), style="dim")
-        for row, cells in enumerate(zip(*(column.cells for column in group), strict=True)):
+        for row in range(table.rows - table.omitted):
             if row == table.head:
                 yield Text(f"... {table.omitted:,} more rows", style="dim")
-            yield from _row(list(cells), group, widths, console, "")
+            cells = [_wrapped(c.cells[row], room, console) for c, room in zip(group, widths, strict=True)]
+            yield from _row(cells, group, widths, [TONE_STYLES.get(c.tone(row), "") for c in group])
 
 
 def _showable(column: Column, encoding: str) -> Column:
@@ -44,57 +43,54 @@ def _showable(column: Column, encoding: str) -> Column:
     return replace(column, name=name, cells=cells)
 
 
-def _with_two_line_name(column: Column) -> Column:
-    """A heading breaks after the underscore or space that is nearest its middle."""
-    name = column.name
-    breaks = [place + 1 for place, letter in enumerate(name[:-1]) if letter in "_ "]
-    if not (breaks and column.numeric):
-        return column
-    place = min(breaks, key=lambda place: abs(place - len(name) / 2))
-    return replace(column, name=f"{name[:place]}\n{name[place:]}")
-
-
-def _heading(name: str, room: int) -> str:
-    whole = name.replace("\n", "")
-    return whole if cell_len(whole) <= room else name.replace(" \n", "\n")
-
-
-def _widest(column: Column) -> int:
-    return max(map(cell_len, (column.name.replace("\n", ""), *column.cells)))
+def _heading_width(name: str, lines: int) -> int:
+    """The least room in which a heading takes no more than so many lines."""
+    longest_word = max(map(cell_len, name.split()), default=1)
+    for room in range(max(longest_word, len(name) // lines - 1), len(name)):
+        if len(textwrap.wrap(name, room, break_on_hyphens=False)) <= lines:
+            return room
+    return cell_len(name)
 
 
 def _narrowest(column: Column, width: int) -> int:
     prose = min(_PROSE_WIDTH, width // 2)
+    heading, widest = (
+        min(_heading_width(column.name, _HEADING_LINES), prose),
+        max(map(cell_len, column.cells)),
+    )
     if column.numeric:
-        heading = min(max(cell_len(line.rstrip()) for line in column.name.split("\n")), prose)
-        return max([heading, *map(cell_len, column.cells), 1])
+        return max(heading, widest, 1)
     longest_word = max((cell_len(word) for cell in column.cells for word in cell.split()), default=1)
-    return max(min(_widest(column), prose), min(longest_word, max(width // 2, 20)), 1)
+    return max(heading, min(widest, prose), min(longest_word, max(width // 2, 20)), 1)
 
 
 def _widths(columns: list[Column], width: int) -> list[int]:
+    """Spare room unwraps the cells, and then makes the headings shallower, if it is enough for them all."""
     widths = [_narrowest(column, width) for column in columns]
-    spare = max(width - sum(widths) - _GAP * (len(columns) - 1), 0)
-    for place in sorted(range(len(columns)), key=lambda place: _widest(columns[place])):
-        extra = max(min(spare, _widest(columns[place]) - widths[place]), 0)
-        widths[place] += extra
-        spare -= extra
+    room = width - _GAP * (len(columns) - 1)
+    widest = [max(map(cell_len, column.cells)) for column in columns]
+    for place in sorted(range(len(columns)), key=widest.__getitem__):
+        widths[place] += max(min(room - sum(widths), widest[place] - widths[place]), 0)
+    for lines in range(1, _HEADING_LINES):
+        wanted = [max(_heading_width(c.name, lines), each) for c, each in zip(columns, widths, strict=True)]
+        if sum(wanted) <= room:
+            return wanted
     return widths
 
 
+def _wrapped(text: str, width: int, console: Console) -> list[str]:
+    if cell_len(text) <= width:
+        return [text]
+    return [line.plain.rstrip() for line in Text(text).wrap(console, width)]
+
+
 def _row(
-    cells: list[str], columns: list[Column], widths: list[int], console: Console, style: str
+    cells: list[list[str]], columns: list[Column], widths: list[int], styles: list[str]
 ) -> Iterator[Text]:
-    wrapped = [
-        [cell]
-        if cell_len(cell) <= width and "\n" not in cell
-        else [line.plain.rstrip() for line in Text(cell).wrap(console, width)]
-        for cell, width in zip(cells, widths, strict=True)
-    ]
-    for line in range(max(map(len, wrapped))):
+    for line in range(max(map(len, cells))):
         padded = []
-        for lines, column, width in zip(wrapped, columns, widths, strict=True):
+        for lines, column, width, style in zip(cells, columns, widths, styles, strict=True):
             text = lines[line] if line < len(lines) else ""
             padding = " " * (width - cell_len(text))
-            padded.append(padding + text if column.numeric else text + padding)
-        yield Text((" " * _GAP).join(padded).rstrip(), style=style)
+            padded.append(Text(padding + text if column.numeric else text + padding, style))
+        yield Text(" " * _GAP).join(padded)

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit import number_text
+from fishkit_plugins.reports.content.words import NAMING, Words, tone_of, without_backticks
 
 _MOST_KEYS = 5
 # A column with more significant digits than anyone types was worked out, as CPUE is.
@@ -51,11 +52,35 @@ def cell_text(name: str, value: Any) -> str:
     return number_text(value)
 
 
+def share_text(share: float, decimals: bool = True) -> str:
+    """Small risks keep a decimal, and nothing is rounded to certainty."""
+    percent, least = 100 * share, 0.1 if decimals else 1
+    if 0 < percent < least or 99.5 <= percent < 100:
+        return f"<{least}%" if percent < 1 else ">99%"
+    return f"{round(percent, 1) + 0:g}%" if decimals and abs(percent) < 10 else f"{percent:,.0f}%"
+
+
+def value_text(name: str, value: Any, words: Words, table: str = "") -> str:
+    """A computed value, as its name and unit would have it read."""
+    if isinstance(value, str):
+        return printable(words.quantity(value) if name in NAMING else without_backticks(value))
+    if words.unit(name, table) == "share" and not pd.isna(value) and math.isfinite(value):
+        return share_text(value)
+    return cell_text(name, value)
+
+
 @dataclass(frozen=True)
 class Column:
+    """`name` is the heading, in words. `values` are what the `cells` were made from."""
+
+    key: str
     name: str
+    values: list[Any]
     cells: list[str]
     numeric: bool
+
+    def tone(self, row: int) -> str | None:
+        return tone_of(self.values[row], self.key)
 
 
 @dataclass(frozen=True)
@@ -69,18 +94,15 @@ class Excerpt:
     omitted: int
 
 
-def excerpt(name: str, table: pd.DataFrame, most_rows: int, as_read: bool = False) -> Excerpt:
-    """A long table keeps both ends, since the last years matter as much as the first.
-
-    A table `as_read` from a file is not rounded, so that it can be checked against the file.
-    """
+def excerpt(name: str, table: pd.DataFrame, most_rows: int, words: Words) -> Excerpt:
+    """A long table keeps both ends, since the last years matter as much as the first."""
     rows = len(table)
     # Cutting one or two rows would save no space.
     omitted = rows - most_rows if rows > most_rows + 2 else 0
     head = (most_rows + 1) // 2 if omitted else rows
     shown = table.take([*range(head), *range(head + omitted, rows)])
-    columns = [_column(column, shown[column].tolist(), as_read) for column in shown.columns]
-    return Excerpt(printable(name), columns, rows, head, omitted)
+    columns = [_column(column, shown[column].tolist(), words, name) for column in shown.columns]
+    return Excerpt(printable(words.table(name)), columns, rows, head, omitted)
 
 
 def split_columns(columns: list[Column], width_of: Callable[[Column], int], room: int) -> list[list[Column]]:
@@ -114,14 +136,17 @@ def _key_count(columns: list[Column]) -> int:
     return least
 
 
-def _column(name: str, values: list[Any], as_read: bool) -> Column:
+def _column(name: str, values: list[Any], words: Words, table: str) -> Column:
     numeric = not any(isinstance(value, str | bool) for value in values)
-    if numeric and as_read:
-        return Column(printable(name), _unrounded(values), numeric)
-    if all(isinstance(value, float) and (value != value or value.is_integer()) for value in values):
-        # A gap makes pandas hold counts as floats.
-        values = [int(value) if abs(value) < 1e12 else value for value in values]
-    return Column(printable(name), [cell_text(name, value) for value in values], numeric)
+    if words.as_read:
+        # Nothing is rounded or reworded, so that the table can be checked against the file.
+        cells = _unrounded(values) if numeric else [cell_text(name, value) for value in values]
+    else:
+        if all(isinstance(value, float) and (value != value or value.is_integer()) for value in values):
+            # A gap makes pandas hold counts as floats.
+            values = [int(value) if abs(value) < 1e12 else value for value in values]
+        cells = [value_text(name, value, words, table) for value in values]
+    return Column(name, printable(words.heading(name, table)), values, cells, numeric)
 
 
 def _unrounded(values: list[Any]) -> list[str]:

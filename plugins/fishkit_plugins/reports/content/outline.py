@@ -1,4 +1,4 @@
-"""What a report says first, and what its short form leaves out."""
+"""How a run's steps depend on one another, and what the short form of each leaves out."""
 
 from __future__ import annotations
 
@@ -41,15 +41,8 @@ def brief_parts(result: Result) -> Parts:
 
 
 def conclusions(run: Run) -> list[str]:
-    """The steps that lead the report, in the order run."""
     briefs = {step_id: outcome.result.brief for step_id, outcome in run.steps.items()}
     return [step_id for step_id, brief in briefs.items() if brief and brief.conclusion]
-
-
-def latest_kind_first(step_ids: list[str]) -> list[str]:
-    """A later kind of step builds on the earlier, as advice does on a comparison."""
-    kinds = [step_id.partition(".")[0] for step_id in step_ids]
-    return sorted(step_ids, key=lambda step_id: -kinds.index(step_id.partition(".")[0]))
 
 
 def covered(run: Run) -> list[str]:
@@ -59,21 +52,32 @@ def covered(run: Run) -> list[str]:
     return [step_id for step_id in run.steps if step_id in named]
 
 
-def grounds(run: Run) -> list[str]:
-    """The steps that a conclusion singles out, in a value or an option: the best fit, for instance."""
-    named = []
-    for step_id in conclusions(run):
-        kind, _, name = step_id.partition(".")
-        options = run.scenario.get(kind, {}).get(name, {})
-        named += [*run.steps[step_id].result.values.values(), *options.values()]
-    return [step_id for step_id in run.steps if step_id in named]
+def ends(run: Run) -> list[str]:
+    """The steps that were run for their own sake, not only for a later step to use."""
+    finished = [step_id for step_id, outcome in run.steps.items() if outcome.status == "ok"]
+    used = {other for step_id in finished for other in _mentioned(run, step_id, in_lists=True)}
+    used = (used | set(covered(run))) - set(conclusions(run))
+    return [step_id for step_id in finished if step_id not in used]
 
 
-def merged_warnings(run: Run, step_ids: Iterable[str]) -> dict[str, list[str]]:
-    """Each distinct warning of these steps, and the steps that gave it."""
-    merged: dict[str, list[str]] = {}
-    for step_id in step_ids:
-        if run.steps[step_id].status == "ok":
-            for message in dict.fromkeys(warning.message for warning in run.steps[step_id].result.warnings):
-                merged.setdefault(message, []).append(step_id)
-    return merged
+def grounds(run: Run, step_ids: Iterable[str]) -> list[str]:
+    """The steps that these rest on, nearest first: a comparison's best fit, and then its data."""
+    found = list(step_ids)
+    start = len(found)
+    for step_id in found:
+        found += [other for other in _mentioned(run, step_id, in_lists=False) if other not in found]
+    return [step_id for step_id in found[start:] if run.steps[step_id].status == "ok"]
+
+
+def _mentioned(run: Run, step_id: str, in_lists: bool) -> list[str]:
+    """The steps that this one names in a value or an option. A list singles out none of its members."""
+    kind, _, name = step_id.partition(".")
+    named = [*run.steps[step_id].result.values.values(), *run.scenario.get(kind, {}).get(name, {}).values()]
+    if in_lists:
+        named += [item for items in named if isinstance(items, list) for item in items]
+    steps = dict.fromkeys(item for item in named if isinstance(item, str) and item in run.steps)
+    return [other for other in steps if other != step_id]
+
+
+def messages(result: Result) -> list[str]:
+    return list(dict.fromkeys(warning.message for warning in result.warnings))

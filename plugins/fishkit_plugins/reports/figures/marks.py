@@ -1,135 +1,150 @@
-"""Draws each kind of mark on matplotlib axes."""
+"""Each kind of mark as shapes, in the coordinates of the data."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
 
 import numpy as np
-import pandas as pd
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import ListedColormap
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from fishkit import number_text
-from fishkit_plugins.reports.charts.axis import is_numeric, names_of, numbers
 from fishkit_plugins.reports.charts.plot import Plot, Series, Trace
-from fishkit_plugins.reports.figures.palette import COLOURS, Entry, Look, Palette
+from fishkit_plugins.reports.figures.annotations import Window, point_names, quadrant_shares, quadrants
+from fishkit_plugins.reports.figures.heatmap import Scale, cell_texts, heatmap
+from fishkit_plugins.reports.figures.palette import COLOURS, INK, NEUTRAL, Look, Palette
+from fishkit_plugins.reports.figures.shapes import Dots, Fill, Shape, Stroke, boxes, runs, segments
 
-_BAND_OPACITY = 0.18
-# Beyond this, marks become a picture within the vector file, which would otherwise be huge.
-_MOST_VECTORS = 5000
-_MOST_WRITTEN_CELLS = 8
-_OTHERS = "#bbbbbb"
+_BAND_OPACITY = 0.2
+_GUIDE_DASHES = ((5, 3), (1, 2), (6, 2, 1, 2))
+_MANY_POINTS, _DENSE = 200, 5000
+# From back to front. Guides lie just above depth 0.
+_DEPTHS = {"band": 0, "cloud": 0, "bars": 0, "paths": 1, "range": 2, "line": 2, "points": 3}
+_ACROSS, _MIDDLE, _WHOLE = np.array([[0, 0.5], [1, 0.5]]), np.array([[0.5, 0.5]]), boxes(0, 1, 0, 1)
 
 
-def draw_traces(axes: Axes, plot: Plot, palette: Palette) -> None:
-    traces = [trace for trace in plot.traces if trace.mark != "heatmap"]
-    dense = sum(len(trace.x) for trace in traces) > _MOST_VECTORS
-    slots, shifts = _bar_slots(plot), _row_shifts(plot)
-    for trace in traces:
-        look, rows = palette.look(trace), trace.y + shifts.get(trace.series, 0)
-        artists: list[Artist]
+@dataclass(frozen=True)
+class Key:
+    """A line of the legend. Its shapes lie in a unit square."""
+
+    text: str
+    shapes: list[Shape]
+
+
+class Marks:
+    """What a plot draws within its axes, and the `keys` and `scale` that explain it."""
+
+    def __init__(self, plot: Plot) -> None:
+        self._plot, self._palette = plot, Palette(plot)
+        self._traces = sorted((t for t in plot.traces if t.mark != "heatmap"), key=lambda t: _DEPTHS[t.mark])
+        self._slots, self._shifts = _bar_slots(plot), _row_shifts(plot)
+        # On a Kobe plot, a layer of one point is a year. The last is the status, which must stand out.
+        lone = [t for t in self._traces if t.mark == "points" and len(t.x) == 1 and not (t.series or t.text)]
+        self._years = lone if plot.chart.quadrants else []
+        self._cells: list[Shape] = []
+        self.scale: Scale | None = None
+        entries = self._palette.legend(named_in_place=self._years)
+        self._heatmaps = [trace for trace in plot.traces if trace.mark == "heatmap"]
+        for trace in self._heatmaps:
+            cells, categories, self.scale = heatmap(plot, trace)
+            self._cells += cells
+            entries += categories
+        self.keys = [Key(entry.text, [_sample(m, entry.look) for m in entry.marks]) for entry in entries]
+        for guide, line in zip(plot.guides, self._guide_lines(), strict=True):
+            if guide.label:
+                self.keys.append(Key(guide.label, [*[Fill(_WHOLE, NEUTRAL, 0.13)] * bool(guide.band), line]))
+
+    @property
+    def gridded(self) -> bool:
+        return not (self._plot.chart.quadrants or self._heatmaps)
+
+    def shapes(self, window: Window) -> list[Shape]:
+        plot = self._plot
+        drawn = [(_DEPTHS[t.mark], shape) for t in self._traces for shape in self._shapes(t, window)]
+        named = [replace(t, text=[t.label]) for t in self._years[::-1] if t.label]
+        named += [trace for trace in self._traces if trace.mark == "points" and trace.text]
+        shares = quadrant_shares(plot, window) if plot.chart.quadrants else []
+        return [
+            *(quadrants(window) if plot.chart.quadrants else ()),
+            *self._cells,
+            *(label for trace in self._heatmaps for label in cell_texts(plot, trace, window)),
+            *(shape for depth, shape in drawn if not depth),
+            *self._guides(window),
+            *(shape for depth, shape in drawn if depth),
+            *shares,
+            *point_names(named, plot, window, shares, bold=bool(self._years)),
+        ]
+
+    def _shapes(self, trace: Trace, window: Window) -> Iterator[Shape]:
+        look = self._palette.look(trace)
+        xy = np.c_[trace.x, trace.y + self._shifts.get(trace.series, 0)]
+        sample = _sample(trace.mark, look)
         if trace.mark == "bars":
-            artists = [axes.add_collection(_bars(plot, trace, slots[trace], look), autolim=False)]
+            yield replace(sample, xy=_bars(self._plot, trace, self._slots[trace]))
         elif trace.mark == "band":
-            shade = {"color": look.colour, "alpha": _BAND_OPACITY / (3 if look.faint else 1), "linewidth": 0}
-            artists = [axes.fill_between(trace.x, trace.y, trace.upper, **shade)]  # type: ignore[arg-type]
-            alone = _alone(trace.x + trace.y + trace.upper)
-            if alone.any():
-                axes.vlines(trace.x[alone], trace.y[alone], trace.upper[alone], look.colour, alpha=0.3, lw=4)
+            for x, low, high in (run.T for run in runs(np.c_[xy, trace.upper])):
+                if len(x) == 1:
+                    yield Stroke(segments(x, low, x, high), look.colour, 4, opacity=0.3)
+                else:
+                    yield replace(sample, xy=np.c_[np.r_[x, x[::-1]], np.r_[low, high[::-1]]][None])
         elif trace.mark == "range":
-            spans = np.stack([np.c_[trace.x, rows], np.c_[trace.upper, rows]], axis=1)
-            lines = LineCollection(list(spans), colors=look.colour, linewidths=2.5, alpha=0.55)
-            artists = [axes.add_collection(lines, autolim=False)]
-            cut = trace.upper == plot.ceiling
-            axes.add_line(
-                Line2D(trace.upper[cut], rows[cut], color=look.colour, marker=">", linestyle="none")
-            )
+            yield replace(sample, xy=segments(*xy.T, trace.upper, xy[:, 1]))
+            yield Dots(np.c_[trace.upper, xy[:, 1]][trace.upper == self._plot.ceiling], look.colour, ">")
+        elif trace.mark == "paths":
+            yield replace(sample, xy=np.where(window.holds(xy)[:, None], xy, np.nan))
+        elif trace.mark == "line":
+            yield replace(sample, xy=xy)
+            # A value between two gaps would be unseen.
+            alone = [run[0] for run in runs(xy) if len(run) == 1]
+            yield Dots(np.reshape(alone, (-1, 2)), look.colour, size=3)
         else:
-            style = _line_style(trace.mark, look)
-            alone = _alone(trace.x + trace.y)
-            if trace.mark == "line" and alone.any():
-                style |= {"marker": "o", "markersize": 2.5, "markevery": alone.tolist()}
-            elif len(trace.x) > 200:
-                style |= {"markersize": 2.5, "markeredgewidth": 0}
-            elif dense and trace.mark == "points":
-                # A few points would be lost among thousands.
-                style |= {"markersize": 7, "markeredgecolor": "black", "markeredgewidth": 1, "zorder": 4}
-            artists = [axes.add_line(Line2D(trace.x, rows, **style))]
-        for artist in artists:
-            artist.set(rasterized=dense, in_layout=False, clip_on=False)
+            yield self._dots(trace, xy[window.holds(xy)], look)
 
-
-def swatch(entry: Entry) -> tuple[Artist, ...]:
-    """The legend's picture of an entry."""
-    look = entry.look
-    return tuple(
-        Patch(color=look.colour, alpha=_BAND_OPACITY if mark == "band" else None, linewidth=0)
-        if mark in ("band", "bars")
-        else Line2D([], [], **_line_style(mark, look))
-        for mark in entry.marks
-    )
-
-
-def draw_heatmap(axes: Axes, plot: Plot, trace: Trace) -> ScalarMappable | list[Entry]:
-    """Returns what explains the colours: a scale for numbers, or legend entries for categories."""
-    assert trace.value is not None
-    numeric = is_numeric(trace.value)
-    values, entries = (numbers(trace.value), []) if numeric else _coded(trace.value)
-    known = np.isfinite(trace.x + trace.y + values)
-    grid = np.full((len(plot.y.names), len(plot.x.names)), np.nan)
-    grid[trace.y[known].astype(int), trace.x[known].astype(int)] = values[known]
-    colours: dict[str, Any] = {"cmap": "viridis"}
-    if numeric and plot.scale:
-        colours |= {"vmin": plot.scale[0], "vmax": plot.scale[1]}
-    if entries:
-        listed = ListedColormap([entry.look.colour for entry in entries])
-        colours = {"cmap": listed, "vmin": -0.5, "vmax": len(entries) - 0.5}
-    edges = [np.arange(size + 1) - 0.5 for size in grid.shape[::-1]]
-    ruled = max(grid.shape) <= 60
-    mesh = axes.pcolormesh(*edges, grid, edgecolors="white" if ruled else "none", linewidth=0.3, **colours)
-    mesh.set_rasterized(grid.size > 600)
-    if numeric and max(grid.shape) <= _MOST_WRITTEN_CELLS:
-        light = np.asarray(mesh.norm(grid)) > 0.55
-        for row, column in np.argwhere(np.isfinite(grid)):
-            ink = "black" if light[row, column] else "white"
-            axes.text(
-                column, row, number_text(grid[row, column], 2), color=ink, ha="center", va="center", size=8
+    def _dots(self, trace: Trace, xy: np.ndarray, look: Look) -> Dots:
+        if trace in self._years:
+            last = trace is self._years[-1]
+            return (
+                Dots(xy, COLOURS[0], size=11, edge="#ffffff")
+                if last
+                else Dots(xy, "#ffffff", size=6, edge=INK)
             )
-    return mesh if numeric and known.any() else entries
+        if trace.mark == "cloud":
+            return Dots(xy, look.colour, size=2.4, opacity=0.25)
+        opacity = 0.35 if look.faint else 1.0
+        if len(xy) > _MANY_POINTS:
+            return Dots(xy, look.colour, look.marker, 2.5, opacity)
+        if sum(len(each.x) for each in self._traces if each.mark == "points") > _DENSE:
+            # A few points would be lost among thousands.
+            return Dots(xy, look.colour, look.marker, 7, opacity, INK)
+        return Dots(xy, look.colour, look.marker, 4.6, opacity, "#ffffff")
+
+    def _guide_lines(self) -> Iterator[Stroke]:
+        """Guides are named in the legend, where a name cannot lie over the data."""
+        named = 0
+        for guide in self._plot.guides:
+            dash = _GUIDE_DASHES[named % len(_GUIDE_DASHES)] if guide.label else ()
+            named += bool(guide.label)
+            yield Stroke(_ACROSS, INK if guide.label else NEUTRAL, 1 if guide.label else 0.6, dash)
+
+    def _guides(self, window: Window) -> Iterator[Shape]:
+        for guide, line in zip(self._plot.guides, self._guide_lines(), strict=True):
+            own, other = (window.x, window.y) if guide.axis == "x" else (window.y, window.x)
+            order = 1 if guide.axis == "x" else -1
+            if guide.band:
+                yield Fill(boxes(*np.clip(guide.band, *own), *other)[..., ::order], NEUTRAL, 0.13)
+            yield replace(line, xy=np.c_[[guide.at] * 2, other][:, ::order])
 
 
-def _coded(categories: pd.Series) -> tuple[np.ndarray, list[Entry]]:
-    """The commonest categories get a colour each, in the order of the alphabet, and the rest share grey."""
-    found = list(categories.dropna().astype(object).value_counts().index)
-    named = sorted(found if len(found) <= len(COLOURS) else found[: len(COLOURS) - 1], key=str)
-    names = names_of(str(categories.name), named)
-    entries = [Entry(name, ("bars",), Look(colour)) for name, colour in zip(names, COLOURS, strict=False)]
-    if len(found) > len(named):
-        entries.append(Entry(f"{len(found) - len(named)} others", ("bars",), Look(_OTHERS)))
-    codes = dict.fromkeys(found, len(named)) | {category: code for code, category in enumerate(named)}
-    return np.array([codes.get(value, np.nan) for value in categories.tolist()], dtype=float), entries
-
-
-def _line_style(mark: str, look: Look) -> dict[str, Any]:
-    style: dict[str, Any] = {"color": look.colour, "alpha": 0.35 if look.faint else None}
-    if mark == "points":
-        outline = {"markeredgecolor": "white", "markeredgewidth": 0.4}
-        return style | outline | {"linestyle": "none", "marker": look.marker, "markersize": 5, "zorder": 3}
+def _sample(mark: str, look: Look) -> Shape:
+    """How a mark looks, as the legend shows it."""
+    if mark == "band":
+        return Fill(_WHOLE, look.colour, _BAND_OPACITY / (3 if look.faint else 1))
+    if mark in ("bars", "heatmap"):
+        return Fill(_WHOLE, look.colour, 0.75 if mark == "bars" else 1)
     if mark == "range":
-        return style | {"linewidth": 2.5, "alpha": 0.55}
-    return style | {"linestyle": look.dash, "linewidth": 0.7 if look.faint else 1.5}
-
-
-def _alone(values: np.ndarray) -> np.ndarray:
-    """The values between two gaps, which a line would leave unseen."""
-    known = np.pad(np.isfinite(values), 1)
-    return known[1:-1] & ~known[:-2] & ~known[2:]
+        return Stroke(_ACROSS, look.colour, 2.5, opacity=0.55)
+    if mark in ("line", "paths"):
+        return Stroke(_ACROSS, look.colour, *((0.7, look.dash, 0.4) if look.faint else (1.6, look.dash, 1)))
+    return Dots(_MIDDLE, look.colour, look.marker, 3 if mark == "cloud" else 4.6, 0.45 if look.faint else 1)
 
 
 def _shares_places(plot: Plot, traces: list[Trace]) -> bool:
@@ -153,10 +168,8 @@ def _bar_slots(plot: Plot) -> dict[Trace, tuple[float, float]]:
     return {trace: (edges[n % count], edges[n % count + 1]) for n, trace in enumerate(bars)}
 
 
-def _bars(plot: Plot, trace: Trace, slot: tuple[float, float], look: Look) -> PolyCollection:
+def _bars(plot: Plot, trace: Trace, slot: tuple[float, float]) -> np.ndarray:
     places, sizes = (trace.y, trace.x) if plot.sideways else (trace.x, trace.y)
     known = np.isfinite(places + sizes)
-    across = np.add.outer(places[known], np.repeat(slot, 2))
-    along = np.outer(sizes[known], [0, 1, 1, 0])
-    corners = np.stack([along, across] if plot.sideways else [across, along], axis=-1)
-    return PolyCollection(list(corners), facecolors=look.colour, linewidths=0)
+    upright = boxes(places[known] + slot[0], places[known] + slot[1], 0, sizes[known])
+    return upright[..., ::-1] if plot.sideways else upright

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,13 +10,17 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from fishkit_plugins.reports.charts.plot import Plot, Series, Trace
+from fishkit_plugins.reports.content.cells import printable
+from fishkit_plugins.reports.content.words import tone_of
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Yellow is faint, so it comes last.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#f0e442")
-NEUTRAL = "#555555"
+NEUTRAL, INK = "#555555", "#1d2329"
+TONES = {"good": "#00815f", "caution": "#d98c00", "bad": "#c43c1c"}
 _LINE_COLOURS = COLOURS[:-1]
 _MARKERS = "osD^vPX"
-_DASHES = ("-", "--", ":")
+# Lengths of dash and gap, in points.
+_DASHES = ((), (5.5, 2.5), (1.5, 2.5))
 _MOST_NAMED = 14
 _RAMP_ENTRIES = 6
 
@@ -24,7 +29,7 @@ _RAMP_ENTRIES = 6
 class Look:
     colour: str
     marker: str = "o"
-    dash: str = "-"
+    dash: tuple[float, ...] = ()
     faint: bool = False
 
 
@@ -40,16 +45,35 @@ class Entry:
 class Palette:
     def __init__(self, plot: Plot) -> None:
         self._traces = [trace for trace in plot.traces if trace.mark != "heatmap"]
+        self._words = plot.words
+        tones = {t.series: tone_of(t.series.name, t.layer.by or "") for t in self._traces if t.series}
         # One series needs no telling apart, which frees colour to tell its layers apart.
-        self._series = plot.series if len(plot.peers) > 1 else []
+        self._series = plot.series if len(plot.peers) > 1 or any(tones.values()) else []
         self._twins: dict[tuple[Series | None, str], list[Trace]] = {}
         for trace in self._traces:
             self._twins.setdefault((trace.series, trace.mark), []).append(trace)
         self._row_names = set(plot.y.names) | set(plot.x.names)
         self._series_looks = dict(zip(self._series, _series_looks(self._series, plot.peers), strict=True))
-        subjects = dict.fromkeys(self._subject(t) for t in self._traces if t.series not in self._series_looks)
-        colours = ("#222222", "#888888") if self._series else _LINE_COLOURS
-        self._subject_looks = {subject: _look(number, colours) for number, subject in enumerate(subjects)}
+        if any(tones.values()):
+            for series, tone in tones.items():
+                marker = _MARKERS[[*TONES, None].index(tone)]
+                self._series_looks[series] = Look(TONES.get(tone or "", NEUTRAL), marker)
+        self._subject_looks = self._looks_by_subject(plot.chart.quadrants)
+
+    def _looks_by_subject(self, on_colour: bool) -> dict[tuple[object, ...], Look]:
+        marks: dict[tuple[object, ...], set[str]] = {}
+        for trace in self._traces:
+            if trace.series not in self._series_looks:
+                marks.setdefault(self._subject(trace), set()).add(trace.mark)
+        colours = (INK, "#888888") if self._series else (INK, COLOURS[0]) if on_colour else _LINE_COLOURS
+        backdrop = Look(NEUTRAL if self._series or on_colour else COLOURS[0], faint=True)
+        looks = {subject: backdrop for subject, own in marks.items() if own <= {"cloud", "paths"}}
+        dotted = [subject for subject, own in marks.items() if own == {"points"}]
+        if len(dotted) == 1 and any("line" in own for own in marks.values()) and not self._series:
+            # Observations are black beside the line that was fitted to them.
+            looks[dotted[0]] = Look(INK)
+        others = [subject for subject in marks if subject not in looks]
+        return looks | {subject: _look(number, colours) for number, subject in enumerate(others)}
 
     def look(self, trace: Trace) -> Look:
         if trace.series not in self._series_looks:
@@ -58,11 +82,11 @@ class Palette:
         alone = len(self._twins[trace.series, trace.mark]) == 1
         return look if alone else replace(look, marker=variant.marker, dash=variant.dash)
 
-    def legend(self) -> list[Entry]:
+    def legend(self, named_in_place: Collection[Trace] = ()) -> list[Entry]:
         entries = self._series_entries()
         labelled: dict[str, list[Trace]] = {}
         for trace in self._traces:
-            if text := self._text(trace):
+            if trace not in named_in_place and (text := self._text(trace)):
                 labelled.setdefault(text, []).append(trace)
         for text, traces in labelled.items():
             look = (
@@ -75,18 +99,22 @@ class Palette:
         if trace.series and not self._series:
             return f"{trace.label} ({trace.series.title})" if trace.label else trace.series.title
         rivals = {other.layer.y for other in self._twins.get((None, trace.mark), ()) if not other.label}
-        return trace.label or (trace.layer.y if len(rivals) > 1 and not trace.series else None)
+        unnamed = len(rivals) > 1 and not trace.series
+        return trace.label or (printable(self._words.heading(trace.layer.y)) if unnamed else None)
 
     def _subject(self, trace: Trace) -> tuple[object, ...]:
         """What a trace shows. A line with its points shares a colour, and so does an interval with its centre."""
         layer = trace.layer
+        if trace.mark in ("cloud", "paths"):
+            return (trace.mark,)
         if trace.mark in ("band", "range"):
             centres = [
                 other
                 for other in self._traces
                 if other.mark == ("line" if trace.mark == "band" else "points")
-                and (other.layer.table, other.layer.where) == (layer.table, layer.where)
             ]
+            if len(centres) > 1 or self._series:
+                centres = [c for c in centres if (c.layer.table, c.layer.where) == (layer.table, layer.where)]
             later = [other for other in centres if self._traces.index(other) > self._traces.index(trace)]
             layer = (later or centres[::-1] or [trace])[0].layer
         return layer.table, layer.x, layer.y, *layer.where.items()

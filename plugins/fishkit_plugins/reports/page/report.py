@@ -1,124 +1,154 @@
-"""The HTML page, with the figure files that share its drawings, and the fragment that a notebook shows."""
+"""The HTML page, and the fragment that a notebook shows: an advice sheet, and then every step."""
 
 from __future__ import annotations
 
+import base64
+import hashlib
 import json
-import logging
 from dataclasses import dataclass, replace
+from importlib import resources
 from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
 from fishkit import Chart, Result, Run
-from fishkit_plugins.reports.charts.plot import resolve
 from fishkit_plugins.reports.content import outline
+from fishkit_plugins.reports.content.answer import Finding, answer_of
 from fishkit_plugins.reports.content.cells import (
     Column,
     Excerpt,
-    cell_text,
     excerpt,
     printable,
     split_columns,
+    value_text,
 )
-from fishkit_plugins.reports.content.glossary import explained
-from fishkit_plugins.reports.figures.figure import Drawing, draw, inline
-from fishkit_plugins.reports.file_names import UniqueNames, table_files
+from fishkit_plugins.reports.content.words import (
+    NAMING,
+    Words,
+    code_spans,
+    confidence_label,
+    meanings,
+    step_name,
+    step_title,
+    tone_of,
+    without_backticks,
+)
+from fishkit_plugins.reports.figures.gallery import Drawing, Gallery
+from fishkit_plugins.reports.figures.layout import FULL, PANEL, SQUARE, Size
+from fishkit_plugins.reports.file_names import table_files
 
+_SHEET_ROWS = 12
 _LEADING_ROWS = 40
 _FOLDED_ROWS = 200
+_SORTED_ROWS = range(8, 1001)
 _LEADING_FIGURES = 8
 # A table wider than this many characters is split, or a printer would crop it.
 _PRINTED_WIDTH = 125
-_log = logging.getLogger("fishkit")
-
-
-@dataclass(frozen=True)
-class _Figure:
-    title: str
-    svg: Markup | None = None
-    problem: str | None = None
 
 
 @dataclass(frozen=True)
 class _Table:
     pieces: list[Excerpt]
     file: str | None
+    sortable: bool
 
 
 @dataclass(frozen=True)
 class _Parts:
-    values: dict[str, str]
+    values: list[tuple[str, str, str | None]]
     tables: list[_Table]
-    figures: list[_Figure]
+    figures: list[Drawing]
+
+    def __bool__(self) -> bool:
+        return bool(self.values or self.tables or self.figures)
 
 
 def page_files(run: Run) -> dict[str, bytes]:
-    page = _Page(run, in_notebook=False)
-    files = {"report.html": page.render("page.html").encode()}
-    for stem, drawing in page.drawings.items():
-        files[f"figures/{stem}.svg"] = drawing.svg.encode()
-        if drawing.png:
-            files[f"figures/{stem}.png"] = drawing.png
-    if lacking := sum(drawing.png is None for drawing in page.drawings.values()):
-        _log.warning(
-            "No installed font has all the letters of %d figure(s), which are written as SVG only.", lacking
-        )
-    return files
+    gallery = Gallery(run)
+    return {"report.html": _Page(run, gallery, standalone=True).render().encode(), **gallery.files()}
 
 
 def notebook_fragment(run: Run) -> str:
-    return _Page(run, in_notebook=True).render("report.html")
+    return _Page(run, Gallery(run), standalone=False).render()
 
 
 class _Page:
-    def __init__(self, run: Run, in_notebook: bool) -> None:
-        self.drawings: dict[str, Drawing] = {}
-        self._run = run
-        self._in_notebook = in_notebook
-        self._stems = UniqueNames()
-        self._files = {} if in_notebook else table_files(run)
+    def __init__(self, run: Run, gallery: Gallery, standalone: bool) -> None:
+        self._run, self._gallery, self._standalone = run, gallery, standalone
+        self._files = table_files(run) if standalone else {}
+        self._answer = answer_of(run)
+        # The tables and charts that the sheet has shown, which their steps do not repeat.
+        self._placed: set[tuple[str, str, str]] = set()
+        self._sorts = False
 
-    def render(self, template: str) -> str:
-        run = self._run
-        leading = outline.latest_kind_first(outline.conclusions(run))
-        covered = set(outline.covered(run))
-        minor = covered - set(outline.grounds(run))
-        major = leading + [step_id for step_id in run.steps if step_id not in (*leading, *minor)]
-        order = major + [step_id for step_id in run.steps if step_id in minor]
-        has_lead = not self._in_notebook or len(run.steps) > 1
-        computed = [step_id for step_id in major if not run.steps[step_id].result.files]
-        environment = jinja2.Environment(
-            loader=jinja2.PackageLoader(__package__),
-            autoescape=True,
-            undefined=jinja2.StrictUndefined,
-            finalize=lambda value: printable(value) if type(value) is str else value,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
-        return environment.get_template(template).render(
+    def render(self) -> str:
+        run, answer = self._run, self._answer
+        grounds = outline.grounds(run, answer.leading)
+        minor = [step_id for step_id in outline.covered(run) if step_id not in grounds]
+        major = [
+            s
+            for s in dict.fromkeys([*answer.leading, *outline.ends(run), *grounds, *run.steps])
+            if s not in minor
+        ]
+        sheet = self._sheet()
+        steps = [self._step(step_id, step_id in minor) for step_id in (*major, *minor)]
+        script = (resources.files(__package__) / "templates" / "sort.js").read_text(encoding="utf-8")
+        return _template("page.html" if self._standalone else "report.html").render(
             run=run,
-            standalone=not self._in_notebook,
-            has_lead=has_lead,
-            leading=leading if has_lead else [],
-            findings={step_id: run.steps[step_id].result.summary for step_id in leading or computed or major},
-            # A conclusion that singles out none of the steps it covers rests on them all.
-            caveats=outline.merged_warnings(run, major if covered - minor else order),
-            stopped={step_id: outcome for step_id, outcome in run.steps.items() if outcome.status != "ok"},
-            steps=[self._step(step_id, step_id in minor) for step_id in order],
-            terms=explained(outline.brief_parts(run.steps[step_id].result) for step_id in computed),
+            standalone=self._standalone,
+            answer=answer,
+            sheet=sheet,
+            steps=steps,
+            terms=meanings(name for step_id in major for name in _names_in(run.steps[step_id].result)),
             files={name: digest for step in run.steps.values() for name, digest in step.result.files.items()},
             scenario=json.dumps(run.scenario, indent=2, ensure_ascii=False, default=str),
+            script=Markup(script) if self._sorts else None,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         )
+
+    def _sheet(self) -> dict[str, Any]:
+        answer = self._answer
+        small = len(answer.panels) > 2 and all(
+            self._gallery.is_small(p.step_id, p.chart) for p in answer.panels
+        )
+        several = len({panel.step_id for panel in answer.panels}) > 1
+        panels = []
+        for panel in answer.panels:
+            drawing = self._place(panel.step_id, panel.chart, PANEL if small else FULL)
+            whose = f"{step_name(panel.step_id)}: " if several else ""
+            panels.append(replace(drawing, title=whose + drawing.title))
+        kobe = self._place(answer.kobe.step_id, answer.kobe.chart, SQUARE) if answer.kobe else None
+        return {"panels": panels, "small": small, "kobe": kobe, "table": self._sheet_table()}
+
+    def _place(self, step_id: str, chart: Chart, size: Size) -> Drawing:
+        self._placed.add((step_id, "chart", chart.name))
+        return self._gallery.drawing(step_id, chart, size)
+
+    def _sheet_table(self) -> _Table | None:
+        """The answer's first table, if it leaves the sheet on one page."""
+        if len(self._answer.leading) != 1:
+            return None
+        [step_id] = self._answer.leading
+        for name, frame in list(outline.brief_parts(self._run.steps[step_id].result).tables.items())[:1]:
+            if len(frame) <= _SHEET_ROWS:
+                self._placed.add((step_id, "table", name))
+                return self._table(step_id, name, frame, leading=True)
+        return None
 
     def _step(self, step_id: str, minor: bool) -> dict[str, Any]:
         outcome = self._run.steps[step_id]
         result, brief = outcome.result, outline.brief_parts(outcome.result)
         # A notebook cell should appear at once, so a whole run draws only its main charts there.
-        few = self._in_notebook and len(self._run.steps) > 1
+        few = not self._standalone and len(self._run.steps) > 1
         charts = ([] if minor else brief.charts) if few else list(result.charts)
+        charts = [chart for chart in charts if (step_id, "chart", chart.name) not in self._placed]
         further = [] if minor else [chart for chart in charts[_LEADING_FIGURES:] if chart not in brief.charts]
-        charts = [chart for chart in charts if chart not in further]
+        main = outline.Parts(
+            brief.values,
+            {n: table for n, table in brief.tables.items() if (step_id, "table", n) not in self._placed},
+            [chart for chart in charts if chart not in further],
+        )
         rest = outline.Parts(
             {name: value for name, value in result.values.items() if name not in brief.values},
             {
@@ -126,50 +156,84 @@ class _Page:
                 for name, table in result.tables.items()
                 if name not in brief.tables
                 or brief.tables[name].shape != table.shape
-                or len(table) > _LEADING_ROWS + 2
+                or (len(table) > _LEADING_ROWS + 2 and not _is_sortable(name, table))
             },
             further,
         )
+        finding, leads = Finding.of(step_id, result), step_id in self._answer.leading
+        said = result.summary or finding.sentences
         return {
             "id": step_id,
             "outcome": outcome,
             "minor": minor,
-            "warnings": list(outline.merged_warnings(self._run, [step_id])),
-            "main": self._parts(step_id, result, replace(brief, charts=charts), _LEADING_ROWS),
-            "rest": self._parts(step_id, result, rest, _FOLDED_ROWS),
+            "confidence": None if leads else finding.confidence,
+            "sentences": [sentence for sentence in said if not (leads and sentence in finding.sentences)],
+            "warnings": [text for text in outline.messages(result) if text not in self._answer.caveats],
+            "main": self._parts(step_id, main, leading=True),
+            "rest": self._parts(step_id, rest, leading=False),
         }
 
-    def _parts(self, step_id: str, result: Result, parts: outline.Parts, most_rows: int) -> _Parts:
+    def _parts(self, step_id: str, parts: outline.Parts, leading: bool) -> _Parts:
+        words = Words.of(self._run.steps[step_id].result)
         return _Parts(
-            {name: cell_text(name, value) for name, value in parts.values.items() if value is not None},
             [
-                _Table(
-                    _pieces(excerpt(name, table, most_rows, bool(result.files))),
-                    self._files.get((step_id, name)),
-                )
-                for name, table in parts.tables.items()
+                (words.heading(name), value_text(name, value, words), tone_of(value, name))
+                for name, value in parts.values.items()
+                if value is not None
             ],
-            [self._figure(step_id, result, chart) for chart in parts.charts],
+            [self._table(step_id, name, table, leading) for name, table in parts.tables.items()],
+            [self._gallery.drawing(step_id, chart) for chart in parts.charts],
         )
 
-    def _figure(self, step_id: str, result: Result, chart: Chart) -> _Figure:
-        stem = self._stems.take(step_id, chart.name)
-        try:
-            plot = resolve(chart, result.tables)
-            if plot is None:
-                return _Figure(chart.title, problem="There is nothing to draw.")
-            self.drawings[stem] = draw(plot, stem, with_png=not self._in_notebook)
-        except Exception as error:
-            # Charts come from any plugin, and one that makes no sense must not cost the page.
-            _log.debug("Drawing %s raised", stem, exc_info=True)
-            _log.warning("The chart '%s' of %s cannot be drawn (%s).", chart.name, step_id, error)
-            return _Figure(chart.title, problem=f"This chart cannot be drawn ({error}).")
-        return _Figure(chart.title, Markup(inline(self.drawings[stem].svg)))
+    def _table(self, step_id: str, name: str, frame: Any, leading: bool) -> _Table:
+        sortable = leading and _is_sortable(name, frame)
+        most_rows = len(frame) if sortable else _LEADING_ROWS if leading else _FOLDED_ROWS
+        table = excerpt(name, frame, most_rows, Words.of(self._run.steps[step_id].result))
+        self._sorts |= sortable
+        # Pieces would be sorted apart, so a table that sorts stays whole.
+        groups = [] if sortable else split_columns(table.columns, _printed_width, _PRINTED_WIDTH)
+        pieces = [replace(table, columns=group) for group in groups] or [table]
+        return _Table(pieces, self._files.get((step_id, name)), sortable and self._standalone)
 
 
-def _pieces(table: Excerpt) -> list[Excerpt]:
-    def width(column: Column) -> int:
-        return min(max(map(len, (column.name, *column.cells))), 24) + 3
+def _is_sortable(name: str, frame: Any) -> bool:
+    """A list of named things, such as stocks, rather than a run of years."""
+    if name == "groups":
+        return 1 < len(frame) < _SORTED_ROWS.stop
+    return len(frame) in _SORTED_ROWS and frame.size > 0 and isinstance(frame.iloc[0, 0], str)
 
-    groups = split_columns(table.columns, width, _PRINTED_WIDTH)
-    return [replace(table, columns=group) for group in groups] or [table]
+
+def _printed_width(column: Column) -> int:
+    return min(max(map(len, (*column.name.split(), *column.cells)), default=0), 24) + 3
+
+
+def _names_in(result: Result) -> list[object]:
+    if result.files:
+        return []
+    parts = outline.brief_parts(result)
+    names: list[object] = [*parts.values, *(layer.y for chart in result.charts for layer in chart.layers)]
+    for table in parts.tables.values():
+        names += [
+            *table.columns,
+            *(cell for column in NAMING if column in table for cell in table[column].unique()),
+        ]
+    return names
+
+
+def _prose(text: str) -> Markup:
+    spans = code_spans(printable(text))
+    return Markup().join(Markup("<code>{}</code>").format(piece) if code else piece for piece, code in spans)
+
+
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    filters = (confidence_label, step_name, step_title, tone_of, without_backticks)
+    environment.filters |= {"prose": _prose, **{function.__name__: function for function in filters}}
+    return environment.get_template(name)

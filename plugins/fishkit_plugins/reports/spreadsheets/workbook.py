@@ -17,6 +17,8 @@ from fishkit_plugins.reports.file_names import UniqueNames, table_files
 
 # Larger tables take minutes to write and to open. Part of one would give wrong totals, so none of it goes in.
 MOST_CELLS = 2_000_000
+# The whole workbook is built in memory, at some 300 bytes a cell.
+MOST_CELLS_IN_ALL = 3_000_000
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_SHEET_NAME = 1_048_575, 16_384, 31
 
 
@@ -30,12 +32,12 @@ def workbook(run: Run) -> bytes:
         contents, values, warnings = (
             book.add_worksheet(names.take(n)) for n in ("Contents", "Values", "Warnings")
         )
-        listed = []
+        listed, fitting = [], _fitting(run)
         for (step_id, name), path in table_files(run).items():
             table = run.steps[step_id].result.tables[name]
             sheet = book.add_worksheet(names.take(step_id, name))
             note = None
-            if table.size > MOST_CELLS or len(table) > _EXCEL_ROWS or table.shape[1] > _EXCEL_COLUMNS:
+            if (step_id, name) not in fitting:
                 note = f"This table's {len(table):,} rows are too many for the workbook. All are in {path}."
                 sheet.write_string(0, 0, note)
             else:
@@ -49,6 +51,18 @@ def workbook(run: Run) -> bytes:
         caveats = [(step_id, w.code, w.message) for step_id, result in results for w in result.warnings]
         _fill(warnings, ["step", "code", "message"], caveats, bold)
     return file.getvalue()
+
+
+def _fitting(run: Run) -> set[tuple[str, str]]:
+    """The tables that go in, by step and name. The smallest are taken first."""
+    tables = {(i, name): table for i, step in run.steps.items() for name, table in step.result.tables.items()}
+    taken, cells = set(), 0
+    for key, table in sorted(tables.items(), key=lambda item: item[1].size):
+        allowed = len(table) <= _EXCEL_ROWS and table.shape[1] <= _EXCEL_COLUMNS
+        if allowed and table.size <= min(MOST_CELLS, MOST_CELLS_IN_ALL - cells):
+            taken.add(key)
+            cells += table.size
+    return taken
 
 
 def _fill(sheet: Any, header: Sequence[str], rows: Iterable[Sequence[Any]], bold: Any) -> None:

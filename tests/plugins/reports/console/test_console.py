@@ -2,6 +2,7 @@ import io
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -58,32 +59,84 @@ def test_the_short_report_cuts_long_tables_and_detail_shows_the_rest(run_of):
     tables = {"t": pd.DataFrame({"year": range(1900, 2000), "aside": 0.5}), "other": pd.DataFrame({"x": [1]})}
     run = run_of(a_b=Result({"msy": 1, "nll": 2}, tables, brief=Brief(["msy"], {"t": ["year"]})))
     short, full = shown(run), shown(run, detail=True)
-    assert all(word in short for word in ("msy", "1900", "1999", "70 more rows", "30 of 100 rows; --detail"))
-    assert all(word in full and word not in short for word in ("1950", "nll", "aside", "other"))
+    assert all(word in short for word in ("MSY", "1900", "1999", "70 more rows", "30 of 100 rows; --detail"))
+    assert all(word in full and word not in short for word in ("1950", "log-likelihood", "Aside", "Other"))
 
 
-def test_covered_steps_are_only_mentioned_and_the_conclusion_comes_last(run_of):
-    fit = Result({"hidden": 1}, warnings=[Caveat("few", "Too few years.")], summary=["It fits."])
-    brief = Brief(conclusion=True, covers=["fit.a", "fit.b", "fit.c"])
-    text = shown(
-        run_of(
-            fit_a=fit,
-            fit_b=fit,
-            fit_c=Outcome.stopped("failed", "No optimum."),
-            compare_all=Result(summary=["Use fit.a."], brief=brief),
-            project_c=Outcome.stopped("skipped", "It needs fit.c."),
-        )
+def advised(run_of):
+    warnings = [Caveat(code, f"About {code}: set `{code}`.") for code in ("a", "b", "c", "d")]
+    status = Brief(
+        headline="It is low.", figures=[("Stock size", "0.62", "overfished", "bad")], caveats=["d", "b", "c"]
     )
-    order = [
-        "fit.b: It fits.",
-        "fit.c failed: No optimum.",
-        "fit.a, fit.b: Too few",
-        "Skipped: It needs",
-        "Use fit.a.",
+    fit = Result(
+        {"hidden": 1}, warnings=warnings, brief=replace(status, confidence="doubtful", because="Few years.")
+    )
+    advice = Brief(conclusion=True, headline="Catch 5 t.", figures=[("Catch", "5 t", "half of last year's")])
+    return run_of(
+        fit_a=fit,
+        project_a=Outcome.stopped("skipped", "It needs fit.c."),
+        advice_a=Result(
+            {"fit": "fit.a"}, warnings=[Caveat("e", "Its own.")], summary=["At length."], brief=advice
+        ),
+    )
+
+
+def test_the_answer_leads_with_three_caveats_and_the_rest_is_behind_detail(run_of):
+    assert shown(advised(run_of)).splitlines() == [
+        "A run",
+        "",
+        "Catch 5 t.",
+        "",
+        "  Catch       5 t       half of last year's",
+        "  Stock size  0.62      overfished",
+        "  Verdict     doubtful  Few years.",
+        "",
+        "project.a skipped: It needs fit.c.",
+        "! Its own.",
+        "! About d: set d.",
+        "! About b: set b.",
+        "",
+        "fit.a: It is low.",
+        "--detail shows more, with 2 further warnings. --out DIR writes a page.",
     ]
-    assert sorted(order, key=text.index) == order
-    assert text.count("Too few years") == 1
-    assert "hidden" not in text
+    full = shown(advised(run_of), detail=True)
+    assert (
+        full.index("Catch 5 t.") < full.index("Hidden = 1") < full.index("About a") < full.index("At length.")
+    )
+
+
+@pytest.mark.parametrize(
+    ("height", "last"), [(10, "In short: Catch 5 t. Verdict: doubtful."), (24, "--detail")]
+)
+def test_an_answer_that_has_scrolled_away_is_said_again(run_of, height, last):
+    run, stream = advised(run_of), io.StringIO()
+    terminal = Console(file=stream, width=80, height=height, force_terminal=True, color_system=None)
+    terminal.print(run.registry.get(Reporter, "console").console(run, False))
+    assert stream.getvalue().splitlines()[-1].startswith(last)
+
+
+def test_a_comparison_speaks_for_its_steps_unless_they_failed(run_of):
+    brief = Brief(conclusion=True, covers=["fit.a", "fit.b", "fit.c"])
+    failed = Outcome.stopped("failed", "No optimum.")
+    compared = Result(summary=["Use none."], brief=brief)
+    text = shown(run_of(fit_a=Result(summary=["It fits."]), fit_b=failed, fit_c=failed, compare_all=compared))
+    assert "fit.b, fit.c failed: No optimum." in text
+    assert "It fits." not in text
+
+
+def test_headings_are_words_with_units(run_of):
+    table = pd.DataFrame(
+        {"name": ["emsy"], "msy_lower": [5.5], "final_p_below_bmsy": [0.25], "own_name": [1], "x1": [2]}
+    )
+    brief = Brief(
+        tables={"t": ()}, labels={"t": "A table", "t.x1": "Saving"}, units={"catch": "t", "effort": "days"}
+    )
+    lines = shown(run_of(a_b=Result(tables={"t": table}, brief=brief)), 120).splitlines()
+    assert [re.split("  +", line.strip()) for line in lines[-4:-2] + lines[-1:]] == [
+        ["A table"],
+        ["Name", "MSY, lower (t)", "Chance of ending below Bmsy", "Own name", "Saving"],
+        ["Effort at MSY (days)", "5.50", "25%", "1", "2"],
+    ]
 
 
 def test_users_text_stays_text(awkward_run, live_text):
@@ -130,8 +183,8 @@ def test_a_chart_that_makes_no_sense_costs_only_itself(run_of):
     run = run_of(
         a_b=charted({"year": [1], "b": [1]}, Layer("band", "t", "year", "b")), a_c=Result({"msy": 7})
     )
-    assert "a band needs `upper`" in shown(run)
-    assert "msy = 7" in shown(run)
+    assert "a band needs 'upper'" in shown(run)
+    assert "MSY = 7" in shown(run)
 
 
 def test_the_console_loads_no_drawing_or_templating_library():
@@ -149,15 +202,6 @@ def test_a_table_read_from_a_file_is_not_rounded(run_of, files_of):
     assert shown(read, detail=True).split()[-8:] == cells
     assert b">1234.5<" in files_of(read, "page")["report.html"]
     assert "12.3 " in shown(run_of(a_b=Result(tables={"rows": table})))
-
-
-def test_steps_with_the_same_summary_share_a_line(run_of):
-    fits = {
-        f"fit_{name}": Result(summary=[text])
-        for name, text in zip("abc", ["Poor.", "Good.", "Poor."], strict=True)
-    }
-    text = shown(run_of(**fits, compare_all=Result(brief=Brief(covers=["fit.a", "fit.b", "fit.c"]))))
-    assert "fit.a, fit.c: Poor.\nfit.b: Good.\n" in text
 
 
 def test_a_cloud_of_points_does_not_hide_its_line(run_of):

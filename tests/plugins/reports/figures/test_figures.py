@@ -1,20 +1,36 @@
-import re
+import io
+import itertools
 from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 
-from fishkit import Chart, Layer
+from fishkit import Brief, Chart, Guide, Layer, Result
 from fishkit_plugins.reports.charts.axis import Axis
 from fishkit_plugins.reports.charts.plot import resolve
-from fishkit_plugins.reports.figures import figure
-from fishkit_plugins.reports.figures.palette import Palette
+from fishkit_plugins.reports.figures.axes import figure_of
+from fishkit_plugins.reports.figures.layout import FULL, PANEL, picture
+from fishkit_plugins.reports.figures.lettering import width_of
+from fishkit_plugins.reports.figures.palette import TONES, Palette
+from fishkit_plugins.reports.figures.png import png_file
+from fishkit_plugins.reports.figures.shapes import Dots, Fill, Label
+from fishkit_plugins.reports.figures.svg import svg_file
 
 
-def plot_of(table, *layers, **keywords):
-    return resolve(Chart("c", "Title", "Across", "Up (t)", layers, **keywords), {"t": pd.DataFrame(table)})
+def plot_of(table, *layers, brief=None, **keywords):
+    chart = Chart("c", "Title", "Across", "Up (t)", layers, **keywords)
+    return resolve(chart, Result(tables={"t": pd.DataFrame(table)}, brief=brief))
+
+
+def axes_of(plot):
+    return figure_of(plot, None).axes[0]
+
+
+def drawn(plot, kind):
+    return [shape for shape in picture(plot).shapes if isinstance(shape, kind)]
 
 
 def lines_by(name, keys):
@@ -25,7 +41,7 @@ def lines_by(name, keys):
 
 
 def texts(plot):
-    drawing = ElementTree.fromstring(figure.draw(plot, "salt", with_png=False).svg)
+    drawing = ElementTree.fromstring(svg_file(picture(plot)))
     return [element.text for element in drawing.findall(".//{*}text")]
 
 
@@ -45,23 +61,21 @@ def test_a_null_or_a_missing_year_breaks_a_line(years, values, drawn):
 
 def test_a_year_between_two_gaps_is_still_seen():
     plot = plot_of({"year": range(4), "b": [1, None, 2, 3]}, Layer("line", "t", "year", "b"))
-    [line] = figure._figure(plot).axes[0].lines
-    assert line.get_markevery() == [True, False, False, False]
+    assert [line.get_xydata().tolist() for line in axes_of(plot).lines if line.get_marker() == "o"] == [
+        [[0, 1]]
+    ]
 
 
 def test_a_calendar_leaves_a_missing_year_blank():
     table = {"year": [2003, 2000, 2001], "quarter": "Q1", "top": ["sardine", "mackerel", "sardine"]}
-    [mesh] = (
-        figure._figure(plot_of(table, Layer("heatmap", "t", "year", "quarter", value="top")))
-        .axes[0]
-        .collections
-    )
-    assert mesh.get_array().tolist() == [[0, 1, None, 1]]
+    colours = axes_of(plot_of(table, Layer("heatmap", "t", "year", "quarter", value="top"))).collections
+    columns = [sorted(round(cell.vertices[:4, 0].mean()) for cell in each.get_paths()) for each in colours]
+    assert sorted(columns) == [[0], [1, 3]]
 
 
 def test_rival_bars_stand_side_by_side_from_zero():
     table = {"year": [2000, 2000], "catch": [5, 7], "gear": ["a", "b"]}
-    axes = figure._figure(plot_of(table, Layer("bars", "t", "year", "catch", by="gear"))).axes[0]
+    axes = axes_of(plot_of(table, Layer("bars", "t", "year", "catch", by="gear")))
     boxes = [bars.get_paths()[0].get_extents().extents for bars in axes.collections]
     np.testing.assert_allclose(boxes, [[1999.6, 0, 2000, 5], [2000, 0, 2000.4, 7]])
     assert axes.get_ylim()[0] == 0
@@ -70,9 +84,9 @@ def test_rival_bars_stand_side_by_side_from_zero():
 def test_an_interval_lies_on_the_row_of_its_name_within_the_axis():
     table = {"fit": ["a", "b"], "low": [None, 2], "high": [None, 90], "msy": [5, 3]}
     layers = Layer("range", "t", "low", "fit", upper="high"), Layer("points", "t", "msy", "fit")
-    axes = figure._figure(plot_of(table, *layers)).axes[0]
+    axes = axes_of(plot_of(table, *layers))
     row = {label.get_text(): label.get_position()[1] for label in axes.get_yticklabels()}["b"]
-    assert axes.collections[0].get_paths()[1].vertices.tolist() == [[2, row], [90, row]]
+    assert axes.lines[0].get_xydata()[3:5].tolist() == [[2, row], [90, row]]
     assert axes.get_xlim()[1] > 90
 
 
@@ -136,6 +150,14 @@ def test_a_series_keeps_its_colour_where_another_has_nothing_to_draw():
     assert alone == {"usable": both["usable"]}
 
 
+@pytest.mark.parametrize("verdicts", [["usable"], ["invalid", "usable"], ["doubtful", "invalid", "usable"]])
+def test_a_verdict_has_one_colour_whatever_its_company(verdicts):
+    plot = plot_of({"verdict": verdicts, "msy": 1}, Layer("points", "t", "msy", "msy", by="verdict"))
+    colours = {entry.text: entry.look.colour for entry in Palette(plot).legend()}
+    assert colours["usable"] == TONES["good"]
+    assert colours.get("invalid", TONES["bad"]) == TONES["bad"]
+
+
 def test_names_stay_text_whatever_the_users_matplotlib_settings():
     names = ["$\\frac{$ <b>", "மத்தி", "沙丁鱼"]
     with matplotlib.rc_context({"text.usetex": True, "svg.fonttype": "path"}):
@@ -143,23 +165,100 @@ def test_names_stay_text_whatever_the_users_matplotlib_settings():
 
 
 def test_no_png_is_made_with_boxes_for_letters():
-    assert figure.draw(lines_by("species", ["\U0010fffe", "b"]), "", with_png=True).png is None
-    assert figure.draw(lines_by("species", ["σαρδέλα", "b"]), "", with_png=True).png.startswith(b"\x89PNG")
+    assert png_file(picture(lines_by("species", ["\U0010fffe", "b"]))) is None
+    assert png_file(picture(lines_by("species", ["σαρδέλα", "b"]))).startswith(b"\x89PNG")
 
 
-def test_long_labels_stay_inside_the_figure():
+def test_the_png_has_each_point_level_with_its_tick_at_300_dpi():
+    plot = plot_of({"x": [0, 10], "y": [20, 60]}, Layer("points", "t", "x", "y"))
+    pixels = imread(io.BytesIO(png_file(picture(plot))))
+    ticks = {label.text: label.xy * 300 / 72 for label in drawn(plot, Label)}
+    assert pixels.shape[1] == 4.8 * 300
+    for x, y, colour in (("0", "20", "#0072b2"), ("10", "60", "#0072b2"), ("0", "30", "#e6e6e6")):
+        assert matplotlib.colors.to_hex(pixels[int(ticks[y][1]), int(ticks[x][0])]) == colour
+
+
+@pytest.mark.parametrize("size", [FULL, PANEL])
+@pytest.mark.parametrize("mark", ["bars", "line"])
+def test_long_labels_stay_inside_the_figure(size, mark):
     name = "A very long name of a species (Sardinella longiceps Valenciennes), number "
-    table = {"name": [name + n for n in "123"], "b": [1e9, 2e9, 3e9]}
-    chart = Chart("c", "", name, name, [Layer("bars", "t", "name", "b", label=name * 2)])
-    drawn = figure._figure(resolve(chart, {"t": pd.DataFrame(table)}))
-    width, height = drawn.get_size_inches()
-    box = drawn.get_tightbbox()
-    assert 0 <= box.x0 < box.x1 <= width
-    assert 0 <= box.y0 < box.y1 <= height
-    assert [label.get_text()[-1] for label in drawn.axes[0].get_yticklabels()] == list("123")
+    table = pd.DataFrame(
+        {"x": [name + n for n in "123"] if mark == "bars" else [0, 1e9, 4e9], "b": [1e9, 2e9, 3e9]}
+    )
+    chart = Chart("c", "", name, name, [Layer(mark, "t", "x", "b", label=name * 2)])
+    made = picture(resolve(chart, Result(tables={"t": table})), size)
+    labels = [shape for shape in made.shapes if isinstance(shape, Label)]
+    for label in labels:
+        width, along = width_of(label.text, label.size), label.xy[1 if label.angle else 0]
+        start = along - width * {"left": 0, "center": 0.5, "right": 1}[label.across]
+        assert 0 <= start < start + width <= (made.height if label.angle else made.width)
+    if mark == "bars":
+        assert [label.text[-1] for label in labels if label.across == "right"] == list("123")
 
 
 def test_a_cloud_of_points_does_not_swell_the_file():
-    cloud = dict(zip("xy", np.random.default_rng(1).normal(size=(2, 30_000)), strict=True))
-    svg = figure.draw(plot_of(cloud, Layer("points", "t", "x", "y")), "", with_png=False).svg
-    assert len(re.findall("<use", svg)) < 50
+    cloud = dict(zip("xy", np.random.default_rng(1).normal(size=(2, 300_000)), strict=True))
+    assert len(svg_file(picture(plot_of(cloud, Layer("points", "t", "x", "y"))))) < 700_000
+
+
+def test_a_kobe_plot_gives_each_quadrant_its_share_of_the_cloud():
+    # Red, orange, yellow and green, with one wild draw.
+    table = {"b": np.repeat([0.5, 1.5, 0.5, 1.5], [400, 300, 200, 100]), "f": np.repeat([2, 0.5], [700, 300])}
+    table["f"][0] = 1e6
+    plot = plot_of(table, Layer("cloud", "t", "b", "f"), quadrants=True)
+    corners = {text.get_text(): tuple(np.array(text.get_position()) > 1) for text in axes_of(plot).texts}
+    assert corners == {"40%": (False, True), "30%": (True, True), "20%": (False, False), "10%": (True, False)}
+    assert plot.limits("y")[1] < 3
+    stated = plot_of(
+        table, Layer("cloud", "t", "b", "f"), quadrants=True, shares={"red": 0.999, "green": 0.001}
+    )
+    assert {">99%", "<1%", "0%"} <= set(texts(stated))
+
+
+def test_the_last_year_of_a_kobe_plot_is_large_named_and_on_top():
+    table = {"year": [2000, 2001], "b": [1.2, 1.2], "f": [0.8, 0.8]}
+    years = [Layer("points", "t", "b", "f", where={"year": year}, label=str(year)) for year in table["year"]]
+    plot = plot_of(table, *years, Layer("cloud", "t", "b", "f"), quadrants=True)
+    assert [dots.size for dots in drawn(plot, Dots)] == [2.4, 6, 11]
+    assert "2001" in texts(plot)
+
+
+def test_points_are_named_where_there_is_room_and_no_two_names_touch():
+    rng = np.random.default_rng(3)
+    x, y = np.c_[rng.normal(1, 0.05, (2, 60)), [[3], [3]]]
+    plot = plot_of(
+        {"x": x, "y": y, "stock": [f"stock {n}" for n in range(61)]},
+        Layer("points", "t", "x", "y", text="stock"),
+    )
+    names = [label for label in drawn(plot, Label) if label.text.startswith("stock")]
+    assert "stock 60" in [name.text for name in names]
+    assert 1 < len(names) < 30
+    for one, other in itertools.combinations(names, 2):
+        across, down = abs(one.xy - other.xy)
+        assert (
+            down >= one.size or across >= (width_of(one.text, one.size) + width_of(other.text, one.size)) / 2
+        )
+
+
+def test_single_paths_are_not_joined_and_share_one_line_of_the_legend():
+    table = {"year": [1, 1, 2, 2], "replicate": [1, 2, 1, 2], "b": [5, 5, 5, 5]}
+    plot = plot_of(table, Layer("paths", "t", "year", "b", by="replicate", label="Futures"))
+    np.testing.assert_array_equal(plot.traces[0].x, [1, 2, np.nan, 1, 2])
+    assert [entry.text for entry in Palette(plot).legend()] == ["Futures"]
+
+
+def test_a_shaded_table_writes_its_cells_and_is_darker_for_more():
+    table = {"rule": ["a", "b"], "of": "Risk", "risk": [0.047, 0.5]}
+    layer = Layer("heatmap", "t", "of", "rule", value="risk", text="risk")
+    plot = plot_of(table, layer, brief=Brief(units={"risk": "share"}))
+    assert {"4.7%", "50%"} <= set(texts(plot))
+    upper, lower = sorted(drawn(plot, Fill), key=lambda cell: cell.xy[0, 0, 1])
+    assert sum(matplotlib.colors.to_rgb(upper.colour)) > sum(matplotlib.colors.to_rgb(lower.colour))
+
+
+@pytest.mark.parametrize(("high", "top"), [(12, 12), (1e9, 15.6)])
+def test_a_guides_band_is_shaded_but_cannot_squeeze_the_data(high, top):
+    guides = [Guide("y", 8, "MSY", band=(6, high))]
+    plot = plot_of({"x": [1, 2], "y": [0, 10]}, Layer("line", "t", "x", "y"), guides=guides)
+    [band] = axes_of(plot).collections
+    assert band.get_paths()[0].get_extents().intervaly == pytest.approx([6, top])

@@ -9,7 +9,6 @@ import pytest
 
 import fishkit
 from fishkit import Brief, Caveat, Chart, Layer, Outcome, Result
-from fishkit_plugins.reports.figures import figure
 from support import SCENARIOS, cli
 
 # Saved by fishkit 0.1.0. It stands for users' saved runs, so it must never be made again.
@@ -56,6 +55,10 @@ def opened(browser, file, width):
     return page
 
 
+def pages_of(page, paper="A4"):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format=paper)))
+
+
 def test_results_saved_in_format_1_still_open(saved_report):
     run = fishkit.load(SAVED)
     assert run["fit.mle"].values["msy"] == 928.5051105009267
@@ -82,11 +85,14 @@ def test_a_bundled_scenario_runs_and_a_browser_draws_its_charts_offline(
     assert run.exit_status == 0
     browser = request.getfixturevalue("browser")
     # The page does not use the PNG files, which take most of the time.
-    monkeypatch.setattr(
-        "fishkit_plugins.reports.page.report.draw", lambda *given, **_: figure.draw(*given, False)
-    )
+    monkeypatch.setattr("fishkit_plugins.reports.figures.gallery.Gallery.files", lambda _: {})
     (tmp_path / "report.html").write_bytes(files_of(run, "page")["report.html"])
     page = opened(browser, tmp_path / "report.html", 1200)
+    for part in (".answer", ".panels figure"):
+        assert page.locator(part).first.bounding_box()["y"] < 200
+    assert page.evaluate("document.querySelector('.answer').getBoundingClientRect().bottom") <= 800
+    assert not re.search("`", page.inner_text("body").split("How this was made")[0])
+    assert all(pages_of(page, paper) == 1 for paper in ("A4", "Letter"))
     for width in (1200, 360):
         page.set_viewport_size({"width": width, "height": 800})
         charts = page.eval_on_selector_all("figure", MEASURE_CHARTS)
@@ -106,12 +112,29 @@ def test_no_table_is_wider_than_a_printed_page(browser, run_of, files_of, tmp_pa
     assert page.get_by_text("200,000,000").count() == 30
 
 
+def test_the_details_are_printed_only_when_asked_for(browser, saved_report):
+    page = opened(browser, saved_report / "report.html", 1200)
+    assert pages_of(page) == 1
+    page.get_by_label("Print the details").check()
+    assert pages_of(page) > 1
+
+
+def test_a_table_of_stocks_sorts_by_any_column_with_gaps_last(browser, run_of, files_of, tmp_path):
+    table = pd.DataFrame({"stock": ["s10", "s9", "s2", "s1"], "msy": [900.5, None, 12000.0, 1e-5]})
+    result = Result(tables={"groups": table}, summary=["Four stocks."])
+    (tmp_path / "report.html").write_bytes(files_of(run_of(a_b=result), "page")["report.html"])
+    page = opened(browser, tmp_path / "report.html", 1200)
+    for heading, order in (("MSY", "s1 s10 s2 s9"), ("MSY", "s2 s10 s1 s9"), ("Stock", "s1 s2 s9 s10")):
+        page.get_by_role("button", name=heading).click()
+        assert page.locator("td:first-child").all_text_contents() == order.split()
+
+
 def test_users_text_stays_text_in_the_page(browser, awkward_run, files_of, live_text, tmp_path):
     files = files_of(awkward_run, "page")
     assert all(".." not in name and name.count("/") <= 1 for name in files)
     (tmp_path / "report.html").write_bytes(files["report.html"])
     page = opened(browser, tmp_path / "report.html", 360)
-    for place in ("h1", "figcaption", "dd", "td.prose"):
+    for place in ("h1", ".headline", "figcaption", "dd", "td.prose"):
         assert page.locator(place).first.text_content() == live_text.replace("\x1b", "\\x1b")
     assert "மத்தி" in page.locator("svg").text_content()
     assert page.locator("img, script").count() == 0
@@ -119,7 +142,7 @@ def test_users_text_stays_text_in_the_page(browser, awkward_run, files_of, live_
 
 def test_the_conclusion_leads_with_the_caveats_it_rests_on(run_of, files_of):
     def warned(message, **keywords):
-        return Result(warnings=[Caveat("code", message)], **keywords)
+        return Result(warnings=[Caveat(message, message)], **keywords)
 
     brief = Brief(conclusion=True, covers=["fit.a", "fit.b"])
     run = run_of(
@@ -132,7 +155,11 @@ def test_the_conclusion_leads_with_the_caveats_it_rests_on(run_of, files_of):
     lead, rest = files_of(run, "page")["report.html"].decode().split("</section>", 1)
     assert all(text in lead for text in ("Use fit.b.", "A gap.", "Of the best fit.", "It collapsed."))
     assert "Of the rejected fit." not in lead
-    assert rest.index("<h2>compare.all") < rest.index("<h2>data.a") < rest.index("Of the rejected fit.")
+    assert (
+        rest.index('step-compare.all">\n')
+        < rest.index('step-data.a">\n')
+        < rest.index("Of the rejected fit.")
+    )
 
 
 def test_a_million_rows_are_cut_with_a_pointer_to_their_file(run_of, files_of):
@@ -157,18 +184,18 @@ def test_the_same_results_make_the_same_files(awkward_run, files_of):
 def test_runs_and_results_display_themselves_in_a_notebook():
     run = fishkit.load(SAVED)
     whole, one = run._repr_html_(), run["compare.all"]._repr_html_()
-    assert all(f"<h2>{step_id}</h2>" in whole for step_id in run.steps)
+    assert all(f">{step_id}</span>" in whole for step_id in run.steps)
     assert run["compare.all"].summary[0] in one
     assert one.count("<svg") == len(run["compare.all"].charts) > 0
-    assert "<h2>fit.mle</h2>" not in one
+    assert ">fit.mle</span>" not in one
     assert "<html" not in whole + one
 
 
 def test_the_page_explains_the_names_that_it_shows_and_no_others(run_of, files_of):
-    fit = Result({"msy": 5.0}, {"intervals": pd.DataFrame({"name": ["emsy"], "estimate": [2.0]})})
+    fit = Result({"msy": 5.0}, {"intervals": pd.DataFrame({"name": ["bmsy"], "estimate": [2.0]})})
     data = Result(tables={"rows": pd.DataFrame({"K": [1]})}, files={"a.csv": "0f"})
     terms = files_of(run_of(data_a=data, fit_a=fit), "page")["report.html"].decode().split('id="terms"')[1]
-    assert re.findall("<strong>(.*?)</strong>", terms) == ["msy", "emsy"]
+    assert re.findall("<strong>(.*?)</strong>", terms) == ["MSY", "Bmsy"]
 
 
 def test_figures_past_the_eighth_are_folded_unless_the_brief_names_them(run_of, files_of):
@@ -192,5 +219,5 @@ def test_heatmaps_of_one_table_share_a_colour_scale(run_of, files_of):
     layers = {part: [Layer("heatmap", "t", "x", "y", value="share", where={"part": part})] for part in "ab"}
     result = Result(tables={"t": table}, charts=[Chart(part, "", "", "", layers[part]) for part in "ab"])
     files = files_of(run_of(a_b=result), "page")
-    middle_of_viridis = b"fill: #21918c"
+    middle_of_viridis = b'fill="#21918c"'
     assert all(middle_of_viridis in files[f"figures/a.b.{part}.svg"] for part in "ab")

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 
 from fishkit import Caveat, Result
-from fishkit_plugins.reports.spreadsheets import workbook
+from fishkit_plugins.reports.spreadsheets import csv_files, workbook
 
 TABLE = pd.DataFrame(
     {
@@ -79,3 +79,19 @@ def test_a_huge_table_is_left_to_its_csv_file_rather_than_cut(run_of, files_of):
     [(note,)] = book_of(files_of(run_of(abm_a=Result(tables={"log": huge})), "workbook"))["abm.a.log"].values
     assert f"{len(huge):,} rows" in note
     assert "tables/abm.a.log.csv" in note
+
+
+def test_the_workbook_takes_the_smallest_tables_until_it_is_full(run_of, files_of, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_CELLS_IN_ALL", 10)
+    tables = {f"t{rows}": pd.DataFrame({"x": range(rows)}) for rows in (6, 5, 4)}
+    book = book_of(files_of(run_of(a_b=Result(tables=tables)), "workbook"))
+    assert [book[f"a.b.{name}"].max_row for name in tables] == [1, 6, 5]
+
+
+def test_a_large_table_is_streamed_and_is_the_same_file(run_of, files_of, monkeypatch):
+    run = run_of(a_b=Result(tables={"t": pd.concat([TABLE[1:]] * 5 + [TABLE])}))
+    [whole] = files_of(run, "csv").values()
+    monkeypatch.setattr(csv_files, "_CELLS_AT_ONCE", 8)
+    [pieces] = map(list, files_of(run, "csv").values())
+    assert len(pieces) == 5
+    assert b"".join(pieces) == whole

@@ -1,0 +1,150 @@
+"""The first screen: what a run found, how sure it is, and the few caveats and charts that bear on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, zip_longest
+from typing import TYPE_CHECKING, TypeVar
+
+from fishkit import Brief, Caveat, Chart, Result, Run
+from fishkit_plugins.reports.content import outline
+from fishkit_plugins.reports.content.words import step_name, tone_of
+
+if TYPE_CHECKING:
+    from fishkit import KeyFigure
+
+_MOST_FINDINGS = 4
+_MOST_FIGURES = 4
+_MOST_CAVEATS = 3
+_MOST_PANELS = 4
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one step says. `name` tells it from its peers, if it has any."""
+
+    step_id: str
+    sentences: Sequence[str]
+    figures: Sequence[KeyFigure]
+    confidence: str | None
+    because: str
+    name: str = ""
+
+    @classmethod
+    def of(cls, step_id: str, result: Result) -> Finding:
+        brief = result.brief or Brief()
+        # A result with no first screen of its own may still hold a verdict.
+        held = (result.values.get(name) for name in ("confidence", "verdict") if not brief.headline)
+        confidence = brief.confidence or next((str(word) for word in held if tone_of(word)), None)
+        return cls(step_id, brief.headline or result.summary, brief.figures, confidence, brief.because)
+
+
+@dataclass(frozen=True)
+class Panel:
+    step_id: str
+    chart: Chart
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`stopped` are the steps that gave no result, less those that a comparison accounts for."""
+
+    findings: list[Finding]
+    caveats: list[str]
+    stopped: list[str]
+    panels: list[Panel]
+    kobe: Panel | None
+
+    @property
+    def leading(self) -> list[str]:
+        return [finding.step_id for finding in self.findings]
+
+
+def answer_of(run: Run) -> Answer:
+    leading, covered = _leading(run), outline.covered(run)
+    findings = [_finding(run, step_id) for step_id in leading]
+    if len(findings) > 1:
+        shown = _MOST_FIGURES if len(findings) == 2 else 0
+        findings = [replace(f, name=step_name(f.step_id), figures=f.figures[:shown]) for f in findings]
+    stopped = [s for s, outcome in run.steps.items() if outcome.status != "ok" and s not in covered]
+    panels = list(_in_turn(_panels(run, step_id) for step_id in leading))
+    panels = list({(panel.step_id, panel.chart.name): panel for panel in panels}.values())[:_MOST_PANELS]
+    return Answer(findings, _caveats(run, leading), stopped, panels, _kobe(run, panels))
+
+
+def _leading(run: Run) -> list[str]:
+    """A later kind of step builds on the earlier, as advice does on a comparison."""
+    computed = [step_id for step_id in outline.ends(run) if not run.steps[step_id].result.files]
+    speaking = [
+        s for s in outline.conclusions(run) or computed if Finding.of(s, run.steps[s].result).sentences
+    ]
+    kinds = [step_id.partition(".")[0] for step_id in speaking]
+    latest = list(dict.fromkeys(kinds))[-1:]
+    return [step_id for step_id, kind in zip(speaking, kinds, strict=True) if kind in latest][:_MOST_FINDINGS]
+
+
+def _brief(run: Run, step_id: str) -> Brief:
+    return run.steps[step_id].result.brief or Brief()
+
+
+def _finding(run: Run, step_id: str) -> Finding:
+    """A step is no surer than what it rests on. One with no picture of its own shows that step's figures too."""
+    finding, brief = Finding.of(step_id, run.steps[step_id].result), _brief(run, step_id)
+    grounds = [Finding.of(other, run.steps[other].result) for other in outline.grounds(run, [step_id])]
+    figures = {figure.label: figure for figure in finding.figures}
+    if not (brief.panels or brief.charts):
+        for figure in next((ground.figures for ground in grounds if ground.figures), ()):
+            figures.setdefault(figure.label, figure)
+    sure = next((ground for ground in grounds if ground.confidence), finding)
+    if not brief.confidence and finding.confidence in (None, sure.confidence):
+        finding = replace(finding, confidence=sure.confidence, because=sure.because)
+    return replace(finding, figures=list(figures.values())[:_MOST_FIGURES])
+
+
+def _caveats(run: Run, leading: list[str]) -> list[str]:
+    """The answer's own come first, then those of what it rests on, then those of any other end of the run."""
+    grounds = outline.grounds(run, leading)
+    for step_id in leading:
+        covers = [other for other in _brief(run, step_id).covers if other in run.steps]
+        if not set(covers) & set(grounds):
+            # A conclusion that singles out none of the steps it covers rests on them all.
+            grounds += [*outline.grounds(run, covers), *covers]
+    chosen: dict[str, Caveat] = {}
+    for step_ids in (leading, *([step_id] for step_id in (*grounds, *outline.ends(run)))):
+        for caveat in _in_turn(_bearing(run, step_id) for step_id in step_ids):
+            if caveat.message not in [other.message for other in chosen.values()]:
+                chosen.setdefault(caveat.code, caveat)
+    return [caveat.message for caveat in chosen.values()][:_MOST_CAVEATS]
+
+
+def _bearing(run: Run, step_id: str) -> list[Caveat]:
+    outcome, codes = run.steps[step_id], _brief(run, step_id).caveats
+    warnings = list(outcome.result.warnings) if outcome.status == "ok" else []
+    return warnings if codes is None else [w for code in codes for w in warnings if w.code == code]
+
+
+def _panels(run: Run, step_id: str) -> list[Panel]:
+    own, grounds = _brief(run, step_id), outline.grounds(run, [step_id])
+    choices = [(step_id, own.panels), (step_id, own.charts), *((s, _brief(run, s).panels) for s in grounds)]
+    choices += [(s, [chart.name for chart in run.steps[s].result.charts]) for s in (step_id, *grounds)]
+    source, names = next((choice for choice in choices if choice[1]), (step_id, ()))
+    charts = {chart.name: chart for chart in run.steps[source].result.charts}
+    return [Panel(source, charts[name]) for name in names]
+
+
+def _kobe(run: Run, panels: list[Panel]) -> Panel | None:
+    """The Kobe plot that goes with the panels, if they are all of one step and it is not among them."""
+    sources = {panel.step_id for panel in panels}
+    if len(sources) != 1 or any(panel.chart.quadrants for panel in panels):
+        return None
+    step_id = sources.pop()
+    return next(
+        (Panel(step_id, chart) for chart in run.steps[step_id].result.charts if chart.quadrants), None
+    )
+
+
+def _in_turn(lists: Iterable[Sequence[T]]) -> Iterator[T]:
+    """The first of each list, then the second of each."""
+    return (item for item in chain.from_iterable(zip_longest(*lists)) if item is not None)
