@@ -38,6 +38,13 @@ def test_an_index_out_of_proportion_is_flagged(cpue, logbook, exponent, expected
     assert codes(cpue(*simulated(logbook, [exponent]), method="nominal")) == expected
 
 
+def test_an_index_that_hid_the_depletion_says_so_first(cpue, logbook):
+    hiding, true = (cpue(*simulated(logbook, [exponent]), method="nominal") for exponent in (0, 1))
+    assert hiding.summary[0].startswith("Nominal CPUE hid the depletion: in year 2008 it stood at 100%")
+    assert hiding.summary[0].endswith(f"down to {0.85**7:.0%}.")
+    assert true.summary[0].startswith("The index of cod fell")
+
+
 def test_a_steady_stock_gives_no_exponent(cpue, logbook):
     steady = logbook.assign(abundance=logbook["abundance"] ** 0.1)
     assert cpue(*simulated(steady, [1]), method="nominal").values["hyperstability"] is None

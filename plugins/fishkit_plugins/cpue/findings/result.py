@@ -18,7 +18,7 @@ from fishkit import (
     years_text,
 )
 from fishkit_plugins.cpue.findings import score
-from fishkit_plugins.cpue.findings.change import contrast, headline
+from fishkit_plugins.cpue.findings.change import change
 from fishkit_plugins.cpue.findings.series import series_of, share_sampled, total_warnings
 from fishkit_plugins.cpue.logbook.columns import Columns
 from fishkit_plugins.cpue.logbook.trips import Trips
@@ -44,8 +44,8 @@ def described(
     species = columns.species
     table = index_table(trips, standardised, None if total is None else pd.Series(total.catch, total.years))
     series = series_of(table, trips, units, total)
-    point = headline(table, species)
-    summary = [point, *contrast(table, options.method), f"It {standardised.summary}."]
+    point = change(table, species, options.method)
+    summary = [*point, f"The index {standardised.summary}."]
     if total is not None:
         summary.append(share_sampled(table, units, total, str(options.total_catch)))
     values = {"method": options.method, "species": species, "records": len(trips.rows)}
@@ -66,7 +66,7 @@ def described(
         brief=Brief(
             tables={"index": shown},
             charts=[chart.name for chart in charts],
-            headline=summary[:-1] if total is None and len(summary) > 2 else [point],
+            headline=point,
             labels=_LABELS,
             units={**series.units, "weight": "share", "sampled_catch": units.get("catch", "")},
         ),
@@ -84,15 +84,14 @@ def scored(result: Result, abundance: pd.DataFrame, scores: pd.DataFrame) -> Res
     )
     means, count = score.overall(scores), int(scores["error"].count())
     chart, *others = result.charts
-    warnings = score.verdict(means)
-    hidden = [*score.hidden_decline(table, result.values["method"] == "nominal", warnings)]
+    hidden = [*score.hidden_decline(table, result.values["method"] == "nominal")]
     brief = result.brief or Brief()
     line = Layer("line", "index", "year", "scaled_abundance", label="True abundance, scaled")
     return replace(
         result,
         values={**result.values, **means, "replicates_scored": count},
         tables={**result.tables, "index": table, "scores": scores},
-        warnings=[*result.warnings, *warnings],
+        warnings=[*result.warnings, *score.verdict(means)],
         charts=[replace(chart, layers=[*chart.layers, line]), *others],
         summary=[*hidden, *result.summary, score.sentence(means, count)] if count else result.summary,
         brief=replace(brief, tables={}, headline=hidden or brief.headline) if count else brief,

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, number_text
-from fishkit_plugins.cpue.models.index import logarithm, trend
+from fishkit_plugins.cpue.models.index import DRIFT, logarithm, trend
 
 MEASURES = ["correlation", "error", "hyperstability", "hyperstability_se"]
 # With less contrast than this between the best and worst years, the exponent is noise.
 LEAST_CONTRAST = 1.5
+# As a share of the first year, the least fall that is worth calling hidden.
+_HIDDEN = 0.15
 
 
 def score(index: pd.Series, abundance: pd.Series) -> dict[str, float]:
@@ -52,18 +54,20 @@ def sentence(means: dict[str, float], replicates: int) -> str:
     )
 
 
-def hidden_decline(table: pd.DataFrame, nominal: bool, verdicts: list[Caveat]) -> Iterator[str]:
-    """For a hyperstable index, how far it and the stock had fallen in the year when they differed most."""
-    known = table.set_index("year")[["index", "true_abundance"]].dropna()
-    if [verdict.code for verdict in verdicts] != ["hyperstable"] or known.empty or not known.iloc[0].all():
+def hidden_decline(table: pd.DataFrame, nominal: bool) -> Iterator[str]:
+    """Where the index stayed well above a falling stock, the year in which they differed most."""
+    known = table.dropna(subset=["index", "true_abundance"]).reset_index(drop=True)
+    if known.empty or not known.loc[0, ["index", "true_abundance"]].all():
         return
-    left = known / known.iloc[0]
-    worst = int((left["index"] - left["true_abundance"]).argmax())
-    year, (shown, true) = left.index[worst], left.iloc[worst]
-    if true < min(shown, 1):
+    falling = known.iloc[: int(known["true_abundance"].argmin()) + 1]
+    shown, true = (falling[name] / falling[name][0] for name in ("index", "true_abundance"))
+    margin = np.maximum(np.exp(3 * np.hypot(falling["se"], falling["se"][0])), DRIFT)
+    gap = (shown - true).where((true < 1 / DRIFT) & (shown > margin * true))
+    if gap.max() > _HIDDEN:
+        worst = int(gap.argmax())
         yield (
-            f"{'Nominal CPUE' if nominal else 'The index'} hid the depletion: in year {year} it stood at "
-            f"{shown:.0%} of its first value, when the stock was down to {true:.0%}."
+            f"{'Nominal CPUE' if nominal else 'The index'} hid the depletion: in year {falling['year'][worst]} it "
+            f"stood at {shown[worst]:.0%} of its first value, when the stock was down to {true[worst]:.0%}."
         )
 
 
