@@ -60,7 +60,7 @@ class Batch:
         """B/K at the start of the last year, or NaN for a draw that left the corridor."""
         law, start = self.model.law, self.drawn["B0_K"]
         if law != (0, 1, 1.0, False, False):
-            return self._follow(np.arange(len(start)), corridor, np.empty((1, len(self.catch) + 1)))
+            return self._follow(np.arange(len(start)), corridor, np.empty((0, 0)))
         rate, size = (self.drawn[parameter.name] for parameter in self.model.parameters[:2])
         return _screen_logistic(rate, size, start, self.catch, corridor, self.errors, self.places)
 
@@ -91,21 +91,29 @@ def _follow(
     places: Any,
     paths: Any,
 ) -> Any:
-    """Any growth model, a draw at a time. `paths` may have one row, if only the last B/K is wanted."""
-    years, last = len(catch), np.full(len(start), np.nan)
-    for i in range(len(start)):
-        curve, row = curve_of(law, rows[i]), min(i, len(paths) - 1)
-        block, seat = divmod(numbers[i], _BLOCK)
-        size, share = curve[1], start[i]
-        for year in range(years):
-            if not corridor[0, year] <= share <= corridor[1, year]:
-                break
-            paths[row, year] = share
-            growth = min(1.0, share / REDUCED_BELOW) * production(curve, share * size)
-            gain = growth * errors[0, places[block, year, 0] + seat]
-            share += (gain - catch[year] * errors[1, places[block, year, 1] + seat]) / size
-        else:
-            last[i], paths[row, years] = paths[row, years - 1], share
+    """Any growth model. Returns B/K at the start of the last year, and fills `paths` unless it is empty."""
+    shares, last = start.copy(), start.copy()
+    # A year's draws do not wait on one another, so the processor overlaps them.
+    for first in range(0, len(start), _BLOCK):
+        curves = [curve_of(law, rows[i]) for i in range(first, min(first + _BLOCK, len(start)))]
+        alive, count = np.arange(first, first + len(curves)), len(curves)
+        for year in range(len(catch)):
+            before, count = count, 0
+            for place in range(before):
+                i = alive[place]
+                curve, share = curves[i - first], shares[i]
+                if not corridor[0, year] <= share <= corridor[1, year]:
+                    last[i] = np.nan
+                    continue
+                block, seat = numbers[i] // _BLOCK, numbers[i] % _BLOCK
+                growth = min(1.0, share / REDUCED_BELOW) * production(curve, share * curve[1])
+                gain = growth * errors[0, places[block, year, 0] + seat]
+                loss = catch[year] * errors[1, places[block, year, 1] + seat]
+                last[i], shares[i] = share, share + (gain - loss) / curve[1]
+                if len(paths):
+                    paths[i, year], paths[i, year + 1] = share, shares[i]
+                alive[count] = i
+                count += 1
     return last
 
 

@@ -1,0 +1,162 @@
+"""Fits to catch alone: their speed, their cost for many stocks, and their errors on assessed stocks.
+
+Name sections to run only those: `python tests/benchmarks/catch_only.py speed scaling errors`. Times are processor time.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measure import report, seconds
+
+import fishkit
+from fishkit_plugins.catch_only.beliefs import Beliefs
+from fishkit_plugins.catch_only.options import CatchOnlyOptions
+from fishkit_plugins.catch_only.weighting import weighted
+
+SHARED = Path(__file__).parents[2].parent / "shared" / "data"
+DRAWS, BATCH = 2_000_000, 50_000
+
+
+def in_numpy(catch, rng):
+    """Albacore's survivors. Paths that fail are dropped each year, which doubles the speed."""
+    survivors = 0
+    for _ in range(DRAWS // BATCH):
+        r, size = (np.exp(rng.uniform(*np.log(ends), BATCH)) for ends in ((0.2, 0.8), (41.875, 670)))
+        share = rng.uniform(0.7, 1, BATCH)
+        for year, taken in enumerate(catch[:-1], 1968):
+            growth, error = np.exp(rng.standard_normal((2, len(r))) * [[0.1], [np.log(1.01) ** 0.5]])
+            share = share + np.minimum(1, 4 * share) * r * share * (1 - share) * growth - taken * error / size
+            low, high = {1978: (0.3, 0.8), 1989: (0.2, 0.6)}.get(year, (0.01, np.inf))
+            alive = (share >= low) & (share <= high)
+            r, size, share = r[alive], size[alive], share[alive]
+        survivors += len(share)
+    return survivors
+
+
+def speed():
+    data = pd.read_csv(SHARED / "public" / "albacore_polacheck.csv")
+    series, rng = fishkit.CatchSeries(data["year"], data["catch"]), np.random.default_rng(1)
+    middle = {"year": 1978, "range": [0.3, 0.8]}
+    options = CatchOnlyOptions(resilience="medium", start=[0.7, 1], middle=middle, final=[0.2, 0.6])
+    theirs = seconds(lambda: in_numpy(series.catch, rng), clock=time.process_time) / DRAWS
+    for name, target in (("schaefer", 5), ("fox", None)):
+        beliefs = Beliefs.of(series, fishkit.Registry().get(fishkit.GrowthModel, name), options)
+        found = weighted(beliefs, 20_000, 10_000, DRAWS, rng)
+        ours = (
+            seconds(lambda b=beliefs: weighted(b, 20_000, 10_000, DRAWS, rng), 9, time.process_time)
+            / found.tried
+        )
+        detail = f"{1e-6 / ours:.1f} and {1e-6 / theirs:.1f} million; ours also keeps and resamples the paths"
+        report(
+            f"Draws a second under {name}, over numpy's Schaefer",
+            theirs / ours,
+            at_least=target,
+            detail=detail,
+        )
+        if target:
+            gap = found.counts.sum() / found.tried / (in_numpy(series.catch, rng) / DRAWS) - 1
+            report("  difference in the share that survives", abs(gap), at_most=0.03)
+
+
+def command(folder, stocks):
+    """Processor seconds and peak megabytes for simulated stocks, each with its own settings."""
+    rng, names = np.random.default_rng(1), [f"stock {number}" for number in range(stocks)]
+    shape = np.interp(range(40), [0, 18, 28, 39], [0.1, 1, 0.5, 0.6])
+    catch = shape * rng.lognormal(0, 0.15, (stocks, 40)) * 10 ** rng.uniform(2, 5, (stocks, 1))
+    rows = {"stock": np.repeat(names, 40), "year": np.tile(range(1980, 2020), stocks), "catch": catch.ravel()}
+    pd.DataFrame(rows).to_csv(folder / "catch.csv", index=False)
+    own = {
+        "fit.main.resilience": rng.choice(["low", "medium", "high"], stocks),
+        "fit.main.final": rng.choice(["moderately-fished", "heavily-fished"], stocks),
+    }
+    pd.DataFrame({"stock": names, **own}).to_csv(folder / "settings.csv", index=False)
+    data = '[data.all]\nfile = "catch.csv"\nby = "stock"\nsettings = "settings.csv"\n'
+    (folder / "run.toml").write_text(f'{data}[fit.main]\nestimator = "catch-only"\n')
+    arguments = [sys.executable, "-m", "fishkit", "run", folder / "run.toml", "--json"]
+    _, status, usage = os.wait4(subprocess.Popen(arguments, stdout=subprocess.DEVNULL).pid, 0)
+    assert status == 0, "fishkit failed"
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def scaling():
+    with tempfile.TemporaryDirectory() as scratch:
+        command(Path(scratch), 2)  # Fills numba's cache.
+        few, megabytes = command(Path(scratch), 400)
+        report("400 stocks, peak megabytes", megabytes, at_most=500, detail=f"{few:.0f} s")
+        many, megabytes = command(Path(scratch), 4000)
+    report(
+        "4,000 stocks over 400, in time", many / few, at_most=11, detail=f"{many:.0f} s, {megabytes:.0f} MB"
+    )
+
+
+def errors():
+    """Every fit is told the stock's resilience, and nothing else from `truth.csv`, but for the last."""
+    rows = pd.read_csv(SHARED / "assessed" / "stocks.csv").drop(columns="index")
+    truth = pd.read_csv(SHARED / "assessed" / "truth.csv", index_col="stock")
+    own = {"estimator": "catch-only"}
+    fits = {
+        "cmsy": {"estimator": "cmsy"},
+        "default_windows": own | {"default_windows": True},
+        "moderately_fished_for_all": own | {"final": "moderately-fished"},
+        "told_the_true_status": own,
+    }
+    settings = pd.DataFrame({f"fit.{name}.resilience": truth["resilience"] for name in fits})
+    # This one is no method. It shows what a right answer to "how fished is it?" would be worth.
+    words = list(fishkit.Depletion.choices)
+    middles = np.mean([fishkit.Depletion(word) for word in words], axis=1)
+    settings["fit.told_the_true_status.final"] = [
+        words[abs(middles - b / 2).argmin()] for b in truth["b_bmsy"]
+    ]
+    data = {"file": rows, "by": "stock", "settings": settings.reset_index()}
+    run = fishkit.run({"data": {"all": data}, "fit": fits})
+    known = truth["msy"].dropna()
+    mean = np.log(rows.groupby("stock")["catch"].mean() / known).dropna()
+    scores = {"mean catch": msy_scores(mean, mean)}
+    for name in fits:
+        found = run[f"fit.{name}"].tables["groups"].set_index("stock")
+        limits = (
+            run[f"fit.{name}"]
+            .tables["intervals"]
+            .query("name == 'msy'")
+            .set_index("stock")
+            .reindex(known.index)
+        )
+        status, healthy = found["b_bmsy"].astype(float), truth["b_bmsy"] >= 1
+        scores[name] = msy_scores(np.log(found["msy"].astype(float) / known)[known.index], mean) | {
+            "covered": ((limits["lower"] <= known) & (known <= limits["upper"])).mean(),
+            "right side": (status.notna() & ((status >= 1) == healthy)).mean(),
+            "healthy called overfished": (status[healthy] < 1).mean(),
+            "no answer": status.isna().sum(),
+        }
+    print(f"MSY of {len(known)} stocks, and status of {len(truth)}. No answer counts as wrong.")
+    print(pd.DataFrame(scores).round(2).to_string())
+
+
+def msy_scores(logs, baseline):
+    """The median error factor, its bias, and a 95% bootstrap interval of that factor over mean catch's."""
+    sizes, picks = (
+        logs.abs().fillna(np.inf),
+        np.random.default_rng(0).integers(len(logs), size=(4000, len(logs))),
+    )
+    gains = np.median(sizes.to_numpy()[picks], axis=1) - np.median(
+        baseline[logs.index].abs().to_numpy()[picks], axis=1
+    )
+    lower, upper = np.exp(np.quantile(gains, [0.025, 0.975]))
+    return {
+        "factor": np.exp(sizes.median()),
+        "bias": np.expm1(logs.median()),
+        "over mean catch, lower": lower,
+        "over mean catch, upper": upper,
+    }
+
+
+if __name__ == "__main__":
+    for section in (speed, scaling, errors):
+        if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            section()
