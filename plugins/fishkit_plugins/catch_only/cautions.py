@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, Depletion, number_text
+from fishkit import Caveat, number_text
 from fishkit_plugins.catch_only.assumptions import percent
 from fishkit_plugins.catch_only.beliefs import GONE, Beliefs
 from fishkit_plugins.catch_only.survivors import BINS, Finding
@@ -21,12 +21,11 @@ _SHORT = 10
 
 
 def assumed_status(beliefs: Beliefs) -> Caveat:
-    source = "CMSY's rule guessed" if "final" in beliefs.guessed else "You stated"
+    source = "CMSY guessed" if "final" in beliefs.guessed else "you stated"
     return Caveat(
         "status-assumed",
-        f"Catch alone cannot show the stock's status. {source} that in {beliefs.series.years[-1]} it was "
-        f"{Depletion(beliefs.final)}, and status and MSY follow from that. "
-        "Effort or an index of abundance would test it.",
+        f"The status is assumed: {source} that {percent(beliefs.final)} of the stock was left in "
+        f"{beliefs.series.years[-1]}. Catch cannot test that; effort or an index of abundance could.",
     )
 
 
@@ -51,16 +50,11 @@ def cautions(beliefs: Beliefs, finding: Finding) -> Iterator[Caveat]:
     if "final" in beliefs.guessed:
         yield Caveat(
             "default-windows",
-            f"CMSY's rules guessed the {' and '.join(beliefs.guessed)} depletion from the catches. They take a low "
-            "catch for a depleted stock, and so call most healthy stocks overfished. Give `final` from what is "
-            "known of the fishery.",
+            "CMSY guessed the final depletion from the catches, a rule that calls most healthy stocks overfished. "
+            "Give `final` from what is known of the fishery.",
         )
-    elif beliefs.guessed:
-        yield Caveat(
-            "default-windows",
-            f"CMSY's rules guessed the {' and '.join(beliefs.guessed)} depletion from the catches and the years. "
-            f"Give {' and '.join(f'`{name}`' for name in beliefs.guessed)} if you know better.",
-        )
+    elif names := " and ".join(f"`{name}`" for name in beliefs.guessed):
+        yield Caveat("default-windows", f"CMSY's rules guessed {names}. Give your own if you know better.")
     yield from _of_sample(beliefs, finding)
     yield from _of_data(beliefs)
 

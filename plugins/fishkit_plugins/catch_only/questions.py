@@ -27,7 +27,6 @@ def missing_beliefs(model: GrowthModel, options: BeliefOptions) -> Iterator[Mist
             question=Question(
                 "How fished is the stock now? Your answer sets its status.",
                 _choices("final", Depletion.choices),
-                key="final",
             ),
         )
 

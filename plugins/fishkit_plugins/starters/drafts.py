@@ -86,7 +86,7 @@ def draft(data: Path, settings: Mapping[str, Any], registry: Registry) -> tuple[
     """The text of the first scenario that passes `fishkit check`, and how its data were read."""
     refusals = []
     for added, steps in _candidates(data, settings, registry):
-        text = _text(data, _stated(data, settings) | added, steps)
+        text = _text(data, data_keys(data, settings) | added, steps)
         try:
             return text, fishkit.check(tomli.loads(text), plugins=registry)["data.main"]
         except InputError as error:
@@ -127,7 +127,7 @@ def _assessment(data: Path, settings: Mapping[str, Any], registry: Registry) -> 
     return f"\n# Maximum likelihood is left out. {why}\n{fits}\n[compare.all]\n"
 
 
-def _stated(data: Path, settings: Mapping[str, Any]) -> dict[str, Any]:
+def data_keys(data: Path, settings: Mapping[str, Any]) -> dict[str, Any]:
     """The data step's keys. A header may hold a dot, so `--set` quotes it as TOML does."""
     keys: dict[str, Any] = {"file": data.as_posix()}
     for dotted, value in settings.items():

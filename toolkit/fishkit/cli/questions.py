@@ -61,8 +61,10 @@ def _names(label: str) -> list[str]:
 
 
 def _commands(words: list[str], questions: list[Question]) -> str:
-    """A command for each answer to the first question. Each settles the other questions too, and says how."""
-    first, *others = questions
+    """A command for each answer to the first question. Each settles the questions bound up with it, and says how."""
+    first, *rest_asked = questions
+    # A question with answers of its own must not be answered for the user. It comes up next.
+    others = [other for other in rest_asked if _answers(other) & _answers(first)]
     lines = ["", f"{first.text} Run the command that fits."]
     for label, keys in list(first.choices.items())[:_MOST_COMMANDS]:
         for other in others:
@@ -75,7 +77,12 @@ def _commands(words: list[str], questions: list[Question]) -> str:
         lines += [f"  {label}", f"    {_line(['fishkit', *_with(words, keys)])}"]
     if rest := list(first.choices)[_MOST_COMMANDS:]:
         lines.append(f"  Likewise for {', '.join(rest[:20])}{', …' if rest[20:] else ''}.")
+    lines += [f"You will then be asked: {other.text}" for other in rest_asked if other not in others]
     return "\n".join(lines)
+
+
+def _answers(question: Question) -> set[str]:
+    return {repr(value) for keys in question.choices.values() for value in keys.values()}
 
 
 def _with(words: list[str], keys: Keys) -> list[str]:

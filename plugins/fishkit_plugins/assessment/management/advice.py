@@ -36,6 +36,7 @@ from fishkit_plugins.assessment.management.next_catch import (
     catch_from_series,
     next_catch,
 )
+from fishkit_plugins.assessment.overview import stock_overview
 
 _MSY_RULES = ("precautionary", "fmsy", "msy-fraction")
 _SHOWN = ("option", "catch", "change", "b_bmsy", "p_below_bmsy", "p_below_limit")
@@ -70,6 +71,9 @@ class AdviceStep(StepKind):
         _rule(options, context.registry).check(
             context.take(options.data or options.fit, CatchSeries), options
         )
+
+    def overview(self, groups: pd.DataFrame, by: list[str]) -> Result | None:
+        return stock_overview(groups, by)
 
     def run(self, options: RuleOptions, context: Context) -> Result:
         fit, series, warnings = _inputs(options, context)

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from fishkit import Context, InputError, Mistake, Result, Split, years_text
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES
 from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.notes import Notes, counted, joined, lines_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
@@ -17,7 +18,7 @@ from fishkit_plugins.data.readers.files import open_file
 from fishkit_plugins.data.settings.table import Row, read_rows
 
 # The data step's keys that act after the file is split.
-_OWN_KEYS = ("years", "effort_creep", "timing")
+_OWN_KEYS = ("years", "effort_creep", "timing", "columns.index")
 _LISTED = 50
 
 
@@ -59,10 +60,7 @@ class StockSettings:
         for header, value in row.values.items():
             if value is not None and (key := self._own_key(header)):
                 try:
-                    options = DataOptions.model_validate(
-                        options.model_dump(exclude_unset=True) | {key: value}
-                    )
-                    sheet = _within(sheet, *options.years) if key == "years" and options.years else sheet
+                    sheet, options = _with_key(sheet, options, key, value)
                 except ValueError as error:
                     place = f"column {quoted(header)}"
                     raise InputError(
@@ -121,13 +119,22 @@ def _matched(rows: Sequence[Row], stocks: Sequence[str], file: str, notes: Notes
 
 
 def _loosely(name: str) -> str:
-    """Spreadsheets change case and spacing, and drop a code's leading zeros."""
-    return " ".join(name.casefold().replace("_", " ").split()).lstrip("0")
+    """People change case and spacing. Spreadsheets drop a code's leading zeros, and guard text with '."""
+    return " ".join(name.casefold().replace("_", " ").split()).lstrip("'0")
 
 
 def _with_hint(name: str, unlisted: Sequence[str]) -> str:
     near = get_close_matches(name, unlisted, n=1, cutoff=0.8)
     return quoted(name) + (f" (did you mean {quoted(near[0])}?)" if near else "")
+
+
+def _with_key(sheet: Sheet, options: DataOptions, key: str, value: object) -> tuple[Sheet, DataOptions]:
+    if key == "columns.index":
+        if value != []:
+            raise ValueError("One stock can only go without its index. Write [], or leave this blank.")
+        return replace(sheet, fields=[f for f in sheet.fields if f.role not in (*INDICES, *ERRORS)]), options
+    options = DataOptions.model_validate(options.model_dump(exclude_unset=True) | {key: value})
+    return _within(sheet, *options.years) if key == "years" and options.years else sheet, options
 
 
 def _within(sheet: Sheet, first: int, last: int) -> Sheet:

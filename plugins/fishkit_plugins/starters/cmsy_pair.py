@@ -1,0 +1,162 @@
+"""Turns CMSY's pair of files into a scenario and a table of settings."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli
+import tomli_w
+
+import fishkit
+from fishkit import Caveat, InputError, Mistake, Registry, Result
+from fishkit_plugins.starters.cmsy_settings import CmsyRow, read_cmsy_settings
+from fishkit_plugins.starters.drafts import data_keys
+
+_CMSY = """
+# CMSY as published in 2017. It uses catch alone, so its status is an assumption, and
+# it guesses any depletion that the table leaves blank.
+[fit.cmsy]
+estimator = "cmsy"
+"""
+_ASSESS = """
+# fishkit's own answer and next year's catch, from the index wherever a stock has one.
+[assess.main]
+"""
+_ASKED = (".resilience", ".start", ".final")
+_PAIRS = (("r.low", "r.hi"), ("stb.low", "stb.hi"), ("intb.low", "intb.hi"), ("endb.low", "endb.hi"))
+
+
+@dataclass(frozen=True)
+class Translation:
+    """`reading` is the data step's result, with the table in use."""
+
+    scenario: str
+    table: bytes
+    reading: Result
+
+
+def translate(
+    catch: Path, rows: Sequence[CmsyRow], table_name: str, settings: Mapping[str, Any], registry: Registry
+) -> Translation:
+    data = {"by": "Stock"} | data_keys(catch, settings)
+    indexed = _has_index(data, registry)
+    known = [row for row in rows if row.text("Stock").casefold() in indexed]
+    with_index = [row for row in known if indexed[row.text("Stock").casefold()] and _wants_index(row)]
+    lacking = [row for row in known if row not in with_index and not (row.text("Resilience") and _final(row))]
+    assess = bool(with_index) and not lacking
+    cells = [_cells(row, assess, indexed.get(row.text("Stock").casefold(), False)) for row in rows]
+    # The columns that a user may want to fill in stay, even if they are empty.
+    table = pd.DataFrame(cells).loc[:, lambda frame: (frame != "").any() | frame.columns.str.endswith(_ASKED)]
+    top = {"title": catch.stem, "seed": 1, "data": {"main": data | {"settings": table_name}}}
+    text = f"# {table_name} has each stock's own keys. A blank cell keeps the value given here.\n"
+    text += tomli_w.dumps(top) + _CMSY + _ASSESS * assess
+    notes = [_half_ranges(rows)]
+    if with_index and lacking:
+        names = ", ".join(row.text("Stock") for row in lacking[:5]) + ", …" * (len(lacking) > 5)
+        notes.append(
+            f"CMSY ignores the index that {len(with_index)} of these stocks have. `assess` would use it, but needs a "
+            f"resilience and a final depletion for those with none ({names}). Fill those in, and run init again."
+        )
+    reading = _checked(text, table, table_name, registry)
+    warnings = [*reading.warnings, *(Caveat("cmsy-settings", note) for note in notes if note)]
+    return Translation(text, _as_csv(table), Result(warnings=warnings, summary=reading.summary))
+
+
+def told_apart(first: Path, second: Path, registry: Registry) -> tuple[Path, list[CmsyRow]]:
+    """The file of catches, and the other's rows. They may come in either order."""
+    for catch, other in ((first, second), (second, first)):
+        if rows := read_cmsy_settings(other, registry):
+            return catch, rows
+    problem = (
+        "This is not CMSY's file of settings, which has columns Stock and Resilience, and a row for each stock. "
+        "For any other data, give init one file."
+    )
+    raise InputError(Mistake(problem, str(second)))
+
+
+def _has_index(data: Mapping[str, Any], registry: Registry) -> dict[str, bool]:
+    """By each stock's name in lower case."""
+    read = fishkit.check({"data": {"main": data}, "fit": {"any": {}}}, plugins=registry)["data.main"]
+    rows = read.tables["rows"].dropna(axis=1, how="all")
+    indices = [name for name in rows if name.startswith(("index", "cpue", "effort"))]
+    found = rows[indices].notna().any(axis=1).groupby(rows.iloc[:, 0]).any()
+    return {str(name).casefold(): bool(has) for name, has in found.items()}
+
+
+def _wants_index(row: CmsyRow) -> bool:
+    return row.text("btype").casefold() != "none"
+
+
+def _final(row: CmsyRow) -> str:
+    return row.range("endb.low", "endb.hi")
+
+
+def _cells(row: CmsyRow, assess: bool, indexed: bool) -> dict[str, str]:
+    first, last, rates = row.number("StartYear"), row.number("EndYear"), row.range("r.low", "r.hi")
+    middle = row.range("intb.low", "intb.hi") if row.text("int.yr") else ""
+    shared = {
+        "resilience": row.text("Resilience"),
+        "start": row.range("stb.low", "stb.hi"),
+        "final": _final(row),
+    }
+    cells = {
+        "Stock": row.text("Stock"),
+        "data.main.years": f"[{first or 1}, {last or 9999}]" if first or last else "",
+        "data.main.columns.index": "[]" if indexed and not _wants_index(row) else "",
+        **{f"fit.cmsy.{key}": cell for key, cell in shared.items()},
+        "fit.cmsy.parameters.r.range": rates,
+        "fit.cmsy.middle.year": row.number("int.yr") if middle else "",
+        "fit.cmsy.middle.range": middle,
+    }
+    if assess:
+        cells["data.main.effort_creep"] = (
+            _fraction(row.number("e.creep")) if indexed and _wants_index(row) else ""
+        )
+        cells |= {f"assess.main.{key}": cell for key, cell in shared.items()}
+    return cells
+
+
+def _fraction(percent: str) -> str:
+    try:
+        return f"{float(percent) / 100:g}"
+    except ValueError:
+        return percent
+
+
+def _half_ranges(rows: Sequence[CmsyRow]) -> str:
+    groups = [*_PAIRS, ("int.yr", "intb.low")]
+    halves = [row for row in rows if any(bool(row.text(one)) != bool(row.text(two)) for one, two in groups)]
+    names = ", ".join(f"{row.text('Stock')} (line {row.line})" for row in halves[:10]) + ", …" * (
+        len(halves) > 10
+    )
+    return (
+        f"A range is only half given for {names}. As in CMSY, the default is used instead." if halves else ""
+    )
+
+
+def _checked(text: str, table: pd.DataFrame, name: str, registry: Registry) -> Result:
+    """The table is not written yet, so it is given as a frame, and named as it will be."""
+    key = "data.main.settings"
+    try:
+        reading = fishkit.check(tomli.loads(text), settings={key: table}, plugins=registry)["data.main"]
+    except InputError as error:
+        raise InputError(str(error).replace(f"<frame {key}>", name)) from None
+    warnings = [Caveat(w.code, w.message.replace(f"<frame {key}>", name)) for w in reading.warnings]
+    return Result(warnings=warnings, summary=reading.summary)
+
+
+def _as_csv(table: pd.DataFrame) -> bytes:
+    """With the mark that makes a spreadsheet read it as UTF-8, and no cell that it would take for a formula."""
+    out = io.StringIO()
+    rows = [table.columns, *table.to_numpy()]
+    csv.writer(out).writerows(
+        [("'" if re.match(r"[=+@]|-\D", cell) else "") + cell for cell in row] for row in rows
+    )
+    return out.getvalue().encode("utf-8-sig")
