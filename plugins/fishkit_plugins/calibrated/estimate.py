@@ -14,7 +14,7 @@ from fishkit_plugins.calibrated.kalman import LEAST_LEFT, NOISE, PROCESS, STEADY
 from fishkit_plugins.calibrated.learnt import Learnt
 from fishkit_plugins.calibrated.posterior import Posterior
 from fishkit_plugins.calibrated.priors import Belief
-from fishkit_plugins.calibrated.stock import Stock, fraction_of
+from fishkit_plugins.calibrated.stock import Stock
 
 _ANSWERS = ("msy", "b_bmsy", "f_fmsy")
 _LABELS = {
@@ -114,7 +114,7 @@ def _central(draws: Draws, drawn: Mapping[str, Any], model: GrowthModel) -> tupl
 def _fitted(posterior: Posterior) -> dict[str, Any]:
     stock, depletion = posterior.stock, posterior.depletion.mean(axis=0)
     return {
-        index.name: np.exp(scale + depletion[:-1] + fraction_of(stock.series, index) * np.diff(depletion))
+        index.name: np.exp(scale + depletion[:-1] + (index.fraction or 0) * np.diff(depletion))
         for index, scale in zip(stock.indices, posterior.scales.mean(axis=0), strict=True)
     }
 

@@ -50,7 +50,7 @@ class Calibrated(Estimator):
 
     name = "calibrated"
     options = CalibratedOptions
-    capabilities = Capabilities(models=("pella-tomlinson",), within_year=True)
+    capabilities = Capabilities(models=("pella-tomlinson",), within_year=True, slow=True)
 
     @cached_property
     def learnt(self) -> Learnt:

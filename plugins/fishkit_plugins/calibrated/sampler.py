@@ -10,8 +10,9 @@ import numpy as np
 from fishkit_plugins.calibrated.priors import Belief
 
 _KEPT_SHARE = 0.4
-# After each resampling, moves go on until this share of the points has moved, or up to the limit.
-_MOVED, _MOVED_AT_LAST, _MOST_MOVES = 0.6, 0.9, 40
+# After each resampling, moves go on until no parameter is more correlated than this with where it began.
+_MEMORY, _MEMORY_AT_LAST, _MOST_MOVES = 0.65, 0.4, 60
+_STUCK = 0.9
 _MOST_STAGES = 200
 
 
@@ -26,8 +27,8 @@ def sample(
         finished, power = gain == 1 - power, power + gain
         weights = np.cumsum(np.exp(gain * (fits - fits.max())))
         kept = np.searchsorted(weights, (rng.random() + np.arange(count)) / count * weights[-1])
-        points, fits, moved = points[kept], fits[kept], np.zeros(count, dtype=bool)
-        priors = belief.log_density(points)
+        points, fits = points[kept], fits[kept]
+        priors, began = belief.log_density(points), _standard(points)
         for move in range(_MOST_MOVES):
             tried, correction = (_leap if move % 2 else _fresh)(points, rng)
             new_fits, new_priors = log_likelihood(tried), belief.log_density(tried)
@@ -35,12 +36,17 @@ def sample(
                 -rng.exponential(size=count) < power * (new_fits - fits) + new_priors - priors + correction
             )
             points[taken], fits[taken], priors[taken] = tried[taken], new_fits[taken], new_priors[taken]
-            moved |= taken
-            if moved.mean() > (_MOVED_AT_LAST if finished else _MOVED):
+            memory = np.einsum("ij,ij->j", began, _standard(points)).max()
+            if memory < (_MEMORY_AT_LAST if finished else _MEMORY):
                 break
         if finished:
-            return points, bool(moved.mean() > _MOVED)
+            return points, bool(memory < _STUCK)
     return points, False
+
+
+def _standard(points: Any) -> Any:
+    centred = points - points.mean(axis=0)
+    return centred / np.sqrt(np.einsum("ij,ij->j", centred, centred))
 
 
 def _next_gain(fits: Any, most: float) -> float:

@@ -71,13 +71,6 @@ def log_range(stated: Depletion) -> tuple[float, float]:
     return (low + high) / 2, (high - low) / (2 * _NORMAL_90)
 
 
-def fraction_of(series: CatchSeries, index: Index) -> float:
-    """Untimed, catch per unit effort is the year's mean, and any other index is of its start."""
-    if index.fraction is not None:
-        return index.fraction
-    return 0.5 if series.effort is not None and np.array_equal(index.values, series.cpue(), True) else 0.0
-
-
 def _ranges(stated: Depletion | None) -> list[tuple[float, float]]:
     return [log_range(stated)] if stated else []
 
@@ -124,12 +117,10 @@ def _usable_indices(series: CatchSeries) -> tuple[list[Index], list[Caveat]]:
 def _rows(series: CatchSeries, index: Index, position: int) -> tuple[Any, float]:
     found = series.observations(index)
     found = found[(found.values > 0) & (found.time >= series.years[0])]
-    timed = index.detail is not None and (index.timing is not None or (found.time % 1).any())
-    fractions = found.time - found.years if timed else np.full(len(found), fraction_of(series, index))
     logs = np.log(found.values)
     columns = [
         found.years - series.years[0],
-        fractions,
+        found.time - found.years,
         position,
         logs - logs.mean(),
         np.nan_to_num(found.se) ** 2,
