@@ -1,0 +1,1 @@
+"""What follows from the minimum: intervals, draws, residuals, forecasts and the report."""

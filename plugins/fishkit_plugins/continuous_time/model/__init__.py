@@ -1,0 +1,1 @@
+"""From a series and its keys to an objective, and the search for its minimum."""

@@ -1,0 +1,112 @@
+"""The best minimum from several starts, with priors added if there is none without them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fishkit import CatchSeries, GrowthModel, PriorTable
+from fishkit_plugins.continuous_time.model.grid import Grid
+from fishkit_plugins.continuous_time.model.objective import Objective
+from fishkit_plugins.continuous_time.model.parameters import Parameters
+from fishkit_plugins.continuous_time.model.search import Optimum, minimise
+from fishkit_plugins.continuous_time.model.starts import starts
+from fishkit_plugins.continuous_time.names import Given
+
+# Medians and sds of logarithms, tried in turn. SPiCT's guidelines suggest priors of these kinds.
+_STEADYING: tuple[dict[str, tuple[float, float]], ...] = (
+    {},
+    {"B0_K": (0.8, 0.5), "n": (2.0, 0.5), "r": (0.3, 0.8)},
+    {"B0_K": (0.8, 0.2), "n": (2.0, 0.1), "r": (0.3, 0.4), "process_sd": (0.1, 0.3), "catch_sd": (0.1, 0.1)},
+)
+_SAYS_THE_SAME = {"B0_K": "B0", "n": "alpha", "process_sd": "process_variance", "catch_sd": "catch_variance"}
+# A later start's minimum replaces an earlier one's only if it is lower by this much, which is 2 in AIC.
+_CLEARLY_BETTER = 1.0
+# The stochastic reference points diverge at this Fmsy.
+_FASTEST = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`ends` has where each start led, or None.
+
+    `added` has the priors that the search needed, and `unaided` is where it stopped without them.
+    """
+
+    grid: Grid
+    parameters: Parameters
+    optimum: Optimum
+    ends: Sequence[Optimum | None] = ()
+    added: Mapping[str, PriorTable] = field(default_factory=dict)
+    unaided: Solution | None = None
+
+    @cached_property
+    def objective(self) -> Objective:
+        """Left at the optimum."""
+        objective = Objective(self.grid, self.parameters)
+        objective(self.optimum.point.theta, self.optimum.point.path)
+        return objective
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "objective"}
+
+    def value(self, name: str, optimum: Optimum | None = None) -> float:
+        theta = (optimum or self.optimum).point.theta
+        return math.exp(self.parameters.forms[name] @ self.parameters.features(theta))
+
+
+def solve(series: CatchSeries, grid: Grid, model: GrowthModel, given: Given) -> Solution | None:
+    """If nothing converges, the first attempt that had a value at all."""
+    failed, tried = None, []
+    for priors in _STEADYING:
+        added = {
+            name: PriorTable(prior="lognormal", median=median, sd_log=sd)
+            for name, (median, sd) in priors.items()
+            if not {name, _SAYS_THE_SAME.get(name)} & set(given) and (name != "n" or len(model.parameters) > 2)
+        }
+        if added in tried:
+            continue
+        tried.append(added)
+        found = _from_starts(series, grid, Parameters(grid, model, {**given, **added}))
+        if found and found.optimum.converged:
+            # The added priors may have led to a minimum that stands without them.
+            unaided = solve_again(found, grid, model, given) if added else found
+            return unaided or replace(found, added=added, unaided=failed)
+        failed = failed or found
+    return failed
+
+
+def solve_again(previous: Solution, grid: Grid, model: GrowthModel, given: Given) -> Solution | None:
+    """From an earlier solution, under its priors. None if that does not converge."""
+    parameters, last = Parameters(grid, model, {**given, **previous.added}), previous.optimum
+    if parameters.names != previous.parameters.names or grid.per_year != previous.grid.per_year:
+        return None
+    places = np.arange(len(grid)) + grid.start - previous.grid.start
+    known = np.clip(places, 0, len(previous.grid) - 1)
+    path = last.point.path[known]
+    path[(places != known) | (places == 0), 0] = 0
+    path[0, 0] = previous.objective.mode.points["x"][known[0]] if known[0] else last.point.path[0, 0]
+    theta = np.clip(last.point.theta, parameters.lower, parameters.upper)
+    found = minimise(Objective(grid, parameters), theta, path, last.hessian)
+    return Solution(grid, parameters, found, [found], previous.added) if found and found.converged else None
+
+
+def _from_starts(series: CatchSeries, grid: Grid, parameters: Parameters) -> Solution | None:
+    objective = Objective(grid, parameters)
+    ends: list[Optimum | None] = []
+    for theta, path in starts(objective, series):
+        ends.append(minimise(objective, theta, path, known=[end for end in ends if end]))
+    found = [end for end in ends if end and end.converged] or [end for end in ends if end][:1]
+    if not found:
+        return None
+    best = Solution(grid, parameters, found[0], ends)
+    for end in found[1:]:
+        gain = best.optimum.point.value - end.point.value
+        if gain > _CLEARLY_BETTER and best.value("r", end) / best.value("n", end) < _FASTEST:
+            best = replace(best, optimum=end)
+    return best
