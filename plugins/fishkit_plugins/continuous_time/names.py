@@ -35,5 +35,7 @@ def mistakes(given: Given) -> Iterator[Mistake]:
         rivals = ["r"] if name == "m" else [name.replace("_ratio", form, 1) for form in ("_sd", "_variance")]
         for rival in rivals:
             if rival != name and is_limited(entry) and is_limited(given.get(rival)):
-                problem = f"Only one of {name} and {rival} can be fixed or have limits. Give the other a prior."
+                problem = (
+                    f"Only one of {name} and {rival} can be fixed or have limits. Give the other a prior."
+                )
                 yield Mistake(problem, key=key)

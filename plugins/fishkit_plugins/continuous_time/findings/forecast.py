@@ -70,7 +70,9 @@ class Forecast:
             weights[start, which] = 1
             states.append(_normal(objective, ahead, objective.mode.states[start, which], weights))
         coming = slice(start, start + grid.per_year)
-        season = quantities.season(objective.season[start], objective.season[coming], grid.points["fished"][coming])
+        season = quantities.season(
+            objective.season[start], objective.season[coming], grid.points["fished"][coming]
+        )
         biomass, f, named = states[0], states[1].over(season), quantities.named
         status = {"biomass": biomass, "b_bmsy": biomass.over(named["bmsy"]), "f_fmsy": f.over(named["fmsy"])}
         return ahead, {name: _summary(normal) for name, normal in status.items()}, f.log

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from fishkit import CatchSeries
 from fishkit_plugins.continuous_time.findings.quantities import POINTS, Normal, Quantities
 from fishkit_plugins.continuous_time.laplace.layout import EFFORT, INDEX
 from fishkit_plugins.continuous_time.model.parameters import q_of, sd_of
+from fishkit_plugins.continuous_time.model.solution import Solution
+from fishkit_plugins.continuous_time.names import is_limited
 
 
 def parameters(quantities: Quantities, series: CatchSeries) -> dict[str, Normal]:
@@ -43,9 +47,27 @@ def results(quantities: Quantities, series: CatchSeries, found: dict[str, Normal
     }
 
 
-def shown(name: str, value: object) -> object:
+def fixed(solution: Solution) -> dict[str, float]:
+    return {
+        name: given for name, given in solution.parameters.given.items() if isinstance(given, int | float)
+    }
+
+
+def bounds(solution: Solution) -> dict[str, tuple[float, float]]:
+    """The limits that the user set, and any other that stopped the search."""
+    own, found = solution.parameters, {}
+    for name, free, *limits in zip(own.names, solution.optimum.free, own.lower, own.upper, strict=True):
+        belief = next((b for b in own.beliefs if b.quantity == name and b.name in own.given), None)
+        if belief and is_limited(own.given[belief.name]):
+            found[belief.name] = tuple(np.exp(belief.power * np.array(limits)) + belief.shift)
+        elif not free:
+            found[name.replace("_sd", "_variance", 1)] = tuple(np.exp(limits) ** (2 if "_sd" in name else 1))
+    return {name: limits for name, limits in found.items() if limits[0] < limits[1]}
+
+
+def shown(name: str, value: Any) -> Any:
     """From the exponential of a logarithm in `parameters`."""
-    return np.subtract(value, 1) if name == "alpha" else value  # type: ignore[call-overload]
+    return np.subtract(value, 1) if name == "alpha" else value
 
 
 def _q_effort(quantities: Quantities, series: CatchSeries) -> Normal | None:

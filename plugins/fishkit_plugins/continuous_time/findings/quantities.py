@@ -91,12 +91,21 @@ class Quantities:
         mode = self.solution.objective.mode
         return Normal(mode.points["x"][points], self.moves[points, 0], mode.own[points, 0, 0])
 
+    def fishing_at(self, points: Any) -> Normal:
+        """F at these instants, season included."""
+        mode = self.solution.objective.mode
+        # The last point starts no step, so it is closed if the one before it is.
+        fished = mode.points["fished"][np.minimum(points, len(mode.points) - 2)]
+        return Normal(mode.path[points, 1] + np.log(fished), self.moves[points, 1], mode.own[points, 1, 1])
+
     def fishing(self, point: int) -> Normal:
         """F at a point with the season taken out: the mean for the year up to it, at that point's level."""
         objective, grid = self.solution.objective, self.solution.grid
-        year = np.arange(max(point - grid.per_year, 0), point) if point else np.arange(grid.per_year)
+        year = np.arange(max(point - grid.per_year, 0), point)
         f = Normal(objective.mode.path[point, 1], self.moves[point, 1], objective.mode.own[point, 1, 1])
-        return f.over(self.season(objective.season[point], objective.season[year], grid.points["fished"][year]))
+        return f.over(
+            self.season(objective.season[point], objective.season[year], grid.points["fished"][year])
+        )
 
     def season(self, now: Any, year: Any, fished: Any) -> Normal:
         """F now over a year's mean, given the forms of their seasonal terms. It is infinite for a closed year."""

@@ -18,7 +18,9 @@ def p_values(residuals: Any) -> dict[str, float]:
     if (count := len(values)) < _FEWEST or not values.std() > 0:
         return dict.fromkeys(NAMES, math.nan)
     centred = values - values.mean()
-    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in range(1, _LAGS + 1)]) / (centred @ centred)
+    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in range(1, _LAGS + 1)]) / (
+        centred @ centred
+    )
     found = (
         2 * stdtr(count - 1, -abs(values.mean()) / values.std(ddof=1) * math.sqrt(count)),
         shapiro_wilk(values),

@@ -21,7 +21,9 @@ def one_step_ahead(solution: Solution) -> Any:
     grid, full = solution.grid, solution.objective.mode
     seen = full.seen
     # A catch is known just before its interval ends, and its effort just after that.
-    known = np.where(seen["kind"] == at.INDEX, seen["first"], seen["stop"] - 0.2 + 0.1 * (seen["kind"] == at.EFFORT))
+    known = np.where(
+        seen["kind"] == at.INDEX, seen["first"], seen["stop"] - 0.2 + 0.1 * (seen["kind"] == at.EFFORT)
+    )
     known[seen["first"] < grid.per_year] = -1
     order = np.argsort(known, kind="stable")
     stretch = np.maximum(known // grid.per_year - _MEMORY, 0) // _STRETCH
@@ -38,7 +40,10 @@ def one_step_ahead(solution: Solution) -> Any:
 def _in_turn(full: Mode, start: int, rows: Any, given: int) -> list[float]:
     """The residuals of `rows` after the first so many, on the points from `start`."""
     stops = np.maximum.accumulate(full.seen["stop"][rows]) - start
-    mode, best = Mode(full.points[start : start + stops[-1]], full.seen[rows], full.model), full.path[start:].copy()
+    mode, best = (
+        Mode(full.points[start : start + stops[-1]], full.seen[rows], full.model),
+        full.path[start:].copy(),
+    )
     mode.seen["first"] -= start
     mode.seen["stop"] -= start
     if start:
@@ -53,7 +58,9 @@ def _in_turn(full: Mode, start: int, rows: Any, given: int) -> list[float]:
         if math.isfinite(value):
             path[:size] = part.path
         if count > given:
-            slope = part.pulls()[at.SETTINGS + size + count - 1] if math.isfinite(value + before) else math.nan
+            slope = (
+                part.pulls()[at.SETTINGS + size + count - 1] if math.isfinite(value + before) else math.nan
+            )
             found.append(_normal_score(value - before, slope))
         before = value
     return found
@@ -63,4 +70,6 @@ def _normal_score(cost: float, slope: float) -> float:
     """The z at which a normal's negative log density has this height and slope."""
     if not abs(slope) > 0:
         return slope
-    return math.copysign(math.sqrt(wrightomega(2 * (cost + math.log(abs(slope))) - math.log(2 * math.pi))), slope)
+    return math.copysign(
+        math.sqrt(wrightomega(2 * (cost + math.log(abs(slope))) - math.log(2 * math.pi))), slope
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from fishkit_plugins.continuous_time.findings.naming import shown
 from fishkit_plugins.continuous_time.findings.quantities import Normal, Quantities
 from fishkit_plugins.continuous_time.laplace.layout import EFFORT
 from fishkit_plugins.continuous_time.model.parameters import q_of, shape_term
+from fishkit_plugins.continuous_time.model.search import Optimum
 from fishkit_plugins.continuous_time.names import is_limited
 
 _NUMBERS_AT_ONCE = 50_000
@@ -52,7 +53,7 @@ class Yearly:
         for position, source in enumerate(grid.sources[1:], 1):
             q = solution.value(q_of(source))
             if source.kind == EFFORT:
-                found[source.index.name if source.index else "cpue"] = self._as_cpue(source.index, q)
+                found[source.yearly_name] = self._as_cpue(source.index, q)
                 continue
             assert source.index is not None
             usual = np.interp(years + (source.index.fraction or 0), grid.times, mode.points["x"])
@@ -68,6 +69,24 @@ class Yearly:
         ratios = index.values / self.series.cpue() if index else np.ones(1)
         return q * self.history.exposed * (np.median(ratios[ratios > 0]) if (ratios > 0).any() else 1)
 
+    def residuals(self, surprises: Any) -> dict[str, Any]:
+        """One-step-ahead residuals, with those of a year joined into one that is still standard normal."""
+        grid, years = self.quantities.solution.grid, self.series.years
+        places, found = np.floor(grid.time + 1e-9).astype(int) - years[0], {}
+        for position, source in enumerate(grid.sources):
+            rows = (grid.source == position) & np.isfinite(surprises) & (places < len(years))
+            count, total = (np.bincount(places[rows], w, len(years)) for w in (None, surprises[rows]))
+            # More effort than expected is a lower CPUE.
+            found[source.yearly_name] = total / np.sqrt(count) * (-1 if source.kind == EFFORT else 1)
+        return found
+
+    def headline(self, optimum: Optimum) -> dict[str, float]:
+        """MSY and B/Bmsy at this or another minimum."""
+        own = self.quantities
+        other = own if optimum is own.solution.optimum else Quantities(replace(own.solution, optimum=optimum))
+        status = other.biomass(self.edges[-1]).over(other.named["bmsy"])
+        return {"msy": np.exp(other.named["msy"].log), "b_bmsy": np.exp(status.log)}
+
     def process_errors(self) -> Any:
         return self.total(np.roll(self.quantities.solution.objective.mode.path[:, 0], -1))
 
@@ -77,7 +96,9 @@ class Yearly:
         errors = rng.standard_normal((pairs, quantities.root.shape[1]))
         mode = quantities.solution.objective.mode
         at_once = max(1, _NUMBERS_AT_ONCE // len(mode.points))
-        parts = [self._by_year(*mode.deviations(rng, min(at_once, pairs - i))) for i in range(0, pairs, at_once)]
+        parts = [
+            self._by_year(*mode.deviations(rng, min(at_once, pairs - i))) for i in range(0, pairs, at_once)
+        ]
         moves = self._by_year(*np.moveaxis(quantities.moves, 0, -1))
         x, g, process = (np.vstack(own) + errors @ move for *own, move in zip(*parts, moves, strict=True))
         errors, x, g = (np.vstack([half, -half]) for half in (errors, x, g))
@@ -88,7 +109,9 @@ class Yearly:
         logs["alpha"] = logs["n"]
         parameters: Any = {name: shown(name, np.exp(logs[name])) for name in named}
         sd = np.sqrt(parameters["process_variance"])
-        draws = Draws("laplace", parameters, history.biomass * np.exp(x), history.f * np.exp(g), sd, posterior=False)
+        draws = Draws(
+            "laplace", parameters, history.biomass * np.exp(x), history.f * np.exp(g), sd, posterior=False
+        )
         return draws, np.sqrt((process**2).mean(axis=0))
 
     def _by_year(self, x: Any, g: Any, process: Any) -> tuple[Any, Any, Any]:
@@ -100,7 +123,9 @@ class Yearly:
         named, parameters = self.quantities.named, self.quantities.solution.parameters
         names = ("m", "bmsy_deterministic", "r", "K", "n")
         logs = {name: named[name].log + errors @ named[name].loads for name in names}
-        limits = dict(zip(parameters.names, zip(parameters.lower, parameters.upper, strict=True), strict=True))
+        limits = dict(
+            zip(parameters.names, zip(parameters.lower, parameters.upper, strict=True), strict=True)
+        )
         low, high = np.log(_DRAWN_SHAPES)
         logs["n"] = np.clip(logs["n"], min(low, named["n"].log), max(high, named["n"].log))
         logs |= {name: np.clip(logs[name], *limits[name]) for name in names if name in limits}

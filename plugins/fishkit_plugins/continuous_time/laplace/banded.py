@@ -37,7 +37,15 @@ def factorise(model: Any, points: Any, exact: float, links: Any) -> bool:
         gg += point.gg + exact * point.gg_rest + w * (2 * gc + w * cc)
         xc, gc, xe, ge = xc + w * cc, gc + w * cc, xe + w * ce, ge + w * ce
         xg, gg, gc, ge = xg + v * xe, gg + v * (2 * ge + v * ee), gc + v * ce, ge + v * ee
-        xc, gc, cc, xe, ge, ee, ce = xc * c_on, gc * c_on, cc * c_on, xe * e_on, ge * e_on, ee * e_on, ce * c_on * e_on
+        xc, gc, cc, xe, ge, ee, ce = (
+            xc * c_on,
+            gc * c_on,
+            cc * c_on,
+            xe * e_on,
+            ge * e_on,
+            ee * e_on,
+            ce * c_on * e_on,
+        )
         # Eliminate x, and then g. `n` is the next point's x.
         xn, x_pivot, over = stiff * (point.crowding - 1), xx, 1 / xx
         x_g, x_c, x_e, x_n = -xg * over, -xc * over, -xe * over, -xn * over
@@ -75,7 +83,12 @@ def forward(points: Any, links: Any, right: Any, noise: Any) -> float:
         of_x, of_g = carry(links, i, 4, *z), carry(links, i, 5, *z)
         noise[i, 0], noise[i, 1] = of_x / points[i].x_pivot, of_g / points[i].g_pivot
         total += of_x * noise[i, 0] + of_g * noise[i, 1]
-        x, g, c, e = carry(links, i, 0, *z), carry(links, i, 1, *z), carry(links, i, 2, *z), carry(links, i, 3, *z)
+        x, g, c, e = (
+            carry(links, i, 0, *z),
+            carry(links, i, 1, *z),
+            carry(links, i, 2, *z),
+            carry(links, i, 3, *z),
+        )
     return total
 
 
@@ -112,7 +125,10 @@ def covariances(points: Any, links: Any, own: Any, ahead: Any) -> None:
                         total += links[i, j, m] * own[i + 1, m, k]
                 ahead[i, j, k] = total
             for k in range(j + 1):
-                total = links[i, j, 4] * links[i, k, 4] * x_variance + links[i, j, 5] * links[i, k, 5] * g_variance
+                total = (
+                    links[i, j, 4] * links[i, k, 4] * x_variance
+                    + links[i, j, 5] * links[i, k, 5] * g_variance
+                )
                 for m in range(4):
                     total += ahead[i, j, m] * links[i, k, m]
                 own[i, j, k] = own[i, k, j] = total

@@ -20,7 +20,13 @@ def misfit(error: float, log_sd: float, robust: int, narrow: float, wide: float)
     """
     precision = math.exp(-2 * log_sd)
     if not robust:
-        return _HALF_LOG_2PI + log_sd + precision * error * error / 2, precision * error, precision, 0.0, precision
+        return (
+            _HALF_LOG_2PI + log_sd + precision * error * error / 2,
+            precision * error,
+            precision,
+            0.0,
+            precision,
+        )
     width = 1 + math.exp(wide)
     loose = precision / (width * width)
     gap = precision - loose
@@ -43,7 +49,10 @@ def dynamics(model: Any, points: Any, path: Any, gradient: Any) -> float:
     rate, variance = step * math.exp(model[at.LOG_R]), step * math.exp(2 * model[at.LOG_PROCESS_SD])
     stiff, walk = 1 / variance, math.exp(-2 * model[at.LOG_FISHING_SD]) / step
     x = path[0, 0]
-    xx, gg = 1 / (model[at.START_X_SD] * model[at.START_X_SD]), 1 / (model[at.START_G_SD] * model[at.START_G_SD])
+    xx, gg = (
+        1 / (model[at.START_X_SD] * model[at.START_X_SD]),
+        1 / (model[at.START_G_SD] * model[at.START_G_SD]),
+    )
     error, change = x - model[at.START_X], path[0, 1] - model[at.START_G]
     total = -math.log(xx * gg) / 2 - (len(points) - 1) * math.log(stiff * walk) / 2
     for i in range(len(points)):

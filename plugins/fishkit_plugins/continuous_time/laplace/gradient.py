@@ -29,7 +29,9 @@ def _process(point: Any, own: Any, ahead: Any, i: int, alpha: float) -> tuple[fl
 
 
 @compiled
-def state_pulls(model: Any, points: Any, seen: Any, path: Any, links: Any, own: Any, ahead: Any, out: Any) -> None:
+def state_pulls(
+    model: Any, points: Any, seen: Any, path: Any, links: Any, own: Any, ahead: Any, out: Any
+) -> None:
     """∂S/∂states. Also fills in each observation's `spread` and `bend`."""
     alpha, half = math.expm1(model[at.LOG_N]), math.exp(-2 * model[at.LOG_PROCESS_SD]) / model[at.STEP] / 2
     out[0, 0] = out[len(points) - 1, 1] = 0.0
@@ -42,7 +44,9 @@ def state_pulls(model: Any, points: Any, seen: Any, path: Any, links: Any, own: 
         out[i + 1, 0] = half * bend
     for k in range(len(seen)):
         one = seen[k]
-        _, slope, curve, third, _ = misfit(one.error, one.log_sd, one.robust, model[at.NARROW], model[at.WIDE])
+        _, slope, curve, third, _ = misfit(
+            one.error, one.log_sd, one.robust, model[at.NARROW], model[at.WIDE]
+        )
         if one.kind == at.INDEX:
             one.spread, one.bend = own[one.first, 0, 0], 0.0
             out[one.first, 0] += third * one.spread / 2
@@ -63,10 +67,20 @@ def state_pulls(model: Any, points: Any, seen: Any, path: Any, links: Any, own: 
             shared = -one.spread
             for j in range(4):
                 shared += z[j] * (has_x * own[i, 0, j] + own[i, 1, j])
-            pull = third * one.spread + curve * one.bend + 2 * (curve - slope) * shared + slope * (variance - mean)
+            pull = (
+                third * one.spread
+                + curve * one.bend
+                + 2 * (curve - slope) * shared
+                + slope * (variance - mean)
+            )
             out[i, 0] += has_x * share * pull / 2
             out[i, 1] += share * pull / 2
-            z = (carry(links, i, 0, *z), carry(links, i, 1, *z), carry(links, i, 2, *z), carry(links, i, 3, *z))
+            z = (
+                carry(links, i, 0, *z),
+                carry(links, i, 1, *z),
+                carry(links, i, 2, *z),
+                carry(links, i, 3, *z),
+            )
 
 
 @compiled

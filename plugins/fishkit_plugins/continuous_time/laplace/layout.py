@@ -22,7 +22,9 @@ CATCH, EFFORT, INDEX = range(3)
 
 
 def _record(integers: str, reals: str) -> Any:
-    return np.dtype([(name, np.int64) for name in integers.split()] + [(name, float) for name in reals.split()])
+    return np.dtype(
+        [(name, np.int64) for name in integers.split()] + [(name, float) for name in reals.split()]
+    )
 
 
 # `fished` is 0 in a closure, and `drift` is the expected change of g by the next point.

@@ -28,7 +28,11 @@ class Mode:
     def __init__(self, points: Any, seen: Any, model: Any) -> None:
         self.points, self.seen, self.model = points.copy(), seen.copy(), model.copy()
         size, self.skew = len(points), 0.0
-        self.links, self.own, self.ahead = np.empty((size, 4, 6)), np.empty((size, 4, 4)), np.empty((size, 4, 4))
+        self.links, self.own, self.ahead = (
+            np.empty((size, 4, 6)),
+            np.empty((size, 4, 4)),
+            np.empty((size, 4, 4)),
+        )
         self.path, self._slope, self._noise, self._states, self._move, self._lean = np.zeros((6, size, 2))
 
     def part(self, points: int, seen: int) -> Mode:
@@ -101,6 +105,8 @@ class Mode:
         """½ ln det H, carried to the exact mode to first order."""
         points = self.points
         banded.covariances(points, self.links, self.own, self.ahead)
-        gradient.state_pulls(self.model, points, self.seen, self.path, self.links, self.own, self.ahead, self._states)
+        gradient.state_pulls(
+            self.model, points, self.seen, self.path, self.links, self.own, self.ahead, self._states
+        )
         self.skew, self._lean = self._solve(self._states)
         return np.log(points["x_pivot"] * points["g_pivot"]).sum() / 2 - np.vdot(self._lean, self._slope)

@@ -23,7 +23,7 @@ _MOST_POINTS = 100_000
 class Grid:
     """Point i is at (start + i) / per_year, and the last ends a year.
 
-    `source`, `time` and `seen` have a row for each observation, whose `target` is the logarithm observed and
+    `source`, `time`, `values` and `seen` have a row for each observation, whose `target` is the logarithm observed and
     whose `log_sd` is that of its factor.
     """
 
@@ -34,6 +34,7 @@ class Grid:
     seen: Any
     source: Any
     time: Any
+    values: Any
 
     @classmethod
     def of(cls, series: CatchSeries, options: ContinuousTimeOptions) -> Grid:
@@ -44,7 +45,9 @@ class Grid:
         start, latest = int(seen["first"].min()), (seen["stop"] - (seen["kind"] == INDEX)).max()
         size = max(math.ceil(latest / per_year), int(series.years[-1]) + 1) * per_year - start + 1
         if size > _MOST_POINTS:
-            raise StepError(f"This fit would take {size:,} steps. Raise `time_step`, or choose fewer `years`.")
+            raise StepError(
+                f"This fit would take {size:,} steps. Raise `time_step`, or choose fewer `years`."
+            )
         seen["first"] -= start
         seen["stop"] -= start
         points = np.zeros(size, POINT)
@@ -56,8 +59,8 @@ class Grid:
         # Effort that caught nothing says nothing of F.
         kept = (seen["kind"] == INDEX) | (fished[seen["stop"]] > fished[seen["first"]])
         source = np.repeat(np.arange(len(found)), [len(s.observed) for s in found])
-        time = np.concatenate([s.observed.time for s in found])
-        return cls(found, per_year, start, points, seen[kept], source[kept], time[kept])
+        time, values = np.hstack([(s.observed.time, s.observed.values) for s in found])[:, kept]
+        return cls(found, per_year, start, points, seen[kept], source[kept], time, values)
 
     def __len__(self) -> int:
         return len(self.points)
@@ -113,6 +116,7 @@ class Grid:
             seen=np.concatenate([self.seen, more]),
             source=np.append(self.source, np.zeros(len(years), int)),
             time=np.append(self.time, years),
+            values=np.append(self.values, np.full(len(years), catch)),
         )
 
 
@@ -140,11 +144,15 @@ def _placed(source: Source, per_year: int, robust: bool) -> Any:
     seen["first"], seen["stop"] = first, stop = _ends(observed, per_year)
     if (stop <= first).any():
         when = observed.time[stop <= first][0]
-        raise StepError(f"The {source.name} at {when:g} covers less than a step. Lower `time_step`, or remove it.")
+        raise StepError(
+            f"The {source.name} at {when:g} covers less than a step. Lower `time_step`, or remove it."
+        )
     if (overlap := first[1:] < stop[:-1]).any():
         when = observed.time[1:][overlap][0]
         raise StepError(f"The {source.name} at {when:g} overlaps the one before. Correct their times.")
     # Where an interval is no whole number of steps, its rate is kept.
     covered = (stop - first) / per_year
-    seen["target"] += np.where(abs(covered - observed.duration) < _SLACK, 0, np.log(covered / observed.duration))
+    seen["target"] += np.where(
+        abs(covered - observed.duration) < _SLACK, 0, np.log(covered / observed.duration)
+    )
     return seen

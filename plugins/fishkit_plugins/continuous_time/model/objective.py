@@ -10,7 +10,14 @@ import numpy as np
 from fishkit_plugins.continuous_time.laplace import layout as at
 from fishkit_plugins.continuous_time.laplace.mode import Mode
 from fishkit_plugins.continuous_time.model.grid import Grid
-from fishkit_plugins.continuous_time.model.parameters import SEASONS, VAGUE_START, Belief, Parameters, q_of, sd_of
+from fishkit_plugins.continuous_time.model.parameters import (
+    SEASONS,
+    VAGUE_START,
+    Belief,
+    Parameters,
+    q_of,
+    sd_of,
+)
 
 
 class Point(NamedTuple):
@@ -39,7 +46,9 @@ class Objective:
         self.inputs = self._inputs()
         beliefs = [b for b in parameters.beliefs if b.informs]
         self._beliefs = [_density(belief) for belief in beliefs]
-        self._believed = np.array([forms[belief.quantity] for belief in beliefs]).reshape(-1, len(forms["one"]))
+        self._believed = np.array([forms[belief.quantity] for belief in beliefs]).reshape(
+            -1, len(forms["one"])
+        )
 
     def __call__(self, theta: Any, path: Any) -> Point:
         features, mode, size = self.parameters.features(theta), self.mode, len(self.grid)
@@ -51,7 +60,9 @@ class Objective:
         if not math.isfinite(value):
             return Point(theta, math.inf)
         logs = (self._believed @ features).tolist()
-        costs = np.array([_cost(log, *terms) for log, terms in zip(logs, self._beliefs, strict=True)]).reshape(-1, 2)
+        costs = np.array(
+            [_cost(log, *terms) for log, terms in zip(logs, self._beliefs, strict=True)]
+        ).reshape(-1, 2)
         slopes = mode.pulls() @ self.inputs + costs[:, 1] @ self._believed
         value += costs[:, 0].sum()
         if not math.isfinite(value + slopes.sum()):
@@ -72,13 +83,17 @@ class Objective:
         # F = q × effort, but index = q × biomass.
         scales = [nothing, *(forms[q_of(s)] * (1 if s.kind == at.EFFORT else -1) for s in grid.sources[1:])]
         targets = np.array(scales)[grid.source] + np.outer(grid.seen["target"], one)
-        sds = np.array([forms[sd_of(s)] for s in grid.sources])[grid.source] + np.outer(grid.seen["log_sd"], one)
+        sds = np.array([forms[sd_of(s)] for s in grid.sources])[grid.source] + np.outer(
+            grid.seen["log_sd"], one
+        )
         return np.vstack([settings, np.diff(self.season, axis=0), targets, sds])
 
 
 def _density(belief: Belief) -> tuple[float, ...]:
     prior, terms = belief.prior, belief.prior.terms
-    constant = math.log(prior.b / belief.power * math.sqrt(2 * math.pi)) if prior.family == "lognormal" else 0.0
+    constant = (
+        math.log(prior.b / belief.power * math.sqrt(2 * math.pi)) if prior.family == "lognormal" else 0.0
+    )
     shape = (terms.get(name, 0.0) for name in ("power", "scale", "precision", "centre", "beta"))
     return belief.power, prior.origin - belief.shift, constant, *shape
 

@@ -161,7 +161,10 @@ class Parameters:
                 ends = ends[: 1 if indexed else 2]
                 self._believe("q_effort", ["q_effort", *(f"q{end}" for end in ends)])
                 self._coordinate("effort_sd", _SD_RANGE)
-                keys = [*_spellings("effort"), *(key for end in ends for key in _spellings("observation", end))]
+                keys = [
+                    *_spellings("effort"),
+                    *(key for end in ends for key in _spellings("observation", end)),
+                ]
                 self._believe("effort_sd", keys, _EFFORT_SD)
             else:
                 self._believe(q_of(source), [f"q{end}" for end in ends])
@@ -180,7 +183,9 @@ class Parameters:
             self._coordinate(sd, _SD_RANGE)
             self._sums[ratio] = {sd: 1, other: -1}
         elif limited:
-            raise StepError(f"Only one of {sd} and {ratio} can be fixed or have limits. Give the other a prior.")
+            raise StepError(
+                f"Only one of {sd} and {ratio} can be fixed or have limits. Give the other a prior."
+            )
         else:
             self._coordinate(ratio)
             self._sums[sd] = {ratio: 1, other: 1}
@@ -211,7 +216,9 @@ def q_of(source: Source) -> str:
 
 
 def sd_of(source: Source) -> str:
-    return f"observation_sd_{source.suffix}" if source.index and source.kind != EFFORT else f"{source.name}_sd"
+    return (
+        f"observation_sd_{source.suffix}" if source.index and source.kind != EFFORT else f"{source.name}_sd"
+    )
 
 
 def _spellings(error: str, end: str = "") -> list[str]:

@@ -72,7 +72,11 @@ def minimise(
             if optimum.draws_in(point):
                 return optimum
         found, distance = examine(objective, point, hessian, _free(objective, point))
-        if (found.curved and distance < _EXACT) or found.moves is None or (_ and before - point.value < _EXACT):
+        if (
+            (found.curved and distance < _EXACT)
+            or found.moves is None
+            or (_ and before - point.value < _EXACT)
+        ):
             break
         hessian = found.hessian
     return found
@@ -92,10 +96,14 @@ def _first_hessian(objective: Objective) -> Any:
 
 def _free(objective: Objective, point: Point) -> Any:
     lower, upper = objective.parameters.lower, objective.parameters.upper
-    return ~(((point.theta <= lower) & (point.gradient >= 0)) | ((point.theta >= upper) & (point.gradient <= 0)))
+    return ~(
+        ((point.theta <= lower) & (point.gradient >= 0)) | ((point.theta >= upper) & (point.gradient <= 0))
+    )
 
 
-def _descend(objective: Objective, point: Point, hessian: Any, known: Sequence[Optimum]) -> tuple[Point, Any, bool]:
+def _descend(
+    objective: Objective, point: Point, hessian: Any, known: Sequence[Optimum]
+) -> tuple[Point, Any, bool]:
     """Where it stops, the Hessian that it has learnt, and whether it is sliding into a pit."""
     lower, upper, retreats = objective.parameters.lower, objective.parameters.upper, 0
     for _ in range(_MOST_STEPS):

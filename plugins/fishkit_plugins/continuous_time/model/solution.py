@@ -67,7 +67,8 @@ def solve(series: CatchSeries, grid: Grid, model: GrowthModel, given: Given) -> 
         added = {
             name: PriorTable(prior="lognormal", median=median, sd_log=sd)
             for name, (median, sd) in priors.items()
-            if not {name, _SAYS_THE_SAME.get(name)} & set(given) and (name != "n" or len(model.parameters) > 2)
+            if not {name, _SAYS_THE_SAME.get(name)} & set(given)
+            and (name != "n" or len(model.parameters) > 2)
         }
         if added in tried:
             continue
@@ -75,15 +76,17 @@ def solve(series: CatchSeries, grid: Grid, model: GrowthModel, given: Given) -> 
         found = _from_starts(series, grid, Parameters(grid, model, {**given, **added}))
         if found and found.optimum.converged:
             # The added priors may have led to a minimum that stands without them.
-            unaided = solve_again(found, grid, model, given) if added else found
+            unaided = solve_again(found, grid, model, given, {}) if added else found
             return unaided or replace(found, added=added, unaided=failed)
         failed = failed or found
     return failed
 
 
-def solve_again(previous: Solution, grid: Grid, model: GrowthModel, given: Given) -> Solution | None:
-    """From an earlier solution, under its priors. None if that does not converge."""
-    parameters, last = Parameters(grid, model, {**given, **previous.added}), previous.optimum
+def solve_again(
+    previous: Solution, grid: Grid, model: GrowthModel, given: Given, added: Mapping[str, PriorTable]
+) -> Solution | None:
+    """From an earlier solution. None if that does not converge."""
+    parameters, last = Parameters(grid, model, {**given, **added}), previous.optimum
     if parameters.names != previous.parameters.names or grid.per_year != previous.grid.per_year:
         return None
     places = np.arange(len(grid)) + grid.start - previous.grid.start
@@ -93,7 +96,7 @@ def solve_again(previous: Solution, grid: Grid, model: GrowthModel, given: Given
     path[0, 0] = previous.objective.mode.points["x"][known[0]] if known[0] else last.point.path[0, 0]
     theta = np.clip(last.point.theta, parameters.lower, parameters.upper)
     found = minimise(Objective(grid, parameters), theta, path, last.hessian)
-    return Solution(grid, parameters, found, [found], previous.added) if found and found.converged else None
+    return Solution(grid, parameters, found, [found], added) if found and found.converged else None
 
 
 def _from_starts(series: CatchSeries, grid: Grid, parameters: Parameters) -> Solution | None:

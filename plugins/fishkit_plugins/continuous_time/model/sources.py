@@ -29,6 +29,11 @@ class Source:
         return (self.index.name if self.index else self.name).removeprefix("index_")
 
     @property
+    def yearly_name(self) -> str:
+        """Other steps know an effort only through its CPUE."""
+        return self.index.name if self.index else "cpue" if self.kind == EFFORT else self.name
+
+    @property
     def log_factors(self) -> Any:
         """What multiplies the estimated error. Standard errors count against their median."""
         se, factor = self.observed.se, self.observed.sd_factor

@@ -27,7 +27,9 @@ def starts(objective: Objective, series: CatchSeries) -> Iterator[tuple[Any, Any
     first = {"K": 4 * largest, "m": _regressed_msy(objective, series) or mean, "n": 2.0, "B0_K": 0.5}
     yield _start(objective, first, own=True)
     for size, msy, n, sd, depletion in _OTHERS:
-        yield _start(objective, {"K": size * largest, "m": msy * mean, "n": n, "process_sd": sd, "B0_K": depletion})
+        yield _start(
+            objective, {"K": size * largest, "m": msy * mean, "n": n, "process_sd": sd, "B0_K": depletion}
+        )
 
 
 def _regressed_msy(objective: Objective, series: CatchSeries) -> float | None:
@@ -67,5 +69,7 @@ def _start(objective: Objective, guess: Mapping[str, float], own: bool = False) 
     rates = catch["target"] - np.log((catch["stop"] - catch["first"]) / grid.per_year)
     path = np.zeros((len(grid), 2))
     path[0, 0] = size + logs["B0_K"]
-    path[:, 1] = np.interp(np.arange(len(grid)), (catch["first"] + catch["stop"]) / 2, rates) - size + math.log(2)
+    path[:, 1] = (
+        np.interp(np.arange(len(grid)), (catch["first"] + catch["stop"]) / 2, rates) - size + math.log(2)
+    )
     return theta, path
