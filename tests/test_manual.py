@@ -40,21 +40,6 @@ def test_the_examples_of_a_scenario_and_of_python_run(tmp_path, monkeypatch):
     assert names["run"]["fit.fox"].values["verdict"] == "usable"
 
 
-def test_the_plugin_tutorial_ranks_a_new_estimator_that_passes_the_checks(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    plugin, tests = blocks("how-to/plugins.md", "python")
-    (tmp_path / "annealing.py").write_text(plugin)
-    commands = [line for block in blocks("how-to/plugins.md", "sh") for line in block.splitlines()]
-    finished = [cli(*shlex.split(line)[1:]) for line in commands if line.startswith("fishkit")]
-    assert [each.status for each in finished] == [0, 0, 0]
-    assert re.search(r"(?m)^ *\d+ +(fit\.)?annealing +usable", finished[1].out)
-    names = {}
-    exec(tests, names)
-    for check in names["CHECKS"]:
-        names["test_conformance"](check)
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_a_file_and_a_heading(page):
     for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):

@@ -20,6 +20,7 @@ class Kind:
 
 
 KINDS = {
+    "step": Kind("StepKind", "[fit.main]\n\n[{name}.mine]"),
     "estimator": Kind("Estimator", '[fit.mine]\nestimator = "{name}"'),
     "growth-model": Kind("GrowthModel", '[fit.mine]\nmodel = "{name}"'),
     "effort-generator": Kind("EffortGenerator", '[effort.mine]\ngenerator = "{name}"'),

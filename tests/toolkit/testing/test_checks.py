@@ -1,6 +1,7 @@
 """Each check fails a plugin that has its fault. Most are the samples of `new-plugin`, spoiled."""
 
 from dataclasses import replace
+from unittest import SkipTest
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from fishkit_plugins.starters.samples.effort_generator import Level, SampleEffor
 from fishkit_plugins.starters.samples.estimator import SampleEstimator
 from fishkit_plugins.starters.samples.growth_model import SampleGrowthModel
 from fishkit_plugins.starters.samples.markov_analyser import SampleMarkovAnalyser
+from fishkit_plugins.starters.samples.step import SampleStepKind
 
 
 class Spoiled(SampleEstimator):
@@ -96,6 +98,19 @@ class OwnSeed(SampleAbmRunner):
         return super().simulate(options, replace(context, seed=np.random.default_rng().integers(2**60)))
 
 
+class Step(SampleStepKind):
+    def __init__(self, value):
+        self.value = value
+
+    def run(self, options, context):
+        return fishkit.Result({"x": self.value(context.take(options.fit, fishkit.Fit))})
+
+
+class NoResult(SampleStepKind):
+    def run(self, options, context):
+        return {"x": 1}
+
+
 TRUTH, SEED, UNITS, INPUTS, GAPS, PICKLES = testing.CHECKS
 FAULTS = {
     "biased": (TRUTH, Spoiled(after=lambda K: 1.2 * K), "MSY is .* against the truth"),
@@ -120,6 +135,15 @@ FAULTS = {
     "counts across gaps": (GAPS, AcrossGaps(), "the matrix"),
     "counts backwards": (TRUTH, Backwards(), "the matrix"),
     "unseeded fleet": (SEED, OwnSeed(), "logbook"),
+    "unseeded step": (SEED, Step(lambda fit: np.random.default_rng().random()), "second run"),
+    "step in tonnes": (UNITS, Step(lambda fit: fit.values["msy"] - 300), "x is"),
+    "step edits its fit": (INPUTS, Step(lambda fit: fit.values.update(msy=0)), "changed the Fit"),
+    "step blanked by gaps": (
+        GAPS,
+        Step(lambda fit: fit.series.effort.mean()),
+        "With gaps in the effort, x is .nan",
+    ),
+    "step returns a dict": (SEED, NoResult(), "must return a fishkit.Result"),
 }
 
 
@@ -137,3 +161,15 @@ def test_the_unspoiled_estimator_passes(check):
 def test_a_class_in_place_of_an_instance_is_explained():
     with pytest.raises(TypeError, match="instance"):
         testing.check_pickles(SampleEstimator)
+
+
+def test_a_steps_values_may_be_in_any_units_of_catch_and_effort():
+    assert UNITS(Step(lambda fit: fit.values["msy"] / fit.values["emsy"])) is None
+
+
+@pytest.mark.parametrize(
+    ("kind", "reason"), [("data", "reads the user's files"), ("markov", "only a CatchSeries")]
+)
+def test_a_step_whose_inputs_cannot_be_made_is_skipped(kind, reason):
+    with pytest.raises(SkipTest, match=reason):
+        SEED(fishkit.Registry().get(fishkit.StepKind, kind))

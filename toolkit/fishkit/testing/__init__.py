@@ -1,4 +1,4 @@
-"""Conformance checks for an estimator, growth model, effort generator, Markov analyser or ABM runner.
+"""Conformance checks for any kind of plugin that `fishkit new-plugin` writes.
 
 Each takes the plugin, and any keys that a scenario would give it. It raises AssertionError for a fault, and
 unittest.SkipTest, which pytest shows as a skip, with the reason why it does not apply.

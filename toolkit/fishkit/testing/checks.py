@@ -14,6 +14,7 @@ from fishkit.contracts.errors import InputError, StepError, describe
 from fishkit.contracts.plugin import Plugin
 from fishkit.testing.fleets import AbmSubject, EffortSubject
 from fishkit.testing.states import MarkovSubject
+from fishkit.testing.steps import StepSubject
 from fishkit.testing.stocks import EstimatorSubject, GrowthSubject
 from fishkit.testing.subject import Aspect, Case, Numbers, Subject
 
@@ -23,6 +24,7 @@ _SUBJECTS: Mapping[str, type[Subject]] = {
     "fishkit_effort_generators": EffortSubject,
     "fishkit_markov_analysers": MarkovSubject,
     "fishkit_abm_runners": AbmSubject,
+    "fishkit_steps": StepSubject,
 }
 # Rounding sends a random search along another path, so it cannot agree to the last digit.
 _UNITS_TOLERANCE = 0.02
@@ -109,7 +111,7 @@ CHECKS = (
 def _subject(plugin: Plugin, keys: Mapping[str, Any], aspect: Aspect | None = None) -> Subject:
     if not isinstance(plugin, Plugin) or plugin.hook_name not in _SUBJECTS:
         raise TypeError(
-            "give an instance of an Estimator, GrowthModel, EffortGenerator, MarkovAnalyser or AbmRunner"
+            "give an instance of a StepKind, Estimator, GrowthModel, EffortGenerator, MarkovAnalyser or AbmRunner"
         )
     subject = _SUBJECTS[plugin.hook_name](plugin, keys)
     if aspect and (reason := subject.exemption(aspect)):

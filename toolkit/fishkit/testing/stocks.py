@@ -67,6 +67,10 @@ def _stock(
     return recorded(history.catch[wait - 1 :: wait], 1000 * f * error, case)
 
 
+def typical_stock(model: GrowthModel, case: Case) -> CatchSeries:
+    return _stock(model, _truth(model, {}), case)
+
+
 class EstimatorSubject(Subject):
     def __init__(self, plugin: Estimator, keys: Mapping[str, Any]) -> None:
         super().__init__(plugin, keys)

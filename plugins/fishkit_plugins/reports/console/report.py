@@ -100,7 +100,9 @@ class _Writer:
             yield from self.type.prose(" ".join(others))
 
     def _figures(self, finding: Finding) -> Iterator[Text]:
-        rows = [(f.label, f.text, f.note, f.tone or "") for f in finding.figures]
+        rows: list[tuple[str, str, str, str]] = [
+            (f.label, f.text, f.note, f.tone or "") for f in finding.figures
+        ]
         if word := finding.confidence:
             rows.append((confidence_label(word), word, finding.because, tone_of(word) or ""))
         return self.type.key_figures(rows)

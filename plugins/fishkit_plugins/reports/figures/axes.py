@@ -60,7 +60,7 @@ def figure_of(plot: Plot, axes: Axes | None) -> Figure:
         texts.append(figure.colorbar(colours, ax=axes, label=marks.scale.label).ax.yaxis.label)
     if marks.keys:
         handles = [tuple(map(_handle, key.shapes)) for key in marks.keys]
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "ncols": 3, "frameon": False}
+        below: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "ncols": 3, "frameon": False}
         names = [wrapped(key.text, 28, 2) for key in marks.keys]
         texts += axes.legend(handles, names, fontsize="small", **(below if own else {})).get_texts()
     for text in texts:
@@ -68,7 +68,7 @@ def figure_of(plot: Plot, axes: Axes | None) -> Figure:
         fonts = [*text.get_fontfamily(), *families_for(text.get_text())[0][1:]]
         text.set(parse_math=False, usetex=False, fontfamily=fonts)
     # A subfigure's `figure` is the whole one.
-    return figure.figure  # type: ignore[no-any-return]
+    return figure.figure
 
 
 def _label(drawn: Any, axis: Axis, ticks: Ticks) -> None:

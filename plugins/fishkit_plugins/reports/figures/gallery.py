@@ -78,7 +78,7 @@ class Gallery:
             exhibit = self._exhibits[step_id, id(chart)] = _Exhibit()
             with _guarded(exhibit, step_id, chart):
                 exhibit.plot = resolve(chart, self._run.steps[step_id].result)
-                exhibit.full = exhibit.plot and picture(exhibit.plot)
+                exhibit.full = picture(exhibit.plot) if exhibit.plot else None
         return self._exhibits[step_id, id(chart)]
 
 

@@ -87,7 +87,7 @@ class Marks:
                 else:
                     yield replace(sample, xy=np.c_[np.r_[x, x[::-1]], np.r_[low, high[::-1]]][None])
         elif trace.mark == "range":
-            yield replace(sample, xy=segments(*xy.T, trace.upper, xy[:, 1]))
+            yield replace(sample, xy=segments(xy[:, 0], xy[:, 1], trace.upper, xy[:, 1]))
             yield Dots(np.c_[trace.upper, xy[:, 1]][trace.upper == self._plot.ceiling], look.colour, ">")
         elif trace.mark == "paths":
             yield replace(sample, xy=np.where(window.holds(xy)[:, None], xy, np.nan))
@@ -130,7 +130,8 @@ class Marks:
             own, other = (window.x, window.y) if guide.axis == "x" else (window.y, window.x)
             order = 1 if guide.axis == "x" else -1
             if guide.band:
-                yield Fill(boxes(*np.clip(guide.band, *own), *other)[..., ::order], NEUTRAL, 0.13)
+                low, high = np.clip(guide.band, *own)
+                yield Fill(boxes(low, high, *other)[..., ::order], NEUTRAL, 0.13)
             yield replace(line, xy=np.c_[[guide.at] * 2, other][:, ::order])
 
 
