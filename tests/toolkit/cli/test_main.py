@@ -74,3 +74,11 @@ def test_a_commands_help_is_plain_text(command):
     """Old versions of typer break with a new click, or show their markup."""
     shown = cli(command, "--help")
     assert shown.status == 0 and "[required]" in shown.out and "\\[" not in shown.out
+
+
+def test_no_backtick_is_printed_but_the_users_own(tmp_path):
+    (empty := tmp_path / "`a`.toml").write_text("")
+    assert "`a`.toml: This scenario has no steps" in (refusal := cli("run", empty).err)
+    assert "see fishkit examples." in refusal
+    for arguments in (["--help"], ["plugins"], ["plugins", "saul-die"], ["plugins", "data"]):
+        assert "`" not in cli(*arguments).out

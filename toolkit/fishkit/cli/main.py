@@ -177,7 +177,7 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Fisheries models from a scenario file. To begin, try `fishkit examples`."""
+    """Fisheries models from a scenario file. To begin, try: fishkit assess DATA, or fishkit examples."""
 
 
 def _new_app() -> typer.Typer:
@@ -202,7 +202,7 @@ def _build(registry: Registry) -> typer.Typer:
             alone = _new_app()
             alone.command()(callback)
             typer.main.get_command(alone)
-            app.command(command.name, help=command.description)(callback)
+            app.command(command.name, help=terminal.unmarked(command.description))(callback)
         except Exception as error:
             provider = registry.provider(command).name
             terminal.say(f"The command '{command.name}' from '{provider}' is left out ({describe(error)}).")

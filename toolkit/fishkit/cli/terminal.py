@@ -17,15 +17,21 @@ if TYPE_CHECKING:
     from fishkit.contracts.run import Run
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# Messages mark keys and commands as Markdown does, which means nothing in a terminal.
+_CODE_MARKS = re.compile(r"(?<![^\s(\[])`([^`]+)`(?![\w`])")
 _BAR_AFTER_SECONDS = 1.0
 _LOG_EVERY_SECONDS = 10.0
 _log = logging.getLogger("fishkit")
 
 
+def unmarked(text: str) -> str:
+    return _CODE_MARKS.sub(r"\1", text)
+
+
 def say(text: str, stream: TextIO | None = None) -> None:
     """Writes a line, on standard error by default. Users' text cannot steer the terminal."""
     stream = stream or sys.stderr
-    stream.write(_CONTROL.sub(lambda found: repr(found[0])[1:-1], text) + "\n")
+    stream.write(_CONTROL.sub(lambda found: repr(found[0])[1:-1], unmarked(text)) + "\n")
     stream.flush()
 
 

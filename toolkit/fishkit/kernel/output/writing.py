@@ -108,8 +108,14 @@ def _reports(run: Run, registry: Registry, scratch: Callable[[], IO[bytes]]) -> 
             fault = "ran out of memory" if isinstance(error, MemoryError) else f"broke ({describe(error)})"
             problem = f"The reporter '{reporter.name}' from {provider} {fault}"
             if provider == "fishkit":
-                remedy = "Ask for less" if isinstance(error, MemoryError) else "--debug shows the traceback"
-                raise StepError(f"{problem}, so no file was written or changed. {remedy}.") from error
+                remedy = (
+                    "ask for fewer rows"
+                    if isinstance(error, MemoryError)
+                    else "add --debug for the traceback"
+                )
+                raise StepError(
+                    f"{problem}, so no file was written or changed. Run without --out, or {remedy}."
+                ) from error
             _log.warning("%s, so its files are left out.", problem)
     return files
 
