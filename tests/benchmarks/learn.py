@@ -90,7 +90,7 @@ class Agreement:
     def parts(self, means, covariances, constants):
         """For each case of `miss`: its chance, the truth's gap from its mean, and its sd."""
         chance = miss.hidden_chance(self.signs, constants)[:, None]
-        usual, hidden = miss.status_centres(means[:, 0], constants)
+        usual, hidden = miss.status_centres(means[:, 0], covariances[:, 0, 0] ** 0.5, constants)
         for share, centre, kept, sd in (
             (1 - chance, usual, 1, constants.status_sd),
             (chance, hidden, 0, constants.hidden_sd),

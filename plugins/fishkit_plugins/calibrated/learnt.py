@@ -31,6 +31,7 @@ class Centres:
 class Miss:
     """How a full assessment differs from the model, in natural logarithms: see `miss.py`."""
 
+    # In sds of the model's own ln(B/Bmsy), so that a precise answer is hardly moved.
     shift: float = 0.0
     slope: float = 0.8
     status_sd: float = 0.3

@@ -57,9 +57,9 @@ def hidden_chance(signs: Signs, miss: Miss) -> Any:
     )
 
 
-def status_centres(centre: Any, miss: Miss) -> tuple[Any, Any]:
-    """The centre of ln(B/Bmsy) in the two cases, for the model's own. Neither talks a depleted stock up."""
-    usual = miss.shift + np.minimum(centre, miss.slope * centre)
+def status_centres(centre: Any, sd: Any, miss: Miss) -> tuple[Any, Any]:
+    """The centre of ln(B/Bmsy) in the two cases, for the model's own and its sd. Neither talks a depleted stock up."""
+    usual = miss.shift * sd + np.minimum(centre, miss.slope * centre)
     return usual, np.minimum(usual, miss.hidden_status)
 
 
@@ -68,7 +68,7 @@ def errors(status: Any, chance: float, miss: Miss, rng: np.random.Generator) -> 
     # Evenly spread shares keep sampling noise out of the probabilities.
     case, share = ((rng.permutation(len(status)) + 0.5) / len(status) for _ in range(2))
     error = ndtri(share)
-    usual, hidden = status_centres(status.mean(), miss)
+    usual, hidden = status_centres(status.mean(), status.std(), miss)
     missed = np.where(
         case < chance,
         hidden + miss.hidden_sd * error,
