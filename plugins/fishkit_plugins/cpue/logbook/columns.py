@@ -174,7 +174,7 @@ def _factors(options: CpueOptions, records: Records) -> list[str]:
                 records.mistake(f"{problem} Add it, or name it with `columns` in the data step.")
             )
         return units[:1]
-    season = [name for name in _categories(_SEASONS, records) if _recurs(frame[name], frame["year"])][:1]
+    season = [name for name in _categories(_SEASONS, records) if _recurs(name, frame)][:1]
     if options.factors is None:
         # Other places lie within the areas or hold them, and so would be tied to their trends.
         places = _PLACES if options.area is None and options.area_sizes is None else ()
@@ -198,10 +198,11 @@ def _is_measurement(column: pd.Series) -> bool:
     return bool((values % 1 != 0).any() and len(values) > max(5, 2 * column.count() ** 0.5))
 
 
-def _recurs(season: pd.Series, years: pd.Series) -> bool:
+def _recurs(season: str, frame: pd.DataFrame) -> bool:
     """Whether levels come round again, as the wet season does and the season of 2010/11 does not."""
-    spans = years.groupby(season, observed=True).nunique()
-    count = years.nunique()
+    if folded(season) != "season":
+        return True
+    spans, count = frame.groupby(season, observed=True)["year"].nunique(), frame["year"].nunique()
     return bool(count < 3 or spans.max() > 2 or not count - 1 <= len(spans) <= count + 1)
 
 

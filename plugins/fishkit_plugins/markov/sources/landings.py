@@ -23,7 +23,7 @@ _ROLES = ("year", "quarter", "month", "catch", "effort", "index", "replicate", "
 _UNMIXABLE = ("replicate", "unit", "units")
 _WEIGHTS = {"t": "t", "mt": "t", "tons": "t", "tonnes": "t", "kg": "kg", "kgs": "kg", "lb": "lb", "lbs": "lb"}
 _BRACKETS = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
-_MOST_WEIGHTS = 25_000_000
+_MOST_WEIGHTS = 15_000_000
 _WHOLE: Mapping[str, Integers | slice] = {"": slice(None)}
 
 
