@@ -24,6 +24,7 @@ from fishkit import (
     number_text,
     years_text,
 )
+from fishkit_plugins.abm.headline import headline, key_figures
 from fishkit_plugins.abm.vessel_cpue import stock_measures, vessel_cpue
 
 _TRUTH = Layer("line", "abundance", "year", "mean", by="species", where={"replicate": 1})
@@ -50,6 +51,7 @@ class AbmStep(StepKind):
         species = measures.drop(columns="replicate").groupby("species").mean().reset_index()
         vessel_charts = [_vessel_chart(name) for name in species["species"]]
         own_charts = list(context.registry.get(AbmRunner, options.runner).charts(options))
+        shown = [chart.name for chart in vessel_charts[:2] + own_charts[:1]]
         records = _as_records(logbook)
         return Result(
             values={
@@ -62,7 +64,12 @@ class AbmStep(StepKind):
             charts=[_ABUNDANCE, *vessel_charts, *own_charts],
             summary=_summary(options, species),
             brief=Brief(
-                tables={"species": ()}, charts=[chart.name for chart in vessel_charts[:2] + own_charts[:1]]
+                tables={"species": ()},
+                charts=shown,
+                headline=headline(species, options.years),
+                figures=key_figures(species, options.years),
+                panels=[*shown, _ABUNDANCE.name],
+                units={"vessel_cv": "share"},
             ),
             products=[Records(records, context.step_id), TrueAbundance(abundance.astype({"species": str}))],
         )
@@ -133,5 +140,5 @@ def _vessel_chart(species: str) -> Chart:
         Layer("points", "vessel_cpue", "year", "cpue", where=where, label="One vessel's CPUE"),
         Layer("line", "vessel_cpue", "year", "scaled_abundance", where=where, label="True abundance, scaled"),
     ]
-    title = f"Vessels' CPUE of {species}, replicate 1"
+    title = f"CPUE of {species}, replicate 1"
     return Chart(f"cpue_{species}", title, "Year", "Catch per unit effort", layers, from_zero=True)

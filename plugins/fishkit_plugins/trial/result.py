@@ -20,6 +20,13 @@ from fishkit_plugins.trial.scores import (
 )
 
 _LABELS = {"msy": "MSY", "fmsy": "Fmsy", "b_bmsy": "B/Bmsy", "depletion": "depletion"}
+_WORDS = {
+    "performance": "How far each fit was from the truth",
+    "error": "Typical error",
+    "coverage": "Intervals that held the truth",
+    "usable_misses": f"Usable, but MSY out by over {MISS:.0%}",
+    "wrong_status": "Wrong status",
+}
 _FEW_REPLICATES = 30
 _OFTEN = 0.1
 
@@ -38,6 +45,16 @@ def trial_result(rounds: Sequence[Round], setting: Result) -> Result:
         "performance": ["fit", "quantity", "bias", "bias_se", "error", "coverage", "failed"],
         "calls": [name for name in ("fit", *VERDICTS, "usable_misses", "wrong_status") if name in calls],
     }
+    findings = list(_findings(leading, calls, _LABELS[quantities[0]]))
+    shares = ("bias", "error", "coverage", "performance.failed", "usable_misses", "wrong_status")
+    brief = Brief(
+        tables=shown,
+        charts=[charts[0].name, "example"],
+        conclusion=True,
+        headline=findings or ["Every fit failed often, so none can be recommended here."],
+        labels=_WORDS,
+        units=dict.fromkeys((*shares, "lower_quartile", "upper_quartile"), "share"),
+    )
     return Result(
         {"replicates": len(rounds), **setting.values},
         {
@@ -49,12 +66,12 @@ def trial_result(rounds: Sequence[Round], setting: Result) -> Result:
         },
         [*setting.warnings, *_warnings(rounds, calls), *_missing_intervals(performance)],
         charts,
-        [*setting.summary, *_summary(leading, calls, _LABELS[quantities[0]])],
-        Brief(tables=shown, charts=[charts[0].name, "example"], conclusion=True),
+        [*setting.summary, *findings, *_method(leading, _LABELS[quantities[0]])],
+        brief,
     )
 
 
-def _summary(leading: pd.DataFrame, calls: pd.DataFrame, label: str) -> Iterator[str]:
+def _findings(leading: pd.DataFrame, calls: pd.DataFrame, label: str) -> Iterator[str]:
     steady = leading[leading["failed"] <= _OFTEN].dropna(subset="error").sort_values("error")
     if len(steady):
         best, others = steady.iloc[0], steady.iloc[1:]
@@ -67,7 +84,10 @@ def _summary(leading: pd.DataFrame, calls: pd.DataFrame, label: str) -> Iterator
     if "usable_misses" in calls and (usable := calls["usable"].sum()):
         misses = round((calls["usable"] * calls["usable_misses"]).sum())
         yield f"Of {usable:,} refits called usable, {misses:,} missed MSY by more than {MISS:.0%}."
-    yield "Bias and error are medians, as shares of the true value; _se is Monte Carlo error."
+
+
+def _method(leading: pd.DataFrame, label: str) -> Iterator[str]:
+    yield "Bias and error are medians, as shares of the true value. Standard errors are of the simulation."
     if leading["coverage_se"].notna().any():
         yield f"For the coverage of {label}, that error is at most {leading['coverage_se'].max():.2f}."
 
@@ -84,7 +104,7 @@ def _warnings(rounds: Sequence[Round], calls: pd.DataFrame) -> Iterator[Caveat]:
             message = f"{fit} gave no result in {reasons.total()} of {len(rounds)} replicates."
             yield Caveat("refits-failed", f"{message} {reasons.most_common(1)[0][0]}")
     if often := ", ".join(calls["fit"][calls["invalid"] > _OFTEN * len(rounds)]):
-        message = f"Often invalid: {often}. Bias and error describe only the valid refits, so read them with `failed`."
+        message = f"Often invalid: {often}. Bias and error describe only the valid refits, so see also how many failed."
         yield Caveat("refits-invalid", message)
     if gone := sum(1 for played in rounds if played.sample and not played.sample.biomass[-1] > 0):
         message = (
