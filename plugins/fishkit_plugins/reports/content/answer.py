@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
-from fishkit import Brief, Caveat, Chart, Result, Run
+from fishkit import Brief, Caveat, Chart, KeyFigure, Result, Run
 from fishkit_plugins.reports.content import outline
 from fishkit_plugins.reports.content.words import step_name, tone_of
-
-if TYPE_CHECKING:
-    from fishkit import KeyFigure
 
 _MOST_FINDINGS = 4
 _MOST_FIGURES = 4
 _MOST_CAVEATS = 3
 _MOST_PANELS = 4
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
+_SETTING = re.compile(r'(\w+)`? = "([^"]+)"')
 T = TypeVar("T")
 
 
@@ -94,11 +94,15 @@ def _finding(run: Run, step_id: str) -> Finding:
     finding, brief = Finding.of(step_id, run.steps[step_id].result), _brief(run, step_id)
     grounds = [Finding.of(other, run.steps[other].result) for other in outline.grounds(run, [step_id])]
     figures = {figure.label: figure for figure in finding.figures}
-    if not (brief.panels or brief.charts):
-        for figure in next((ground.figures for ground in grounds if ground.figures), ()):
-            figures.setdefault(figure.label, figure)
+    borrows = not (brief.panels or brief.charts)
+    for figure in next((ground.figures for ground in grounds if borrows and ground.figures), ()):
+        figures.setdefault(figure.label, figure)
     sure = next((ground for ground in grounds if ground.confidence), finding)
-    if not brief.confidence and finding.confidence in (None, sure.confidence):
+    # That its inputs were sound says little of a step with findings of its own.
+    if not brief.confidence and (
+        finding.confidence == sure.confidence
+        or (finding.confidence is None and (borrows or tone_of(sure.confidence) != "good"))
+    ):
         finding = replace(finding, confidence=sure.confidence, because=sure.because)
     return replace(finding, figures=list(figures.values())[:_MOST_FIGURES])
 
@@ -116,7 +120,16 @@ def _caveats(run: Run, leading: list[str]) -> list[str]:
         for caveat in _in_turn(_bearing(run, step_id) for step_id in step_ids):
             if caveat.message not in [other.message for other in chosen.values()]:
                 chosen.setdefault(caveat.code, caveat)
-    return [caveat.message for caveat in chosen.values()][:_MOST_CAVEATS]
+    return [_without_used_remedies(run, caveat.message) for caveat in list(chosen.values())[:_MOST_CAVEATS]]
+
+
+def _without_used_remedies(run: Run, message: str) -> str:
+    """A step cannot see that another has already tried what it suggests, such as `analyser = "seasonal"`."""
+    kinds = (steps for steps in run.scenario.values() if isinstance(steps, dict))
+    keys = (options.items() for steps in kinds for options in steps.values() if isinstance(options, dict))
+    used = {(key, value) for key, value in chain.from_iterable(keys) if isinstance(value, str)}
+    fault, *remedies = _SENTENCE_END.split(message)
+    return " ".join([fault, *(r for r in remedies if not (named := {*_SETTING.findall(r)}) or named - used)])
 
 
 def _bearing(run: Run, step_id: str) -> list[Caveat]:

@@ -35,7 +35,7 @@ class Marks:
 
     def __init__(self, plot: Plot) -> None:
         self._plot, self._palette = plot, Palette(plot)
-        self._traces = sorted((t for t in plot.traces if t.mark != "heatmap"), key=lambda t: _DEPTHS[t.mark])
+        self._traces = sorted((trace for trace in plot.traces if trace.mark != "heatmap"), key=_depth)
         self._slots, self._shifts = _bar_slots(plot), _row_shifts(plot)
         # On a Kobe plot, a layer of one point is a year. The last is the status, which must stand out.
         lone = [t for t in self._traces if t.mark == "points" and len(t.x) == 1 and not (t.series or t.text)]
@@ -59,7 +59,7 @@ class Marks:
 
     def shapes(self, window: Window) -> list[Shape]:
         plot = self._plot
-        drawn = [(_DEPTHS[t.mark], shape) for t in self._traces for shape in self._shapes(t, window)]
+        drawn = [(_depth(t), shape) for t in self._traces for shape in self._shapes(t, window)]
         named = [replace(t, text=[t.label]) for t in self._years[::-1] if t.label]
         named += [trace for trace in self._traces if trace.mark == "points" and trace.text]
         shares = quadrant_shares(plot, window) if plot.chart.quadrants else []
@@ -111,7 +111,7 @@ class Marks:
             return Dots(xy, look.colour, size=2.4, opacity=0.25)
         opacity = 0.35 if look.faint else 1.0
         if len(xy) > _MANY_POINTS:
-            return Dots(xy, look.colour, look.marker, 2.5, opacity)
+            return Dots(xy, look.colour, look.marker, 2.5, min(opacity, 0.5 if look.colour == INK else 1))
         if sum(len(each.x) for each in self._traces if each.mark == "points") > _DENSE:
             # A few points would be lost among thousands.
             return Dots(xy, look.colour, look.marker, 7, opacity, INK)
@@ -133,6 +133,11 @@ class Marks:
                 low, high = np.clip(guide.band, *own)
                 yield Fill(boxes(low, high, *other)[..., ::order], NEUTRAL, 0.13)
             yield replace(line, xy=np.c_[[guide.at] * 2, other][:, ::order])
+
+
+def _depth(trace: Trace) -> int:
+    """A crowd of points goes behind, or it would hide the line that runs through it."""
+    return 1 if trace.mark == "points" and len(trace.x) > _MANY_POINTS else _DEPTHS[trace.mark]
 
 
 def _sample(mark: str, look: Look) -> Shape:

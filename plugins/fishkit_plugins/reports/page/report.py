@@ -109,12 +109,12 @@ class _Page:
 
     def _sheet(self) -> dict[str, Any]:
         answer = self._answer
-        small = len(answer.panels) > 2 and all(
-            self._gallery.is_small(p.step_id, p.chart) for p in answer.panels
-        )
+        small = [panel for panel in answer.panels if self._gallery.is_small(panel.step_id, panel.chart)]
+        # Four small panels fit beside the answer, or two large ones.
+        small = small if len(small) > 2 and small[0] is answer.panels[0] else []
         several = len({panel.step_id for panel in answer.panels}) > 1
         panels = []
-        for panel in answer.panels:
+        for panel in small or answer.panels[:2]:
             drawing = self._place(panel.step_id, panel.chart, PANEL if small else FULL)
             whose = f"{step_name(panel.step_id)}: " if several else ""
             panels.append(replace(drawing, title=whose + drawing.title))

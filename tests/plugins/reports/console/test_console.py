@@ -124,6 +124,13 @@ def test_a_comparison_speaks_for_its_steps_unless_they_failed(run_of):
     assert "It fits." not in text
 
 
+@pytest.mark.parametrize(("other", "suggested"), [("plain", True), ("seasonal", False)])
+def test_a_remedy_that_the_scenario_has_used_is_not_suggested(run_of, other, suggested):
+    warned = Result(warnings=[Caveat("s", 'Seasons differ. Try analyser = "seasonal".')], summary=["Found."])
+    text = shown(replace(run_of(markov_a=warned), scenario={"seed": 1, "markov": {"b": {"analyser": other}}}))
+    assert ("! Seasons differ." in text, "Try" in text) == (True, suggested)
+
+
 def test_headings_are_words_with_units(run_of):
     table = pd.DataFrame(
         {"name": ["emsy"], "msy_lower": [5.5], "final_p_below_bmsy": [0.25], "own_name": [1], "x1": [2]}
