@@ -20,7 +20,7 @@ _SIDES: tuple[Literal["left"], Literal["right"]] = ("left", "right")
 _NAME_SIZE = 7.5
 _MOST_TRIED = 300
 # Where a name may stand beside its point, best first.
-_DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
+_DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (-1, -1), (1, -1), (-1, 1), (1, 1))
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,10 @@ def quadrant_shares(plot: Plot, window: Window) -> list[Label]:
 
 def point_names(
     traces: Sequence[Trace], plot: Plot, window: Window, written: Sequence[Label], bold: bool
-) -> list[Label]:
+) -> list[Label | Fill]:
     """Each name where it covers no point and no other name. Lonely points have the first choice.
 
-    With `bold`, the first is the one to look at, and is named even if it must cover something.
+    With `bold`, the first is the one to look at, and is named on a plate, even if that covers something.
     """
     names = [wrapped(text, 24, 1) for trace in traces for text in trace.text or ()]
     if not names:
@@ -84,15 +84,19 @@ def point_names(
     if not bold:
         crowding = [(np.abs(points - places[n]) < 20).all(axis=1).sum() for n in order]
         order = order[np.argsort(crowding, kind="stable")]
-    labels, corner = [], np.array([window.width, window.height])
+    labels: list[Label | Fill] = []
+    corner = np.array([window.width, window.height])
     for number in order.tolist():
         first = bold and number == 0
         size = 9 if first else _NAME_SIZE
         half = np.array([width_of(names[number], size, first), size]) / 2
-        centres = places[number] + np.array(_DIRECTIONS) * (half + (7.5 if first else 4))
+        directions = np.array(_DIRECTIONS[::-1] if first else _DIRECTIONS)
+        centres = places[number] + directions * (half + (7.5 if first else 4.5))
         centres = centres[((centres >= half) & (centres <= corner - half)).all(axis=1)]
         covers = (np.abs(centres[:, None] - taken[:, :2]) < half + taken[:, 2:]).all(axis=2).any(axis=1)
         for centre in [*centres[~covers], *(centres if first else ())][:1]:
             taken = np.vstack([taken, [*centre, *half + 0.5]])
-            labels.append(Label(window.origin + centre / window.scale, names[number], size=size, bold=first))
+            at, (across, up) = window.origin + centre / window.scale, (half + [2, 1]) / window.scale
+            labels += [Fill(boxes(-across, across, -up, up) + at, "#ffffff", 0.85)] * first
+            labels.append(Label(at, names[number], size=size, bold=first))
     return labels
