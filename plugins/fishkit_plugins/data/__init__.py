@@ -14,7 +14,8 @@ def fishkit_steps() -> list[fishkit.StepKind]:
 
 @fishkit.hook
 def fishkit_readers() -> list[fishkit.TableReader]:
-    from fishkit_plugins.data.readers import aspic, fishstatj, jabba, text, workbook
+    from fishkit_plugins.data.readers import aspic, fishstatj, jabba, text
+    from fishkit_plugins.data.readers.workbooks.reader import WorkbookReader
 
     # The last is asked first.
     return [
@@ -22,5 +23,5 @@ def fishkit_readers() -> list[fishkit.TableReader]:
         jabba.JabbaReader(),
         fishstatj.FishStatJReader(),
         aspic.AspicReader(),
-        workbook.WorkbookReader(),
+        WorkbookReader(),
     ]

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from fishkit import Caveat, years_text
+from fishkit import Caveat, Question, years_text
 
 
 @dataclass
 class Notes:
-    """`how` and `left_out` are phrases for the summary."""
+    """`how` and `left_out` are phrases for the summary. `guessed` is whether any role rests on a guess."""
 
     how: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     warnings: list[Caveat] = field(default_factory=list)
+    guessed: bool = False
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Caveat(code, message))
@@ -41,6 +43,14 @@ def joined(items: Sequence[str], most: int = 6) -> str:
 
 def names_text(names: Iterable[str], most: int = 6) -> str:
     return joined([quoted(name) for name in names], most)
+
+
+def which_column(role: str, headers: Iterable[str]) -> Question:
+    return Question(f"Which column is the {role}?", {quoted(h): {f"columns.{role}": h} for h in headers})
+
+
+def toml_key(name: str) -> str:
+    return name if name.isidentifier() and name.isascii() else json.dumps(name, ensure_ascii=False)
 
 
 def lines_text(lines: Iterable[int]) -> str:

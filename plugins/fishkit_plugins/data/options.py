@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
@@ -16,29 +17,44 @@ def listed(value: Any) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
 
 
+def _numbers(value: Any) -> list[Any]:
+    return list(value.values()) if isinstance(value, dict) else listed(value)
+
+
+One = str | Annotated[list[str], Field(max_length=1)] | None
+Several = str | list[str] | None
+Year = Annotated[int, Field(ge=1, le=9999)]
+# Published rates are mostly 2 to 4% a year, so a larger number than this was meant as a percentage.
+_MOST_CREEP = 0.2
+
+
 class Columns(Options):
     """The header of the column that holds each thing. An empty list means that none does."""
 
-    year: str | None = Field(None, description="Years, split years or dates.")
-    date: str | None = Field(None, description="Dates.")
-    quarter: str | None = Field(None, description="Quarters, 1 to 4.")
-    month: str | None = Field(None, description="Months, by number or name.")
-    catch: str | list[str] | None = Field(None, description="Catch. Several columns are added together.")
-    effort: str | list[str] | None = Field(None, description="Effort. Several columns are added together.")
-    index: str | list[str] | None = Field(
-        None, description="Indices of abundance; [] uses catch over effort."
-    )
-    cpue: str | list[str] | None = Field(None, description="Catch per unit effort, used as an index.")
-    se: str | list[str] | None = Field(None, description="Log-scale standard errors, in the indices' order.")
-    species: str | None = Field(None, description="Species.")
-    state: str | None = Field(None, description="States for a Markov chain.")
-    vessel: str | None = Field(None, description="Vessels.")
-    gear: str | None = Field(None, description="Gears.")
+    year: One = Field(None, description="Years, split years, decimal years or dates.")
+    date: One = Field(None, description="Dates.")
+    quarter: One = Field(None, description="Quarters, 1 to 4.")
+    month: One = Field(None, description="Months, by number or name.")
+    catch: Several = Field(None, description="Catch. Several columns are added together.")
+    effort: Several = Field(None, description="Effort. Several columns are added together.")
+    index: Several = Field(None, description="Indices of abundance; [] uses catch over effort.")
+    cpue: Several = Field(None, description="Catch per unit effort, used as an index.")
+    se: Several = Field(None, description="Log-scale standard errors, in the indices' order.")
+    species: One = Field(None, description="Species.")
+    state: One = Field(None, description="States for a Markov chain.")
+    vessel: One = Field(None, description="Vessels.")
+    gear: One = Field(None, description="Gears.")
+    day: One = Field(None, description="Days of the month.")
+    cv: Several = Field(None, description="Coefficients of variation, in the indices' order.")
+    ignore: Several = Field(None, description="Columns that have no role, whatever their headers suggest.")
+
+    def headers(self) -> list[str]:
+        return [name for names in self.model_dump().values() for name in listed(names)]
 
 
 class DataOptions(Options):
     file: str | list[str] = Field(
-        description="The data file, relative to the scenario, or a list of yearly files to join by year."
+        description="The data file, relative to the scenario, or a list of files to join by year or to stack."
     )
     sheet: str | int | None = Field(None, description="A workbook's sheet, by name or by number from 1.")
     columns: Columns = Field(
@@ -81,6 +97,43 @@ class DataOptions(Options):
     reader: Annotated[str | None, Named(TableReader)] = Field(
         None, description="The file's format; by default its content shows it."
     )
+    skip: Annotated[int, Field(ge=0)] | list[Annotated[int, Field(ge=1)]] = Field(
+        0, description="Lines to leave out: how many from the top, or a list of their numbers."
+    )
+    year: Year | list[Year] | None = Field(
+        None, description="The year of a file with no column of years, or one for each file of a list."
+    )
+    timing: float | dict[str, float] | None = Field(
+        None,
+        description="The fraction of the year at which indices were measured, such as 0.5, or a table by index.",
+    )
+    effort_creep: float | dict[str, float] | None = Field(
+        None,
+        description="The yearly gain in fishing power, 0.02 for 2%. It corrects effort and every index but a "
+        "survey. A table gives the rate for `effort` and for indices by name.",
+    )
+
+    @field_validator("timing")
+    @classmethod
+    def _is_within_a_year(cls, timing: Any) -> Any:
+        for value in _numbers(timing):
+            if not 0 <= value <= 1:
+                month = f" For the middle of month {value:g}, write {(value - 0.5) / 12:.2f}."
+                raise ValueError(f"Give a fraction of the year, from 0 to 1.{month * (value in range(13))}")
+        return timing
+
+    @field_validator("effort_creep", mode="before")
+    @classmethod
+    def _is_no_percentage(cls, creep: Any) -> Any:
+        for value in _numbers(creep):
+            found = re.fullmatch(r"(-?\d+(?:\.\d+)?) ?%", str(value))
+            if found or (isinstance(value, int | float) and abs(value) > _MOST_CREEP):
+                number = float(found[1] if found else value)
+                raise ValueError(
+                    f"Give the yearly rate as a fraction, at most {_MOST_CREEP}. "
+                    f"For {number:g}% a year, write {number / 100:g}."
+                )
+        return creep
 
     @field_validator("file")
     @classmethod
@@ -117,6 +170,6 @@ class DataOptions(Options):
             raise ValueError("`decimal` and `thousands` cannot be the same mark. Change one.")
         if self.settings is not None and not (self.by and self.settings.strip()):
             raise ValueError("`settings` names a file with a row for each stock, and needs `by`. Give both.")
-        if self.by and len(listed(self.file)) > 1:
-            raise ValueError("`by` needs all the stocks in one file. Name one file, or leave `by` out.")
+        if self.year is not None and len(listed(self.year)) != len(listed(self.file)):
+            raise ValueError("`year` needs one year for each file, in order. To select years, use `years`.")
         return self

@@ -12,17 +12,21 @@ import pandas as pd
 from fishkit import Brief, CatchSeries, Chart, Context, InputError, Layer, Mistake, Records, Result
 from fishkit_plugins.data.cells.grid import Column
 from fishkit_plugins.data.cells.headers import find
-from fishkit_plugins.data.cells.vocabulary import fold
-from fishkit_plugins.data.columns.fields import named_columns, typed_sheet
+from fishkit_plugins.data.cells.vocabulary import COUNTERS, fold
+from fishkit_plugins.data.columns.fields import typed_sheet
+from fishkit_plugins.data.columns.rows import are_stackable, data_rows, no_year, stacked
 from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.columns.time_fields import in_calendar_years
 from fishkit_plugins.data.notes import Notes, counted, joined, names_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.readers.files import Opened, blaming, open_file
 from fishkit_plugins.data.series.assembly import build_series, series_columns
+from fishkit_plugins.data.series.corrections import records_with_creep
 from fishkit_plugins.data.series.file_parts import with_parts_named
-from fishkit_plugins.data.series.yearly import is_one_stock
+from fishkit_plugins.data.series.missing_columns import abundance_doubt, offered, refuse_unclear_columns
+from fishkit_plugins.data.series.one_stock import is_one_stock
 from fishkit_plugins.data.settings.stocks import StockSettings
+from fishkit_plugins.data.tables.header_row import first_rows, without_lines
 
 
 @dataclass(frozen=True)
@@ -49,38 +53,78 @@ def read_products(options: DataOptions, context: Context) -> Result:
     wanted = Wanted(context.wanted(CatchSeries), context.wanted(Records))
     notes = Notes()
     opened = [open_file(name, options, context) for name in listed(options.file)]
-    if isinstance(options.file, str) and not (wanted.records or options.by or named_columns(options)):
+    if isinstance(options.file, str) and not (wanted.records or options.by or options.columns.headers()):
         opened += _companions(opened[0], options, context, notes)
+    try:
+        return _result(opened, options, wanted, context, notes)
+    except InputError as error:
+        raise InputError(*(_with_first_rows(m, opened, options) for m in error.mistakes)) from None
+
+
+def _with_first_rows(mistake: Mistake, opened: list[Opened], options: DataOptions) -> Mistake:
+    if not mistake.question:
+        return mistake
+    file = next((file for file in opened if file.name == mistake.file), opened[0])
+    return replace(
+        mistake, question=replace(mistake.question, shown=first_rows(without_lines(file.raw, options.skip)))
+    )
+
+
+def _result(
+    opened: list[Opened], options: DataOptions, wanted: Wanted, context: Context, notes: Notes
+) -> Result:
     sheets, stocks = _sheets(opened, options, wanted, notes)
     if not (wanted.series or wanted.records):
         first = sheets[0] if stocks is None else sheets[0].take(stocks.codes == 0)
         series = len(sheets) > 1 or is_one_stock(first)
         wanted = Wanted(series, not series)
-        if wanted.records and any(warning.code == "guessed-column" for warning in notes.warnings):
+        if wanted.records and (notes.guessed or first.doubts or not first.having("catch")):
             # Those were guesses at a series, which this is not.
             notes = Notes()
             sheets, stocks = _sheets(opened, options, wanted, notes)
+    elif wanted.records and _lacks_only_its_year(sheets[0]):
+        raise InputError(no_year([sheets[0].file]))
+    _refuse_idle_keys(sheets, options, wanted)
+    unused: list[str] = []
+    if wanted.series:
+        # What is wrong with the columns is wrong for every stock, so it is raised once.
+        refuse_unclear_columns(sheets, options.columns)
+        unused = _report_columns(sheets, options, notes)
+    files = {file.name: file.digest for file in opened if file.digest}
+    if stocks is None:
+        made = _whole(sheets, options, wanted, unused, notes)
+        if wanted.series:
+            made = replace(made, charts=_charts(cast(CatchSeries, made.products[-1])))
+    else:
+        settings = StockSettings.read(options, stocks.texts, context, notes)
+        made, files = _split(sheets[0], stocks, settings, wanted, unused, notes), files | settings.files
+    if unused and (doubt := abundance_doubt(sheets, options.columns)):
+        made.products.append(offered(_with_first_rows(doubt, opened, options), context.step_id))
+    formats = joined(list(dict.fromkeys(file.raw.format for file in opened)))
+    how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
+    summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {made.found}."]
+    if notes.left_out:
+        summary.append(f"Left out {joined(list(dict.fromkeys(notes.left_out)))}.")
+    return made.result(summary, notes, files)
+
+
+def _lacks_only_its_year(sheet: Sheet) -> bool:
+    counted_otherwise = any(fold(field.header) in (*COUNTERS, "step") for field in sheet.having(None))
+    return bool(
+        sheet.having("month", "quarter") and not sheet.having("year", "state") and not counted_otherwise
+    )
+
+
+def _refuse_idle_keys(sheets: list[Sheet], options: DataOptions, wanted: Wanted) -> None:
     if options.first_month and not any(field.split for sheet in sheets for field in sheet.fields):
         problem = (
             "This only places the months of split years such as 1990-91, and the file has none. Remove it."
         )
         raise InputError(Mistake(problem, key="first_month"))
-    if wanted.series:
-        _report_columns(sheets, options, notes)
-    files = {file.name: file.digest for file in opened if file.digest}
-    if stocks is None:
-        made = _whole(sheets, options, wanted, notes)
-        if wanted.series:
-            made = replace(made, charts=_charts(cast(CatchSeries, made.products[-1])))
-    else:
-        settings = StockSettings.read(options, stocks.texts, context, notes)
-        made, files = _split(sheets[0], stocks, settings, wanted, notes), files | settings.files
-    formats = joined(list(dict.fromkeys(file.raw.format for file in opened)))
-    how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
-    summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {made.found}."]
-    if notes.left_out:
-        summary.append(f"Left out {joined(notes.left_out)}.")
-    return made.result(summary, notes, files)
+    if options.timing is not None and not wanted.series:
+        raise InputError(
+            Mistake("This is for the indices of a yearly series, which this is not. Remove it.", key="timing")
+        )
 
 
 def _companions(file: Opened, options: DataOptions, context: Context, notes: Notes) -> list[Opened]:
@@ -96,29 +140,33 @@ def _companions(file: Opened, options: DataOptions, context: Context, notes: Not
 def _sheets(
     opened: list[Opened], options: DataOptions, wanted: Wanted, notes: Notes
 ) -> tuple[list[Sheet], Column | None]:
-    sheets, stocks, several = [], None, len(opened) > 1
-    if several and wanted.records:
-        raise InputError(
-            Mistake(
-                "Only yearly series can be joined, and a later step needs the rows of one file.", key="file"
-            )
-        )
+    several, as_records = len(opened) > 1, wanted.records and not wanted.series
+    parts = []
     for file in opened:
         notes.warnings += file.raw.warnings
         with blaming(file.name):
+            parts.append(
+                data_rows(file.name, file.raw, options, notes, as_records=as_records, one_of_several=several)
+            )
+    if options.year or are_stackable(parts, as_records=not wanted.series):
+        parts, several = [stacked(parts, options, notes, as_records=as_records)], False
+    if several and (wanted.records or options.by):
+        needing = "`by`" if options.by else "A later step"
+        problem = (
+            f"{needing} needs the rows of one table, and these files have different columns. Name one file."
+        )
+        raise InputError(Mistake(problem, key="file"))
+    sheets, stocks = [], None
+    for part in parts:
+        with blaming(part.file):
             sheet, stocks = typed_sheet(
-                file.name,
-                file.raw,
-                options,
-                notes,
-                as_records=wanted.records and not wanted.series,
-                one_of_several=several,
+                part, options, notes, for_records=wanted.records or not wanted.series, one_of_several=several
             )
         sheets.append(sheet)
     if not several:
         return sheets, stocks
     headers = [field.header for sheet in sheets for field in sheet.fields]
-    for key, names in (("columns", named_columns(options)), ("where", list(options.where))):
+    for key, names in (("columns", options.columns.headers()), ("where", list(options.where))):
         if absent := [name for name in names if not find(name, headers)]:
             raise InputError(
                 Mistake(f"None of the files has a column {quoted(absent[0])}. Check its spelling.", key=key)
@@ -126,30 +174,35 @@ def _sheets(
     return with_parts_named(sheets, notes), None
 
 
-def _report_columns(sheets: list[Sheet], options: DataOptions, notes: Notes) -> None:
-    """Says which headers were translated, and which columns of numbers a series has no use for."""
+def _report_columns(sheets: list[Sheet], options: DataOptions, notes: Notes) -> list[str]:
+    """Says which headers were translated. Reports and returns the columns of numbers that a series has no use for."""
     for role in ("catch", "effort"):
         headers = [field.header for sheet in sheets for field in sheet.having(role)]
         if headers and list(map(fold, headers)) != [role]:
             notes.how.append(f"{role} from {' + '.join(map(quoted, headers))}")
-    selecting = [*options.where, *listed(options.by)]
+    selecting = [*options.where, *listed(options.by), *listed(options.columns.ignore)]
     unused = [field.header or field.name for sheet in sheets for field in sheet.unnamed_numbers()]
     if unused := [header for header in unused if not any(find(name, [header]) for name in selecting)]:
         detail = f"{names_text(unused)}. To use one as catch, effort or index, name it in `columns`."
         notes.leave_out("columns-left-out", counted(len(unused), "unused column"), detail)
+    return unused
 
 
-def _whole(sheets: list[Sheet], options: DataOptions, wanted: Wanted, notes: Notes) -> Products:
+def _whole(
+    sheets: list[Sheet], options: DataOptions, wanted: Wanted, unused: list[str], notes: Notes
+) -> Products:
     products: list[object] = []
     if wanted.records:
         sheet = in_calendar_years(sheets[0], options.first_month, notes)
         records = sheet.records()
+        if options.effort_creep:
+            records = records_with_creep(records, options.effort_creep, notes)
         products.append(records)
         rows, years = records.frame.reset_index(drop=True), sheet.values("year")
         span = "" if years is None else f", {_span(years)},"
         found = f"{counted(len(rows), 'row')}{span} of {joined(list(rows.columns))}"
     if wanted.series:
-        series = build_series(sheets, notes, errors_in_order=bool(options.columns.se))
+        series = build_series(sheets, options, unused, notes)
         products.append(series)
         rows = pd.DataFrame(series_columns(series))
         held = ["catch", *(["effort"] if series.effort is not None else [])]
@@ -172,11 +225,10 @@ def _span(years: np.ndarray) -> str:
     return "–".join(map(str, sorted({years.min(), years.max()})))
 
 
-def _split(sheet: Sheet, stocks: Column, settings: StockSettings, wanted: Wanted, notes: Notes) -> Products:
+def _split(
+    sheet: Sheet, stocks: Column, settings: StockSettings, wanted: Wanted, unused: list[str], notes: Notes
+) -> Products:
     by = " / ".join(listed(settings.options.by))
-    if wanted.series and (sheet.doubts or not sheet.having("year") or not sheet.having("catch")):
-        # What is wrong with the columns is wrong for every stock, so it is raised once.
-        build_series([sheet.take(slice(1))], Notes())
     ordered = sheet.take(np.argsort(stocks.codes, kind="stable"))
     ends = np.cumsum(stocks.counts).tolist()
     parts: dict[str, Result | InputError] = {}
@@ -185,7 +237,7 @@ def _split(sheet: Sheet, stocks: Column, settings: StockSettings, wanted: Wanted
         own = Notes()
         try:
             part, options = settings.applied(name, ordered.take(slice(start, end)), own)
-            made = _whole([part], options, wanted, own)
+            made = _whole([part], options, wanted, unused, own)
         except InputError as error:
             parts[name] = error.with_traceback(None)
         else:
@@ -193,6 +245,6 @@ def _split(sheet: Sheet, stocks: Column, settings: StockSettings, wanted: Wanted
             notes.how += own.how
     rows = pd.concat(tables.values(), ignore_index=True) if tables else pd.DataFrame()
     rows = rows.drop(columns=by, errors="ignore")
-    rows.insert(0, by, pd.Index(list(tables), dtype="str").repeat([len(table) for table in tables.values()]))
+    rows.insert(0, by, pd.Index(list(tables)).repeat([len(table) for table in tables.values()]))
     found = f"{counted(len(sheet), 'row')}, split by {quoted(by)} into {counted(len(parts), 'group')}"
     return Products(rows, [settings.split(by, parts)], found)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -14,13 +15,22 @@ from fishkit_plugins.data.cells.vocabulary import fold
 TIMES = ("year", "date", "quarter", "month")
 INDICES = ("index", "cpue")
 ERRORS = ("se", "cv")
+# Columns that say more about a catch, an effort or an index.
+COMPANIONS = (*ERRORS, "sd_factor", "timing")
 QUANTITIES = ("catch", "effort", *INDICES, *ERRORS)
+NUMBERS = ("catch", "effort", *INDICES, *COMPANIONS, "span")
 LABELS = ("species", "state", "vessel", "gear")
 
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 _ROLE_OF = {name: role for role, names in words.NAMES.items() for name in names}
 _LAST_RESORT_OF = {name: role for role, names in words.LAST_RESORTS.items() for name in names}
 _UNITS = words.WEIGHT_UNITS | words.EFFORT_UNITS
+_RATE_UNITS = words.EFFORT_UNITS | words.AREA_UNITS
+_SPELLINGS = {
+    "se": re.compile(r"\b(?:(?:standard|std) ?err(?:or)?|(?<=\w )s e|logse|selog)\b"),
+    "cv": re.compile(r"\b(?:coefficient of variation|c v)\b"),
+    "sdfactor": re.compile(r"\b(?:stdevfac|sd factor|sdfac)\b"),
+}
 
 
 class Match(IntEnum):
@@ -32,13 +42,17 @@ class Match(IntEnum):
 
 @dataclass(frozen=True)
 class Header:
-    """`name` has no unit. `tag` is what tells one index from another: "north" in index_north and se_north."""
+    """`name` has no unit. `tag` is what tells one index from another: "north" in index_north and se_north.
+
+    `words` are those of the name, folded.
+    """
 
     name: str
     unit: str = ""
     role: str | None = None
     match: Match = Match.NONE
     tag: str = ""
+    words: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=4096)
@@ -47,17 +61,43 @@ def parse_header(text: str) -> Header:
     unit = ", ".join(part.strip() for part in _BRACKETS.findall(text)) if name != text else ""
     if len(name) > 80:
         return Header(name, unit)
-    tokens = fold(
-        re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name.replace("CpUE", "CPUE"))
-    ).split()
-    role, match, tag = _role(tokens if fold(name) not in _ROLE_OF else fold(name).split())
-    if name.startswith("index_") and name[6:].isupper():
+    if fold(unit) in ERRORS and parse_header(name).role:
+        name, unit = f"{name} {fold(unit)}", ""
+    tokens = fold(name).split() if fold(name) in _ROLE_OF else words_of(name)
+    role, match, tag = _role(tokens)
+    if name.startswith("index_") and name[6:].isupper() and role != "cv":
         role, match, tag = "index", Match.CERTAIN, tag or fold(name[6:])  # Even index_SE, for the south-east.
-    if role == "catch" and (words.OTHER_THINGS & set(fold(unit).split()) or re.search("[%$€£]", text)):
-        return Header(name, unit)
+    in_unit = set(words_of(unit))
+    if role == "catch" and (words.OTHER_THINGS & in_unit or re.search("[%$€£]", text)):
+        return Header(name, unit, words=tuple(tokens))
+    if role == "catch" and words.AREA_UNITS & in_unit:
+        role, match = "cpue", Match.LIKELY
+    if words.DURATIONS & set(tokens) and _ROLE_OF.get(fold(unit)) == "year":
+        role, match = "span", Match.CERTAIN
     if role in ("catch", "effort") and not unit:
         unit = " ".join(token for token in tokens if token in _UNITS or token in ("000", "1000", "thousand"))
-    return Header(name, unit, role, match, tag)
+    return Header(name, unit, role, match, tag, tuple(tokens))
+
+
+def words_of(text: str) -> list[str]:
+    """Folded, and parted at capitals and digits too."""
+    text = fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", text.replace("CpUE", "CPUE")))
+    for word, spellings in _SPELLINGS.items():
+        text = spellings.sub(word, text)
+    return text.split()
+
+
+def heads_labels(text: str) -> bool:
+    """Whether a header is of names or codes, whatever its cells look like."""
+    header = parse_header(text)
+    if header.role:
+        return header.role in (*LABELS, "stock")
+    return bool(words.PLACES & set(header.words) or {"id", "code"} & set(header.words[-1:]))
+
+
+def role_of(word: str) -> str | None:
+    """The role that one word names, even loosely."""
+    return _ROLE_OF.get(word) or _LAST_RESORT_OF.get(word)
 
 
 def _role(tokens: list[str]) -> tuple[str | None, Match, str]:
@@ -65,9 +105,12 @@ def _role(tokens: list[str]) -> tuple[str | None, Match, str]:
     bare = [token for token in core if token not in _UNITS and token not in words.PER]
     if " ".join(tokens) in _ROLE_OF:
         return _ROLE_OF[" ".join(tokens)], Match.CERTAIN, ""
+    if "sdfactor" in tokens:
+        return "sd_factor", Match.CERTAIN, ""
     roles = [_ROLE_OF.get(token) for token in bare]
     is_rate = words.PER & set(core) and not {"year", "month", "quarter"} & set(roles)
-    if "catch" in roles and (is_rate or (words.EFFORT_UNITS & set(core) and "effort" not in roles)):
+    per_unit = (words.EFFORT_UNITS | words.AREA_UNITS) & set(core) and "effort" not in roles
+    if "catch" in roles and (is_rate or per_unit) and not {*ERRORS} & set(roles):
         return (None, Match.NONE, "") if words.OTHER_THINGS & set(core) else ("cpue", Match.LIKELY, "")
     if role := _ROLE_OF.get(" ".join(core)):
         return role, Match.CERTAIN, ""
@@ -75,11 +118,11 @@ def _role(tokens: list[str]) -> tuple[str | None, Match, str]:
         return role, Match.CERTAIN, ""
     tag = " ".join(token for token in tokens if _ROLE_OF.get(token) not in (*INDICES, *ERRORS))
     for role in ERRORS:
-        if role in roles[:1] or (role in roles[-1:] and roles[0] != "index"):
+        if role in (roles if role == "cv" else roles[:1] + roles[-1:]):
             return role, Match.CERTAIN, " ".join(tokens[1:]) if tokens[0] == role == tokens[-1] else tag
     named = bool(tokens) and tokens[0] == "index" and tokens[-1] not in ("lower", "upper", "lo", "hi", "sd")
     if named:
-        return ("se" if tokens[-1] == "se" else "index"), Match.CERTAIN, tag
+        return "index", Match.CERTAIN, tag
     return _less_sure(core, bare, roles, tag)
 
 
@@ -90,6 +133,10 @@ def _less_sure(
         return "date", Match.LIKELY, ""
     if role := _LAST_RESORT_OF.get(" ".join(core)) or _LAST_RESORT_OF.get(" ".join(bare)):
         return role, Match.LAST_RESORT, ""
+    if words.SWEPT & set(core) and not any(roles):
+        return "effort", Match.LIKELY, ""
+    if words.DURATIONS & set(core) and not any(roles):
+        return "effort", Match.LAST_RESORT, ""
     if words.OTHER_THINGS & set(core):
         return None, Match.NONE, ""
     if "cpue" in roles:
@@ -99,6 +146,9 @@ def _less_sure(
             return role, Match.LIKELY, tag
     if "year" in roles:
         return "year", Match.LAST_RESORT, ""
+    weight_per_unit = core[:1] and core[0] in words.WEIGHT_UNITS and _RATE_UNITS & set(core)
+    if weight_per_unit or words.LAST_RESORTS["cpue"] & set(core):
+        return "cpue", Match.LAST_RESORT, ""
     if set(roles) <= {"vessel"} and any(token in words.EFFORT_UNITS for token in core):
         # In the singular these number a logbook's rows as often as they count them.
         return "effort", Match.LIKELY if core[-1].endswith("s") else Match.LAST_RESORT, ""
@@ -106,12 +156,33 @@ def _less_sure(
 
 
 def find(name: str, headers: Sequence[str]) -> list[int]:
-    """The columns that a user means by a name: exactly, or else ignoring case, accents and units."""
+    """The columns that a user means by a name: exactly, or else ignoring case, accents, units and word order.
+
+    "Catch #2" is the second of several with one header.
+    """
+    if name not in headers and (nth := re.fullmatch(r"(.*) #([1-9]\d{0,3})", name)):
+        return find(nth[1], headers)[int(nth[2]) - 1 : int(nth[2])]
     for same in (
         lambda header: header == name,
         lambda header: fold(header) == fold(name) != "",
         lambda header: fold(parse_header(header).name) == fold(name) != "",
+        lambda header: sorted(fold(name).split()) in (sorted(fold(h).split()) for h in _forms(header)),
     ):
         if found := [position for position, header in enumerate(headers) if same(header)]:
             return found
     return []
+
+
+def _forms(header: str) -> list[str]:
+    return [form for form in (header, parse_header(header).name) if fold(form)]
+
+
+def handles(headers: Sequence[str]) -> list[str]:
+    """A name by which `find` gives each column alone."""
+    seen = Counter[str]()
+    repeated = {header for header, count in Counter(headers).items() if count > 1}
+    names = []
+    for header in headers:
+        seen[header] += 1
+        names.append(f"{header} #{seen[header]}" if header in repeated else header)
+    return names

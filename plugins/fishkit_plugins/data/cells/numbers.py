@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 
 from fishkit_plugins.data.cells.grid import Column, Floats, Mask
-from fishkit_plugins.data.cells.vocabulary import MISSING
-from fishkit_plugins.data.notes import Notes, quoted
+from fishkit_plugins.data.cells.vocabulary import CELL_ERRORS, MISSING
+from fishkit_plugins.data.notes import Notes, joined, quoted
 from fishkit_plugins.data.options import DataOptions
 
+# What a workbook's reader puts before the address of a formula that was saved without its value.
+UNSAVED = "formula with no value in "
 OTHER = {".": ",", ",": "."}
 _SPACES = " \xa0\u2009\u202f"
 _APOSTROPHES = "'’"
@@ -54,10 +56,34 @@ def is_missing(text: str) -> bool:
     return text.lower() in MISSING
 
 
+def is_broken(text: str) -> bool:
+    """Whether a spreadsheet failed to give the cell its value."""
+    return text.startswith(UNSAVED) or CELL_ERRORS.fullmatch(text) is not None
+
+
+def unsaved_formulas(texts: Iterable[str]) -> str:
+    """What to tell the user about any of these cells that a workbook has no value for."""
+    cells = list(dict.fromkeys(text.removeprefix(UNSAVED) for text in texts if text.startswith(UNSAVED)))
+    return (
+        f"The workbook has formulas with no saved value in {joined(cells, 12)}. Open it in Excel or LibreOffice "
+        "and save it again, which works them out."
+    )
+
+
 def is_numeric(column: Column) -> bool:
     """Whether most of a column's cells are numbers, so that the rest are typos."""
     cells = [text for text in column.sample() if not is_missing(text)]
-    return 2 * sum(bool(marks_of(text)) for text in cells) > len(cells)
+    if len(cells) < 5:
+        # An index of a few years, or of a few stocks, can lie between the rows sampled.
+        cells = column.take(~column.matches(lambda text: text and is_missing(text))).sample()
+    whole = [text for text in cells if not is_broken(text)]
+    return 2 * sum(bool(marks_of(text)) for text in whole) > len(whole) or (bool(cells) and not whole)
+
+
+def numbers_of(column: Column) -> Floats:
+    """A first reading, to judge a column by. Anything else is NaN."""
+    written = Written(column)
+    return written.values(written.decimal or ".", None)[0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ _MARKS = re.compile(
 _CLOCK = re.compile(r"[T ]\d\d?:\d\d.*$")
 _YEAR = re.compile(r"([12][.,\s]\d{3}|\d{1,4})(?:[.,]0*)?")
 _PAIR = re.compile(r"(\d{4}|\d\d) ?[-/–—_] ?['’‘]?(\d{4}|\d\d?)")
+_NOTED = re.compile(r"(?:[^\d<>]{1,20} )?(\d{4}(?: ?[-/–] ?\d{2,4})?)(?:[ ,:_-]*[^\W\d_][^\d]{0,40})?")
 _TRIPLE = re.compile(r"(\d{1,4})[-/. ] ?(\d\d?)[-/. ] ?(\d{1,4})")
 _QUARTER = re.compile(
     r"(?:(?:q|t|tw|qtr|quarter|triwulan|kuartal|trim|trimestre) ?)?(?:0?([1-4])|(iv|i{1,3}))"
@@ -28,12 +29,13 @@ SPLIT_AS_FIRST = "split years as their first year"
 
 
 class Time(NamedTuple):
-    """Zero for a part that is not given."""
+    """Zero for a part that is not given. `millionths` is the fraction of a decimal year."""
 
     year: int
     quarter: int = 0
     month: int = 0
     day: int = 0
+    millionths: int = 0
 
 
 def quarter_of(text: str) -> int | None:
@@ -90,7 +92,8 @@ def possible_times(text: str) -> dict[str, Time]:
         day = _SPREADSHEET_EPOCH + datetime.timedelta(int(text[:5]))
         found["serial"] = Time(day.year, 0, day.month, day.day)
     elif match := re.fullmatch(r"(\d{4})[.,](\d+)", text):
-        found["fraction"] = Time(int(match[1]), 0, min(int(float(f"0.{match[2]}") * 12 + 0.05), 11) + 1)
+        year, part = int(match[1]), float(f"0.{match[2]}")
+        found["fraction"] = Time(year, 0, min(int(part * 12 + 0.05), 11) + 1, 0, int(part * 1e6 + 0.01))
     else:
         found["plain"] = _worded(text)
     return {way: time for way, time in found.items() if time}
@@ -123,6 +126,14 @@ def _worded(text: str) -> Time | None:
     return Time(year, 0, month) if len(numbers) == 1 else _date(year, month, int(numbers[0][:4]))
 
 
+def without_note(text: str) -> str | None:
+    """The year in "2020-21 provisional" or "est. 2020". A note that names months may mean part of a year."""
+    found = _NOTED.fullmatch(text)
+    if not found or possible_times(text) or any(w in MONTHS for w in fold(text).split()):
+        return None
+    return found[1] if is_calendar_time(found[1]) else None
+
+
 def is_calendar_time(text: str) -> bool:
     """Whether a cell of unknown role looks like a year or a date."""
     ways = possible_times(text)
@@ -137,7 +148,15 @@ def are_split_years(texts: Sequence[str]) -> bool:
 
 def read_times(texts: Sequence[str], day_first: bool | None, notes: Notes) -> list[Time | None]:
     """A column's distinct cells, all read the same way. None is a cell that cannot be."""
-    every = [possible_times(text) for text in texts]
+    every = [possible_times(text) or possible_times(without_note(text) or "") for text in texts]
+    if noted := [text for text, ways in zip(texts, every, strict=True) if ways and not possible_times(text)]:
+        year = next(iter(possible_times(without_note(noted[0])).values())).year
+        others = f", and {len(noted) - 1} more likewise" if noted[1:] else ""
+        notes.warn(
+            "noted-year",
+            f"{quoted(noted[0])} was read as {year}{others}. If it is not a whole year's figure, "
+            "leave it out with `years`.",
+        )
 
     def count(way: str) -> int:
         return sum(way in ways for ways in every)
@@ -151,6 +170,9 @@ def read_times(texts: Sequence[str], day_first: bool | None, notes: Notes) -> li
     accepted = ["plain", order, "split" if are_split_years(texts) else "monthly"]
     # Among plain years, one of these is a slip of the finger.
     accepted += [way for way in ("compact", "serial", "fraction") if count(way) > max(count("plain") - 1, 0)]
+    if count("fraction") > 2:
+        accepted.append("fraction")
+        every = _numbered_parts(every)
     if "split" in accepted:
         notes.how.append(SPLIT_AS_FIRST)
     if "serial" in accepted:
@@ -161,6 +183,20 @@ def read_times(texts: Sequence[str], day_first: bool | None, notes: Notes) -> li
             "If it is not, write the years in full.",
         )
     return [next((ways[way] for way in accepted if way in ways), None) for ways in every]
+
+
+def _numbered_parts(every: list[dict[str, Time]]) -> list[dict[str, Time]]:
+    """2000.1 to 2000.4 number quarters, and 2000.01 to 2000.12 months. They are no fractions of a year."""
+    parts = {ways["fraction"].millionths for ways in every if "fraction" in ways}
+    for part, count, step in (("quarter", 4, 100_000), ("month", 12, 10_000)):
+        if parts == {step * (n + 1) for n in range(count)}:
+            return [
+                {"fraction": Time(time.year, **{part: time.millionths // step})}
+                if (time := ways.get("fraction"))
+                else ways
+                for ways in every
+            ]
+    return every
 
 
 def _date_order(texts: Sequence[str], every: Sequence[dict[str, Time]], notes: Notes) -> str:

@@ -66,7 +66,8 @@ LAST_RESORTS = {
     "quarter": _phrases("q"),
     "catch": WEIGHT_UNITS - {"t"} | _phrases("c y weight quantity volume berat peso poids"),
     "effort": _phrases("e f boats vessels barcos embarcaciones embarcacoes navires bateaux"),
-    "index": _phrases("i u"),
+    "index": _phrases("i u bt"),
+    "cpue": _phrases("density densidad densidade densite kepadatan"),
 }
 PERIOD = _phrases("period periode periodo")
 # Unless they hold dates, these count steps of any length.
@@ -85,6 +86,41 @@ OTHER_THINGS = _phrases(
     area depth length date time nilai harga valor precio preco cuota valeur prix"""
 )
 PER = _phrases("per por par")
+AREA_UNITS = _phrases("km nm nmi ha hectare sq")
+DURATIONS = _phrases("duration soak durasi duracion duracao duree")
+SWEPT = _phrases("swept barrida varrida balayee sapuan")
+DAYS = _phrases("day dd dom dia jour hari")
+TOWS = _phrases("lat latitude lon long longitude tow haul station stratum lance")
+PLACES = _phrases(
+    "area subarea zone zona region ground division subdivision rectangle square stratum station port site fleet"
+)
+SURVEYS = _phrases("survey surveys acoustic biomass ssb egg eggs campana campagne cruzeiro survei")
+
+# Words by which a column may describe another. Each is a reason to look at its values, which settle it.
+LIMITS = _phrases(
+    """lower upper low high lo hi lwr upr lci uci lcl ucl lb ub ll ul ci cl min max minimum maximum bound limit
+    inf sup quantile percentile"""
+)
+SPREADS = _phrases("sd stdev stddev sigma var variance err error rse uncertainty precision residual")
+SAMPLES = _phrases("n nobs nsamp sample samples size records stations tows hauls sets trips vessels boats")
+COUNTS = _phrases("number numbers no num count counts")
+CODES = _phrases("id code type name flag unit units method class category status quality version rank")
+WHEN = _phrases("year yr time timing date month quarter week day hour doy yday season")
+# Words for another form of one series, and words that tell real series apart.
+FORMS = _phrases(
+    """mean median est estimate estimated obs observed nominal raw std standard standardised standardized scaled
+    smoothed relative total"""
+)
+SERIES = SURVEYS | _phrases(
+    """spring summer autumn fall winter north south east west inshore offshore early late commercial
+    recreational trawl longline gillnet seine line trap cpue index"""
+)
+# Measurements that stand beside landings by species, and are none of them.
+MEASURES = _phrases(
+    """price value revenue cost tac quota depth temperature temp sst salinity rainfall rain wind chlorophyll nao
+    enso soi pdo ssb biomass recruitment recruits fmort fbar mortality crew fishers fishermen fuel lat lon
+    latitude longitude"""
+)
 
 MISSING = frozenset(
     {
@@ -136,6 +172,9 @@ MISSING = frozenset(
         "tidak ada data",
     }
 )
+MISSING_CODES = (-9, -99, -999, -9999, -99999)
+# A spreadsheet's errors that are not merely a missing value.
+CELL_ERRORS = re.compile(r"#(?:[¡]?[A-ZÄÉ]{3,}[!?]|#{3,})|Err:\d{3}")
 # Fewer, since a short code may well be a name.
 MISSING_LABELS = frozenset(
     {"", "-", "--", "–", "—", "...", "…", "?", "na", "n/a", "#n/a", "nan", "<na>", "null"}

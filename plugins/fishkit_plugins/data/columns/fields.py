@@ -1,119 +1,156 @@
-"""From a reader's cells to a Sheet of the rows that the scenario asks for."""
+"""Types the columns of a table, and keeps the rows that the scenario asks for."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from fishkit import InputError, Mistake, RawTable, years_text
-from fishkit_plugins.data.cells.grid import Column, Table, text_of
-from fishkit_plugins.data.cells.headers import ERRORS, INDICES, QUANTITIES, find, parse_header
-from fishkit_plugins.data.cells.numbers import Written, decimal_marks, is_numeric
-from fishkit_plugins.data.cells.vocabulary import TOTAL, fold
-from fishkit_plugins.data.columns.roles import Roles, assign_roles, is_row_numbers, locate
+from fishkit import InputError, Mistake, years_text
+from fishkit_plugins.data.cells.grid import Column, Table
+from fishkit_plugins.data.cells.headers import (
+    COMPANIONS,
+    ERRORS,
+    INDICES,
+    LABELS,
+    NUMBERS,
+    find,
+    parse_header,
+)
+from fishkit_plugins.data.cells.numbers import (
+    UNSAVED,
+    Written,
+    decimal_marks,
+    is_broken,
+    is_numeric,
+    unsaved_formulas,
+)
+from fishkit_plugins.data.cells.vocabulary import MISSING_CODES, TOTAL, fold
+from fishkit_plugins.data.columns.labels import holds_codes, with_one_spelling
+from fishkit_plugins.data.columns.roles import Roles, is_row_numbers, locate
+from fishkit_plugins.data.columns.rows import Rows
 from fishkit_plugins.data.columns.selection import rows_where, stocks_of
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.columns.time_fields import time_fields
 from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
-from fishkit_plugins.data.tables.asides import without_asides
-from fishkit_plugins.data.tables.header_row import find_table
-from fishkit_plugins.data.tables.periods_across import lengthened, period_columns
 
-_MISSING_CODES = (-9, -99, -999, -9999, -99999)
 _NEGATIVE = "{cell} is negative. Correct it, or leave the cell blank if the value is missing."
-
-
-def named_columns(options: DataOptions) -> list[str]:
-    return [name for names in options.columns.model_dump().values() for name in listed(names)]
+_BROKEN = "{cell} is a spreadsheet's error. Correct the cell."
 
 
 def typed_sheet(
-    file: str, raw: RawTable, options: DataOptions, notes: Notes, *, as_records: bool, one_of_several: bool
+    rows: Rows, options: DataOptions, notes: Notes, *, for_records: bool, one_of_several: bool
 ) -> tuple[Sheet, Column | None]:
     """The selected rows and, with `by`, the stock of each."""
-    table, roles = _data_rows(raw, options, notes, as_records, one_of_several)
+    table, roles = rows.table, rows.roles
     where = {k: v for k, v in options.where.items() if not one_of_several or find(k, table.headers)}
     by = [locate(name, table, "by", roles) for name in listed(options.by)]
-    times, day = time_fields(table, roles, options.day_first, notes)
-    fields = _uniquely_named([*times, *_other_fields(table, roles, by, raw, options, notes)])
-    sheet = Sheet(file, raw, fields, table.lines, day, roles.doubts)
-    kept = rows_where(table, roles, where, notes)
+    selecting = [*by, *(locate(name, table, f"where.{name}", roles) for name in where)]
+    positions = _kept_columns(table, roles, by, notes)
+    numeric = [i for i in positions if _holds_numbers(table, i, roles, by)]
+    names = [i for i in positions if i not in numeric and roles.of.get(i) != "date"]
+    table = _with_one_spelling(table, names, by, names if for_records else [*selecting, *roles.of], notes)
+    times, day, moment = time_fields(table, roles, options.day_first, notes)
+    others = _other_fields(replace(rows, table=table), positions, numeric, options, notes)
+    fields = _uniquely_named([*times, *others])
+    if day is None and (days := [field.values for field in fields if field.role == "day"]):
+        day = np.clip(np.nan_to_num(days[0]), 0, 31).astype(np.int64)
+    trouble = _with_broken_labels(rows.trouble, [table.columns[i] for i in selecting])
+    sheet = Sheet(rows.file, rows.raw, fields, table.lines, day, moment, roles.doubts, trouble, rows.files)
+    kept = rows_where(
+        table, roles, where, np.zeros(len(table), bool) if trouble is None else ~trouble.blank, notes
+    )
     if options.years:
         kept = _within_years(sheet, kept, *options.years)
     if not kept.all():
         notes.how.append(f"{kept.sum():,} of {counted(len(kept), 'row')} selected")
         sheet, table = sheet.take(kept), table.take(kept)
-    return sheet, stocks_of(table, by, notes) if by else None
-
-
-def _data_rows(
-    raw: RawTable, options: DataOptions, notes: Notes, as_records: bool, one_of_several: bool
-) -> tuple[Table, Roles]:
-    table = find_table(raw, named_columns(options), notes)
-    last_line = table.lines[-1]
-    asked_for = {fold(text_of(value)) for values in options.where.values() for value in listed(values)}
-    across = period_columns(table.headers)[0]
-    if across:
-        time = next(
-            (i for i, h in enumerate(table.headers) if across != "year" == parse_header(h).role), None
+        sheet = replace(
+            sheet, fields=[f for f in sheet.fields if f.header or f.role or not f.cells.blank.all()]
         )
-        table = _without_captions(without_asides(table, time, asked_for, notes), notes)
-    ends_in_data = table.lines[-1] == last_line
-    table = lengthened(table, notes)
-    roles = assign_roles(table, options.columns, notes, as_records=as_records, one_of_several=one_of_several)
-    if not across:
-        table = without_asides(table, roles.first("year", "date"), asked_for, notes)
-        ends_in_data = table.lines[-1] == last_line
-    if raw.cut_short and ends_in_data:
-        problem = "The file stops in the middle of this row, so it may be cut short. Copy it again, or finish the row."
-        raise InputError(Mistake(problem, line=int(last_line)))
-    if len(table.headers) == 1 and table.headers[0] in table.columns[0].labels.texts:
-        raise InputError(
-            f"{quoted(table.headers[0])} is a value, not a header. Add a first row such as: state"
-        )
-    return table, roles
+    if not by:
+        sheet.refuse_bad_rows()
+    return sheet, stocks_of(table, by) if by else None
 
 
-def _without_captions(table: Table, notes: Notes) -> Table:
-    """With periods across the top, a row that has nothing under any of them is a caption."""
-    empty = np.logical_and.reduce([table.columns[i].blank for i in period_columns(table.headers)[1]])
-    if empty.all():
-        raise InputError("There are no numbers under the years. Add them.")
-    if empty.any():
-        what = f"{counted(int(empty.sum()), 'row')} with no numbers"
-        notes.leave_out("rows-left-out", what, f"{lines_text(table.lines[empty].tolist())}.")
-    return table.take(~empty)
-
-
-def _other_fields(
-    table: Table, roles: Roles, by: Sequence[int], raw: RawTable, options: DataOptions, notes: Notes
-) -> list[Field]:
+def _kept_columns(table: Table, roles: Roles, by: Sequence[int], notes: Notes) -> list[int]:
     times = roles.columns("year", "quarter", "month")
     positions = [
         i for i in range(len(table.headers)) if i not in times and not _is_clutter(table, i, roles, by, notes)
     ]
-    # Indices and their standard errors keep the order that `columns` gives them.
-    last = roles.columns(*INDICES, *ERRORS)
-    positions = [i for i in positions if i not in last] + last
-    quantities = roles.columns(*QUANTITIES)
-    numeric = [
+    # Indices and their standard errors keep the order that `columns` gives them, or else the file's.
+    last = [
         i
-        for i in positions
-        if i in quantities or (i not in (*roles.of, *by) and is_numeric(table.columns[i]))
+        for kind in (INDICES, ERRORS)
+        for i in (
+            roles.columns(*kind)
+            if roles.settled & {*kind}
+            else sorted(roles.columns(*kind), key=lambda i: (roles.of[i] in ("cpue", "cv"), i))
+        )
     ]
+    return [i for i in positions if i not in last] + last
+
+
+def _holds_numbers(table: Table, position: int, roles: Roles, by: Sequence[int]) -> bool:
+    if position in roles.of or position in by:
+        return roles.of.get(position) in (*NUMBERS, "day")
+    column, beside_catch = table.columns[position], bool(roles.columns("catch", *INDICES))
+    return is_numeric(column) and not holds_codes(table.headers[position], column, beside_catch)
+
+
+def _with_one_spelling(
+    table: Table, names: Sequence[int], by: Sequence[int], used: Collection[int], notes: Notes
+) -> Table:
+    columns = list(table.columns)
+    for i in names:
+        if i in used:
+            columns[i] = with_one_spelling(
+                columns[i], table.headers[i], notes, "similar-names" if i in by else "names-merged"
+            )
+    return replace(table, columns=columns)
+
+
+def _with_broken_labels(trouble: Column | None, selecting: Sequence[Column]) -> Column | None:
+    """A row whose stock cannot be read may be of any."""
+    for column in selecting:
+        if (broken := column.matches(is_broken)).any():
+            texts = [
+                (unsaved_formulas([text]) if text.startswith(UNSAVED) else _BROKEN.format(cell=quoted(text)))
+                for text in column.texts
+            ]
+            before = trouble or Column(np.zeros(len(broken), np.int32), [""])
+            trouble = Column(
+                np.where(broken, column.codes + len(before.texts), before.codes), [*before.texts, *texts]
+            )
+    return trouble
+
+
+def _other_fields(
+    rows: Rows, positions: Sequence[int], numeric: Sequence[int], options: DataOptions, notes: Notes
+) -> list[Field]:
+    table, roles = rows.table, rows.roles
+    quantities = roles.columns(*NUMBERS)
     written = {i: Written(table.columns[i]) for i in numeric}
     used = {i: table.headers[i] for i in (quantities if roles.columns("catch") else numeric)}
-    marks = decimal_marks(written, used, raw.decimal, options, notes)
+    # A decimal year such as 2001.875 leaves no doubt.
+    used = {i: header for i, header in used.items() if roles.of.get(i) not in ("timing", "span")}
+    marks = decimal_marks(written, used, rows.raw.decimal, options, notes)
     if any(marks[i] == "," and (written[i].decimal or written[i].doubtful()) for i in used):
         notes.how.append("decimal commas")
     fields = []
     for i in positions:
-        role = roles.of.get(i)
-        header = table.headers[i]
-        field = Field(_name(header, role, i), header, role, table.columns[i], table.lines_of(i))
+        role, header, column = roles.of.get(i), table.headers[i], table.columns[i]
+        field = Field(
+            _name(header, role, i),
+            header,
+            role,
+            column,
+            table.lines_of(i),
+            aside=i in roles.aside,
+            position=i,
+        )
         if i in written:
             values, bad = written[i].values(marks[i], options.thousands)
             advice = "Correct it: 0 for none, or blank if missing"
@@ -121,6 +158,8 @@ def _other_fields(
                 advice += f'. The decimal mark here is "{marks[i]}"; `decimal` and `thousands` set the marks'
             faults = {f"{{cell}} is not a number. {advice}.": bad} if bad.any() else {}
             field = replace(field, values=values, unit=parse_header(header).unit, faults=faults)
+        elif (broken := column.matches(is_broken)).any():
+            field = replace(field, faults={_BROKEN: broken})
         fields.append(as_quantity(field, notes) if i in quantities else field)
     return fields
 
@@ -147,7 +186,7 @@ def as_quantity(field: Field, notes: Notes) -> Field:
     negative = field.values < 0
     if not negative.any():
         return field
-    coded = np.isin(field.values, _MISSING_CODES)
+    coded = np.isin(field.values, MISSING_CODES)
     if coded.any():
         cell, lines = quoted(field.cells.text(int(np.argmax(coded)))), lines_text(field.lines[coded].tolist())
         notes.warn("missing-code", f"{cell} in {quoted(field.header)} was read as missing ({lines}).")
@@ -159,14 +198,15 @@ def _name(header: str, role: str | None, position: int) -> str:
     understood = parse_header(header)
     if role in (*INDICES, *ERRORS):
         return role if understood.role == role and not understood.tag else understood.name
-    return role or header or f"column {position + 1}"
+    return (role if role not in (*COMPANIONS, "span") else None) or header or f"column {position + 1}"
 
 
 def _uniquely_named(fields: list[Field]) -> list[Field]:
     """Columns with a role keep its name. Several for the catch or the effort share it, and are added."""
-    fixed = [field for field in fields if field.role and field.role not in (*INDICES, *ERRORS)]
+    fixed = [field for field in fields if field.role and field.role not in (*INDICES, *COMPANIONS, "span")]
     # No other column may pass for one with a role.
-    taken = {field.name for field in fixed} | {"year", "quarter", "month", "catch", "effort"}
+    taken = {field.name for field in fixed} | {"year", "quarter", "month", "catch", "effort", *LABELS}
+    taken |= {field.name for field in fields if field.aside and field.name in INDICES}
     names = [field.name for field in fields]
     named = []
     for field in fields:

@@ -6,53 +6,99 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fishkit import InputError, Mistake, did_you_mean
+from fishkit import InputError, Mistake, Question, did_you_mean
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Mask, Table, group_codes, text_of
+from fishkit_plugins.data.cells.headers import find
+from fishkit_plugins.data.cells.numbers import is_broken, marks_of
 from fishkit_plugins.data.cells.vocabulary import fold
+from fishkit_plugins.data.columns.labels import spelling
 from fishkit_plugins.data.columns.roles import Roles, locate
-from fishkit_plugins.data.notes import Notes, counted, lines_text, names_text, quoted
+from fishkit_plugins.data.notes import Notes, counted, lines_text, names_text, quoted, toml_key
 from fishkit_plugins.data.options import listed
 
 
-def rows_where(table: Table, roles: Roles, where: Mapping[str, object], notes: Notes) -> Mask:
+def rows_likely_wanted(table: Table, where: Mapping[str, object]) -> Mask | None:
+    """The rows to judge the columns by, as far as `where` can be read before they have roles."""
+    kept = np.ones(len(table), bool)
+    for name, values in where.items():
+        for position in find(name, table.headers)[:1]:
+            labels, wanted = table.columns[position].labels, set(map(spelling, listed(values)))
+            kept &= np.array([spelling(text) in wanted for text in labels.texts]).take(labels.codes)
+    return kept if where and kept.any() else None
+
+
+def rows_where(table: Table, roles: Roles, where: Mapping[str, object], troubled: Mask, notes: Notes) -> Mask:
+    """A row whose label may itself be damaged stays, to be reported."""
     kept = np.ones(len(table), bool)
     for name, values in where.items():
         position = locate(name, table, f"where.{name}", roles)
-        labels, wanted = table.columns[position].labels, set()
-        for value in map(text_of, listed(values)):
-            if not (found := _same(value, labels.texts)):
-                problem = f"No row has {quoted(value)} under {quoted(table.headers[position])}."
-                raise InputError(
-                    Mistake(
-                        f"{problem} {did_you_mean(value, filter(None, labels.texts))}", key=f"where.{name}"
-                    )
-                )
+        column, wanted = table.columns[position], set()
+        labels = column.labels
+        for value in listed(values):
+            if not (found := _same(value, labels.texts, column.numbers is not None)):
+                problem = f"No row has {quoted(text_of(value))} under {quoted(table.headers[position])}."
+                advice = did_you_mean(text_of(value), filter(None, labels.texts))
+                raise InputError(Mistake(f"{problem} {advice}", key=f"where.{name}"))
+            if isinstance(value, float) and len({label.rstrip("0") for label in found}) < len(found):
+                raise InputError(_two_codes(name, found, several=isinstance(values, list)))
             wanted |= found
         if "" not in wanted and labels.blank.any():
             what = f"{counted(int(labels.blank.sum()), 'row')} with no {quoted(table.headers[position])}"
             notes.leave_out("rows-left-out", what, f"{lines_text(table.lines[labels.blank].tolist())}.")
-        kept &= labels.matches(wanted.__contains__)
+        kept &= (
+            labels.matches(wanted.__contains__)
+            | labels.matches(is_broken)
+            | _damaged(labels, wanted, troubled)
+        )
     if not kept.any():
         raise InputError(Mistake("No row has all of these values together. Ask for fewer.", key="where"))
     return kept
 
 
-def _plain(text: str) -> str:
+def _damaged(labels: Column, wanted: set[str], troubled: Mask) -> Mask:
+    """Troubled rows whose label is cut short, or is a number that has shifted into a column of names."""
+    if not troubled.any():
+        return troubled
+    sound = set(labels.take(~troubled).labels.texts)
+    return troubled & labels.matches(
+        lambda text: text not in sound and (marks_of(text) or any(name.startswith(text) for name in wanted))
+    )
+
+
+def _number(text: str) -> float | None:
     try:
-        return text_of(float(text))
+        return float(text)
     except ValueError:
-        return " ".join(text.casefold().split())
+        return None
 
 
-def _same(value: str, labels: Sequence[str]) -> set[str]:
-    """Labels equal to a value but for case and spacing or, failing that, accents and punctuation too."""
-    if found := {label for label in labels if _plain(label) == _plain(value)}:
-        return found
-    return {label for label in labels if fold(label) == fold(value) and any(map(str.isalpha, value))}
+def _same(value: object, labels: Sequence[str], stored: bool) -> set[str]:
+    """Labels equal to a value but for case and spacing or, failing that, accents and punctuation too.
+
+    A number in the scenario, or one `stored` as such in the file, has lost its zeros, and so matches with any.
+    """
+    text, number = text_of(value), _number(text_of(value))
+    found = {label for label in labels if spelling(label) == spelling(text)}
+    if number is not None and number.is_integer():
+        found |= {f"{text}.0"} & set(labels)
+        return found or {label for label in labels if _number(label) == number and (stored or text[0] != "0")}
+    if number is not None:
+        return found | {
+            label for label in labels if _number(label) == number and (stored or isinstance(value, float))
+        }
+    return found or {label for label in labels if fold(label) == fold(text) and any(map(str.isalpha, text))}
 
 
-def stocks_of(table: Table, positions: Sequence[int], notes: Notes) -> Column:
+def _two_codes(name: str, labels: set[str], several: bool) -> Mistake:
+    choices = {quoted(label): {f"where.{toml_key(name)}": label} for label in sorted(labels)}
+    problem = f'As a number, this could be {names_text(sorted(labels))}. Put it in quotes: "{max(labels)}".'
+    return Mistake(
+        problem, key=f"where.{name}", question=None if several else Question("Which is meant?", choices)
+    )
+
+
+def stocks_of(table: Table, positions: Sequence[int]) -> Column:
     """Each row's stock, named by its labels in these columns."""
     for position in positions:
         if (blank := table.columns[position].blank).any():
@@ -69,8 +115,4 @@ def stocks_of(table: Table, positions: Sequence[int], notes: Notes) -> Column:
     names = [
         " / ".join(column.text(row) for column in columns) for row in np.unique(codes, return_index=True)[1]
     ]
-    first: dict[str, str] = {}
-    if twin := next((name for name in names if first.setdefault(_plain(name), name) != name), None):
-        pair = names_text([first[_plain(twin)], twin])
-        notes.warn("similar-names", f"{pair} were taken as two stocks. If they are one, spell them alike.")
     return Column(codes, names).labels

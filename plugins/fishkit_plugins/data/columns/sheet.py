@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishkit import InputError, Mistake, RawTable, Records
-from fishkit_plugins.data.cells.grid import Column, Ints, Mask
-from fishkit_plugins.data.cells.headers import QUANTITIES
-from fishkit_plugins.data.cells.vocabulary import MISSING_LABELS
+from fishkit_plugins.data.cells.grid import Column, Floats, Ints, Mask
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, NUMBERS, QUANTITIES, parse_header
+from fishkit_plugins.data.cells.numbers import UNSAVED, is_broken, unsaved_formulas
+from fishkit_plugins.data.cells.vocabulary import MISSING_LABELS, SWEPT
 from fishkit_plugins.data.notes import quoted
 
 _MOST_MISTAKES = 10
@@ -22,7 +23,8 @@ _MOST_MISTAKES = 10
 class Field:
     """A column. `values` is None for text, which stays in `cells`. `faults` maps a complaint to its rows.
 
-    `split` marks years written as 1990-91.
+    `split` marks years written as 1990-91, and `aside` a column known to have no role. `position` is its place
+    in the table, and `beside` holds the values of the columns that describe it, once a series has paired them.
     """
 
     name: str
@@ -34,12 +36,20 @@ class Field:
     unit: str = ""
     faults: Mapping[str, Mask] = field(default_factory=dict)
     split: bool = False
+    aside: bool = False
+    position: int = 0
+    beside: Mapping[str, Floats] = field(default_factory=dict)
 
     def take(self, rows: Ints | Mask | slice) -> Field:
         values = None if self.values is None else self.values[rows]
         faults = {complaint: mask[rows] for complaint, mask in self.faults.items()}
-        cells, lines = self.cells.take(rows), self.lines[rows]
-        return Field(self.name, self.header, self.role, cells, lines, values, self.unit, faults, self.split)
+        taken = {
+            "cells": self.cells.take(rows),
+            "lines": self.lines[rows],
+            "values": values,
+            "faults": faults,
+        }
+        return Field(**vars(self) | taken)
 
     def mistake(self, file: str, row: int, message: str) -> Mistake:
         return Mistake(message, file, int(self.lines[row]), f"column {quoted(self.header or self.name)}")
@@ -48,20 +58,27 @@ class Field:
         if self.values is not None and (self.role or not self.faults):
             return self.values
         labels = self.cells.labels
-        texts = [None if text.lower() in MISSING_LABELS else text for text in labels.texts]
-        return pd.array(texts, dtype="str").take(labels.codes)
+        texts = [None if text.lower() in MISSING_LABELS or is_broken(text) else text for text in labels.texts]
+        # Whatever pandas takes text to be, in its version.
+        return pd.Series([*texts, ""]).array.take(labels.codes)
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`day` is the day of the month where the file has dates. `doubts` are for a yearly series to raise."""
+    """`day` is the day of the month and `moment` the decimal year, where the file gives them.
+
+    `doubts` are for a yearly series to raise. `trouble` and `files` are as in `Rows`.
+    """
 
     file: str
     raw: RawTable
     fields: Sequence[Field]
     lines: Ints
     day: Ints | None = None
+    moment: Floats | None = None
     doubts: Sequence[Mistake] = ()
+    trouble: Column | None = None
+    files: Column | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -75,13 +92,24 @@ class Sheet:
     def unnamed_numbers(self) -> list[Field]:
         return [field for field in self.having(None) if field.values is not None]
 
+    def file_of(self, row: int) -> str:
+        return self.file if self.files is None else self.files.text(row)
+
     def take(self, rows: Ints | Mask | slice) -> Sheet:
-        fields = [field.take(rows) for field in self.fields]
-        return replace(
-            self, fields=fields, lines=self.lines[rows], day=None if self.day is None else self.day[rows]
+        day, moment = (None if values is None else values[rows] for values in (self.day, self.moment))
+        trouble, files = (
+            None if column is None else column.take(rows) for column in (self.trouble, self.files)
         )
+        fields = [field.take(rows) for field in self.fields]
+        return Sheet(self.file, self.raw, fields, self.lines[rows], day, moment, self.doubts, trouble, files)
+
+    def refuse_bad_rows(self) -> None:
+        if self.trouble is not None and len(rows := np.flatnonzero(~self.trouble.blank)):
+            row = int(rows[0])
+            raise InputError(Mistake(self.trouble.text(row), self.file_of(row), int(self.lines[row])))
 
     def refuse_bad_cells(self, fields: Sequence[Field]) -> None:
+        self.refuse_bad_rows()
         mistakes, count = [], 0
         for column in fields:
             for complaint, mask in column.faults.items():
@@ -89,13 +117,19 @@ class Sheet:
                 count += len(rows)
                 for row in rows[:_MOST_MISTAKES]:
                     text = column.cells.text(row)
+                    if text.startswith(UNSAVED):
+                        raise InputError(self._unsaved(fields, self.file_of(row)))
                     message = complaint.replace("{cell}", quoted(text) if text else "A blank")
-                    mistakes.append(column.mistake(self.file, row, message))
+                    mistakes.append(column.mistake(self.file_of(row), row, message))
         if mistakes:
             shown = sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line or 0)[:_MOST_MISTAKES]
             if count > _MOST_MISTAKES:
                 shown.append(Mistake(f"In all, {count:,} cells are wrong in these ways.", self.file))
             raise InputError(*shown)
+
+    def _unsaved(self, fields: Sequence[Field], file: str) -> Mistake:
+        here = np.ones(len(self), bool) if self.files is None else self.files.matches(file.__eq__)
+        return Mistake(unsaved_formulas([t for f in fields for t in f.cells.take(here).labels.texts]), file)
 
     def frame(self) -> pd.DataFrame:
         columns: dict[str, Any] = {}
@@ -106,8 +140,16 @@ class Sheet:
 
     def records(self) -> Records:
         # A column of numbers with a typo in it is still a column of numbers, when nothing else holds the catch.
-        wide = [] if self.having("catch", "state") else self.unnamed_numbers()
+        wide = [] if self.having("catch", "state") else [f for f in self.unnamed_numbers() if not f.aside]
         self.refuse_bad_cells([field for field in self.fields if field.role or field in wide])
-        return Records(
-            self.frame(), self.file, {field.name: field.unit for field in self.fields if field.unit}
-        )
+        units = {field.name: field.unit for field in self.fields if field.unit}
+        roles = {field.name: role for field in self.fields if (role := _role_in_records(field))}
+        return Records(self.frame(), self.file, units, roles)
+
+
+def _role_in_records(field: Field) -> str | None:
+    if field.role == "effort":
+        return "swept_area" if SWEPT & set(parse_header(field.header).words) else None
+    if field.role in (*INDICES, *ERRORS, "day"):
+        return field.role
+    return "aside" if field.aside or field.role in set(NUMBERS) - {"catch"} else None

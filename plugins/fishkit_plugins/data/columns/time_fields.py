@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit import InputError, Mistake
-from fishkit_plugins.data.cells.grid import Ints, Table
+from fishkit_plugins.data.cells.grid import Floats, Ints, Table
 from fishkit_plugins.data.cells.times import (
     SPLIT_AS_FIRST,
     Time,
@@ -33,8 +33,8 @@ _MONTHS_IN = {"month": 1, "quarter": 3}
 
 def time_fields(
     table: Table, roles: Roles, day_first: bool | None, notes: Notes
-) -> tuple[list[Field], Ints | None]:
-    """The year, quarter and month, as far as the table gives them, and each row's day of the month."""
+) -> tuple[list[Field], Ints | None, Floats | None]:
+    """The year, quarter and month, and each row's day of the month and decimal year, as far as they are given."""
 
     def field(role: str, position: int, values: Ints, **complaints: np.ndarray) -> Field:
         faults = {complaint: rows for complaint, rows in complaints.items() if rows.any()}
@@ -58,7 +58,7 @@ def time_fields(
             values = np.array([read(text) or 0 for text in labels.texts], dtype=np.int64).take(labels.codes)
             fields[role] = field(role, position, values, **{_BAD[role]: values == 0})
     if (position := roles.first("year", "date")) is None:
-        return list(fields.values()), None
+        return list(fields.values()), None, None
     parts, blank = times(position), table.columns[position].blank
     years, split = parts["year"], are_split_years(table.columns[position].labels.texts)
     if blank.any() and fields:
@@ -74,6 +74,10 @@ def time_fields(
     year = replace(
         field("year", position, years, **{_NO_YEAR: blank, _BAD_YEAR: short & ~blank}), split=split
     )
+    moment = None
+    if not fields and ("millionths" in parts or roles.columns("span")):
+        moment = years + parts.get("millionths", 0) / 1e6
+        parts |= {"month": np.maximum(parts["month"], 1)} if "month" in parts else {}
     # Beside one row a year, a date is only when something was noted.
     dates = roles.first("date")
     if dates is not None and dates != position and len(table.columns[position].labels.texts) < len(table):
@@ -83,7 +87,7 @@ def time_fields(
         if np.ptp(parts[role][parts[role] > 0]) > 0:
             complaint = f"{{cell}} gives no {role}, as the other rows do. Write it in full."
             fields[role] = field(role, position, parts[role], **{complaint: (parts[role] == 0) & ~short})
-    return [year, *(fields[role] for role in _BAD if role in fields)], parts.get("day")
+    return [year, *(fields[role] for role in _BAD if role in fields)], parts.get("day"), moment
 
 
 def _filled_down(years: Ints, blank: np.ndarray, periods: Ints, notes: Notes) -> tuple[Ints, np.ndarray]:
@@ -115,7 +119,7 @@ def in_calendar_years(sheet: Sheet, first_month: int | None, notes: Notes) -> Sh
             )
         return sheet
     if first_month is None:
-        first = _first_period(year.values, periods) if np.ptp(periods) else 1
+        first = first_period(year.values, periods) if np.ptp(periods) else 1
         if first is None:
             first = _assumed_first(sheet, part, notes)
     else:
@@ -132,7 +136,7 @@ def in_calendar_years(sheet: Sheet, first_month: int | None, notes: Notes) -> Sh
     return replace(sheet, fields=[moved if field is year else field for field in sheet.fields])
 
 
-def _first_period(years: Ints, periods: Ints) -> int | None:
+def first_period(years: Ints, periods: Ints) -> int | None:
     """The month or quarter that years begin with, if the order of the rows shows just one, past the first."""
     listed = pd.DataFrame({"year": years, "period": periods}).drop_duplicates()
     fitting = [

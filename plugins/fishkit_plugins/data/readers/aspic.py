@@ -1,4 +1,4 @@
-"""Input files of ASPIC 5 (Prager). Only the series are read, not the settings or starting guesses."""
+"""Input files of ASPIC 5 and 7 (Prager). Only the series are read, not the settings or starting guesses."""
 
 from __future__ import annotations
 
@@ -14,12 +14,15 @@ from fishkit_plugins.data.readers.decoding import as_utf8, first_lines
 
 _HEADER_LINES, _SERIES_COUNT, _WEIGHTS = 22, 12, 13
 _TIMINGS: dict[str, Literal["start", "mean", "end"]] = {"0": "start", "1": "mean", "2": "end"}
+_VERSION_7 = re.compile(r"""\s*['"]?ASPIC-V7""", re.I)
+_MODE = re.compile(r"""\s*['"]?(?:FIT|BOT|IRF)['"]?(?:\s|$)""", re.I)
+_MODEL = re.compile(r"""\s*['"]?(?:LOGISTIC|FOX|GENFIT|GENGRID|YLD|EFT)['"]?(?:\s|$)""", re.I)
 Line = tuple[int, str]
 
 
 @dataclass(frozen=True)
 class _Series:
-    """`rows` maps a year to its line and values, NaN where missing."""
+    """`rows` maps a year to its line and values, NaN where missing. The last is the CV."""
 
     title: str
     kind: str
@@ -35,24 +38,27 @@ class _Series:
 
 
 class AspicReader(TableReader):
-    """The series in an ASPIC 5 input file. Several fleets' catches are summed."""
+    """The series in an ASPIC 5 or 7 input file. Several fleets' catches are summed."""
 
     name = "aspic"
 
     def recognises(self, name: str, content: bytes) -> bool:
-        lines = [line for line in first_lines(content[:4096]) if line.strip()]
-        return bool(
-            lines and re.match(r"""\s*['"]?(?:(?:FIT|BOT|IRF)['"]?(?:\s|$)|ASPIC-V7)""", lines[0], re.I)
-        )
+        lines = [line for line in first_lines(content[:4096]) if line.strip() and line.lstrip()[0] != "#"]
+        if not lines or _VERSION_7.match(lines[0]):
+            return bool(lines)
+        # A table's title may begin with "Fit" too.
+        lone_numbers = sum(line.partition("#")[0].strip().isdecimal() for line in lines[2:12])
+        return bool(_MODE.match(lines[0]) and (lone_numbers > 1 or any(map(_MODEL.match, lines[1:6]))))
 
     def read(self, name: str, content: bytes, options: Any) -> RawTable:
         text = as_utf8(content, options.encoding)[0].decode()
-        if text.lstrip().upper().startswith("ASPIC-V7"):
-            raise InputError("This is an ASPIC 7 file, and only ASPIC 5's are read. Save its series as CSV.")
-        lines = iter([(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()])
-        header = [_next(lines, "its 22 lines of settings") for _ in range(_HEADER_LINES)]
-        count, years = _count(header[_SERIES_COUNT - 1], "series"), _count(header[-1], "years")
-        every = [_series(lines, years) for _ in range(count)]
+        numbered = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+        uncommented = [line for line in numbered if line[1].lstrip()[0] != "#"]
+        is_7 = bool(uncommented and _VERSION_7.match(uncommented[0][1]))
+        lines = iter(uncommented if is_7 else numbered)
+        settings = _settings_7(lines) if is_7 else _settings_5(lines)
+        years = settings.years
+        every = [_series(lines, years, settings.has_cvs) for _ in range(settings.series)]
         if (extra := next(lines, None)) and re.match(r"\s*\d+\s+[-\d.]", extra[1]):
             raise InputError(
                 Mistake(
@@ -64,7 +70,37 @@ class AspicReader(TableReader):
             if series.rows.keys() != every[0].rows.keys():
                 problem = f"{quoted(series.title)} has other years than the first series. Make them alike."
                 raise InputError(Mistake(problem, line=min(line for line, _ in series.rows.values())))
-        return _table(every, len(set(_numbers(header[_WEIGHTS - 1], count))) > 1)
+        return _table(every, settings)
+
+
+@dataclass(frozen=True)
+class _Settings:
+    version: int
+    years: int
+    series: int
+    weighted: bool
+    has_cvs: bool = False
+
+
+def _settings_5(lines: Iterator[Line]) -> _Settings:
+    header = [_next(lines, "its 22 lines of settings") for _ in range(_HEADER_LINES)]
+    series, years = _count(header[_SERIES_COUNT - 1], "series"), _count(header[-1], "years")
+    return _Settings(5, years, series, len(set(_numbers(header[_WEIGHTS - 1], series))) > 1)
+
+
+def _settings_7(lines: Iterator[Line]) -> _Settings:
+    """The version, title, mode, model and sizes come first, and the word DATA last."""
+    header = [_next(lines, "its settings") for _ in range(5)]
+    weights = set()
+    while not re.match(r"\s*DATA\b", (line := _next(lines, "its settings, marked by DATA"))[1], re.I):
+        if (fields := line[1].split())[0].lower() == "q":
+            weights.add(_numbers((line[0], " ".join(fields[1:])), 3)[2])
+    years, series = (
+        _count((header[4][0], f"{number:g}"), "years and series") for number in _numbers(header[4], 2)
+    )
+    return _Settings(
+        7, years, series, len(weights) > 1, bool(re.search(r"\b(?:MLE|MAP)\b", header[3][1], re.I))
+    )
 
 
 def _next(lines: Iterator[Line], what: str) -> Line:
@@ -84,7 +120,7 @@ def _numbers(line: Line, count: int) -> list[float]:
     except ValueError:
         numbers = []
     if len(numbers) < count or not all(map(math.isfinite, numbers)):
-        problem = f"ASPIC 5 has {counted(count, 'number')} here, not {quoted(line[1])}. Correct the line."
+        problem = f"ASPIC has {counted(count, 'number')} here, not {quoted(line[1])}. Correct the line."
         raise InputError(Mistake(problem, line=line[0]))
     return numbers
 
@@ -92,11 +128,11 @@ def _numbers(line: Line, count: int) -> list[float]:
 def _count(line: Line, what: str) -> int:
     (number,) = _numbers(line, 1)
     if number < 1 or not number.is_integer():
-        raise InputError(Mistake(f"ASPIC 5 has the number of {what} here. Correct the line.", line=line[0]))
+        raise InputError(Mistake(f"ASPIC has the number of {what} here. Correct the line.", line=line[0]))
     return int(number)
 
 
-def _series(lines: Iterator[Line], years: int) -> _Series:
+def _series(lines: Iterator[Line], years: int, has_cvs: bool) -> _Series:
     text = _next(lines, "its series")[1].strip()
     title = found[2] if (found := re.match(r"""(["'])(.*?)\1""", text)) else text.partition("#")[0].strip()
     number, text = _next(lines, quoted(title))
@@ -109,7 +145,10 @@ def _series(lines: Iterator[Line], years: int) -> _Series:
     rows: dict[int, tuple[int, list[float]]] = {}
     for _ in range(years):
         line = _next(lines, quoted(title))
-        year, *values = _numbers(line, 3 if kind[0] == "C" else 2)
+        count = 3 if kind[0] == "C" else 2
+        with_cv = has_cvs and len(line[1].partition("#")[0].replace(",", " ").split()) > count
+        year, *values = _numbers(line, count + with_cv)
+        values += [] if with_cv else [math.nan]
         if not year.is_integer() or year in rows:
             raise InputError(
                 Mistake(f"{year:g} is not a new year in {quoted(title)}. Correct it.", line=line[0])
@@ -122,7 +161,7 @@ def _series(lines: Iterator[Line], years: int) -> _Series:
     return _Series(title, kind, rows)
 
 
-def _table(every: list[_Series], weighted: bool) -> RawTable:
+def _table(every: list[_Series], settings: _Settings) -> RawTable:
     years = list(every[0].rows)
     fleets = [series for series in every if series.kind[0] == "C"]
     if not fleets:
@@ -140,6 +179,9 @@ def _table(every: list[_Series], weighted: bool) -> RawTable:
         while name in columns:
             name += "_2"
         columns[name] = [series.index(year) for year in years]
+        cvs = [series.value(year, -1) for year in years]
+        if any(cv > 0 for cv in cvs):
+            columns[f"cv_{name}"] = cvs
         timings[name] = _TIMINGS.get(series.kind[1], "mean")
     warnings = []
     if len(fleets) > 1:
@@ -149,10 +191,12 @@ def _table(every: list[_Series], weighted: bool) -> RawTable:
     if absolute := [series.title for series in every if series.kind[0] == "B"]:
         message = f"The biomass in {names_text(absolute)} is used as a relative index, with a catchability of its own."
         warnings.append(Caveat("biomass-as-index", message))
-    if weighted:
+    if settings.weighted:
         warnings.append(
             Caveat("weights-ignored", "The file weights its series unequally; those weights are not used.")
         )
     lines = [every[0].rows[year][0] for year in years]
     rows = [list(columns), *zip(*columns.values(), strict=True)]
-    return RawTable(rows, "ASPIC 5 input", [lines[0] - 1, *lines], timings=timings, warnings=warnings)
+    return RawTable(
+        rows, f"ASPIC {settings.version} input", [lines[0] - 1, *lines], timings=timings, warnings=warnings
+    )

@@ -9,24 +9,35 @@ from typing import Any
 
 import pandas as pd
 
+from fishkit_plugins.data.cells.headers import find, heads_labels
 from fishkit_plugins.data.cells.numbers import OTHER, marks_of
 from fishkit_plugins.data.cells.vocabulary import MISSING
 
+_HEADER_ROWS = 10
 _MISSING = sorted({form for text in MISSING for form in (text, text.upper())} | {"NaN"})
 
 
 def read_bulk(
-    content: bytes, start: int, lines: range, delimiter: str, above: Sequence[Sequence[str]]
+    content: bytes,
+    start: int,
+    lines: range,
+    delimiter: str,
+    above: Sequence[Sequence[str]],
+    labels: Sequence[str],
 ) -> pd.DataFrame | None:
     """The rows from byte `start`, which fill these `lines`. None if they are too irregular for this way of reading.
 
     Cells stay text, except in columns whose rows `above` show many plain decimals that can be read only one way.
+    Columns of codes, and those named in `labels`, always stay text.
     """
     sample = above[len(above) // 2 :]
     width = max(map(len, sample))
     columns = [{row[i].strip() for row in sample if i < len(row)} for i in range(width)]
     varied = [i for i, cells in enumerate(columns) if 4 * len(cells) > len(sample)]
-    marks = {i: _plain_decimal(columns[i]) for i in varied}
+    headers = [row for row in above[:_HEADER_ROWS] if not any(marks_of(cell) for cell in row if "." in cell)]
+    coded = {i for row in headers for i, cell in enumerate(row) if heads_labels(cell)}
+    coded |= {i for row in headers for name in labels for i in find(name, row)}
+    marks = {i: _plain_decimal(columns[i]) for i in varied if i not in coded}
     decimal = next(filter(None, marks.values()), ".")
     as_text: dict[int, Any] = {i: object if i in varied else "category" for i in range(width)}
     floats = [i for i, mark in marks.items() if mark == decimal and decimal != delimiter]

@@ -11,6 +11,8 @@ from typing import Any, Literal
 
 from fishkit import InputError, Mistake, RawTable, TableReader
 from fishkit_plugins.data import limits
+from fishkit_plugins.data.cells.headers import LABELS
+from fishkit_plugins.data.options import listed
 from fishkit_plugins.data.readers.aligned import split_aligned
 from fishkit_plugins.data.readers.bulk import read_bulk
 from fishkit_plugins.data.readers.decoding import as_utf8
@@ -54,7 +56,9 @@ def read_text(content: bytes, options: Any, head: int | None = _HEAD) -> RawTabl
         delimiter, content = delimiter or declared[1].decode(errors="replace"), content[declared.end() - 1 :]
     delimiter = delimiter or detect(content[:200_000].decode(errors="ignore").split("\n")[:300])
     if delimiter == ALIGNED:
-        return RawTable(split_aligned(content.decode().split("\n")), f"aligned {encoding} text")
+        texts = content.decode().split("\n")
+        limits.check_shape(1, len(max(texts, key=len).split()))
+        return RawTable(split_aligned(texts), f"aligned {encoding} text")
 
     source = io.BytesIO(content)
     records = _records(source, delimiter)
@@ -63,7 +67,12 @@ def read_text(content: bytes, options: Any, head: int | None = _HEAD) -> RawTabl
         lines = range(content.count(b"\n", 0, source.tell()) + 1, last + 1)
         width = max(len(row) for _, row in numbered)
         limits.check_shape(last, width)
-        bulk = read_bulk(content, source.tell(), lines, delimiter, [row for _, row in numbered])
+        labels = [
+            *options.where,
+            *listed(options.by),
+            *(name for role in LABELS for name in listed(getattr(options.columns, role))),
+        ]
+        bulk = read_bulk(content, source.tell(), lines, delimiter, [row for _, row in numbered], labels)
         if bulk is None:
             numbered += records
     return RawTable(
@@ -97,6 +106,8 @@ def _records(source: io.BytesIO, delimiter: str) -> Iterator[tuple[int, list[str
             swallowed = reader.line_num > line and any(_holds_rows(cell, delimiter) for cell in row)
             if ended or swallowed:
                 raise InputError(Mistake(unclosed, line=line))
+            if len(row) > limits.MAX_COLUMNS:
+                limits.check_shape(1, len(row))
             yield line, row
             line = reader.line_num + 1
     except csv.Error:

@@ -3,58 +3,92 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from fishkit import CatchSeries, Index, InputError, Mistake, years_text
+from fishkit import CatchSeries, Index, InputError, Mistake, Observations, years_text
 from fishkit_plugins.data.cells.grid import Ints
-from fishkit_plugins.data.cells.headers import ERRORS, INDICES, parse_header
-from fishkit_plugins.data.cells.vocabulary import fold
+from fishkit_plugins.data.cells.headers import INDICES, parse_header, words_of
+from fishkit_plugins.data.cells.vocabulary import SURVEYS
 from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.notes import Notes, counted, names_text, quoted
+from fishkit_plugins.data.options import DataOptions, listed
+from fishkit_plugins.data.series.companions import with_companions
+from fishkit_plugins.data.series.corrections import with_creep, with_timing
+from fishkit_plugins.data.series.one_stock import check_rows
 from fishkit_plugins.data.series.yearly import Quantity, refuse_catch_without_effort, yearly
 
 
-def build_series(sheets: list[Sheet], notes: Notes, *, errors_in_order: bool = False) -> CatchSeries:
-    """With `errors_in_order`, the standard errors go with the indices by position and not by name."""
-    quantities = [quantity for sheet in sheets for quantity in yearly(sheet, notes)]
-    _require_one_catch(quantities, sheets)
+def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], notes: Notes) -> CatchSeries:
+    """Every sheet must have its years, and one of them a catch."""
+    for sheet in sheets:
+        check_rows(sheet, listed(options.by))
+    sheets = with_companions(sheets, notes, errors_in_order=bool(options.columns.se or options.columns.cv))
+    quantities = [quantity for sheet in sheets for quantity in yearly(sheet, options.first_month, notes)]
+    _require_one_catch(quantities)
     years = _years(quantities, notes)
-    quantities = [_spread(quantity, years) for quantity in quantities]
+    quantities = [_spread(quantity, years, notes) for quantity in quantities]
     refuse_catch_without_effort(quantities)
     quantities = _without_empty(quantities, notes)
     catch, effort = (
         next((q for q in quantities if q.field.role == role), None) for role in ("catch", "effort")
     )
     assert catch is not None
-    indices = _indices(quantities, errors_in_order, notes)
+    measured = [q for q in quantities if q.field.role in INDICES]
+    indices = [
+        Index(q.field.name, q.values, q.se, q.timing, q.detail, _is_survey(q, measured)) for q in measured
+    ]
     _report_gaps(years, catch, effort, indices, notes)
-    units = {q.field.name: q.field.unit for q in quantities if q.field.unit}
-    return CatchSeries(years, catch.values, effort.values if effort else None, indices, units)
+    series = CatchSeries(
+        years,
+        catch.values,
+        effort.values if effort else None,
+        indices,
+        {q.field.name: q.field.unit for q in quantities if q.field.unit},
+        catch.detail,
+        effort.detail if effort else None,
+        [year for q in quantities for year in q.incomplete],
+        unused,
+    )
+    headers = {q.field.name: q.field.header for q in measured}
+    if options.effort_creep:
+        series = with_creep(series, options.effort_creep, headers, notes)
+    return series if options.timing is None else with_timing(series, options.timing, headers, notes)
 
 
 def series_columns(series: CatchSeries) -> dict[str, np.ndarray]:
-    """The table as understood."""
-    columns: dict[str, np.ndarray] = {"year": series.years, "catch": series.catch}
+    """The table as understood, with the years of any index after the last catch."""
+    last = max([series.years[-1], *(i.detail.years[-1] for i in series.indices if i.detail)])
+    later = np.arange(series.years[-1] + 1, last + 1)
+
+    def extended(values: np.ndarray, detail: Observations | None = None) -> np.ndarray:
+        if not len(later):
+            return values
+        return np.append(values, np.full(len(later), np.nan) if detail is None else detail.yearly(later))
+
+    columns = {"year": np.append(series.years, later), "catch": extended(series.catch)}
     if series.effort is not None:
-        columns["effort"] = series.effort
+        columns["effort"] = extended(series.effort)
     for index in series.indices:
-        columns[index.name] = index.values
+        columns[index.name] = extended(index.values, index.detail)
     for index in series.indices:
         if index.se is not None:
-            columns[f"se_{index.name.removeprefix('index_')}"] = index.se
+            errors = index.detail and replace(index.detail, values=index.detail.se)
+            columns[f"se_{index.name.removeprefix('index_')}"] = extended(index.se, errors or None)
     return columns
 
 
-def _require_one_catch(quantities: list[Quantity], sheets: list[Sheet]) -> None:
+def _is_survey(index: Quantity, every: list[Quantity]) -> bool:
+    """By its header or its timing, or because it stands beside another that is called CPUE."""
+    if SURVEYS & set(words_of(index.field.header)) or index.timing in ("start", "end"):
+        return True
+    rates = [q for q in every if q.field.role == "cpue" or "cpue" in parse_header(q.field.header).words]
+    return bool(rates) and index not in rates
+
+
+def _require_one_catch(quantities: list[Quantity]) -> None:
     catches = [q for q in quantities if q.field.role == "catch"]
-    if not catches:
-        headers = names_text((field.header for sheet in sheets for field in sheet.fields), 8)
-        problem = (
-            f'None of the columns ({headers}) is known as the catch. Name it: columns = {{ catch = "…" }}. '
-            'If it is in another file, list both: file = ["catch.csv", "cpue.csv"].'
-        )
-        raise InputError(Mistake(problem, sheets[0].file))
     seen: dict[str, Quantity] = {}
     for quantity in quantities:
         first = seen.setdefault(quantity.field.name, quantity)
@@ -67,8 +101,8 @@ def _require_one_catch(quantities: list[Quantity], sheets: list[Sheet]) -> None:
 
 
 def _years(quantities: list[Quantity], notes: Notes) -> Ints:
-    """From the first year with any data to the last."""
-    filled = [q.years[~np.isnan(q.values)] for q in quantities if q.field.role not in ERRORS]
+    """From the first year with any data to the last with a catch or an effort."""
+    filled = [q.years[~np.isnan(q.values)] for q in quantities]
     catch = next(q for q in quantities if q.field.role == "catch")
     for quantity in quantities:
         if quantity.years[0] > catch.years[-1] or quantity.years[-1] < catch.years[0]:
@@ -80,52 +114,45 @@ def _years(quantities: list[Quantity], notes: Notes) -> Ints:
     first, last = known.min(), known.max()
     if empty := set(listed[(listed < first) | (listed > last)].tolist()):
         notes.leave_out("empty-years", counted(len(empty), "empty year"), f"{years_text(empty)}.")
-    return np.arange(first, last + 1)
+    amounts = [years for q, years in zip(quantities, filled, strict=True) if q.field.role not in INDICES]
+    return np.arange(first, np.concatenate(amounts).max() + 1)
 
 
-def _spread(quantity: Quantity, years: Ints) -> Quantity:
+def _spread(quantity: Quantity, years: Ints, notes: Notes) -> Quantity:
     if np.array_equal(quantity.years, years):
         return quantity
     inside = (quantity.years >= years[0]) & (quantity.years <= years[-1])
-    values, lines = np.full(len(years), np.nan), np.zeros(len(years), np.int64)
-    places = quantity.years[inside] - years[0]
-    values[places], lines[places] = quantity.values[inside], quantity.lines[inside]
-    return replace(quantity, years=years, values=values, lines=lines)
+
+    def spread(given: np.ndarray, absent: Any = np.nan) -> np.ndarray:
+        values = np.full(len(years), absent)
+        values[quantity.years[inside] - years[0]] = given[inside]
+        return values
+
+    detail, known = quantity.detail, ~np.isnan(quantity.values)
+    if len(late := quantity.years[known & ~inside]):
+        notes.warn(
+            "late-index",
+            f"{quoted(quantity.field.header)} goes on to {late[-1]}, after the last catch, in {years[-1]}. The series "
+            "ends with the catch, and keeps the later values for the fits that can use them.",
+        )
+        fraction = min(Index("", quantity.values, timing=quantity.timing).fraction or 0.0, 1 - 1e-6)
+        detail = detail or Observations(quantity.years + fraction, quantity.values, se=quantity.se)[known]
+    se = None if quantity.se is None else spread(quantity.se)
+    return replace(
+        quantity,
+        years=years,
+        values=spread(quantity.values),
+        lines=spread(quantity.lines, 0),
+        se=se,
+        detail=detail,
+    )
 
 
 def _without_empty(quantities: list[Quantity], notes: Notes) -> list[Quantity]:
     empty = [q for q in quantities if np.isnan(q.values).all()]
-    if named := [q.field.header for q in empty if q.field.role not in ERRORS]:
+    if named := [q.field.header for q in empty]:
         notes.leave_out("columns-left-out", counted(len(named), "empty column"), f"{names_text(named)}.")
     return [quantity for quantity in quantities if quantity not in empty]
-
-
-def _tag(quantity: Quantity) -> str:
-    """What an index and its standard error have in common: "north" in index_north, or in SE (north)."""
-    name = parse_header(quantity.field.name)
-    return fold(name.tag or quantity.field.unit if name.role else quantity.field.name)
-
-
-def _indices(quantities: list[Quantity], errors_in_order: bool, notes: Notes) -> list[Index]:
-    indices = [q for q in quantities if q.field.role in INDICES]
-    errors = [q for q in quantities if q.field.role in ERRORS]
-    if errors_in_order and len(errors) != len(indices):
-        problem = f"Give one column of standard errors for each index, in order: there are {len(indices)}."
-        raise InputError(Mistake(problem, key="columns.se"))
-    paired: dict[Quantity, np.ndarray] = {}
-    for position, error in enumerate(errors):
-        owners = [index for index in indices if _tag(index) == _tag(error)]
-        if errors_in_order or (len(indices) == len(errors) == 1 and not parse_header(error.field.name).tag):
-            owners = [indices[position]]
-        if len(owners) != 1 or owners[0] in paired:
-            advice = "it belongs to no one index. Name the pair index_NAME and se_NAME."
-            notes.leave_out("columns-left-out", quoted(error.field.header), advice)
-            continue
-        paired[owners[0]] = np.sqrt(np.log1p(error.values**2)) if error.field.role == "cv" else error.values
-        if np.nanmedian(error.values) > 1:
-            advice = "is read on the log scale, where 0.2 is about 20%, but is mostly above 1. Rescale it."
-            notes.warn("large-errors", f"{quoted(error.field.header)} {advice}")
-    return [Index(q.field.name, q.values, paired.get(q), q.timing) for q in indices]
 
 
 def _report_gaps(

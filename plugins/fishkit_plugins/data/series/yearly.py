@@ -1,4 +1,4 @@
-"""One value a year for each quantity of a sheet: checks its rows, and sums months and quarters."""
+"""One value a year for each quantity of a sheet, with the detail that a value a year would lose."""
 
 from __future__ import annotations
 
@@ -7,65 +7,61 @@ from typing import Literal
 
 import numpy as np
 
-from fishkit import InputError, Mistake, years_text
+from fishkit import InputError, Mistake, Observations, years_text
 from fishkit_plugins.data.cells.grid import Floats, Ints
-from fishkit_plugins.data.cells.headers import ERRORS, INDICES, QUANTITIES, TIMES, parse_header
+from fishkit_plugins.data.cells.headers import INDICES, parse_header
 from fishkit_plugins.data.columns.sheet import Field, Sheet
-from fishkit_plugins.data.notes import Notes, counted, joined, names_text, quoted
+from fishkit_plugins.data.notes import Notes, quoted
+from fishkit_plugins.data.series import within_year
 from fishkit_plugins.data.series.cpue_column import reconciled
-
-_LONGEST_GAP = 50
+from fishkit_plugins.data.series.one_stock import periods_of
 
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
-    """Values for some years, in order, and the line that each came from."""
+    """Values for some years, in order, and the line that each came from. `incomplete` years are partly summed."""
 
     field: Field
     file: str
     years: Ints
     values: Floats
     lines: Ints
-    timing: Literal["start", "mean", "end"] | None = None
+    se: Floats | None = None
+    timing: Literal["start", "mean", "end"] | float | None = None
+    detail: Observations | None = None
+    incomplete: tuple[int, ...] = ()
 
 
-def is_one_stock(sheet: Sheet) -> bool:
-    """Whether a sheet that no step has asked for looks like a yearly series, if perhaps a faulty one."""
-    if not sheet.having("year") or not (sheet.having("catch") or sheet.doubts):
-        return False
-    if any(len(field.cells.labels.texts) > 1 for field in sheet.having("species", "vessel")):
-        return False
-    _, counts = np.unique(_periods(sheet)[0], return_counts=True)
-    return 2 * counts[counts > 1].sum() <= len(sheet) or (len(sheet) < 6 and not _varying_labels(sheet))
-
-
-def yearly(sheet: Sheet, notes: Notes) -> list[Quantity]:
-    if sheet.doubts:
-        raise InputError(*sheet.doubts)
-    if not sheet.having("year"):
-        headers = names_text(field.header for field in sheet.fields)
-        problem = (
-            f'None of the columns ({headers}) is known as the year. Name it: columns = {{ year = "…" }}.'
-        )
-        raise InputError(Mistake(problem, sheet.file))
-    sheet.refuse_bad_cells(sheet.having("year", "quarter", "month", *QUANTITIES))
-    periods, part = _periods(sheet)
-    _refuse_mixture(sheet, periods, part)
-    order = np.argsort(periods, kind="stable")
-    years = sheet.values("year")[order]
-    _refuse_stray_year(sheet, years, order)
+def yearly(sheet: Sheet, first_month: int | None, notes: Notes) -> list[Quantity]:
+    """The sheet's rows must have been checked."""
+    years, (_, part) = sheet.values("year"), periods_of(sheet)
     fields = _summed_columns(sheet)
-    refuse_catch_without_effort(
-        [Quantity(f, sheet.file, sheet.values("year"), f.values, f.lines) for f in fields]
-    )
-    fields = reconciled(fields, sheet.values("year"), notes)
-    quantities = [
-        Quantity(f, sheet.file, years, f.values[order], f.lines[order], sheet.raw.timings.get(f.header))
-        for f in fields
-    ]
-    return (
-        _summed_periods(quantities, sheet.values(part)[order], part, notes) if part and fields else quantities
-    )
+    refuse_catch_without_effort([Quantity(f, sheet.file, years, f.values, f.lines) for f in fields])
+    fields = reconciled(fields, years, notes)
+    if not fields:
+        return []
+    calendar: within_year.Calendar | None = None
+    if sheet.moment is not None:
+        calendar = within_year.DecimalYears(sheet)
+    elif part:
+        calendar = within_year.Periods(sheet, part, fields, first_month)
+    order = np.argsort(years, kind="stable")
+    quantities = []
+    for field in fields:
+        se, timing = field.beside.get("se"), sheet.raw.timings.get(field.header)
+        plain = Quantity(
+            field, sheet.file, years[order], field.values[order], field.lines[order], None, timing
+        )
+        if field.role in INDICES and (calendar or field.beside.keys() - {"se"}):
+            plain = _timed_index(plain, within_year.instants(field, sheet, calendar), calendar, notes)
+        elif field.role in INDICES:
+            plain = replace(plain, se=None if se is None else se[order])
+        elif calendar:
+            plain = _summed(plain, calendar.intervals(field), calendar.is_placed)
+        elif field.beside:
+            plain = replace(plain, detail=within_year.observed(field, years.astype(float), 1.0))
+        quantities.append(plain)
+    return _with_parts_checked(quantities, calendar, notes) if calendar else quantities
 
 
 def refuse_catch_without_effort(quantities: list[Quantity]) -> None:
@@ -89,127 +85,94 @@ def refuse_catch_without_effort(quantities: list[Quantity]) -> None:
         )
 
 
-def _periods(sheet: Sheet) -> tuple[Ints, str | None]:
-    """A number for each row's period, and "month" or "quarter" if most years are in several."""
-    years = sheet.values("year")
-    for part in ("month", "quarter"):
-        if (values := sheet.values(part)) is not None:
-            parts = years * 13 + values
-            _, counts = np.unique(np.unique(parts) // 13, return_counts=True)
-            dated = sheet.having(part)[0].header in [field.header for field in sheet.having("year", "date")]
-            if 2 * np.count_nonzero(counts > 1) >= len(counts) or not (dated or np.ptp(values) == 0):
-                return parts * 32 + (0 if sheet.day is None else sheet.day), part
-    return years, None
-
-
-def _varying_labels(sheet: Sheet, rows: Ints | slice = slice(None)) -> list[Field]:
-    """The columns that could tell stocks apart, names before numbers."""
-    others = [field for field in sheet.fields if field.role not in (*TIMES, *QUANTITIES)]
-    varying = [field for field in others if len(field.cells.take(rows).labels.texts) > 1]
-    return sorted(varying, key=lambda field: (not _names_stocks(field), field.values is not None))
-
-
-def _names_stocks(field: Field) -> bool:
-    return (field.role or parse_header(field.header).role) in ("species", "stock", "unit")
-
-
-def _refuse_mixture(sheet: Sheet, periods: Ints, part: str | None) -> None:
-    distinct, counts = np.unique(periods, return_counts=True)
-    repeats = [np.flatnonzero(periods == period) for period in distinct[counts > 1][:10]]
-    labels = [f for f in sheet.fields if _names_stocks(f) and len(set(f.cells.labels.texts) - {""}) > 1]
-    if repeats and not labels and 2 * counts[counts > 1].sum() > len(sheet):
-        labels = _varying_labels(sheet, repeats[0])
-    if repeats and any(field.role == "vessel" for field in _varying_labels(sheet)):
-        problem = "This is a logbook, with several vessels to a period. Make a yearly series of it with a `cpue` step, "
-        raise InputError(
-            Mistake(
-                f"{problem}and give that step as `data`, or select rows with `where` or `by`.", sheet.file
-            )
-        )
-    if labels:
-        header, names = labels[0].header, [name for name in labels[0].cells.labels.texts if name]
-        key = header if header.isidentifier() and header.isascii() else f'"{header}"'
-        problem = (
-            f"{quoted(header)} has {counted(len(names), 'value')} ({names_text(names, 3)}), and a series is of one. "
-            f'Choose with where = {{ {key} = "{names[0]}" }}, or run each with by = "{header}".'
-        )
-        raise InputError(Mistake(problem, sheet.file))
-    if repeats:
-        raise InputError(*(_repeated(sheet, rows, part) for rows in repeats))
-
-
-def _repeated(sheet: Sheet, rows: Ints, part: str | None) -> Mistake:
-    when = f"{sheet.values('year')[rows[0]]}" + (f", {part} {sheet.values(part)[rows[0]]}," if part else "")
-    lines = sorted(set(sheet.lines[rows].tolist()))
-    place = f"on lines {joined(list(map(str, lines)))}" if len(lines) > 1 else "in more than one column"
-    problem = f"{when} is {place}. Keep one row for it, or tell the rows apart with `where` or `by`."
-    return Mistake(problem, sheet.file, lines[-1])
-
-
-def _refuse_stray_year(sheet: Sheet, years: Ints, order: Ints) -> None:
-    if len(gaps := np.flatnonzero(np.diff(years) > _LONGEST_GAP)):
-        before, after = gaps[0], gaps[0] + 1
-        row = order[before if 2 * after <= len(years) else after]
-        problem = f"The years jump from {years[before]} to {years[after]}. Correct this one, and write years in full."
-        raise InputError(sheet.having("year")[0].mistake(sheet.file, row, problem))
-
-
 def _summed_columns(sheet: Sheet) -> list[Field]:
     fields = []
     for role in ("catch", "effort"):
         if parts := sheet.having(role):
-            total = (
-                replace(parts[0], values=np.sum([part.values for part in parts], axis=0))
-                if parts[1:]
-                else parts[0]
-            )
+            total = parts[0]
+            if parts[1:]:
+                total = replace(total, values=np.sum([part.values for part in parts], axis=0), beside={})
             fields.append(total if total.unit or role == "effort" else replace(total, unit=_unit_cell(sheet)))
-    return fields + sheet.having(*INDICES, *ERRORS)
+    return fields + sheet.having(*INDICES)
 
 
 def _unit_cell(sheet: Sheet) -> str:
     return next((f.cells.text(0) for f in sheet.having(None) if parse_header(f.header).role == "unit"), "")
 
 
-def _summed_periods(quantities: list[Quantity], periods: Ints, part: str, notes: Notes) -> list[Quantity]:
-    years, starts, group = np.unique(quantities[0].years, return_index=True, return_inverse=True)
-    additive = [q for q in quantities if q.field.role in ("catch", "effort")]
-    # A period with nothing recorded is an absent one.
-    recorded = ~np.logical_and.reduce([np.isnan(q.values) for q in additive or quantities])
-    summed = []
-    for quantity in quantities:
-        known = ~np.isnan(quantity.values)
-        count = np.bincount(group, known)
-        total = np.where(count > 0, np.bincount(group, np.where(known, quantity.values, 0)), np.nan)
-        if quantity in additive:
-            # Twelve months of catch over eleven of effort would be a false CPUE.
-            lacking = (np.bincount(group, recorded & ~known) > 0) & (count > 0)
-            if lacking.any():
-                total[lacking] = np.nan
-                what = f"The {quantity.field.role} of {years_text(years[lacking])} counts as missing"
-                notes.warn(
-                    "incomplete-year", f"{what}, since a {part} lacks it. Fill that in; write 0 for none."
-                )
-        elif quantity.field.role in INDICES:
-            total /= np.maximum(count, 1)
-            notes.warn(
-                "averaged-index", f"Each year's {quoted(quantity.field.header)} is the mean of its {part}s."
+def _by_year(quantity: Quantity, detail: Observations) -> Quantity:
+    listed = np.union1d(quantity.years, detail.years)
+    every = np.arange(listed[0], listed[-1] + 1)
+    rows = np.minimum(np.searchsorted(quantity.years, listed), len(quantity.years) - 1)
+    values = detail.yearly(every)[listed - every[0]]
+    return replace(quantity, years=listed, values=values, lines=quantity.lines[rows], detail=detail)
+
+
+def _summed(quantity: Quantity, detail: Observations, is_placed: bool) -> Quantity:
+    summed = _by_year(quantity, detail)
+    covered = np.bincount(np.searchsorted(summed.years, detail.years), detail.duration, len(summed.years))
+    short = summed.years[(covered > 0) & (covered < 0.99)]
+    plain = (detail.duration == 1).all() and not (detail.time % 1).any() and not quantity.field.beside
+    return replace(
+        summed, incomplete=tuple(short.tolist()), detail=detail if is_placed and not plain else None
+    )
+
+
+def _timed_index(
+    quantity: Quantity, detail: Observations, calendar: within_year.Calendar | None, notes: Notes
+) -> Quantity:
+    index = _by_year(quantity, detail)
+    if not len(detail):
+        return replace(index, detail=None)
+    places = np.searchsorted(index.years, detail.years)
+    counts = np.bincount(places, minlength=len(index.years))
+    fractions = np.clip(detail.time - detail.years, 0, 1)
+    if counts.max() > 1:
+        parts = f"{calendar.part}s" if isinstance(calendar, within_year.Periods) else "values"
+        notes.warn(
+            "averaged-index",
+            f"Each year's {quoted(index.field.header)} is the mean of its {parts}, unless a fit can use them all.",
+        )
+    se = None
+    if "se" in index.field.beside:
+        total = np.sqrt(np.bincount(places, detail.se**2, len(counts)))
+        se = np.divide(total, counts, out=np.full(len(counts), np.nan), where=counts > 0)
+    placed = calendar is None or calendar.is_placed
+    # A mean over the whole year is like yearly CPUE, which the dynamics place.
+    all_year = np.median(counts[counts > 0]) >= 4 and np.ptp(fractions) > 0.7
+    timing = (
+        round(float(fractions.mean()), 6) if placed and fractions.any() and not all_year else index.timing
+    )
+    telling = counts.max() > 1 or np.ptp(fractions) > 1e-6 or "sd_factor" in index.field.beside
+    return replace(index, se=se, timing=timing, detail=detail if placed and telling else None)
+
+
+def _with_parts_checked(
+    quantities: list[Quantity], calendar: within_year.Calendar, notes: Notes
+) -> list[Quantity]:
+    amounts = [q for q in quantities if q.field.role not in INDICES]
+    part = calendar.part
+    for quantity in amounts:
+        # Twelve months of catch over eleven of effort would be a false CPUE.
+        if len(
+            lacking := np.intersect1d(
+                calendar.lacking(quantity.field, [q.field for q in amounts]), quantity.years
             )
-        else:
-            notes.leave_out(
-                "columns-left-out", quoted(quantity.field.header), "standard errors cannot be summed."
-            )
-            continue
-        summed.append(replace(quantity, years=years, values=total, lines=quantity.lines[starts]))
-    if part == "month" and len(set(periods % 3)) == 1 and len(set(periods)) == 4:
-        part = "quarter"
-    present = np.bincount(np.unique(group[recorded] * 13 + periods[recorded]) // 13, minlength=len(years))
-    full = 12 if part == "month" else 4
-    if (short := (present > 0) & (present < full)).any():
+        ):
+            what = f"The {quantity.field.role} of {years_text(lacking)} counts as missing"
+            notes.warn("incomplete-year", f"{what}, since a {part} lacks it. Fill that in; write 0 for none.")
+            quantity.values[np.isin(quantity.years, lacking)] = np.nan
+    if short := {y for q in amounts for y in q.incomplete if not np.isnan(q.values[q.years == y]).all()}:
+        summed = (
+            f"Fewer than {calendar.per_year} {part}s were summed"
+            if calendar.per_year > 1
+            else "Only part of the year is given"
+        )
         notes.warn(
             "incomplete-year",
-            f"Fewer than {full} {part}s were summed for {years_text(years[short])}, so the totals may be too low. "
+            f"{summed} for {years_text(short)}, so the totals may be too low. "
             f"Add the missing {part}s (0 if there was no fishing), or choose whole years with `years`.",
         )
-    notes.how.append(f"{part}s summed to years")
-    return summed
+    if calendar.per_year > 1:
+        notes.how.append(f"{part}s summed to years")
+    return [replace(q, incomplete=tuple(y for y in q.incomplete if y in short)) for q in quantities]

@@ -9,7 +9,7 @@ import numpy as np
 from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells.grid import Mask, Table
 from fishkit_plugins.data.cells.headers import Match, parse_header
-from fishkit_plugins.data.cells.numbers import is_missing, is_numeric, marks_of
+from fishkit_plugins.data.cells.numbers import is_broken, is_missing, is_numeric, marks_of
 from fishkit_plugins.data.cells.times import possible_times
 from fishkit_plugins.data.cells.vocabulary import REMARK, SUMMARY, TOTAL, fold
 from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
@@ -39,7 +39,7 @@ def without_asides(table: Table, time: int | None, asked_for: Collection[str], n
 
 def _is_remark(text: str) -> bool:
     if text.startswith(("#", "//")):
-        return not is_missing(text)
+        return not is_missing(text) and not is_broken(text)
     return ":" in text and REMARK.fullmatch(fold(text.partition(":")[0])) is not None
 
 
@@ -61,6 +61,8 @@ def _kind(table: Table, row: int, time: int | None, asked_for: Collection[str]) 
     if not filled:
         return "blank"
     first = fold(filled[0])
+    if any(map(is_broken, filled)) and not any(SUMMARY.search(fold(cell)) for cell in filled):
+        return "data"
     if time is None:
         return "data" if first in asked_for else "total" if SUMMARY.match(first) else "remark"
     if REMARK.match(first):

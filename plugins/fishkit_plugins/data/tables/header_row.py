@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise, zip_longest
 
 import numpy as np
@@ -12,12 +13,16 @@ from fishkit import InputError, Mistake, RawTable
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Table, text_of
 from fishkit_plugins.data.cells.headers import Match, find, parse_header
-from fishkit_plugins.data.cells.numbers import is_missing, marks_of
-from fishkit_plugins.data.cells.times import possible_times
+from fishkit_plugins.data.cells.numbers import UNSAVED, marks_of, unsaved_formulas
 from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
+from fishkit_plugins.data.tables.header_layers import whole_header
 from fishkit_plugins.data.tables.periods_across import period_columns
 
 _SEARCHED = 200
+_OVERFLOW = (
+    "This row has more cells than the header, leaving {} over. "
+    "Put quotes around a number with a comma in it, or give every column a header."
+)
 Row = Sequence[str]
 
 
@@ -47,42 +52,75 @@ def top_rows(raw: RawTable) -> list[list[str]]:
     return rows
 
 
+def first_rows(raw: RawTable) -> str:
+    """The top of the file, lined up to be shown with a question."""
+    rows = [row for row in top_rows(raw) if any(row)]
+    rows = rows[: next((i for i, row in enumerate(rows[:8]) if i and _is_numbers(row)), 1) + 4]
+    cells = [[" ".join(cell.split())[:24] for cell in row[:40]] for row in rows]
+    widths = [max(map(len, column)) for column in zip_longest(*cells, fillvalue="")]
+    lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    return "\n".join(line if len(line) <= 100 else line[:99] + "…" for line in lines)
+
+
 def _is_numbers(row: Row) -> bool:
     filled = [cell for cell in row if cell]
     return 2 * sum(bool(marks_of(cell)) for cell in filled) > len(filled)
 
 
-def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> Table:
-    """`named` holds the headers that the scenario mentions."""
-    top = top_rows(raw)
-    lines = np.arange(1, len(raw.rows) + 1) if raw.lines is None else np.array(raw.lines, dtype=np.int64)
-    at = _header_row(top, named)
-    headers, start = list(top[at]), at + 1
-    if _is_numbers(headers) and not period_columns(headers)[0] and not header_strength(headers, named)[1]:
+def without_lines(raw: RawTable, skip: int | Sequence[int]) -> RawTable:
+    """`skip` is how many lines to leave out from the top, or their numbers."""
+    if not skip:
+        return raw
+
+    def kept(lines: np.ndarray) -> np.ndarray:
+        return lines > skip if isinstance(skip, int) else ~np.isin(lines, skip)
+
+    lines = _lines(raw)
+    rows = [row for row, keep in zip(raw.rows, kept(lines), strict=True) if keep]
+    bulk = None if raw.bulk is None else raw.bulk[kept(raw.bulk.index.to_numpy())]
+    last = lines[-1:] if raw.bulk is None else raw.bulk.index[-1:].to_numpy()
+    if not rows:
+        raise InputError(Mistake("This leaves no header. Skip fewer lines.", key="skip"))
+    cut_short = raw.cut_short and bool(kept(last).all())
+    return replace(raw, rows=rows, lines=lines[kept(lines)].tolist(), bulk=bulk, cut_short=cut_short)
+
+
+def _lines(raw: RawTable) -> np.ndarray:
+    return np.arange(1, len(raw.rows) + 1) if raw.lines is None else np.array(raw.lines, dtype=np.int64)
+
+
+def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> tuple[Table, dict[int, str]]:
+    """The table, and what is wrong with any line as a whole. `named` has the headers that the scenario mentions."""
+    limits.check_shape(1, max(map(len, raw.rows[:_SEARCHED]), default=0))
+    top, lines = top_rows(raw), _lines(raw)
+    at = header_row(top, named)
+    if _is_numbers(top[at]) and not period_columns(top[at])[0] and not header_strength(top[at], named)[1]:
         problem = "These are numbers where the header should be. Add a first row such as year,catch,effort."
         raise InputError(Mistake(problem, line=int(lines[at])))
-    if titles := [int(lines[i]) for i in range(at) if any(top[i])]:
-        notes.leave_out("rows-left-out", counted(len(titles), "title row"), f"{lines_text(titles)}.")
-    if start < len(top) and _continues_header(headers, top[start]):
-        headers, start = _merged(headers, top[start]), start + 1
+    if any(cell.startswith(UNSAVED) for cell in top[at]):
+        raise InputError(Mistake(unsaved_formulas(top[at]), line=int(lines[at])))
+    headers, used, start = whole_header(top, at)
+    for noun, rows in (("title row", range(at)), ("description row", range(at, start))):
+        if unused := [int(lines[i]) for i in rows if any(top[i]) and i not in used]:
+            notes.leave_out("rows-left-out", counted(len(unused), noun), f"{lines_text(unused)}.")
     if _has_row_names(headers, top[start:]):
         headers.insert(0, "")
-    table = _table(raw, headers, start, lines)
-    _refuse_overflow(table, len(headers))
-    if raw.decimal == "." and not headers[-1]:
-        _refuse_shift(table, max((i + 1 for i, header in enumerate(headers) if header), default=0))
-    filled = [i for i, column in enumerate(table.columns) if not column.blank.all()]
+    table = _without_strays(_table(raw, headers, start, lines), notes)
+    shifted = _overflowing(table, len(headers))
+    headed = max((i + 1 for i, header in enumerate(headers) if header), default=0)
+    if raw.decimal == "." and headed < min(len(headers), len(table.headers)):
+        shifted |= _shifted(table, headed)
+    filled = {i for i, column in enumerate(table.columns) if not column.blank.all()}
     if not filled:
         raise InputError(
             Mistake("There is a header but no data under it. Add the rows.", line=int(lines[at]))
         )
     # An empty column that is recognised stays, to be reported as missing.
-    return table.keep(
-        [i for i, h in enumerate(table.headers) if i in filled or parse_header(h).role or h in named]
-    )
+    kept = [i for i, h in enumerate(table.headers) if i in filled or parse_header(h).role or h in named]
+    return table.keep(kept), {line: _OVERFLOW.format(quoted(cell)) for line, cell in shifted.items()}
 
 
-def _header_row(top: Sequence[Row], named: Sequence[str]) -> int:
+def header_row(top: Sequence[Row], named: Sequence[str]) -> int:
     filled = {i: sum(map(bool, row)) for i, row in enumerate(top) if any(row)}
     if not filled:
         raise InputError("This file is empty. It needs a header row, and data under it.")
@@ -98,31 +136,6 @@ def _header_row(top: Sequence[Row], named: Sequence[str]) -> int:
     usual = Counter(filled[i] for i in rows).most_common(1)[0][0]
     first = next(i for i in rows if filled[i] >= min(usual, max(usual - 1, 2)))
     return best if usual == 1 and strengths[best][1] else first
-
-
-def _continues_header(headers: Row, row: Row) -> bool:
-    """Whether the row under the header holds its units or its second half."""
-    times = [i for i, header in enumerate(headers) if parse_header(header).role in ("year", "date")]
-    cells = [cell for cell in row if not is_missing(cell)]
-    if not times or not cells or cells[0].startswith("#") or list(row) == list(headers):
-        return False
-    only_first = len(cells) == 1 and row[0] == cells[0]
-    dated = any(character.isdigit() for character in "".join(row[times[0] :][:1]))
-    return not (only_first or dated) and not any(marks_of(cell) or possible_times(cell) for cell in cells)
-
-
-def _merged(upper: Row, lower: Row) -> list[str]:
-    headers, spanning = [], ""
-    for above, below in zip_longest(upper, lower, fillvalue=""):
-        # A merged cell's text is in its first column only.
-        spanning = above or spanning
-        if is_missing(below):
-            headers.append(above)
-        elif not spanning or (parse_header(below).match == Match.CERTAIN and not parse_header(spanning).role):
-            headers.append(below)
-        else:
-            headers.append(f"{spanning} ({below.strip('()[]')})")
-    return headers
 
 
 def _has_row_names(headers: Row, rows: Sequence[Row]) -> bool:
@@ -151,26 +164,36 @@ def _table(raw: RawTable, headers: list[str], start: int, lines: np.ndarray) -> 
     return Table(headers + [""] * (width - len(headers)), columns, lines)
 
 
-def _refuse_overflow(table: Table, width: int) -> None:
+def _without_strays(table: Table, notes: Notes) -> Table:
+    """Leaves out the few cells that lie past the last header, and past a blank column too."""
+    headed = max((i + 1 for i, header in enumerate(table.headers) if header), default=0)
+    filled = {i: np.flatnonzero(~table.columns[i].blank) for i in range(headed, len(table.headers))}
+    gap = next((i for i, rows in filled.items() if not len(rows)), len(table.headers))
+    strays = {i for i, rows in filled.items() if i > gap and 0 < len(rows) <= max(2, len(table) // 10)}
+    if not strays:
+        return table
+    lines = np.concatenate([table.lines[filled[i]] for i in strays]).tolist()
+    notes.leave_out("cells-left-out", counted(len(lines), "stray cell"), f"{lines_text(lines)}.")
+    return table.keep([i for i in range(len(table.headers)) if i not in strays])
+
+
+def _overflowing(table: Table, width: int) -> dict[int, str]:
     """A number past the last header means that a mark inside a number has shifted the row."""
+    found: dict[int, str] = {}
     for column in table.columns[width:]:
         for row in np.flatnonzero(column.matches(marks_of)).tolist():
             cells = table.row(row)
             if not cells[0].startswith("#") and any(marks_of(cell) for cell in cells[:width]):
-                raise _overflow(column.text(row), int(table.lines[row]))
+                found.setdefault(int(table.lines[row]), column.text(row))
+    return found
 
 
-def _refuse_shift(table: Table, width: int) -> None:
+def _shifted(table: Table, width: int) -> dict[int, str]:
     """The same in comma-separated rows padded with blanks, where it shows as a rare row of whole numbers."""
     rows = np.flatnonzero(table.columns[width].matches(str.isdecimal)).tolist()
-    for row in rows if 2 * len(rows) < len(table) else []:
-        if all(cell.isdecimal() for cell in table.row(row)[max(width - 2, 0) : width]):
-            raise _overflow(table.columns[width].text(row), int(table.lines[row]))
-
-
-def _overflow(cell: str, line: int) -> InputError:
-    problem = (
-        f"This row has more cells than the header, leaving {quoted(cell)} over. "
-        "Put quotes around a number with a comma in it, or give every column a header."
-    )
-    return InputError(Mistake(problem, line=line))
+    before = table.columns[max(width - 2, 0) : width]
+    return {
+        int(table.lines[row]): table.columns[width].text(row)
+        for row in (rows if 2 * len(rows) < len(table) else [])
+        if all(column.text(row).isdecimal() for column in before)
+    }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,11 +10,19 @@ import numpy as np
 
 from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells.grid import Column, Table, group_codes
-from fishkit_plugins.data.cells.headers import QUANTITIES, Match, parse_header
+from fishkit_plugins.data.cells.headers import LABELS, QUANTITIES, TIMES, Match, parse_header
 from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
-from fishkit_plugins.data.cells.times import is_calendar_time, month_of, possible_times, quarter_of
-from fishkit_plugins.data.cells.vocabulary import SUMMARY, fold
+from fishkit_plugins.data.cells.times import (
+    is_calendar_time,
+    month_of,
+    possible_times,
+    quarter_of,
+    without_note,
+)
+from fishkit_plugins.data.cells.vocabulary import NAMES, SUMMARY, fold
 from fishkit_plugins.data.notes import Notes, counted, names_text, quoted
+
+_NUMBERED_YEAR = re.compile(rf"(?:y|{'|'.join(sorted(NAMES['year']))}) ?\d{{1,3}}")
 
 
 def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
@@ -21,15 +30,12 @@ def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
     filled = [i for i, header in enumerate(headers) if header]
     years = [i for i in filled if is_calendar_time(headers[i])]
     numbers = [i for i in filled if headers[i].isdecimal()]
-    if (
-        not years
-        and len(numbers) > 2
-        and [parse_header(headers[i]).role for i in filled if i not in numbers] == ["year"]
-    ):
-        counts_up = [headers[i] for i in numbers] == [str(n + 1) for n in range(len(numbers))]
-        # "Year, 1, 2, 3, 4" may head quarters or months instead.
-        years = numbers if counts_up and len(numbers) not in (4, 12) else []
+    years = years or _numbered_years(headers, filled, numbers)
     if _is_run([headers[i] for i in years]) and len(set(numbers) - set(years)) <= len(years) // 5:
+        after = "".join(headers[years[-1] + 1 : years[-1] + 2])
+        # "2020 provisional" continues the run, but "2019 share" does not.
+        if (noted := without_note(after)) and _year(noted) == _year(headers[years[-1]]) + 1:
+            years.append(years[-1] + 1)
         # A misspelt year in between stays, to be reported.
         return "year", [
             i for i in filled if years[0] <= i <= years[-1] and not SUMMARY.search(fold(headers[i]))
@@ -41,9 +47,25 @@ def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
     return None, []
 
 
+def _numbered_years(headers: Sequence[str], filled: list[int], numbers: list[int]) -> list[int]:
+    """Years that count from 1: "Year 1, Year 2", or bare numbers beside a corner that says so."""
+    named = [i for i in filled if _NUMBERED_YEAR.fullmatch(fold(headers[i]))]
+    corner = [parse_header(headers[i]).role for i in filled if i not in numbers]
+    # "Year, 1, 2, 3, 4" may head quarters or months instead.
+    bare = numbers if corner == ["year"] and len(numbers) not in (4, 12) else []
+    found = named or bare
+    counted = [re.sub(r"\D", "", headers[i]).lstrip("0") for i in found]
+    counts_up = len(found) > 2 and counted == [str(n + 1) for n in range(len(found))]
+    return found if counts_up and all(possible_times(headers[i]) for i in found) else []
+
+
+def _year(cell: str) -> int:
+    return next(iter(possible_times(cell).values())).year
+
+
 def _is_run(cells: Sequence[str]) -> bool:
     """Whether years follow one another closely, as catches that happen to be near 2000 do not."""
-    years = sorted(next(iter(possible_times(cell).values())).year for cell in cells)
+    years = sorted(map(_year, cells))
     return len(years) > 1 and float(np.median(np.diff(years))) <= (2 if len(years) < 4 else 10)
 
 
@@ -55,7 +77,7 @@ def lengthened(table: Table, notes: Notes) -> Table:
         return table
     notes.how.append(f"{kind}s across the top")
     others = [i for i in range(len(table.headers)) if i not in periods]
-    extra = [i for i in others if i > periods[0] and is_numeric(table.columns[i])]
+    extra = [i for i in others if i > periods[0] and _is_extra(table, i, kind)]
     if extra:
         names = names_text(table.headers[i] for i in extra)
         notes.leave_out("columns-left-out", counted(len(extra), "column"), f"{names}, beside the {kind}s.")
@@ -86,6 +108,14 @@ def lengthened(table: Table, notes: Notes) -> Table:
         held = "state" if _holds_names([table.columns[i] for i in periods]) else "catch"
         return spread(replace(labels, headers=corner), every, [(held, every)])
     return spread(*_by_variable(labels, variable))
+
+
+def _is_extra(table: Table, position: int, kind: str) -> bool:
+    """Whether a column past the first period holds other amounts, such as totals, and does not label the row."""
+    header, column = parse_header(table.headers[position]), table.columns[position]
+    if header.role in (*LABELS, "stock") or (header.role in TIMES and header.role != kind):
+        return header.match < Match.CERTAIN and not all(map(is_calendar_time, column.sample()))
+    return is_numeric(column)
 
 
 def _holds_names(columns: Sequence[Column]) -> bool:

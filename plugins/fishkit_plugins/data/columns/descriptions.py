@@ -1,0 +1,169 @@
+"""Finds the columns that only describe another: errors, limits, counts, codes and times.
+
+A word in a header, or a name that extends another's, raises the suspicion. The values settle it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import permutations
+
+import numpy as np
+
+from fishkit_plugins.data.cells import vocabulary as words
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, Header, Match, parse_header, role_of, words_of
+from fishkit_plugins.data.cells.numbers import is_numeric
+from fishkit_plugins.data.columns.evidence import FEW, Evidence, agreement
+
+ASIDE, UNSURE = "aside", "unsure"
+_MEASURED = ("catch", "effort", *INDICES)
+_DESCRIBING = words.LIMITS | words.SPREADS | words.SAMPLES | words.COUNTS | words.CODES | {*ERRORS}
+_NO_LANDINGS = _DESCRIBING | words.WHEN | words.MEASURES | words.OTHER_THINGS - {"area", "port", "site"}
+_MOST_COMPARED = 12
+Stem = tuple[str, ...]
+
+
+def describing_columns(evidence: Evidence, free: Collection[int], named: Mapping[int, str]) -> dict[int, str]:
+    """For each free column that its header misdescribes: its real role, ASIDE, or UNSURE for a doubtful index.
+
+    `named` has the roles that are settled already.
+    """
+    headers = {i: parse_header(header) for i, header in enumerate(evidence.table.headers)}
+    claims = {i: h.role for i, h in headers.items() if i in free and h.role in _MEASURED}
+    claims |= {i: role for i, role in named.items() if role in _MEASURED}
+    found = {i: "timing" for i in free if _is_timing(headers[i], i, evidence)}
+    for i in claims.keys() & free - found.keys():
+        if verdict := _by_its_words(i, headers[i], claims, evidence):
+            found[i] = verdict
+    left = {i: role for i, role in claims.items() if found.get(i) in (None, UNSURE)}
+    indices = [i for i, role in left.items() if role in INDICES]
+    found |= {i: ASIDE for i in _limits(indices, evidence) if i in free}
+    stems: dict[Stem, int] = {}
+    for i in sorted(left, key=lambda i: (i in free, len(headers[i].words), i)):
+        if i not in found:
+            stems.setdefault(_stem(headers[i]), i)
+    for i in left.keys() & free - found.keys():
+        base = _base(_stem(headers[i]), stems, i)
+        if base is not None and (verdict := _beside_its_base(i, base, headers, claims, evidence)):
+            found[i] = verdict
+    return found
+
+
+def are_no_landings(headers: Sequence[str]) -> set[int]:
+    """In a table with a column for each species, those that hold effort, measurements or descriptions."""
+    parsed = [parse_header(header) for header in headers]
+    stems = {_stem(header): i for i, header in enumerate(parsed)}
+    found = set()
+    for i, header in enumerate(parsed):
+        own, base = set(_stem(header)) - words.FILLERS, _base(_stem(header), stems, i)
+        if base is not None and _stem(parsed[base]) != _stem(header):
+            own = set(_stem(header)) - set(_stem(parsed[base]))
+        plain = len(header.name) > 2 or header.name.islower()  # Capitals such as N, LO or SE may be species.
+        if plain and (
+            (header.role in ("effort", *INDICES) and len(header.name) > 1)
+            or (own and own <= _NO_LANDINGS | words.EFFORT_UNITS)
+            or (header.words[-1:] and header.words[-1] in ("id", "code"))
+        ):
+            found.add(i)
+    return found
+
+
+def _stem(header: Header) -> Stem:
+    return tuple(word for word in header.words if word not in words.FORMS and word not in words.WEIGHT_UNITS)
+
+
+def _base(stem: Stem, stems: Mapping[Stem, int], own: int) -> int | None:
+    """The column with the longest name that this one repeats or extends."""
+    shorter = [stem, *(stem[:k] + stem[k + 1 :] for k in range(len(stem)))]
+    shorter += [part for k in range(len(stem) - 1, 0, -1) for part in (stem[:k], stem[-k:])]
+    return next((stems[part] for part in shorter if part and stems.get(part, own) != own), None)
+
+
+def _is_timing(header: Header, position: int, evidence: Evidence) -> bool:
+    said = set(header.words)
+    if not said & {"year", "yr", "time", "timing"}:
+        return False
+    if "timing" in said and evidence.is_within(position, 0, 1):
+        return True
+    if not ("timing" in said or any(role_of(word) in INDICES for word in said)):
+        return False
+    steps = np.diff(evidence.known(position)) if evidence.is_within(position, 1800, 2200) else np.array([])
+    return len(steps) > 0 and (not evidence.is_whole(position) or bool(np.mean(steps == 1) > 0.7))
+
+
+def _by_its_words(position: int, header: Header, claims: Mapping[int, str], evidence: Evidence) -> str | None:
+    """Judges a column that claims to be a catch, an effort or an index."""
+    role = claims[position]
+    rivals = ("effort", *INDICES) if role in INDICES else (role,)
+    alone = not any(other in rivals for i, other in claims.items() if i != position)
+    plain = " ".join(header.words) in words.NAMES[role]
+    said = set() if plain else set(header.words)
+    if not alone and set(words_of(header.unit)) & (words.LIMITS - {"min", "lb", "ll"} | words.SPREADS):
+        return ASIDE
+    if role in INDICES and not alone and evidence.is_counting(position):
+        return ASIDE
+    if not said:
+        return None
+    if not is_numeric(evidence.table.columns[position]) and not evidence.table.columns[position].blank.all():
+        return ASIDE if not alone or said & words.CODES else None
+    # LL is also longline, and lb pounds.
+    if said & (words.LIMITS - {"ll", "lb"} | words.SPREADS) and (role in INDICES or not alone):
+        return ASIDE
+    if role in INDICES and header.match < Match.CERTAIN and said & (words.MEASURES - words.SURVEYS):
+        return ASIDE
+    if role in INDICES and not alone and evidence.is_constant(position):
+        return ASIDE
+    if said & words.PER or not evidence.is_whole(position):
+        return None
+    if said & words.WHEN and evidence.is_within(position, 1800, 2200) and evidence.is_counting(position):
+        return ASIDE
+    if role not in INDICES:
+        counting = words.WHEN | words.SAMPLES if role == "catch" else {"n", "samples", "year", "month"}
+        return ASIDE if not alone and said & (words.CODES - {"unit", "units"} | counting) else None
+    dates = said & words.WHEN and evidence.is_within(position, 0, 366) and not said & words.WEIGHT_UNITS
+    if said & (words.CODES | words.SAMPLES) or (dates and not (alone and header.role == "cpue")):
+        return ASIDE
+    return UNSURE if said & words.COUNTS and not alone else None
+
+
+def _limits(indices: Sequence[int], evidence: Evidence) -> set[int]:
+    """Pairs that hold a third between them, always in the same place, as no two real indices would."""
+    found = set()
+    for low, middle, high in permutations(indices[:_MOST_COMPARED], 3):
+        a, b, c = (evidence.numbers(i) for i in (low, middle, high))
+        known = (a > 0) & ~np.isnan(b + c)
+        a, b, c = a[known], b[known], c[known]
+        if len(b) < FEW or not ((a < b) & (b < c)).all() or np.median(c / a) > 20:
+            continue
+        if min(np.std((b - a) / (c - a)), np.std(np.log(b / a) / np.log(c / a))) < 0.02:
+            found |= {low, high}
+    return found
+
+
+def _beside_its_base(
+    position: int, base: int, headers: Mapping[int, Header], claims: Mapping[int, str], evidence: Evidence
+) -> str | None:
+    header, role = headers[position], claims[position]
+    extra = set(_stem(header)) - set(_stem(headers[base]))
+    if header.name == headers[base].name or (role in INDICES) != (claims[base] in INDICES):
+        return None
+    ratio = evidence.log_ratio(position, base)
+    if role not in INDICES:
+        # One that is always a little larger may be the real total, which is for the user to say.
+        larger = len(ratio) > 0 and ratio.min() >= 0 and np.median(ratio) < 1
+        extends = set(header.words) > set(headers[base].words) - words.WEIGHT_UNITS
+        return (
+            ASIDE
+            if role == claims[base] and extends and header.match < Match.CERTAIN and not larger
+            else None
+        )
+    if len(extra) == 1 and extra <= {*ERRORS}:
+        return extra.pop()
+    if len(ratio) >= FEW and np.std(ratio) < 0.01:
+        return ASIDE
+    if len(ratio) < 3 or (extra and all(word in words.SERIES or word in "23456789" for word in extra)):
+        return None
+    one_sided = (ratio.min() >= 0 or ratio.max() <= 0) and 0.02 < np.exp(np.median(ratio)) < 4
+    counts = evidence.is_whole(position) and not evidence.is_whole(base)
+    alike = agreement(evidence.numbers(position), evidence.numbers(base)) > 3.5
+    return None if extra and alike and not one_sided and not counts else UNSURE

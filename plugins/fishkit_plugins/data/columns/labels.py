@@ -1,0 +1,54 @@
+"""Labels are text: a code keeps its spelling, and a name is one name however it was typed."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from fishkit_plugins.data.cells.grid import Column, text_of
+from fishkit_plugins.data.cells.headers import heads_labels, parse_header
+from fishkit_plugins.data.cells.vocabulary import MEASURES, WHEN
+from fishkit_plugins.data.notes import Notes, joined, quoted
+
+# 007, or an ICES rectangle such as 35E4.
+_CODE = re.compile(r"0\d+|\d\dE\d")
+_DECIMAL = re.compile(r"\d+\.(\d+)")
+
+
+def holds_codes(header: str, column: Column, beside_catch: bool) -> bool:
+    """Whether cells that look like numbers would lose their meaning as numbers."""
+    labelled = heads_labels(header)
+    if not labelled and (not beside_catch or set(parse_header(header).words) & (MEASURES | WHEN)):
+        return False
+    repeating = 4 * len(column.texts) <= max(len(column.codes), 40)
+    texts = column.texts if labelled or repeating else column.sample()
+    if any(map(_CODE.fullmatch, texts)) or (labelled and any(len(t) > 15 and t.isdecimal() for t in texts)):
+        return True
+    decimals = [found[1] for found in map(_DECIMAL.fullmatch, texts) if found]
+    padded = any(len(digits) > 1 and digits.endswith("0") for digits in decimals)
+    # A measurement keeps to one number of decimals, or drops its zeros.
+    return padded and (labelled or (repeating and len(set(map(len, decimals))) > 1))
+
+
+def spelling(name: object) -> str:
+    """What names that differ only by case or spaces have in common."""
+    return "".join(text_of(name).casefold().split())
+
+
+def with_one_spelling(column: Column, header: str, notes: Notes, code: str) -> Column:
+    """Each name as it was first spelt."""
+    labels = column.labels
+    keys = ["".join(text.casefold().split()) for text in labels.texts]
+    if len(set(keys)) == len(keys):
+        return column
+    groups: dict[str, list[str]] = {}
+    for first in np.argsort(np.unique(labels.codes, return_index=True)[1]).tolist():
+        groups.setdefault(keys[first], []).append(labels.texts[first])
+    merged = joined([" = ".join(map(quoted, same[:4])) for same in groups.values() if same[1:]], 4)
+    notes.warn(
+        code,
+        f"In {quoted(header)}, names that differ only in capitals or spaces were taken as one: {merged}. "
+        "Rename any that are not.",
+    )
+    return Column(labels.codes, [groups[key][0] for key in keys], lines=column.lines)

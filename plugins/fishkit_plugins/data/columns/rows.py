@@ -1,0 +1,180 @@
+"""From a reader's cells to rows of data with a role for each column, of one file or a stack of them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+import numpy as np
+
+from fishkit import InputError, Mistake, Question, RawTable
+from fishkit_plugins.data import limits
+from fishkit_plugins.data.cells.grid import Column, Table, text_of
+from fishkit_plugins.data.cells.headers import handles, parse_header
+from fishkit_plugins.data.cells.vocabulary import fold
+from fishkit_plugins.data.columns.assignment import assign_roles
+from fishkit_plugins.data.columns.roles import Roles
+from fishkit_plugins.data.columns.selection import rows_likely_wanted
+from fishkit_plugins.data.notes import Notes, counted, joined, lines_text, quoted
+from fishkit_plugins.data.options import DataOptions, listed
+from fishkit_plugins.data.tables.asides import without_asides
+from fishkit_plugins.data.tables.header_row import find_table, without_lines
+from fishkit_plugins.data.tables.long_format import widened
+from fishkit_plugins.data.tables.periods_across import lengthened, period_columns
+
+_CUT_SHORT = (
+    "The file stops in the middle of this row, so it may be cut short. Copy it again, or finish the row."
+)
+_EXAMPLE_YEAR = 2020
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """`trouble` is what is wrong with each row as a whole, if anything is. In a stack, `files` has each row's."""
+
+    file: str
+    raw: RawTable
+    table: Table
+    roles: Roles
+    trouble: Column | None = None
+    files: Column | None = None
+
+
+def data_rows(
+    file: str, raw: RawTable, options: DataOptions, notes: Notes, *, as_records: bool, one_of_several: bool
+) -> Rows:
+    raw, named = without_lines(raw, options.skip), options.columns.headers()
+    table, trouble = find_table(raw, named, notes)
+    last_line = int(table.lines[-1])
+    asked_for = {fold(text_of(value)) for values in options.where.values() for value in listed(values)}
+    across = period_columns(table.headers)[0]
+    if across:
+        time = next(
+            (i for i, h in enumerate(table.headers) if across != "year" == parse_header(h).role), None
+        )
+        table = _without_captions(without_asides(table, time, asked_for, notes), notes)
+    elif not as_records:
+        table = widened(table, [*named, *options.where, *listed(options.by)], notes)
+    table = lengthened(table, notes)
+    roles = _roles(table, options, notes, as_records, one_of_several)
+    if not across:
+        table = without_asides(table, roles.first("year", "date"), asked_for, notes)
+    if raw.cut_short:
+        trouble[last_line] = _CUT_SHORT
+    if len(table.headers) == 1 and table.headers[0] in table.columns[0].labels.texts:
+        raise InputError(
+            f"{quoted(table.headers[0])} is a value, not a header. Add a first row such as: state"
+        )
+    troubles = Column.of(trouble.get(line, "") for line in table.lines.tolist()) if trouble else None
+    return Rows(file, raw, table, roles, troubles)
+
+
+def _roles(table: Table, options: DataOptions, notes: Notes, as_records: bool, one_of_several: bool) -> Roles:
+    selected = rows_likely_wanted(table, options.where)
+    return assign_roles(
+        table, options.columns, notes, as_records=as_records, one_of_several=one_of_several, selected=selected
+    )
+
+
+def _without_captions(table: Table, notes: Notes) -> Table:
+    """With periods across the top, a row that has nothing under any of them is a caption."""
+    empty = np.logical_and.reduce([table.columns[i].blank for i in period_columns(table.headers)[1]])
+    if empty.all():
+        raise InputError("There are no numbers under the years. Add them.")
+    if empty.any():
+        what = f"{counted(int(empty.sum()), 'row')} with no numbers"
+        notes.leave_out("rows-left-out", what, f"{lines_text(table.lines[empty].tolist())}.")
+    return table.take(~empty)
+
+
+def are_stackable(parts: Sequence[Rows], as_records: bool) -> bool:
+    """Whether files hold further rows of one table, and not further columns of one series."""
+    first, *others = ({fold(header) for header in part.table.headers} for part in parts)
+    if not others or len({part.raw.holds for part in parts}) > 1:
+        return False
+    if not all(2 * len(first & other) > len(first | other) for other in others):
+        return False
+    years = [
+        set(part.table.columns[i].labels.texts) - {""} for part in parts if (i := _time(part)) is not None
+    ]
+    return as_records or sum(map(len, years)) == len(set().union(*years))
+
+
+def _time(part: Rows) -> int | None:
+    return part.roles.first("year", "date")
+
+
+def stacked(parts: Sequence[Rows], options: DataOptions, notes: Notes, *, as_records: bool) -> Rows:
+    """One table of all the rows. Files with no years of their own get them from `year`, or from their names."""
+    years = listed(options.year) or _years_in_names(parts, notes)
+    tables = [part.table for part in parts]
+    for i, (part, year) in enumerate(zip(parts, years, strict=False)):
+        if _time(part) is not None:
+            problem = f"{part.file} has its own years. Remove this key; to select years, use `years`."
+            raise InputError(Mistake(problem, key="year"))
+        column = Column(np.zeros(len(part.table), np.int32), [str(year)])
+        tables[i] = Table(["year", *part.table.headers], [column, *part.table.columns], part.table.lines)
+    table = _one_under_another(tables)
+    sizes = [len(part.table) for part in parts]
+    trouble = Column.stack([part.trouble or _blank(len(part.table)) for part in parts])
+    files = Column(np.repeat(np.arange(len(parts)), sizes), [part.file for part in parts])
+    if parts[1:]:
+        notes.how.append("stacked")
+    roles = _roles(table, options, notes, as_records, one_of_several=False)
+    return Rows(joined(files.texts, 3), parts[0].raw, table, roles, trouble, files)
+
+
+def _blank(rows: int) -> Column:
+    return Column(np.zeros(rows, np.int32), [""])
+
+
+def _one_under_another(tables: Sequence[Table]) -> Table:
+    places = [{fold(name) or name: i for i, name in enumerate(handles(table.headers))} for table in tables]
+    headers: dict[str, str] = {}
+    for table, place in zip(tables, places, strict=True):
+        for key, i in place.items():
+            headers.setdefault(key, table.headers[i])
+    limits.check_shape(sum(map(len, tables)), len(headers))
+    columns = []
+    for key in headers:
+        own = [(table, place.get(key)) for table, place in zip(tables, places, strict=True)]
+        cells = Column.stack([_blank(len(table)) if i is None else table.columns[i] for table, i in own])
+        lines = np.concatenate([table.lines if i is None else table.lines_of(i) for table, i in own])
+        columns.append(replace(cells, lines=lines))
+    return Table(list(headers.values()), columns, np.concatenate([table.lines for table in tables]))
+
+
+def _year_in_name(file: str) -> int | None:
+    found = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", PurePath(file).name))
+    return int(found.pop()) if len(found) == 1 else None
+
+
+def _years_in_names(parts: Sequence[Rows], notes: Notes) -> list[int]:
+    undated = [part.file for part in parts if _time(part) is None]
+    if not undated:
+        return []
+    years = [year for part in parts if (year := _year_in_name(part.file))]
+    if len(undated) < len(parts):
+        raise InputError(Mistake("This file has no column of years, as the others do. Add one.", undated[0]))
+    if len(set(years)) < len(parts):
+        raise InputError(no_year(undated))
+    notes.warn("guessed-year", f"Each file's year was taken from its name. year = {years} confirms it.")
+    return years
+
+
+def no_year(files: Sequence[str]) -> Mistake:
+    """For files that each hold one year, and do not say which."""
+    years = [_year_in_name(file) or _EXAMPLE_YEAR + i for i, file in enumerate(files)]
+    example = years if files[1:] else years[0]
+    problem = f"There is no column of years. Give the year of each file, such as year = {example}."
+    text = (
+        f"Which years are the files of? Write them as {years}." if files[1:] else "Which year is the file of?"
+    )
+    if not files[1:]:
+        problem += (
+            ' Files of one year each can be stacked: file = ["a.csv", "b.csv"] with year = [2019, 2020].'
+        )
+    choices = {f"{example}, for example": {"year": example}}
+    return Mistake(problem, joined(files, 3), question=Question(text, choices, key="year"))
