@@ -55,6 +55,12 @@ class StepKind(Plugin):
         Called before anything is computed, when the step refers only to sources that are not split.
         """
 
+    def check_sources(self, options: Any, context: Context) -> None:
+        """In place of `check`, for a step that refers to steps which are yet to be computed.
+
+        Here `context.take` gives the product of the source that such a step rests on, if there is just one.
+        """
+
     def run(self, options: Any, context: Context) -> Result:
         raise NotImplementedError
 

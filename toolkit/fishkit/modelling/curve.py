@@ -2,7 +2,7 @@
 
 A *law* is `GrowthModel.law`. A *curve* is (rate, unfished, alpha, address, values). With no address it is
 the power law (rate/alpha)·B·(1 − (B/unfished)^alpha), which is Fox's at alpha = 0. Otherwise the function at
-that address gives production, and `rate` only says how quickly the stock moves.
+that address gives production (times alpha, unless that is NaN), and `rate` only says how quickly the stock moves.
 """
 
 from __future__ import annotations
@@ -54,7 +54,7 @@ def production(curve: Curve, biomass: float) -> float:
     if biomass <= 0:
         return 0.0
     if address != 0:
-        return call_address(address, biomass, values)
+        return call_address(address, biomass, values) * (1.0 if math.isnan(alpha) else alpha)
     if alpha == 1:
         return rate * biomass * (1 - biomass / unfished)
     depletion = math.log(biomass / unfished)
@@ -81,6 +81,15 @@ def production_slopes(curve: Curve, depletion: float, log_depletion: float) -> t
         crowding = depletion - 1 if alpha == 1 else math.expm1(power) / alpha
         in_exponent = pace * (log_depletion * (1 + alpha * crowding) - crowding) / alpha
     return pace * crowding, pace * crowding + pace * (1 + alpha * crowding), in_exponent
+
+
+@compiled
+def slowed(curve: Curve, share: float) -> Curve:
+    """The curve with this share of its production."""
+    rate, unfished, alpha, address, values = curve
+    if address == 0:
+        return rate * share, unfished, alpha, address, values
+    return rate, unfished, share, address, values
 
 
 @compiled

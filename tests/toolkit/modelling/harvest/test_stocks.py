@@ -9,9 +9,19 @@ import fishkit
 from fishkit import Draws, Fit, Stocks
 
 
+class Logistic(fishkit.GrowthModel):
+    """With no accelerator."""
+
+    name = "plain"
+
+    @staticmethod
+    def production(biomass, r, K):
+        return r * biomass * (1 - biomass / K)
+
+
 def given(model="schaefer", dynamics="discrete"):
     keys = {"estimator": "given", "model": model, "dynamics": dynamics, "parameters": {"r": 0.4, "K": 1000}}
-    return fishkit.run({"fit": {"it": keys}})["fit.it"].product(Fit)
+    return fishkit.run({"fit": {"it": keys}}, plugins=[Logistic()])["fit.it"].product(Fit)
 
 
 def drawn(fit, **keys):
@@ -26,8 +36,9 @@ def test_paths_take_the_versions_in_turn_and_shocks_end_the_year():
     assert ran.catch == pytest.approx(10)
 
 
-def test_growth_is_reduced_in_proportion_below_the_stated_share():
-    stocks = drawn(given(), reduced_growth_below=0.25)
+@pytest.mark.parametrize("model", ["schaefer", "plain"])
+def test_growth_is_reduced_in_proportion_below_the_stated_share(model):
+    stocks = drawn(given(model), reduced_growth_below=0.25)
     assert stocks.after(10).biomass == pytest.approx([100 + 0.4 * 36 - 10, 800 + 96 - 10])
 
 
@@ -39,7 +50,7 @@ def test_f_is_held_to_its_cap(dynamics):
 
 
 def test_the_logistic_accelerator_agrees_with_the_general_path():
-    stocks, f = drawn(given(dynamics="continuous")), np.random.default_rng(0).uniform(0, 1, (20, 6))
+    stocks, f = drawn(given(dynamics="continuous")), np.random.default_rng(0).uniform(0, 1, (20, 200))
     quick, general = stocks.run(f=f), stocks.run(f=f, most_f=100)
     np.testing.assert_allclose(quick.biomass, general.biomass, rtol=1e-10)
     np.testing.assert_allclose(quick.exposed, general.exposed, rtol=1e-10)

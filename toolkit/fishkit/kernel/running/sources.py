@@ -38,6 +38,12 @@ def read_sources(grid: Grid, host: Host) -> list[dict[str, Outcome]]:
                 elif all(_is_whole(outcomes.get(step_id)) for step_id in step.inputs):
                     context = _context(step, point.plan, point.plan.steps, outcomes, host)
                     host.registry.get(StepKind, step.kind).check(step.options, context)
+                else:
+                    behind = {
+                        step_id: _source_behind(step_id, point.plan, outcomes) for step_id in step.inputs
+                    }
+                    context = _context(step, point.plan, point.plan.steps, behind, host)
+                    host.registry.get(StepKind, step.kind).check_sources(step.options, context)
             except InputError as error:
                 for mistake in error.mistakes:
                     mistakes.setdefault(_placed(mistake, step, point.plan), []).append(point.cells)
@@ -76,6 +82,13 @@ def _placed(mistake: Mistake, step: Step, plan: Plan) -> Mistake:
         key = tuple(mistake.key.split(".")) if mistake.key else ()
         mistake = plan.scenario.mistake((*step.path, *key), mistake.message)
     return replace(mistake, question=question)
+
+
+def _source_behind(step_id: str, plan: Plan, sources: Mapping[str, Outcome]) -> Outcome:
+    """The one source that a step rests on, or an outcome with no products."""
+    while step_id not in sources and len(inputs := plan.steps[step_id].inputs) == 1:
+        step_id = inputs[0]
+    return sources[step_id] if _is_whole(sources.get(step_id)) else Outcome("ok", Result())
 
 
 def _is_whole(outcome: Outcome | None) -> bool:

@@ -19,6 +19,8 @@ from fishkit.modelling.series import Array
 _KEPT_DRAWS = 400
 # A nudge is this share of a standard deviation: small enough for a slope.
 NUDGE = 1e-3
+# A slope says nothing of an interval that spans more than a factor of 100, which has this log sd.
+_WIDEST = 1.17
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +39,14 @@ class Beliefs:
     interim: tuple[Array, ...] = ()
 
     @classmethod
-    def of(cls, fit: Fit) -> Beliefs:
+    def of(cls, fit: Fit, replicates: int = 1) -> Beliefs:
+        """The same fit in every replicate."""
         central, spread = _versions(fit)
-        return cls(central[:, None], spread and spread[:, None], fits=[fit])
+
+        def repeated(stocks: Stocks) -> Stocks:
+            return stocks[np.tile(np.arange(len(stocks))[:, None], replicates)]
+
+        return cls(repeated(central), spread and repeated(spread), fits=[fit] * replicates)
 
     @classmethod
     def of_each(cls, fits: Sequence[Fit | None], like: Fit) -> Beliefs:
@@ -65,7 +72,7 @@ class Beliefs:
         if not self.nudged:
             return _percentile(quantity(self.spread), percentile)
         log_sd = np.sqrt((np.log(quantity(self.spread) / central) ** 2).sum(axis=0)) / NUDGE
-        return _lognormal(central, log_sd, percentile)
+        return _lognormal(central, np.fmin(log_sd, _WIDEST), percentile)
 
     def b_bmsy(self) -> Array:
         if self._forecasts:
@@ -91,8 +98,9 @@ class Beliefs:
             if fit and fit.series and fit.estimate.forecast and np.isfinite(f_fmsy[i]):
                 year = int(fit.series.years[-1]) + 1 + len(self.interim)
                 catch = float(np.mean([taken[i] for taken in self.interim])) if self.interim else None
+                fmsy = fit.values.get("fmsy", self.central.fmsy[0, i])
                 with suppress(StepError, ArithmeticError, np.linalg.LinAlgError):
-                    found[:, i] = fit.estimate.forecast(year, f_fmsy[i] * fit.values["fmsy"], catch)[name]
+                    found[:, i] = fit.estimate.forecast(year, f_fmsy[i] * fmsy, catch)[name]
         return found
 
 
@@ -114,8 +122,8 @@ def _side_by_side(each: Sequence[Stocks], blank: Any) -> Stocks:
         for name, held in thinned[0].items()
         if isinstance(held, np.ndarray)
     }
-    for values in arrays.values():
-        values[:, blank] = np.nan
+    for name in arrays.keys() - {"draw"}:
+        arrays[name][:, blank] = np.nan
     return replace(each[0], **arrays)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fishkit.contracts.context import Context
 from fishkit.contracts.errors import StepError
 from fishkit.modelling.fit import Fit
 from fishkit.modelling.harvest.beliefs import Beliefs
@@ -69,6 +70,16 @@ class Evidence:
             series.index(options.index).name if series.indices else None,
             _assess=None if fit is None else lambda _: Beliefs.of(fit),
         )
+
+    @staticmethod
+    def refitter(step_id: str, fit: Fit | None, context: Context) -> Callable[[Evidence], Beliefs]:
+        """For a closed loop: the last argument of each decision's evidence, if the rule repeats this fit step.
+
+        `fit` is that step's fit to the real data, if it has one. It serves one set of replicates.
+        """
+        from fishkit.modelling.harvest.refits import Refitter
+
+        return Refitter(step_id, fit, context)
 
     @property
     def years(self) -> NDArray[np.int64]:

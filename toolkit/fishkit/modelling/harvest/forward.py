@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from fishkit.modelling.compiled import compiled
-from fishkit.modelling.curve import Law, curve_of
+from fishkit.modelling.curve import Law, curve_of, slowed
 from fishkit.modelling.dynamics import fish_at_rate, fish_for_catch
 from fishkit.modelling.series import Array
 
@@ -35,8 +35,7 @@ def run_forward(
         for path in range(paths.shape[2]):
             curve, biomass, f = curves[row], paths[0, year, path], level * driver[year, path]
             if 0 < biomass < reduced_below * curve[1]:
-                rate = curve[0] * biomass / (reduced_below * curve[1])
-                curve = (rate, curve[1], curve[2], curve[3], curve[4])
+                curve = slowed(curve, biomass / (reduced_below * curve[1]))
             if by_catch:
                 end, exposed, f = fish_for_catch(curve, biomass, f, continuous)
             if not by_catch or f > most_f:

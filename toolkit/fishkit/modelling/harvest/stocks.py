@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishkit.contracts.result import Caveat
 from fishkit.modelling.fit import Fit
@@ -20,6 +21,8 @@ _ABSURD_B_BMSY, _ABSURD_F = 20, 100
 _NOTABLE_SHARE, _MOST_SHARE = 0.01, 0.25
 # Beyond this Fmsy, e^r nears overflow.
 _OVERFLOW = 100
+# With fewer, numpy's overhead outweighs its vector instructions.
+_MANY_PATHS = 100
 _NO_SHOCKS = np.empty((0, 0))
 
 
@@ -29,7 +32,8 @@ class Stocks:
 
     `biomass` is at the start of the next year to be run. `rows` has the growth parameters along a further
     axis. `q` turns effort into F, and `recent_f` is the mean F of the data's last `RECENT_YEARS`. `method`
-    names the source of the versions; None is a best estimate alone. `stocks[chosen]` indexes every array.
+    names the source of the versions (None is a best estimate alone), and `draw` is each one's place in it.
+    `stocks[chosen]` indexes every array.
     """
 
     RECENT_YEARS = 3
@@ -38,6 +42,7 @@ class Stocks:
     continuous: bool
     reduced_growth_below: float
     method: str | None
+    draw: NDArray[np.int64]
     rows: Array
     biomass: Array
     unfished: Array
@@ -58,9 +63,6 @@ class Stocks:
             rows, points = fit.model.rows(parameters), fit.model.reference_points(parameters)
         else:
             rows, points = np.full((1, len(fit.model.parameters)), np.nan), fit.estimate.reference
-        reduced = 0.0 if fit.draws is None else fit.draws.reduced_growth_below
-        if reduced and fit.model.power_law is None:
-            raise ValueError("reduced growth at low biomass needs a growth model with a `power_law`")
         columns = {name: getattr(points, name) for name in ("unfished", "msy", "bmsy", "fmsy")} | {
             "q": effort_catchability(parameters),
             "biomass": np.nan if past is None else past.biomass[..., -1],
@@ -70,8 +72,9 @@ class Stocks:
         return cls(
             fit.model,
             fit.options.continuous,
-            reduced,
+            0.0 if fit.draws is None else fit.draws.reduced_growth_below,
             None if draws is None else draws.method,
+            np.arange(count),
             np.broadcast_to(rows, (count, rows.shape[1])).copy(),
             **{name: np.broadcast_to(column, count).astype(float) for name, column in columns.items()},
         )
@@ -136,7 +139,7 @@ class Stocks:
 
         paths[0, 0] = by_path(self.biomass) if start is None else start
         shocks = _NO_SHOCKS if shocks is None else np.ascontiguousarray(shocks, dtype=float)
-        if f is not None and most_f == math.inf and self._is_logistic:
+        if f is not None and most_f == math.inf and count >= _MANY_PATHS and self._is_logistic:
             run_logistic(2 * by_path(self.fmsy), 2 * by_path(self.bmsy), level, f, shocks, paths)
         else:
             run_forward(
@@ -156,7 +159,7 @@ class Stocks:
     def catch_at(self, f: Any) -> Array:
         """The next year's catch at this F, which is a number or has one for each version."""
         rates = np.broadcast_to(f, self.biomass.shape).reshape(1, -1)
-        return self.run(f=rates).catch.reshape(self.biomass.shape)
+        return np.where(np.isnan(self.biomass), np.nan, self.run(f=rates).catch.reshape(self.biomass.shape))
 
     def after(self, catch: Any) -> Stocks:
         """A year later, with this catch taken and no process error."""

@@ -1,0 +1,135 @@
+"""How a rule performed, against each replicate's own true reference points, with Monte Carlo errors."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fishkit import StepError, Stocks
+from fishkit_plugins.mse.loop import Paths
+
+ALL = "all"
+# Blim as a share of Bmsy, and the share of MSY below which a fishery counts as closed.
+LIMIT, _CLOSED = 0.3, 0.01
+_EARLY_YEARS = 10
+_SHOWN_PATHS = 3
+# Fishing at exactly Fmsy must not be put on either side of it by rounding.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """`periods` has the measures of each period. `years` and `paths` are columns of the tables of those names.
+
+    `yields` has each replicate's mean catch over MSY, in all the years.
+    """
+
+    periods: dict[str, dict[str, float]]
+    years: dict[str, Any]
+    paths: dict[str, Any]
+    yields: Any
+    first_limit: float
+    decisions: int
+    failed: int
+    error: str
+
+
+def periods(years: int) -> dict[str, slice]:
+    found = {ALL: slice(0, years)}
+    if years > _EARLY_YEARS:
+        found |= {
+            f"1-{_EARLY_YEARS}": slice(0, _EARLY_YEARS),
+            f"{_EARLY_YEARS + 1}-{years}": slice(_EARLY_YEARS, years),
+        }
+    return found
+
+
+def score(paths: Paths, stocks: Stocks) -> Score:
+    """A year is judged by the biomass at its end, since no rule can alter the first."""
+    status, pressure, catch = paths.biomass / stocks.bmsy, paths.f / stocks.fmsy, paths.catch
+    if not np.isfinite(status[-1]).all():
+        raise StepError(
+            "The growth model gives no finite biomass in some replicates. Use another fit as the truth."
+        )
+    closed = catch < _CLOSED * stocks.msy
+    short = catch < paths.wanted * (1 - 1e-6)
+    events = {
+        "risk1": status[1:] < LIMIT,
+        "green": (status[1:] >= 1 - _ROUNDING) & (pressure <= 1 + _ROUNDING),
+        "closures": closed,
+        # The rest of the closures are an empty sea.
+        "closed_by_rule": closed & ~short & (pressure < 1),
+        "shortfall": short,
+    }
+    changes = np.abs(np.diff(catch, axis=0))
+    measures, yields = {}, {}
+    for name, years in periods(len(catch)).items():
+        yields[name] = catch[years].mean(axis=0) / stocks.msy
+        first = max(years.start, 1)
+        moved = changes[first - 1 : years.stop - 1].sum(axis=0)
+        with np.errstate(all="ignore"):
+            variation = np.where(moved > 0, moved / catch[first : years.stop].sum(axis=0), 0.0)
+        measures[name] = (
+            _risks(events["risk1"][years])
+            | {k: v for event, happened in events.items() for k, v in _share(event, happened[years]).items()}
+            | _median("yield", yields[name])
+            | _median("b_bmsy", status[1:][years].mean(axis=0))
+            | _median("variation", variation)
+        )
+    by_year = {"p_below_limit": _by_year(events["risk1"]), "green": _by_year(events["green"])}
+    for name, values in (
+        ("biomass", paths.biomass),
+        ("catch", catch),
+        ("b_bmsy", status),
+        ("f_fmsy", pressure),
+    ):
+        lower, median, upper = _quantiles(values, (0.05, 0.5, 0.95))
+        by_year |= {
+            name: median[: len(catch)],
+            f"{name}_lower": lower[: len(catch)],
+            f"{name}_upper": upper[: len(catch)],
+        }
+        if name == "biomass":
+            by_year["final_biomass"] = median[1:]
+    shown = {"b_bmsy": status[:-1], "f_fmsy": pressure, "catch": catch}
+    single = {name: values[:, :_SHOWN_PATHS].T.flatten() for name, values in shown.items()}
+    return Score(
+        measures, by_year, single, yields[ALL], paths.first_limit, paths.decisions, paths.failed, paths.error
+    )
+
+
+def _risks(below: Any) -> dict[str, float]:
+    risks = {"risk2": float(below.any(axis=0).mean()), "risk3": float(_by_year(below).max())}
+    return risks | {f"{name}_se": math.sqrt(p * (1 - p) / below.shape[1]) for name, p in risks.items()}
+
+
+def _by_year(happened: Any) -> Any:
+    return np.array([np.count_nonzero(year) for year in happened]) / happened.shape[1]
+
+
+def _share(name: str, happened: Any) -> dict[str, float]:
+    """Years within a replicate are not independent, so the error comes from the replicates' own shares."""
+    counts = happened.view(np.uint8).sum(axis=0, dtype=np.uint8).astype(float)
+    mean = counts.sum() / len(counts)
+    variance = max(counts @ counts / len(counts) - mean**2, 0) / max(len(counts) - 1, 1)
+    return {name: mean / len(happened), f"{name}_se": math.sqrt(variance) / len(happened)}
+
+
+def _median(name: str, values: Any) -> dict[str, float]:
+    """The median's rank has a standard deviation of √n/2, which gives its error whatever the distribution."""
+    step = 0.5 / math.sqrt(len(values))
+    lower, below, median, above, upper = _quantiles(values, (0.05, 0.5 - step, 0.5, 0.5 + step, 0.95))
+    return {name: median, f"{name}_se": (above - below) / 2, f"{name}_lower": lower, f"{name}_upper": upper}
+
+
+def _quantiles(values: Any, shares: tuple[float, ...]) -> list[Any]:
+    """Along the last axis. numpy sorts with vector instructions, and faster than it finds a quantile."""
+    ordered, found = np.sort(values, axis=-1), []
+    for share in shares:
+        rank, part = divmod(share * (values.shape[-1] - 1), 1)
+        below, above = ordered[..., int(rank)], ordered[..., math.ceil(rank + part)]
+        found.append((1 - part) * below + part * above if part else below.copy())
+    return found

@@ -1,0 +1,1 @@
+"""What an evaluation found: its conclusion, tables and charts."""

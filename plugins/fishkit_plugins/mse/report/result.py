@@ -1,0 +1,121 @@
+"""An evaluation as a step's result."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fishkit import Brief, KeyFigure, Result, number_text
+from fishkit_plugins.mse.evaluation import Evaluation
+from fishkit_plugins.mse.measures import ALL, LIMIT
+from fishkit_plugins.mse.options import BASE
+from fishkit_plugins.mse.report import sentences
+from fishkit_plugins.mse.report.charts import charts
+from fishkit_plugins.mse.report.sentences import percent
+from fishkit_plugins.mse.report.standings import Standing, standings
+from fishkit_plugins.mse.report.tables import tables
+
+_SHARES = {
+    "risk": "Risk",
+    "risk1": f"Mean risk of being below {LIMIT:g} Bmsy",
+    "risk2": "Risk of ever being below",
+    "risk3": "Highest yearly risk",
+    "green": "Years in the green",
+    "yield": "Yield over MSY",
+    "variation": "Yearly change",
+    "closures": "Years closed",
+    "closed_by_rule": "Years closed by the rule",
+    "shortfall": "Years short of the limit",
+    "yield_gap": "Yield less the first rule's",
+    "fresh_risk": "Risk on fresh numbers",
+    "target": "Target risk",
+    "risk_limit": "Risk limit",
+}
+_LABELS = {
+    "ranking": "How the rules compare",
+    "performance": "Every measure, by case and period",
+    "years": "Medians by year",
+    "paths": "Single futures",
+    "shading": "Cells of the shaded table",
+    "tuning": "Tuned multipliers",
+    "safe": "Within the limit",
+    "breaks": "Breaks under",
+    "first_limit": "First limit",
+    "failures": "Failed decisions",
+    "final_biomass": "Biomass at the year's end",
+    "best": "Rule to choose",
+    "period": "Years judged",
+}
+_GRAVEST = (
+    "rule-failed",
+    "risk-understated",
+    "status-assumed",
+    "doubtful-fit",
+    "starts-below-limit",
+    "too-close-to-call",
+)
+
+
+def mse_result(found: Evaluation) -> Result:
+    world, ranked = found.world, standings(found)
+    best, headline = ranked[0], sentences.conclusion(found, ranked)
+    values: dict[str, Any] = {
+        "best": best.rule if best.meets else None,
+        "risk": best.risk if best.meets else None,
+        "yield": best.yield_ if best.meets else None,
+        "risk_limit": world.options.risk_limit,
+        "period": found.period(),
+        "failures": sum(score.failed for score in found.scores[BASE].values()),
+        "first_year": world.years[0],
+        "last_year": world.years[-1],
+        "verdict": found.fit.verdict,
+    }
+    tuning = [sentences.tuning_sentence(found, tuned) for tuned in found.tuned]
+    ranges = {"se": "Monte Carlo error", "lower": "lower", "upper": "upper"}
+    shares = _SHARES | {
+        f"{k}_{end}": f"{v}: {words}" for k, v in _SHARES.items() for end, words in ranges.items()
+    }
+    brief = Brief(
+        tables={
+            "ranking": ["rule", "safe", "risk", "yield", "variation", *["breaks"] * (len(found.scores) > 1)]
+        },
+        charts=["yield_risk"],
+        conclusion=True,
+        headline=headline,
+        figures=_figures(found, best),
+        caveats=_GRAVEST,
+        panels=["yield_risk", "shaded", "b_bmsy_1", "catch_1"],
+        labels=shares | _LABELS,
+        units={**world.series.units, **dict.fromkeys(shares, "share")},
+    )
+    return Result(
+        values,
+        tables(found, ranked),
+        [*found.caveats, *sentences.caveats(found, ranked)],
+        charts(found, ranked),
+        [*headline, *tuning, *sentences.basis(found)],
+        brief,
+    )
+
+
+def _figures(found: Evaluation, best: Standing) -> list[KeyFigure]:
+    score, world = found.scores[BASE][best.rule], found.world
+    risk = KeyFigure(
+        f"Risk of being below {LIMIT:g} Bmsy",
+        percent(best.risk),
+        f"± {percent(found.measures(best.rule)['risk3_se'])}; the limit is {100 * world.options.risk_limit:g}%",
+        "good" if best.meets else "bad",
+    )
+    if not best.meets:
+        return [KeyFigure("Rule to choose", "None", f"{best.rule} comes nearest", "bad"), risk]
+    measures, sets = (
+        score.periods[ALL],
+        next(each.sets for each in found.candidates if each.name == best.rule),
+    )
+    first = f"{number_text(score.first_limit)} {world.series.units.get(sets, '')}".strip()
+    spread = f"{percent(measures['yield_lower'])} to {percent(measures['yield_upper'])}"
+    return [
+        KeyFigure("Rule to choose", best.rule, f"{sets} of {first} in {world.years[0]}"),
+        risk,
+        KeyFigure("Yield over MSY", percent(best.yield_), spread),
+        KeyFigure("Yearly change in catch", percent(measures["variation"])),
+    ]

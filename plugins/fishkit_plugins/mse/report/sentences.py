@@ -1,0 +1,143 @@
+"""An evaluation in plain words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fishkit import Caveat, number_text, years_text
+from fishkit_plugins.mse.candidates import NO_FISHING, PERFECT
+from fishkit_plugins.mse.evaluation import Evaluation
+from fishkit_plugins.mse.measures import ALL, LIMIT, periods
+from fishkit_plugins.mse.options import BASE
+from fishkit_plugins.mse.report.standings import Standing, yield_gap
+from fishkit_plugins.mse.tuning import Tuned
+
+_NOTABLE_FAILURES = 0.001
+
+
+def percent(share: float) -> str:
+    return "–" if not math.isfinite(share) else f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
+
+
+def conclusion(found: Evaluation, ranked: Sequence[Standing]) -> list[str]:
+    """Two sentences: the rule to choose, and what it rests on or what breaks it."""
+    best, safe = ranked[0], [row.rule for row in ranked if row.meets]
+    aim = (
+        f"the risk of the stock falling below {LIMIT:g} Bmsy within {100 * found.world.options.risk_limit:g}%"
+    )
+    aim += "" if found.period() == ALL else f" from {_judged_years(found)[0]}"
+    if not safe:
+        return [f"No rule keeps {aim}.", _what_next(found, best)]
+    share = f"{percent(best.yield_)} of MSY"
+    if len(safe) == 1:
+        first = f"Of the rules tested, only {best.rule} keeps {aim}. It yields {share}."
+    else:
+        gap, error = yield_gap(found, best.rule, safe[1])
+        tie = "" if gap > 2 * error else f", though not clearly more than {safe[1]}"
+        first = f"{_listed(safe)} keep {aim}. Of these, {best.rule} yields most{tie}: {share}."
+        first = f"The rules {first}"
+    if len(found.scores) == 1:
+        return [first]
+    if not best.breaks:
+        return [
+            first,
+            f"It stays within that limit under every stress tried ({', '.join(list(found.scores)[1:])}).",
+        ]
+    broken = [f"{case} (risk {percent(found.measures(best.rule, case)['risk3'])})" for case in best.breaks]
+    robust = next((row for row in ranked if row.meets and not row.breaks), None)
+    other = f"{robust.rule} withstands every stress, and yields {percent(robust.yield_)}" if robust else None
+    return [first, f"It breaks under {_listed(broken)}; {other or 'no rule withstands every stress'}."]
+
+
+def tuning_sentence(found: Evaluation, tuned: Tuned) -> str:
+    target, tried = f"a risk of {100 * tuned.target:g}%", f"from {tuned.lowest:g} to {tuned.highest:g}"
+    if tuned.multiplier is None:
+        if tuned.always:
+            return (
+                f"{tuned.rule} was not tuned: it stays within {target} even at multiplier {tuned.highest:g}."
+            )
+        return f"{tuned.rule} was not tuned: no multiplier {tried} brings it down to {target}."
+    fresh = found.measures(f"{tuned.rule} (tuned)")
+    return (
+        f"{tuned.rule} reaches {target} with multiplier = {tuned.multiplier:.4g}. On fresh random numbers its risk "
+        f"is {percent(fresh['risk3'])} ± {percent(fresh['risk3_se'])}."
+    )
+
+
+def basis(found: Evaluation) -> list[str]:
+    world, options = found.world, found.world.options
+    errors = {
+        "process error": float(np.median(world.versions.process_sd)),
+        "observation error": max((gauge.sd for gauge in world.gauges), default=0),
+        "implementation error": options.implementation_error,
+    }
+    listed = [f"{name} {number_text(sd, 2)}" for name, sd in errors.items() if sd]
+    perfect = found.scores[BASE][PERFECT].periods[ALL]["yield"]
+    return [
+        f"Each rule met the same {options.replicates:,} futures of {years_text(world.years)}, drawn from "
+        f"{options.fit}, with {_listed(listed) or 'no error'}. Fishing at the true Fmsy, which no one knows, "
+        f"would yield {percent(perfect)} of MSY."
+    ]
+
+
+def caveats(found: Evaluation, ranked: Sequence[Standing]) -> Iterator[Caveat]:
+    options = found.world.options
+    if found.world.versions.method is None:
+        yield Caveat(
+            "risk-understated",
+            f"Every replicate has the same true stock, since {options.fit} has no draws. That flatters every "
+            "rule. Use `assess` as the truth, or other fits under `stress`.",
+        )
+    if found.fit.status_assumed:
+        yield Caveat(
+            "status-assumed",
+            f"The risks follow from the status that {options.fit} assumes. Try others under `stress`.",
+        )
+    if found.period() != ALL and found.measures(NO_FISHING)["risk3"] <= options.risk_limit:
+        early = found.scores[BASE][NO_FISHING].periods[ALL]["risk3"]
+        yield Caveat(
+            "starts-below-limit",
+            f"The stock may already be below {LIMIT:g} Bmsy: even with no fishing the risk is {percent(early)} at "
+            f"first. So risk is judged on {years_text(_judged_years(found))}. Compare the early years too.",
+        )
+    if close := [row.rule for row in ranked if row.close and row.tested]:
+        yield Caveat(
+            "too-close-to-call",
+            f"Chance could put {_listed(close)} on the other side of the risk limit. Raise `replicates`.",
+        )
+    for case, scores in found.scores.items():
+        for rule, score in scores.items():
+            share = score.failed / max(score.decisions, 1)
+            usual = found.scores[BASE][rule].failed
+            if score.failed and (case == BASE or (score.failed > 2 * usual and share > _NOTABLE_FAILURES)):
+                why = f"It broke ({score.error})." if score.error else "A refit failed, or data were missing."
+                yield Caveat(
+                    "rule-failed",
+                    f"{rule} gave no usable limit in {score.failed:,} of {score.decisions:,} decisions"
+                    f"{'' if case == BASE else f' under {case}'}, and kept its last. {why}",
+                )
+    for tuned in found.tuned:
+        if tuned.multiplier is None:
+            yield Caveat(
+                "target-not-reached", f"{tuning_sentence(found, tuned)} Change `risk`, or its other keys."
+            )
+
+
+def _what_next(found: Evaluation, safest: Standing) -> str:
+    if (closed := found.measures(NO_FISHING)["risk3"]) > found.world.options.risk_limit:
+        return f"Even with no fishing it is {percent(closed)}: allow more `years` to rebuild, or a higher `risk`."
+    if not safest.tested:
+        return "None gave a usable limit often enough to be tested."
+    remedy = "Try other rules" if found.tuned else "`tune` finds the multiplier that makes a rule safe"
+    return f"The safest is {safest.rule}, at {percent(safest.risk)}. {remedy}."
+
+
+def _judged_years(found: Evaluation) -> Sequence[int]:
+    return found.world.years[periods(found.world.options.years)[found.period()]].tolist()
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
