@@ -1,12 +1,20 @@
 """Installs work away from the checkout. They borrow this environment's libraries, so no network is needed."""
 
+import inspect
 import json
 import os
 import shutil
 import subprocess
 import sys
+import sysconfig
+import tomllib
+import venv
+from pathlib import Path
 
 import pytest
+from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
+from packaging.version import Version
 
 import fishkit
 from simulation import TRUE_MSY
@@ -71,3 +79,70 @@ def test_an_installed_estimator_and_growth_model_join_a_comparison(tmp_path, mon
     assert theirs["rank"].notna().all()
     assert list(theirs["msy"]) == pytest.approx([TRUE_MSY] * 2, rel=0.1)
     assert run.versions["fishkit-robust"] == "0.1.0"
+
+
+def test_the_lowest_versions_tested_are_the_lowest_allowed():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    needs = map(Requirement, project["dependencies"] + project["optional-dependencies"]["cluster"])
+    bounds = {need.name: Version(str(need.specifier).removeprefix(">=")) for need in needs}
+    lines = (ROOT / ".ci" / "lowest.txt").read_text().split("\n\n")[0].splitlines()[1:]
+    assert {name: Version(pin) for name, pin in (line.split("==") for line in lines)} == bounds
+
+
+# A plugin's compiled function, which reaches `production` through another of fishkit's files.
+HARVEST = """
+import fishkit
+from fishkit import fish_at_rate
+
+@fishkit.compiled
+def next_year(curve):
+    return fish_at_rate(curve, 500.0, 0.0, False)[0]
+
+print(fishkit.__version__, next_year((0.4, 1000.0, 1.0, 0, (0.0,) * 8)))
+"""
+AS_FIRST_RELEASED = """
+import numba, fishkit.modelling.compiled as module
+module.compiled = numba.njit(cache=True, error_model="numpy")
+import harvest
+"""
+CORRECTION = """
+_uncorrected = production
+
+@compiled
+def production(curve, biomass):
+    return _uncorrected(curve, biomass) / 2
+"""
+
+
+def test_an_upgrade_runs_the_new_model_in_spite_of_the_caches_left_behind(tmp_path):
+    source, work = tmp_path / "source", tmp_path / "work"
+    for name in ("toolkit", "plugins", "scenarios"):
+        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    venv.create(tmp_path / "venv")
+    paths = sysconfig.get_paths("venv", {"base": tmp_path / "venv"})
+    site = Path(paths["purelib"])
+    (site / "libraries.pth").write_text("\n".join(path for path in sys.path if path.endswith("-packages")))
+    work.mkdir()
+    (work / "harvest.py").write_text(HARVEST)
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+
+    def python(*arguments):
+        return call(shutil.which("python", path=paths["scripts"]), *arguments, cwd=work, env=environment)
+
+    def upgrade(version):
+        for name in ("pyproject.toml", "toolkit/fishkit/__init__.py"):
+            text = (ROOT / name).read_bytes()
+            (source / name).write_bytes(text.replace(f'"{fishkit.__version__}"'.encode(), b'"%d"' % version))
+        wheel = next(WheelBuilder(str(source)).build(directory=str(tmp_path), versions=["standard"]))
+        python("-m", "pip", "install", "--upgrade", "--no-deps", "--no-index", "--no-compile", wheel)
+
+    upgrade(98)
+    assert python("-c", AS_FIRST_RELEASED).split() == ["98", "600.0"]
+    assert python("-c", "import harvest").split() == ["98", "600.0"]
+    model = source / Path(inspect.getfile(fishkit.production.py_func)).relative_to(ROOT)
+    model.write_bytes(model.read_bytes() + CORRECTION.encode())
+    upgrade(99)
+    assert list(site.rglob("*.nbi")) and list(site.rglob("*.compiled"))
+    assert python("-c", "import harvest").split() == ["99", "550.0"]
