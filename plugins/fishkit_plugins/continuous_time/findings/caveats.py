@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from fishkit import Caveat, number_text, years_text
+from fishkit_plugins.continuous_time.findings.residual_tests import NAMES
 from fishkit_plugins.continuous_time.findings.yearly import Yearly
-from fishkit_plugins.continuous_time.laplace.layout import CATCH
+from fishkit_plugins.continuous_time.laplace.layout import CATCH, INDEX
 from fishkit_plugins.continuous_time.model.solution import Solution
 
 NO_START = Caveat(
@@ -28,6 +29,13 @@ def search_doubts(yearly: Yearly) -> Iterator[Caveat]:
         cause, remedy = _cause(solution)
         message = f"No start led to a best fit, because {cause}. These are only the values where it stopped."
         yield Caveat("not-converged", f"{message} {remedy}")
+    elif solution.grid.seen["robust"].any() and solution.value("robust_odds") < 1.001 < solution.value(
+        "robust_excess"
+    ):
+        yield Caveat(
+            "at-bound",
+            "The fit takes half of the observations for outliers, and follows the rest too closely. Remove `robust`.",
+        )
 
 
 def rivals(yearly: Yearly) -> Iterator[Caveat]:
@@ -40,7 +48,7 @@ def rivals(yearly: Yearly) -> Iterator[Caveat]:
                 others.append((gap, found["msy"], found["b_bmsy"]))
     if others:
         gap, msy, status = min(others)
-        fits = "about as well" if gap > -1 else "better, though with implausibly fast growth"
+        fits = "about as well" if gap > -1 else "better, though it is hard to believe"
         yield Caveat(
             "rival-optimum",
             f"Another start found a different answer that fits {fits}: MSY {number_text(msy)} and B/Bmsy "
@@ -64,17 +72,7 @@ def notes(yearly: Yearly, tests: Any) -> Iterator[Caveat]:
             "MSY, Bmsy and Fmsy make no allowance for process error, since the usual correction fails at this "
             "growth rate. They may be too high. A prior on r in `parameters` may help.",
         )
-    p = tests.set_index("series").stack()
-    # One fit in twenty that is right would fail any of its tests.
-    if len(failed := p[p < 0.05 / max(p.count(), 1)].index):
-        outliers = list(dict.fromkeys(name for name, test in failed if test == "normality"))
-        listed = ", ".join(f'"{name}"' for name in outliers)
-        remedy = f"Look for a wrong figure, or set robust = [{listed}]." if outliers else "Check that series."
-        names = " and ".join(dict.fromkeys(name for name, _ in failed))
-        message = (
-            f"The errors in predicting {names} are not as the model assumes, so the intervals may mislead."
-        )
-        yield Caveat("residual-tests", f"{message} {remedy}")
+    yield from _failed_tests(solution, tests)
     fitted = [source.index for source in solution.grid.sources if source.kind != CATCH]
     for index in series.indices:
         if not index.observed.any() and index not in fitted:
@@ -83,6 +81,23 @@ def notes(yearly: Yearly, tests: Any) -> Iterator[Caveat]:
             when = years_text(series.years[zeros])
             yield Caveat(
                 "zero-left-out", f"Zero has no logarithm, so '{index.name}' is not fitted in {when}."
+            )
+
+
+def _failed_tests(solution: Solution, tests: Any) -> Iterator[Caveat]:
+    """Only what a user can act on: catch and effort fail whenever fishing changes smoothly, or by decree."""
+    failed = tests[list(NAMES)].to_numpy() < 0.05 / (len(tests) * len(NAMES))
+    for source, (bias, outliers, *runs) in zip(solution.grid.sources, failed, strict=True):
+        if source.kind == INDEX and outliers and not solution.grid.seen["robust"].any():
+            yield Caveat(
+                "residual-tests",
+                f'Some values of {source.name} are far from the rest. Check them, or set robust = "{source.name}".',
+            )
+        elif source.kind == INDEX and (bias or any(runs)):
+            yield Caveat(
+                "residual-tests",
+                f"The errors in predicting {source.name} follow a pattern, so the intervals are too sure. "
+                "If its gear or method changed, split it into two indices.",
             )
 
 

@@ -59,7 +59,7 @@ def bounds(solution: Solution) -> dict[str, tuple[float, float]]:
     for name, free, *limits in zip(own.names, solution.optimum.free, own.lower, own.upper, strict=True):
         belief = next((b for b in own.beliefs if b.quantity == name and b.name in own.given), None)
         if belief and is_limited(own.given[belief.name]):
-            found[belief.name] = tuple(np.exp(belief.power * np.array(limits)) + belief.shift)
+            found[belief.name] = (belief.prior.lower, belief.prior.upper)
         elif not free:
             found[name.replace("_sd", "_variance", 1)] = tuple(np.exp(limits) ** (2 if "_sd" in name else 1))
     return {name: limits for name, limits in found.items() if limits[0] < limits[1]}

@@ -21,7 +21,7 @@ _BY_POINT = ("points", "links", "own", "ahead", "_slope", "_noise", "_states", "
 class Mode:
     """A workspace. Fill in `model`, `points` and `seen`, and then `find`.
 
-    `skew` then says how far from normal the states are. It grows without limit as the mode turns into a saddle,
+    `skew` is then the furthest that a state's mean lies from its mode, to first order. It grows without limit as the mode turns into a saddle,
     where ln det H, and so L, falls without limit too: a pit, in which the approximation means nothing.
     """
 
@@ -108,5 +108,6 @@ class Mode:
         gradient.state_pulls(
             self.model, points, self.seen, self.path, self.links, self.own, self.ahead, self._states
         )
-        self.skew, self._lean = self._solve(self._states)
+        self._lean = self._solve(self._states)[1]
+        self.skew = np.abs(self._lean).max()
         return np.log(points["x_pivot"] * points["g_pivot"]).sum() / 2 - np.vdot(self._lean, self._slope)

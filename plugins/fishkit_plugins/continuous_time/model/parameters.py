@@ -20,6 +20,7 @@ from fishkit_plugins.continuous_time.names import BY_INDEX, ERRORS, Given, is_li
 
 SEASONS = ("season_1", "season_2", "season_3")
 # SPiCT's defaults.
+ROBUST_STARTS = {"robust_odds": 19.0, "robust_excess": 14.0}
 _SHAPE = Prior("lognormal", 2.0, 2.0)
 _RATIO = Prior("lognormal", 1.0, 2.0)
 _EFFORT_SD = Prior("lognormal", 0.4, 10.0)
@@ -32,7 +33,8 @@ _THIN_SEASON = Prior("lognormal", 1.0, 2.0)
 _TIE = 1e-4
 # The search stops here, unless a user's limits say otherwise. Sizes are in multiples of the largest catch.
 _SD_RANGE, _SHAPE_RANGE, _SIZE_RANGE, _ANY_RANGE = (1e-4, 10.0), (0.005, 100.0), (1e-6, 1e9), (1e-100, 1e100)
-_ROBUST_RANGES = {"robust_odds": (0.01, 1e4), "robust_excess": (0.01, 1e3)}
+# Outliers are a minority, or else the ordinary errors could shrink to nothing around a few observations.
+_ROBUST_RANGES = {"robust_odds": (1.0, 1e4), "robust_excess": (0.01, 1e3)}
 
 
 def shape_term(log_n: Any) -> Any:
@@ -112,8 +114,10 @@ class Parameters:
         return is_limited(self.given[key])
 
     def _growth(self, model: GrowthModel, largest: float) -> None:
-        shape = self._priors.choose("n", _SHAPE)
-        as_alpha = replace(shape, lower=shape.lower - 1, upper=shape.upper - 1, origin=-1.0)
+        as_alpha = replace(_SHAPE, lower=-1.0, origin=-1.0)
+        if "n" in self.given:
+            # Only its median matters here, which scales a resilience.
+            as_alpha = Prior.fixed(float(self._priors.choose("n", _SHAPE).quantile(0.5)) - 1)
         priors = self._priors.growth(largest, {"r": _FLAT, "K": _FLAT, "alpha": as_alpha})
         sizes = (largest * _SIZE_RANGE[0], largest * _SIZE_RANGE[1])
         if is_limited(self.given.get("r")):
@@ -175,6 +179,8 @@ class Parameters:
             self._believe(name, [], _THIN_SEASON if grid.quarters_fished.min() < 2 else None)
         for name, limits in _ROBUST_RANGES.items() if grid.seen["robust"].any() else ():
             self._coordinate(name, limits)
+            # Without outliers, the data say nothing of these.
+            self._believe(name, [], Prior("lognormal", ROBUST_STARTS[name], 10.0))
 
     def _relative_error(self, stem: str, ends: list[str], other: str) -> None:
         sd, ratio = f"{stem}_sd{ends[0]}", f"{stem}_ratio{ends[0]}"
@@ -208,6 +214,8 @@ class Parameters:
                 high = belief.log(min(prior.upper, 1 - margin) if prior.family == "beta" else prior.upper)
                 own[0] = low if low > -math.inf else min(own[0], high - 1)
                 own[1] = high if high < math.inf else max(own[1], low + 1)
+                if "_sd" in belief.quantity:
+                    own[:] = np.maximum(own, math.log(_SD_RANGE[0]))
         return limits.T
 
 

@@ -23,7 +23,7 @@ _LONGEST_STEP, _SHORTEST_STEP = 1.0, 1e-6
 _CLOSE, _EXACT, _CONVERGED, _SAME = 1e-7, 1e-6, 1e-3, 0.5
 _DIFFERENCE = 3e-3
 # A `Mode.skew` that marks a pit, and how often a search may turn back from one or from a point with no value.
-_PIT, _MOST_RETREATS = 1e5, 8
+_PIT, _MOST_RETREATS = 500.0, 8
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,8 +27,8 @@ _STEADYING: tuple[dict[str, tuple[float, float]], ...] = (
 _SAYS_THE_SAME = {"B0_K": "B0", "n": "alpha", "process_sd": "process_variance", "catch_sd": "catch_variance"}
 # A later start's minimum replaces an earlier one's only if it is lower by this much, which is 2 in AIC.
 _CLEARLY_BETTER = 1.0
-# The stochastic reference points diverge at this Fmsy.
-_FASTEST = 2.0
+# The stochastic reference points diverge at this Fmsy, and this `Mode.skew` is the lip of a pit.
+_FASTEST, _MOST_SKEW = 2.0, 50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,12 @@ class Solution:
         theta = (optimum or self.optimum).point.theta
         return math.exp(self.parameters.forms[name] @ self.parameters.features(theta))
 
+    def sound(self, optimum: Optimum) -> bool:
+        """Whether a minimum is believable enough to displace another answer."""
+        return (
+            self.value("r", optimum) / self.value("n", optimum) < _FASTEST and optimum.point.skew < _MOST_SKEW
+        )
+
 
 def solve(series: CatchSeries, grid: Grid, model: GrowthModel, given: Given) -> Solution | None:
     """If nothing converges, the first attempt that had a value at all."""
@@ -77,7 +83,9 @@ def solve(series: CatchSeries, grid: Grid, model: GrowthModel, given: Given) -> 
         if found and found.optimum.converged:
             # The added priors may have led to a minimum that stands without them.
             unaided = solve_again(found, grid, model, given, {}) if added else found
-            return unaided or replace(found, added=added, unaided=failed)
+            if unaided and (not added or unaided.sound(unaided.optimum)):
+                return unaided
+            return replace(found, added=added, unaided=failed)
         failed = failed or found
     return failed
 
@@ -110,6 +118,6 @@ def _from_starts(series: CatchSeries, grid: Grid, parameters: Parameters) -> Sol
     best = Solution(grid, parameters, found[0], ends)
     for end in found[1:]:
         gain = best.optimum.point.value - end.point.value
-        if gain > _CLEARLY_BETTER and best.value("r", end) / best.value("n", end) < _FASTEST:
+        if gain > _CLEARLY_BETTER and best.sound(end):
             best = replace(best, optimum=end)
     return best

@@ -11,7 +11,7 @@ import numpy as np
 from fishkit import CatchSeries
 from fishkit_plugins.continuous_time.laplace.layout import CATCH, EFFORT, INDEX
 from fishkit_plugins.continuous_time.model.objective import Objective
-from fishkit_plugins.continuous_time.model.parameters import SEASONS, q_of
+from fishkit_plugins.continuous_time.model.parameters import ROBUST_STARTS, SEASONS, q_of
 
 # K over the largest yearly catch, m over the mean, n, the process error's sd and the first B/K. In turn: a large
 # and slow stock, a small one driven by its environment, and one that started depleted.
@@ -47,7 +47,7 @@ def _regressed_msy(objective: Objective, series: CatchSeries) -> float | None:
 
 def _start(objective: Objective, guess: Mapping[str, float], own: bool = False) -> tuple[Any, Any]:
     grid, parameters = objective.grid, objective.parameters
-    logs = {name: math.log(value) for name, value in guess.items()}
+    logs = {name: math.log(value) for name, value in {**ROBUST_STARTS, **guess}.items()}
     for belief in (*parameters.beliefs, parameters.start):
         prior = belief.prior
         if not prior.free:
@@ -61,7 +61,7 @@ def _start(objective: Objective, guess: Mapping[str, float], own: bool = False) 
         if source.kind == EFFORT:
             most -= math.log(source.observed.duration.max())
         logs.setdefault(q_of(source), logs["r"] - most if source.kind == EFFORT else most - logs["K"])
-    logs = dict.fromkeys(SEASONS, 0.0) | {"robust_odds": math.log(19), "robust_excess": math.log(14)} | logs
+    logs = dict.fromkeys(SEASONS, 0.0) | logs
     theta = [logs.get(name, 0.0 if "_ratio" in name else math.log(0.2)) for name in parameters.names]
     theta = np.clip(theta, parameters.lower, parameters.upper)
     size = theta[parameters.names.index("K")]
