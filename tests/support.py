@@ -10,6 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 SCENARIOS = ROOT / "scenarios"
+ORDINARY = ROOT / "tests" / "plugins" / "data" / "ordinary"
 SHARED_DATA = ROOT.parent / "shared" / "data"
 
 

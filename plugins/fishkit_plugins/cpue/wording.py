@@ -26,4 +26,4 @@ def records_text(years: pd.Series) -> str:
 
 def folded(name: object) -> str:
     """What is left of a name when capitals and spacing do not count."""
-    return " ".join(str(name).replace("_", " ").split()).casefold()
+    return "".join(str(name).replace("_", " ").split()).casefold()

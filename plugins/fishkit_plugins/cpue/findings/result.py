@@ -67,6 +67,7 @@ def described(
             tables={"index": shown},
             charts=[chart.name for chart in charts],
             headline=point,
+            panels=[chart.name for chart in charts],
             labels=_LABELS,
             units={**series.units, "weight": "share", "sampled_catch": units.get("catch", "")},
         ),
@@ -109,7 +110,7 @@ def _chart(options: CpueOptions, unit: str | None) -> Chart:
         layers.append(Layer("points", "index", "year", "nominal", label="Nominal CPUE"))
     return Chart(
         "index",
-        f"Index of abundance ({options.method})",
+        "Nominal index of abundance" if options.method == "nominal" else "Standardised index of abundance",
         "Year",
         f"Catch rate ({unit})" if unit else "Catch per unit effort",
         layers,

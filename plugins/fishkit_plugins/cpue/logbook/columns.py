@@ -18,8 +18,8 @@ _RATES = ("cpue", "index")
 _SEASONS = ("season", "month", "quarter")
 _PLACES = ("area", "zone", "region", "ground", "stratum", "strata")
 _OF_A_TRIP = ("year", *_SEASONS, "vessel", "gear", *_PLACES, "port", "week")
-_TRIP_NAME = re.compile(r"(trip|set|haul|tow|station|date|day)[ .-]?(id|no|number)?")
-_POSITION = re.compile(r"(start )?(lat|latitude|lon|long|longitude)")
+_TRIP_NAME = re.compile(r"(trip|set|haul|tow|station|date|day)[.-]?(id|no|number)?")
+_POSITION = re.compile(r"(start)?(lat|latitude|lon|long|longitude)")
 _MEANINGS = {"catch": "the catch", "effort": "the effort", "cpue": "the catch rate"}
 
 

@@ -115,6 +115,8 @@ SERIES = SURVEYS | _phrases(
     """spring summer autumn fall winter north south east west inshore offshore early late commercial
     recreational trawl longline gillnet seine line trap cpue index"""
 )
+# Places and serial numbers, which are labels even when they are written as numbers.
+LABELLING = _phrases("area zone region district port site station stratum serial row record semester")
 # Measurements that stand beside landings by species, and are none of them.
 MEASURES = _phrases(
     """price value revenue cost tac quota depth temperature temp sst salinity rainfall rain wind chlorophyll nao

@@ -18,7 +18,7 @@ from fishkit_plugins.data.columns.evidence import FEW, Evidence, agreement
 ASIDE, UNSURE = "aside", "unsure"
 _MEASURED = ("catch", "effort", *INDICES)
 _DESCRIBING = words.LIMITS | words.SPREADS | words.SAMPLES | words.COUNTS | words.CODES | {*ERRORS}
-_NO_LANDINGS = _DESCRIBING | words.WHEN | words.MEASURES | words.OTHER_THINGS - {"area", "port", "site"}
+_NO_LANDINGS = _DESCRIBING | words.WHEN | words.MEASURES | words.OTHER_THINGS | words.LABELLING
 _MOST_COMPARED = 12
 Stem = tuple[str, ...]
 
@@ -57,7 +57,7 @@ def are_no_landings(headers: Sequence[str]) -> set[int]:
     for i, header in enumerate(parsed):
         own, base = set(_stem(header)) - words.FILLERS, _base(_stem(header), stems, i)
         if base is not None and _stem(parsed[base]) != _stem(header):
-            own = set(_stem(header)) - set(_stem(parsed[base]))
+            own -= set(_stem(parsed[base]))
         plain = len(header.name) > 2 or header.name.islower()  # Capitals such as N, LO or SE may be species.
         if plain and (
             (header.role in ("effort", *INDICES) and len(header.name) > 1)

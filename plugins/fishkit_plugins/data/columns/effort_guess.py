@@ -24,7 +24,11 @@ def weighed(
     guesses: Mapping[int, Match], evidence: Evidence, catch: int | None, index: int | None
 ) -> tuple[dict[int, Match], list[int]]:
     """The guesses that stand, and those that the values neither bear out nor rule out."""
-    if catch is None or len(evidence.known(catch)) < FEW:
+    if catch is None:
+        # With no catch to follow, a column that could be a date or a time of day stays unconfirmed.
+        times = [i for i in guesses if _names_a_time(i, evidence)]
+        return {i: match for i, match in guesses.items() if i not in times}, times
+    if len(evidence.known(catch)) < FEW:
         return dict(guesses), []
     if index is not None:
         # The index serves without effort, so only a column that explains catch over index is taken.
@@ -58,6 +62,11 @@ def weighed(
     if timed and counted and all(support(i) <= _SURE for i in counted):
         return {}, [*timed, *counted]
     return ({i: standing[i] for i in counted} or standing), unsure
+
+
+def _names_a_time(position: int, evidence: Evidence) -> bool:
+    said = set(parse_header(evidence.table.headers[position]).words)
+    return bool(said & (words.WHEN | words.CODES)) and _may_label_rows(position, said, evidence)
 
 
 def _may_label_rows(position: int, said: set[str], evidence: Evidence) -> bool:

@@ -19,8 +19,12 @@ _DECIMAL = re.compile(r"\d+\.(\d+)")
 def holds_codes(header: str, column: Column, beside_catch: bool) -> bool:
     """Whether cells that look like numbers would lose their meaning as numbers."""
     labelled = heads_labels(header)
-    if not labelled and (not beside_catch or set(parse_header(header).words) & (MEASURES | WHEN)):
+    if not labelled and set(parse_header(header).words) & (MEASURES | WHEN):
         return False
+    if not labelled and not beside_catch:
+        # Any column may be a species' landings, so only codes that are padded to one width count.
+        cells = column.sample()
+        return any(map(_CODE.fullmatch, cells)) and len(set(map(len, cells))) == 1
     repeating = 4 * len(column.texts) <= max(len(column.codes), 40)
     texts = column.texts if labelled or repeating else column.sample()
     if any(map(_CODE.fullmatch, texts)) or (labelled and any(len(t) > 15 and t.isdecimal() for t in texts)):

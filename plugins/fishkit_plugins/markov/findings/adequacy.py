@@ -52,7 +52,9 @@ def adequacy(
         evidence = g_test(tables, options.draws, context.branch(name))
         values[f"p_{name}"] = p = evidence.p_value
         finding = None if math.isnan(p) else _FINDINGS[name][p >= SIGNIFICANT]
-        rows.append({"test": name, **asdict(evidence), "finding": finding or evidence.method})
+        rows.append(
+            {"test": name.replace("_", "-"), **asdict(evidence), "finding": finding or evidence.method}
+        )
         if finding:
             warnings += _doubts(name, p, len(counts) > 1, pairs is not None)
     return Result(values, {"tests": pd.DataFrame(rows, columns=_COLUMNS)}, warnings)

@@ -89,6 +89,7 @@ def gathered(parts: list[Result], roomy: bool) -> Result:
             tables={k: v for k, v in short.items() if k in tables},
             charts=[chart.name for chart in charts],
             headline=summary[:2],
+            panels=[chart.name for chart in charts if chart.name in ("matrix", "approach")],
             labels=_LABELS,
         ),
     )

@@ -7,14 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from fishkit import Chart, Guide, Layer, Result, StateHistory
-from fishkit_plugins.markov.arrays import Floats
+from fishkit_plugins.markov.arrays import Floats, Integers
 from fishkit_plugins.markov.chains.estimates import last_positions
 from fishkit_plugins.markov.findings.tables import long_table
-from fishkit_plugins.markov.wording import percent
+from fishkit_plugins.markov.wording import listed, percent
 
 APPROACH = range(61)
 _LEAST_STEPS = 8
-_MOST_SENTENCES = 4
 _SETTLED = 0.001
 _MOST_LINES = 8
 
@@ -25,30 +24,38 @@ def forecast(history: StateHistory, steps: Sequence[int], chances: Floats) -> Re
     table = long_table({"sequence": names, "steps": steps, "state": history.states}, {"probability": chances})
     periods = [history.label(last + step) for last in history.periods[ends] for step in steps]
     table.insert(2, "period", np.repeat(periods, len(history.states)))
-    sentences = [
-        _forecast_text(history, end, steps[0], own[0]) for end, own in zip(ends, chances, strict=True)
-    ]
-    if len(names) > _MOST_SENTENCES:
-        sentences = [f"The table `forecast` has the outlook for each of the {len(names):,} sequences."]
     last_states = {history.states[code] for code in history.codes[ends]}
     return Result(
         {"last_state": last_states.pop() if len(last_states) == 1 else None},
         {"forecast": table if history.sequences else table.drop(columns="sequence")},
-        summary=sentences,
+        summary=[_forecast_text(history, history.periods[ends] + steps[0], chances[:, 0])],
     )
 
 
-def _forecast_text(history: StateHistory, end: int, step: int, chances: Floats) -> str:
-    where = f" of {history.sequences[history.sequence_codes[end]]}" if history.sequences else ""
-    last, when = (
-        f"The last state{where} is {history.states[history.codes[end]]}",
-        history.label(history.periods[end] + step),
+def _forecast_text(history: StateHistory, periods: Integers, chances: Floats) -> str:
+    """For each sequence, the first period forecast and its chances."""
+    when, likeliest = (
+        [history.label(period) for period in periods],
+        [_likeliest(history, row) for row in chances],
     )
+    if not history.sequences:
+        last = f"The last state is {history.states[history.codes[-1]]}"
+        if likeliest[0] is None:
+            return f"{last}, and the data give no forecast for {when[0]}."
+        return f"{last}; the likeliest in {when[0]} is {likeliest[0]}."
+    together = len(set(when)) == 1
+    each = [
+        f"{state or 'unknown'} for {name}{'' if together else f' in {period}'}"
+        for name, state, period in zip(history.sequences, likeliest, when, strict=True)
+    ]
+    return f"The likeliest {f'in {when[0]}' if together else 'next'} is {listed(each)}."
+
+
+def _likeliest(history: StateHistory, chances: Floats) -> str | None:
     if np.isnan(chances).any():
-        return f"{last}, and the data give no forecast for {when}."
-    likeliest = [history.states[at] for at in np.flatnonzero(chances >= chances.max() - 1e-12)]
-    chance = percent(chances.max()) + (" each" if len(likeliest) > 1 else "")
-    return f"{last}; the likeliest in {when} is {' or '.join(likeliest)} ({chance})."
+        return None
+    names = [history.states[at] for at in np.flatnonzero(chances >= chances.max() - 1e-12)]
+    return f"{' or '.join(names)} ({percent(chances.max())}{' each' * (len(names) > 1)})"
 
 
 def approach(history: StateHistory, path: Floats, limiting: Floats, after: str) -> Result:

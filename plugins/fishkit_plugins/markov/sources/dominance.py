@@ -13,7 +13,7 @@ from fishkit_plugins.markov.arrays import Floats, Integers, Mask
 from fishkit_plugins.markov.sources.dates import periods_per
 from fishkit_plugins.markov.sources.history import FoundHistory, ordered_history
 from fishkit_plugins.markov.sources.landings import read_landings
-from fishkit_plugins.markov.sources.names import folded, stated
+from fishkit_plugins.markov.sources.names import folded, spaced, stated
 from fishkit_plugins.markov.sources.rivals import is_no_species
 from fishkit_plugins.markov.wording import listed, periods_text
 
@@ -106,7 +106,7 @@ def _rivals(species: list[str], options: MarkovOptions) -> tuple[list[str], Inte
     ]
     pooled = [group_of.get(folded(name), name) for name in species]
     candidates = sorted(
-        {name for name in pooled if name in options.groups or not is_no_species(name)}, key=folded
+        {name for name in pooled if name in options.groups or not is_no_species(name)}, key=spaced
     )
     rivals = stated(options) or candidates
     place = {folded(name): position for position, name in enumerate(rivals)}

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fishkit import Caveat, InputError, MarkovOptions, Mistake, StateHistory
 from fishkit_plugins.markov.arrays import Integers
-from fishkit_plugins.markov.sources.names import folded, stated
+from fishkit_plugins.markov.sources.names import folded, spaced, stated
 
 MAX_STATES = 200
 MAX_SEQUENCES = 1000
@@ -42,7 +42,7 @@ def ordered_history(
     codes, periods = (np.concatenate(parts) for parts in zip(*known.values(), strict=True))
     lengths = {name: len(own) for name, (own, _) in known.items() if len(own)}
     seen = np.bincount(codes, minlength=len(names))
-    order = sorted(np.flatnonzero(seen).tolist(), key=lambda code: (-seen[code], folded(names[code])))
+    order = sorted(np.flatnonzero(seen).tolist(), key=lambda code: (-seen[code], spaced(names[code])))
     states = stated(options) or [names[code] for code in order]
     if len(states) > MAX_STATES:
         raise InputError(

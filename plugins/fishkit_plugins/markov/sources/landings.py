@@ -14,7 +14,7 @@ from fishkit import Caveat, InputError, MarkovOptions, Records
 from fishkit_plugins.markov.arrays import Floats, Integers
 from fishkit_plugins.markov.sources.dates import refuse_repeats, row_periods, time_columns
 from fishkit_plugins.markov.sources.history import MAX_MISTAKES
-from fishkit_plugins.markov.sources.names import encode, folded, stated
+from fishkit_plugins.markov.sources.names import encode, folded, spaced, stated
 from fishkit_plugins.markov.sources.pooling import pool_column, sequence_rows
 from fishkit_plugins.markov.sources.rivals import impostors, is_no_species, unclear_layout
 from fishkit_plugins.markov.wording import listed
@@ -99,7 +99,6 @@ def _wide(
     used = [
         name for name in names if folded(plain[name]) in asked or not (options.states or is_no_species(name))
     ]
-    _refuse_mixed_units(records, used)
     weights = {name: _weights(records, name) for name in used}
     warnings = []
     if "catch" in frame and used and (frame["catch"] < reduce(np.fmax, weights.values())).any():
@@ -110,6 +109,7 @@ def _wide(
             "species' landings. If it is a species, give it another header."
         )
         warnings.append(Caveat("catch-not-compared", doubt))
+    _refuse_mixed_units(records, used)
     if not options.states:
         guessed = {name for name in used if folded(plain[name]) not in asked}
         weighed = {name for name in used if _unit(name, records) in _WEIGHTS.values()}
@@ -141,7 +141,9 @@ def _holds_numbers(column: pd.Series) -> bool:
         return True
     cells = column.dropna().astype(str).str.strip()
     cells = cells[~cells.isin(("", "-", "–", "—"))]
-    return bool(len(cells) and cells.str.fullmatch(r"[-+]?[\d.,' ]*\d[\d.,]*").mean() >= 0.3)
+    # Text with no slip in it, such as 007, was kept as text because it is a code.
+    codes = pd.to_numeric(cells, errors="coerce").notna().all()
+    return bool(not codes and cells.str.fullmatch(r"[-+]?[\d.,' ]*\d[\d.,]*").mean() >= 0.3)
 
 
 def _weights(records: Records, column: str) -> Floats:
@@ -170,8 +172,8 @@ def _refuse(records: Records, wrong: np.ndarray, column: str, problem: str) -> N
 
 
 def _unit(name: str, records: Records) -> str:
-    last_word = folded(name).rpartition(" ")[2]
-    unit = folded(records.units.get(name, last_word if last_word in _WEIGHTS and " " in folded(name) else ""))
+    last_word = spaced(name).rpartition(" ")[2]
+    unit = spaced(records.units.get(name, last_word if last_word in _WEIGHTS and " " in spaced(name) else ""))
     return _WEIGHTS.get(unit, unit)
 
 

@@ -17,6 +17,11 @@ _MISSING = {"", "na", "n/a", "nan", "?", "-", "–", "—"}
 
 def folded(name: object) -> str:
     """What is left of a name when capitals and spacing do not count."""
+    return spaced(name).replace(" ", "")
+
+
+def spaced(name: object) -> str:
+    """A name's words in lower case, for reading them and for alphabetical order."""
     return " ".join(str(name).replace("_", " ").split()).casefold()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from fishkit import InputError, MarkovOptions, Mistake, Question, Records
 from fishkit_plugins.markov.arrays import Floats
-from fishkit_plugins.markov.sources.names import folded
+from fishkit_plugins.markov.sources.names import spaced
 from fishkit_plugins.markov.wording import listed
 
 _NO_SPECIES = re.compile(r"\b((sub ?)?totals?|effort)\b|^(all|all species|all groups|sum|jumlah)$")
@@ -22,7 +22,7 @@ _LONGEST_SUM = 60
 
 
 def is_no_species(name: str) -> bool:
-    return bool(_NO_SPECIES.search(folded(name)))
+    return bool(_NO_SPECIES.search(spaced(name)))
 
 
 def unclear_layout(records: Records, options: MarkovOptions, texts: list[str], numbers: list[str]) -> Mistake:
@@ -61,7 +61,7 @@ def impostors(
     shown = {name: why for name in weights if name in guessed and (why := _sum_of_others(name, sample))}
     kept = {name: cells for name, cells in weights.items() if name not in shown}
     largest = reduce(np.fmax, kept.values())
-    words = {name: folded(plain[name]).split() for name in kept}
+    words = {name: spaced(plain[name]).split() for name in kept}
     for name in [
         name for name in kept if name in guessed and ((kept[name] >= largest) & (largest > 0)).any()
     ]:
@@ -75,6 +75,7 @@ def impostors(
                 and "has no unit, as the others have"
             )
             or _towers(sample[name], others)
+            or _whole_alone(sample[name], others)
         )
         if why:
             raise InputError(_question(records, name, why, {other: plain[other] for other in kept}))
@@ -129,7 +130,27 @@ def _describes(name: str, sample: Mapping[str, Floats], words: Mapping[str, list
 def _counts(cells: Floats, years: Floats) -> str | None:
     if np.array_equal(cells, years) or np.array_equal(cells, years + 1):
         return "repeats the year"
-    return "numbers the rows" if cells[0] in (0, 1) and (np.diff(cells) == 1).mean() > 0.8 else None
+    ordered = np.sort(cells)
+    # Landings that rise by one a year are unlikely, but unlike these they are possible.
+    plain = ordered[0] in (0, 1) or (len(cells) > 2 * _CONVINCING and (np.diff(cells) < 0).sum() > 2)
+    return "numbers the rows" if plain and (np.diff(ordered) == 1).all() else None
+
+
+def _whole_alone(own: Floats, others: Mapping[str, Floats]) -> str | None:
+    """Large landings may be rounded where small ones are not, so only numbers of like size are compared."""
+    decimals = [cells[cells % 1 != 0] for cells in others.values()]
+    every = all(
+        2 * len(found) > np.count_nonzero(cells)
+        for found, cells in zip(decimals, others.values(), strict=True)
+    )
+    if (
+        len(others) > 1
+        and every
+        and (own % 1 == 0).all()
+        and max(found.max() for found in decimals) > own.min()
+    ):
+        return "holds whole numbers where the others have decimals, as a count or a code would"
+    return None
 
 
 def _towers(own: Floats, others: Mapping[str, Floats]) -> str | None:

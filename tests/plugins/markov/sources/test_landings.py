@@ -97,6 +97,14 @@ def test_gears_are_summed_and_spellings_joined(markov):
     assert "rows-summed" not in codes(result)
 
 
+def test_spaces_do_not_count_in_headers_or_keys(markov):
+    result = markov(
+        "year,oil sardine,OilSardine,scad\n2001,2,2,3\n2002,1,1,3\n", states=["Oil  Sardine", "scad"]
+    )
+    assert dominant(result) == ["Oil  Sardine", "scad"]
+    assert "names-merged" in codes(result)
+
+
 def test_a_row_entered_twice_is_reported(markov):
     result = markov("year,species,catch\n2001,cod,2\n2001,hake,3\n2001,cod,2\n2002,cod,1\n")
     assert "line 4" in message(result, "rows-summed")

@@ -17,7 +17,7 @@ def dominant(result):
     return result.tables["periods"]["state"].tolist()
 
 
-@pytest.mark.parametrize("header", ["effort", "trips", "Fishing days", "hours fished"])
+@pytest.mark.parametrize("header", ["effort", "trips", "boats", "Fishing days", "hours fished", "zone"])
 def test_effort_does_not_compete(markov, header):
     assert dominant(markov(WIDE.assign(**{header: np.arange(20) % 7 * 8.0 + 1}))) == WINNERS
 
@@ -41,6 +41,7 @@ def test_totals_and_subtotals_under_any_name_are_left_out(markov):
         ("sardine haut", WIDE["sardine"] * 1.4, "named after 'sardine'"),
         ("urut", np.arange(20) + 1.0, "numbers the rows"),
         ("tahun ini", WIDE["year"] + 1, "repeats the year"),
+        ("AFH", RNG.integers(5, 45, 20), "whole numbers where"),
         ("wpp", 712.0, "never changes"),
         ("pluie", RNG.uniform(900, 1500, 20), "another scale"),
     ],
