@@ -96,7 +96,7 @@ def point_names(
         covers = (np.abs(centres[:, None] - taken[:, :2]) < half + taken[:, 2:]).all(axis=2).any(axis=1)
         for centre in [*centres[~covers], *(centres if first else ())][:1]:
             taken = np.vstack([taken, [*centre, *half + 0.5]])
-            at, (across, up) = window.origin + centre / window.scale, (half + [2, 1]) / window.scale
+            at, (across, up) = window.origin + centre / window.scale, np.add(half, [2, 1]) / window.scale
             labels += [Fill(boxes(-across, across, -up, up) + at, "#ffffff", 0.85)] * first
             labels.append(Label(at, names[number], size=size, bold=first))
     return labels
