@@ -100,6 +100,8 @@ def test_plugins_commands_and_flags_remain(then, now, part):
 
 def test_keys_take_what_they_took(then, now):
     old, new = dict(then["keys"]), now["keys"]
+    # It listed "continuous", but always refused it.
+    old["fit.state-space.dynamics"] = {"choices": ["discrete"]}
     # Advice's rules have become plugins, so each of them must take the keys that the step took.
     for rule in old.pop("advice.advice.rule", {}).get("choices", ()):
         own = {key: facts for key, facts in then["keys"].items() if key.startswith("advice.advice")}

@@ -19,10 +19,20 @@ def observed_values(series: CatchSeries, name: str) -> Any:
 
 def fitted_values(fit: Fit) -> dict[str, Any]:
     """By series. Empty for a fit that reads biomass off CPUE, and so reproduces it exactly."""
-    if fit.estimate.fitted or not (fit.series and fit.history and "B0" in fit.parameters):
+    if (
+        fit.estimate.fitted
+        or fit.status_assumed
+        or not (fit.series and fit.history and "B0" in fit.parameters)
+    ):
         return dict(fit.estimate.fitted)
     history = fit.history
     return {index.name: history.catchability(index) * history.seen_by(index) for index in fit.series.indices}
+
+
+def is_regression(fit: Fit) -> bool:
+    """Whether it reads biomass off CPUE, or has none, in place of running a stock through the catches."""
+    estimate = fit.estimate
+    return "B0" not in fit.parameters and estimate.draws is None and estimate.nll is None
 
 
 def indexed_years(series: CatchSeries) -> Any:
@@ -31,13 +41,30 @@ def indexed_years(series: CatchSeries) -> Any:
 
 
 def residual_values(fit: Fit) -> dict[str, Any]:
-    if fit.estimate.residuals or fit.series is None:
+    if fit.estimate.residuals or fit.status_assumed or fit.series is None:
         return dict(fit.estimate.residuals)
     fitted = fitted_values(fit)
     if fit.history and fit.series.indices and not fitted:
         return {"cpue": surprises(fit.history.exposed, expectation(fit, fit.history))}
     logs = {name: np.log(observed_values(fit.series, name) / values) for name, values in fitted.items()}
     return {name: np.where(np.isfinite(values), values, np.nan) for name, values in logs.items()}
+
+
+def scatter(fit: Fit) -> float:
+    """The root mean square of ln(observed/fitted), or of a regression's yearly surprises. NaN if unknown."""
+    if fit.series is None:
+        return np.nan
+    logs = [np.log(observed_values(fit.series, name) / values) for name, values in fitted_values(fit).items()]
+    if not logs and fit.history is not None:
+        logs = [surprises(fit.history.exposed, expectation(fit, fit.history))]
+    known = np.concatenate([np.empty(0), *(values[np.isfinite(values)] for values in logs)])
+    return float(np.sqrt(np.mean(known**2))) if len(known) else np.nan
+
+
+def parameter_count(fit: Fit) -> int:
+    if fit.estimate.problem is not None:
+        return fit.estimate.problem.estimated
+    return 2 if fit.estimate.reference else len(fit.model.parameters) + 1 + ("B0" in fit.parameters)
 
 
 def expectation(fit: Fit, history: History) -> Callable[[int, float], float]:

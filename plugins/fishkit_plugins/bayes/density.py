@@ -100,13 +100,14 @@ def log_density(task: Task, position: Any, gradient: Any) -> float:
         seen = observations[i]
         first, second = states[seen.first], states[seen.second]
         q, variance = parameters[first_q + seen.index], parameters[first_q + indices + seen.index]
-        both = first.depletion + second.depletion
-        log_seen = first.log if seen.first == seen.second else math.log(both / 2)
+        early, late = (1 - seen.late) * first.depletion, seen.late * second.depletion
+        both = early + late
+        log_seen = first.log if seen.first == seen.second else math.log(both)
         residual = seen.log - q.log - log_unfished - log_seen
         pull = residual * seen.precision
         total += (math.log(seen.precision) - residual * pull) / 2
-        first.pull += pull * first.depletion / both
-        second.pull += pull * second.depletion / both
+        first.pull += pull * early / both
+        second.pull += pull * late / both
         q.pull += pull
         unfished_pull += pull
         variance.pull += variance.value * (pull**2 - seen.precision) / 2

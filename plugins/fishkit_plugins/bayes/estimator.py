@@ -13,7 +13,7 @@ class StateSpace(Estimator):
 
     name = "state-space"
     options = StateSpaceOptions
-    capabilities = Capabilities(slow=True)
+    capabilities = Capabilities(slow=True, uses_se=True)
 
     def parameter_names(self, model: GrowthModel) -> list[str]:
         unfished = ["unfished"] if model.power_law and model.power_law.k_is_power else []

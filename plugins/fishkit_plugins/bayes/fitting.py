@@ -32,10 +32,9 @@ def _sample(posterior: Posterior, options: StateSpaceOptions, context: Context, 
     draws = _draws(posterior, options, joined)
     fitted, residuals, expected = {}, {}, []
     for index, (q, _) in zip(posterior.indices, posterior.index_names, strict=True):
-        first, second = states_seen(index)
-        expected.append(
-            draws.parameters[q][:, None] * (draws.biomass[:, first] + draws.biomass[:, second]) / 2
-        )
+        first, second, late = states_seen(index)
+        seen = (1 - late) * draws.biomass[:, first] + late * draws.biomass[:, second]
+        expected.append(draws.parameters[q][:, None] * seen)
         fitted[index.name] = np.median(expected[-1], axis=0)
         residuals[index.name] = np.log(np.where(index.observed, index.values, np.nan) / fitted[index.name])
     biomass = np.median(draws.biomass, axis=0)

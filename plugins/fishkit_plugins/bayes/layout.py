@@ -26,8 +26,8 @@ STATE = _record(
     "catch reference follow linked guide_log guide_depletion carry precision information keep drift gap "
     "inverse_net noise log depletion pull precision_pull information_pull keep_pull",
 )
-# An index value, which sees the mean biomass of two states. They are the same unless it is a year's mean.
-OBSERVATION = _record("index first second", "log se_squared precision offset")
+# An index value, which sees the biomass of two states, the second with the weight `late`.
+OBSERVATION = _record("index first second", "late log se_squared precision offset")
 # Production over unfished biomass at one depletion, with its slopes in ln depletion and in the exponent.
 POINT = _record("", "depletion growth slope shape_slope pull")
 

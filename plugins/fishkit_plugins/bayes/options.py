@@ -12,7 +12,7 @@ _USUAL_DRAWS, _MOST_DRAWS = 2500, 400_000
 
 
 class StateSpaceOptions(FitOptions):
-    dynamics: Literal["continuous", "discrete"] = Field("discrete", description="This model is discrete.")
+    dynamics: Literal["discrete"] = Field("discrete", description="This model is discrete.")
     parameters: dict[str, float | PriorTable] = Field(  # type: ignore[assignment]
         {}, description="By name: a number fixes a parameter, and a table gives its prior."
     )
@@ -31,11 +31,11 @@ class StateSpaceOptions(FitOptions):
         1000, ge=0, le=_MOST_DRAWS, description="The most rows in the table `draws`, spread over the chains."
     )
 
-    @field_validator("dynamics")
+    @field_validator("dynamics", mode="before")
     @classmethod
     def _discrete(cls, dynamics: str) -> str:
         if dynamics != "discrete":
-            raise ValueError("The state-space model is discrete. Remove this key.")
+            raise ValueError("The state-space model is discrete. Remove this key, or use continuous-time.")
         return dynamics
 
     @field_validator("objective", "bootstrap", "profile")

@@ -17,10 +17,10 @@ from fishkit_plugins.bayes.options import StateSpaceOptions
 MOST_STATES = 20_000_000
 
 
-def states_seen(index: Index) -> tuple[Any, Any]:
-    """For each year, the two states whose mean the index is proportional to."""
-    years = np.arange(len(index.values))
-    return years + (index.timing == "end"), years + (index.timing in ("mean", "end"))
+def states_seen(index: Index) -> tuple[Any, Any, float]:
+    """For each year, the two states that the index lies between, and the weight of the second."""
+    years, late = np.arange(len(index.values)), index.fraction or 0.0
+    return years + (late == 1), years + (late > 0), late
 
 
 def squared_errors(index: Index) -> Any:
@@ -137,6 +137,7 @@ def _observations(position: int, index: Index) -> Any:
     seen = index.observed
     records = np.zeros(seen.sum(), OBSERVATION)
     records["index"], records["log"] = position, np.log(index.values[seen])
-    records["first"], records["second"] = (states[seen] for states in states_seen(index))
+    first, second, records["late"] = states_seen(index)
+    records["first"], records["second"] = first[seen], second[seen]
     records["se_squared"] = squared_errors(index)[seen]
     return records

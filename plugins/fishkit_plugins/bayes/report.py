@@ -15,11 +15,13 @@ from fishkit_plugins.bayes.learning import density_table, lessons, prior_table
 from fishkit_plugins.bayes.options import StateSpaceOptions
 from fishkit_plugins.bayes.posterior import Posterior
 from fishkit_plugins.bayes.predictive import predictive_check
+from fishkit_plugins.bayes.states import FLOOR
 
 _MOST_RHAT = 1.01
 _LEAST_ESS = 400
 _MOST_DIVERGENT = 0.001
 _MOST_COLLAPSED = 0.05
+_MOST_SUMMARISED = 2000
 
 
 def review(
@@ -47,6 +49,7 @@ def review(
         "sampler": sampler,
         "predictive": intervals,
         "predictive_checks": checks,
+        "process_errors": _process_errors(posterior, draws, options.level),
         "draws": _draw_table(samples, options),
     }
     report = Result(
@@ -57,6 +60,23 @@ def review(
         brief=Brief(list(values), {"priors": ["name", "prior", "source", "overlap"]}),
     )
     return report, [*unconverged, *doubts, *_collapses(chain)]
+
+
+def _process_errors(posterior: Posterior, draws: Draws, level: float) -> pd.DataFrame:
+    """For each year, ln of the biomass at its end over what growth and the catch would have left."""
+    kept = slice(None, None, -(-len(draws) // _MOST_SUMMARISED))
+    model, biomass = posterior.model, draws.biomass[kept]
+    values = {parameter.name: draws.parameters[parameter.name][kept] for parameter in model.parameters}
+    rows = zip(biomass[:, :-1], model.rows(values), strict=True)
+    expected = (
+        np.array([start + model.production(start, *row) for start, row in rows]) - posterior.series.catch
+    )
+    floor = FLOOR * model.reference_points(values).unfished[:, None]
+    errors = np.log(biomass[:, 1:] / np.maximum(expected, floor))
+    estimate, lower, upper = np.quantile(errors, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
+    return pd.DataFrame(
+        {"year": posterior.series.years, "estimate": estimate, "lower": lower, "upper": upper}
+    )
 
 
 def _sampler_table(posterior: Posterior, samples: Mapping[str, Any], chains: int) -> pd.DataFrame:

@@ -50,7 +50,7 @@ class Calibrated(Estimator):
 
     name = "calibrated"
     options = CalibratedOptions
-    capabilities = Capabilities(models=("pella-tomlinson",), within_year=True, slow=True)
+    capabilities = Capabilities(models=("pella-tomlinson",), within_year=True, uses_se=True)
 
     @cached_property
     def learnt(self) -> Learnt:

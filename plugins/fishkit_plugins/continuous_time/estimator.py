@@ -15,7 +15,7 @@ class ContinuousTime(Estimator):
     name = "continuous-time"
     aliases = ("spict",)
     options = ContinuousTimeOptions
-    capabilities = Capabilities(models=("pella-tomlinson", "schaefer", "fox"), within_year=True)
+    capabilities = Capabilities(models=("pella-tomlinson", "schaefer", "fox"), within_year=True, uses_se=True)
 
     def parameter_names(self, model: GrowthModel) -> list[str]:
         return names.parameter_names(model)

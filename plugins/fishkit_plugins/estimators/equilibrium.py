@@ -26,7 +26,7 @@ from fishkit_plugins.estimators.least_squares import LeastSquares, LeastSquaresO
 _ASSUMPTION = Caveat(
     "equilibrium",
     "This method assumes that the stock settles within each year, which overstates MSY while effort is rising. "
-    "Prefer a dynamic fit such as mle.",
+    "Trust a dynamic fit more.",
 )
 _NO_DECLINE = Caveat(
     "no-maximum",

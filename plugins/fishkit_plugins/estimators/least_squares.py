@@ -28,6 +28,8 @@ from fishkit import (
 
 ALPHA_RANGE = (0.05, 8.0)
 _SIGNIFICANCE = 0.05
+# On real stocks with at least this many rows, weak slopes did not make the status more often wrong.
+_LONG = 20
 
 
 class LeastSquaresOptions(FitOptions):
@@ -115,11 +117,14 @@ class Solution:
     def describe(self) -> tuple[list[Caveat], Result]:
         """Doubts about the regression, and its tables."""
         table = self.line.table(also_estimated=self.searched is not None)
-        doubts = []
+        doubts, notes = [], list(self.notes)
         slopes = list(zip(table["term"].tolist(), table["p"].tolist(), strict=True))[1:]
         if weak := [f"{term} (p = {number_text(p, 2)})" for term, p in slopes if not p < _SIGNIFICANCE]:
-            message = f"The data show no clear effect of {' or '.join(weak)}. Prefer mle, or add years."
-            doubts.append(Caveat("weak-regression", message))
+            message = f"The data show no clear effect of {' or '.join(weak)}, so r, K and q are rough."
+            long = self.line.used.sum() >= _LONG
+            (notes if long else doubts).append(
+                Caveat("weak-regression", f"{message} Trust a fit of the whole series more.")
+            )
         if self.searched and np.isclose(self.alpha, self.searched, rtol=1e-3).any():
             message = f"alpha stopped at its limit, {number_text(self.alpha)}. Fix it: parameters = {{ alpha = 1 }}."
             doubts.append(Caveat("at-bound", message))
@@ -133,7 +138,7 @@ class Solution:
         return doubts, Result(
             values={"rss": self.line.rss, "r_squared": self.line.r_squared},
             tables={"coefficients": table, "cpue": pd.DataFrame(data)},
-            warnings=self.notes,
+            warnings=notes,
             brief=Brief(values=["r_squared"], tables={"coefficients": ()}),
         )
 

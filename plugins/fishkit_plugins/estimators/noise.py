@@ -37,6 +37,6 @@ def noise_doubts(series: CatchSeries) -> list[Caveat]:
         return []  # CPUE is an exact function of effort, so it has no noise.
     message = (
         "CPUE is too noisy for this regression, which takes chance for fast growth and so overstates MSY and "
-        "Fmsy. Prefer mle."
+        "Fmsy. Trust a fit of the whole series more."
     )
     return [Caveat("noise-bias", message)]

@@ -40,8 +40,8 @@ def _rival(problem: Problem, estimate: Estimate, others: Any) -> list[Caveat]:
     furthest = theirs[np.argmax(np.abs(np.log(theirs / msy)))]
     if not max(furthest / msy, msy / furthest) > _RIVAL_RATIO:
         return []
-    message = (
-        f"Another solution, with MSY {number_text(furthest)}, fits the data almost as well. "
-        "Bound r or B0_K in `parameters` from what is known of the stock."
-    )
+    given = {name.replace("B0_K", "B0") for name in problem.options.parameters}
+    lacking = " or ".join(name for name in ("r", "B0_K") if name.removesuffix("_K") not in given)
+    remedy = f" Bound {lacking} in `parameters` from what is known of the stock." if lacking else ""
+    message = f"Another solution, with MSY {number_text(furthest)}, fits the data almost as well.{remedy}"
     return [Caveat("rival-optimum", message)]

@@ -158,3 +158,17 @@ def test_the_bundled_scenario_shows_priors_narrowing_msy():
     vague, informed = (intervals(finished[f"fit.{name}"]).loc["msy"] for name in ("defaults", "informed"))
     assert "default-prior-decides" in codes(finished["fit.defaults"])
     assert informed["upper"] / informed["lower"] < vague["upper"] / vague["lower"] / 5
+
+
+def test_the_process_errors_find_a_bad_year(run, stock):
+    biomass, index = 1000.0, []
+    for year, catch in enumerate(0.6 * stock["catch"]):
+        index.append(biomass * (1 + 0.02 * (-1) ** year))
+        biomass = (biomass + 0.4 * biomass * (1 - biomass / 1000) - catch) * (0.6 if year == 15 else 1)
+    result = run(
+        stock.assign(catch=0.6 * stock["catch"], index=index), parameters={"observation_variance": 0.02**2}
+    )["fit.a"]
+    errors = result.tables["process_errors"].set_index("year")
+    assert (errors["estimate"].idxmin(), errors["upper"][2005] < 0) == (2005, True)
+    assert errors["estimate"][2005] == pytest.approx(np.log(0.6), abs=0.1)
+    assert "process_errors" in {chart.name for chart in result.charts}

@@ -13,7 +13,7 @@ from fishkit_plugins.bayes.posterior import Posterior
 NAN = np.nan
 CATCH = np.array([8.0, 14, 0, 18, 12, 9])
 SURVEY = Index("index_survey", [NAN, 1.9, NAN, 1.6, 1.1, NAN], [NAN, 0.3, NAN, 0.1, NAN, NAN], "end")
-FLEET = Index("index_fleet", [44, NAN, 31, 35, NAN, 22], timing="mean")
+FLEET = Index("index_fleet", [44, NAN, 31, 35, NAN, 22], timing=0.8)
 SERIES = CatchSeries(
     np.arange(2000, 2006), CATCH, None, [SURVEY, FLEET, Index("index", [1, *[NAN] * 4, 0.7])]
 )
@@ -99,7 +99,7 @@ def test_the_sample_matches_prior_draws_weighted_by_their_likelihood(estimate, d
     weights = 1.0 * ((r > 0.15) & (prior["B0"] < 90))
     for index, expected, variance in [
         (SURVEY, prior["q_survey"] * b[1:], 0.05 + np.nan_to_num(SURVEY.se)[:, None] ** 2),
-        (FLEET, prior["q_fleet"] * (b[1:] + b[:-1]) / 2, prior["observation_variance_fleet"]),
+        (FLEET, prior["q_fleet"] * (0.8 * b[1:] + 0.2 * b[:-1]), prior["observation_variance_fleet"]),
         (SERIES.indices[2], 0.014 * b[:-1], 0.05),
     ]:
         squares = np.log(index.values[:, None] / expected) ** 2

@@ -27,7 +27,8 @@ class Capabilities:
     come from the data. `dynamic` is false if it gives no growth parameters. A `slow` one joins
     `fishkit compare` only with `--all`. One that `assumes_status` is told the stock's status and does not find
     it, so it gives no probabilities and is never ranked. One that fits observations `within_year` uses the
-    series' `detail`, so a part of a year or an index after the last catch does it no harm.
+    series' `detail`, so a part of a year or an index after the last catch does it no harm. One that
+    `uses_se` weighs an index by its standard errors, as `Problem` does unasked.
     """
 
     models: tuple[str, ...] | None = None
@@ -36,6 +37,7 @@ class Capabilities:
     slow: bool = False
     assumes_status: bool = False
     within_year: bool = False
+    uses_se: bool = False
 
 
 class Estimator(Plugin):

@@ -71,16 +71,34 @@ class History:
 
     def seen_by(self, index: Index) -> Array:
         """The biomass that an index is proportional to."""
-        start, end = self.biomass[:-1], self.biomass[1:]
-        if index.timing == "mean" and np.array_equal(start, self.exposed):
-            return (start + end) / 2
-        return {"start": start, "end": end}.get(index.timing or "", self.exposed)
+        start = self.biomass[:-1]
+        continuous = not np.array_equal(start, self.exposed, equal_nan=True)
+        return biomass_seen(index, continuous, start, self.exposed, self.biomass[1:])
 
     def catchability(self, index: Index) -> float:
         """exp(mean ln(index/biomass)), or NaN if they share no year."""
         seen = self.seen_by(index)
         shared = index.observed & (seen > 0)
         return float(np.exp(np.log(index.values[shared] / seen[shared]).mean())) if shared.any() else np.nan
+
+
+def timing_shares(index: Index, continuous: bool) -> tuple[float, float, float]:
+    """What an index sees, as weights on the year's starting, exposed and final biomass.
+
+    Within a continuous year biomass follows the parabola with those ends and that mean. Within a discrete
+    one it follows a straight line.
+    """
+    if (late := index.fraction) is None or (continuous and index.timing == "mean"):
+        return 0.0, 1.0, 0.0
+    bulge = 6 * late * (1 - late) if continuous else 0.0
+    return 1 - late - bulge / 2, bulge, late - bulge / 2
+
+
+def biomass_seen(index: Index, continuous: bool, start: Array, exposed: Array, end: Array) -> Array:
+    parts = zip(timing_shares(index, continuous), (start, exposed, end), strict=True)
+    seen = sum(share * biomass for share, biomass in parts if share)
+    # In a collapse the parabola can dip below zero.
+    return np.maximum(seen, np.fmin(np.fmin(start, exposed), end))
 
 
 def q_name(index: Index) -> str:

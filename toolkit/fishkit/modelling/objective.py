@@ -15,10 +15,10 @@ from fishkit.modelling.series import Array
 Integers = NDArray[np.int64]
 # law; (continuous, effort-driven, logarithmic, the start is a share of unfished); every value, in the order
 # growth parameters, start, q; the positions of the free ones; catch or effort by year; each observation's
-# year and timing, shape (2, n); where each series' observations begin; limits on each series' ln q
-Task = tuple[Law, tuple[bool, bool, bool, bool], Array, Integers, Array, Integers, Integers, Array]
+# year; where each series' observations begin; limits on each series' ln q; and, shape (4, n), each
+# observation's `timing_shares` and squared standard error
+Task = tuple[Law, tuple[bool, bool, bool, bool], Array, Integers, Array, Integers, Integers, Array, Array]
 
-START, EXPOSED, END, MIDPOINT = range(4)
 # Weighs ln(catch/supplied), so that a fit all but never leaves a catch unsupplied.
 _SHORTFALL_WEIGHT = 1e3
 _LEAST_VARIANCE = 1e-26
@@ -46,7 +46,7 @@ def run_years(
 @compiled
 def trace(task: Task, free: Array, path: Array) -> float:
     """`run_years` for these values of the free parameters."""
-    law, (continuous, by_effort, _, start_is_share), fixed, positions, driver, _, _, _ = task
+    law, (continuous, by_effort, _, start_is_share), fixed, positions, driver, _, _, _, _ = task
     values = fixed.copy()
     for i in range(len(free)):
         values[positions[i]] = free[i]
@@ -65,38 +65,71 @@ def traces(task: Task, points: Array) -> Array:
 
 
 @compiled
+def weigh(gaps: Array, squared_se: Array, lowest: float, highest: float) -> tuple[float, float]:
+    """The likeliest ln q within limits, and the likeliest variance to add to each squared standard error.
+
+    `gaps` are ln(index/biomass). Fisher scoring from above, kept within a bracket, finds the variance.
+    """
+    variance, low, high, log_q, least = 0.0, 0.0, math.inf, 0.0, math.inf
+    for i in range(len(gaps)):
+        variance, least = max(variance, (gaps[i] - gaps[0]) ** 2), min(least, squared_se[i])
+    variance += least
+    for _ in range(100):
+        total = weighted = 0.0
+        for i in range(len(gaps)):
+            weight = 1 / (variance + squared_se[i])
+            total, weighted = total + weight, weighted + weight * gaps[i]
+        log_q = min(max(weighted / total, lowest), highest)
+        score, information = -total, 0.0
+        for i in range(len(gaps)):
+            weight = 1 / (variance + squared_se[i])
+            score, information = score + (weight * (gaps[i] - log_q)) ** 2, information + weight**2
+        low, high = (variance, high) if score > 0 else (low, variance)
+        step = max(score / information, -0.9 * variance)
+        if not abs(step) > 1e-12 * (variance + least):
+            break
+        variance = variance + step if low < variance + step < high else (low + high) / 2
+    return log_q, variance
+
+
+@compiled
 def misfit(task: Task, free: Array, observed: Array, residuals: Array, weights: Array) -> float:
     """The negative log-likelihood of `problem.observed`, or infinity. Callable from compiled code.
 
     Fills `residuals` and `weights`, each of shape (observations + 1,), so that the gradient is
     Σ weight·residual·∇residual. The last residual is a penalty on catch that the stock cannot supply.
     """
-    _, (_, by_effort, logarithmic, _), _, _, driver, when, edges, log_q_limits = task
+    _, (_, by_effort, logarithmic, _), _, _, driver, years, edges, log_q_limits, about = task
     path = np.empty((3, len(driver) + 1))
     residuals[-1], weights[-1] = _SHORTFALL_WEIGHT * trace(task, free, path), 1.0
     total = residuals[-1] ** 2 / 2
     for series in range(len(edges) - 1):
-        first, count = edges[series], edges[series + 1] - edges[series]
+        first, last = edges[series], edges[series + 1]
+        count, lowest, highest = last - first, log_q_limits[series, 0], log_q_limits[series, 1]
         mean = squares = scale = 0.0
-        for i in range(first, first + count):
-            year, timing = when[0, i], when[1, i]
+        for i in range(first, last):
+            start, exposed, end = path[0, years[i]], path[2, years[i]], path[0, years[i] + 1]
             if by_effort:
-                predicted = path[1, year] * path[2, year]
-            elif timing == EXPOSED:
-                predicted = path[2, year]
-            elif timing == MIDPOINT:
-                predicted = (path[0, year] + path[0, year + 1]) / 2
+                predicted = path[1, years[i]] * exposed
             else:
-                predicted = path[0, year + (timing == END)]
+                predicted = about[0, i] * start + about[1, i] * exposed + about[2, i] * end
+                predicted = max(predicted, min(start, exposed, end))
             residuals[i] = observed[i] - (math.log(predicted) if logarithmic else predicted)
             mean += residuals[i] / count
             scale += (1.0 if logarithmic else observed[i] ** 2) / count
-        log_q = min(max(mean, log_q_limits[series, 0]), log_q_limits[series, 1])
-        for i in range(first, first + count):
+        if about[3, first] > 0:
+            log_q, variance = weigh(residuals[first:last], about[3, first:last], lowest, highest)
+            for i in range(first, last):
+                residuals[i] -= log_q
+                weights[i] = 1 / (variance + about[3, i])
+                total += (math.log(2 * math.pi / weights[i]) + weights[i] * residuals[i] ** 2) / 2
+            continue
+        log_q = min(max(mean, lowest), highest)
+        for i in range(first, last):
             residuals[i] -= log_q
             squares += residuals[i] ** 2
         variance = squares / count + _LEAST_VARIANCE * scale
-        for i in range(first, first + count):
+        for i in range(first, last):
             weights[i] = 1 / variance
         total += count / 2 * (math.log(2 * math.pi * variance) + 1)
     return total if math.isfinite(total) else math.inf

@@ -14,7 +14,7 @@ from fishkit.modelling.curve import reference_rows
 from fishkit.modelling.estimate import Estimate
 from fishkit.modelling.fit_options import FitOptions
 from fishkit.modelling.growth import GrowthModel
-from fishkit.modelling.history import Draws, History, q_name
+from fishkit.modelling.history import Draws, History, biomass_seen, q_name, timing_shares
 from fishkit.modelling.series import Array, CatchSeries, Index
 from fishkit.modelling.space import axis, make_axes
 
@@ -140,20 +140,23 @@ class Problem:
     def _catchabilities(self, paths: Array, observed: Array | None) -> dict[str, Array]:
         """The default index's q, q_NAME for each of several, and q_effort if effort needs its own."""
         logs = np.atleast_2d(self.observed if observed is None else observed)
-        start, end = paths[:, 0, :-1], paths[:, 0, 1:]
-        biomass = [start, paths[:, 2, :-1], end, (start + end) / 2]
+        start, exposed, end = paths[:, 0, :-1], paths[:, 2, :-1], paths[:, 0, 1:]
         named = {}
         for i, (target, rows) in enumerate(zip(self.targets, self._rows, strict=True)):
-            ratios = logs[:, self.edges[i] : self.edges[i + 1]] - np.log(
-                biomass[self._timing(target)][:, rows]
-            )
-            named[q_name(target)] = np.exp(np.clip(ratios.mean(axis=1), *self._log_q_limits[i]))
+            seen = biomass_seen(target, self.options.continuous, start, exposed, end)
+            gaps = logs[:, self.edges[i] : self.edges[i + 1]] - np.log(seen[:, rows])
+            if (squared := _squared_errors(target, rows)).any():
+                rows_of_gaps = np.ascontiguousarray(gaps)
+                log_q = np.array(
+                    [objective.weigh(row, squared, *self._log_q_limits[i])[0] for row in rows_of_gaps]
+                )
+            else:
+                log_q = np.clip(gaps.mean(axis=1), *self._log_q_limits[i])
+            named[q_name(target)] = np.exp(log_q)
         main, cpue = self.series.index(), self.series.cpue()
         found = {"q": named[q_name(main)]} | (named if len(self.series.indices) > 1 else {})
         if not np.allclose(main.values, cpue, rtol=1e-9, atol=0, equal_nan=True) and (cpue > 0).any():
-            found["q_effort"] = np.exp(
-                np.log(cpue[cpue > 0] / biomass[objective.EXPOSED][:, cpue > 0]).mean(axis=1)
-            )
+            found["q_effort"] = np.exp(np.log(cpue[cpue > 0] / exposed[:, cpue > 0]).mean(axis=1))
         return found
 
     def _checked_driver(self) -> Array:
@@ -193,11 +196,6 @@ class Problem:
             self._notes.append(Caveat("index-left-out", message))
         return targets
 
-    def _timing(self, target: Index) -> int:
-        if target.timing == "mean" and not self.options.continuous:
-            return objective.MIDPOINT
-        return {"start": objective.START, "end": objective.END}.get(target.timing or "", objective.EXPOSED)
-
     def _limits_on_log_q(self) -> Array:
         given = self.options.parameters
         known = [] if self.by_effort else [q_name(target) for target in self.targets]
@@ -209,13 +207,21 @@ class Problem:
         limits = [axis(name, given.get(name, given.get("q")), (1e-300, 1e300)) for name in known]
         return np.log([(each.lower, each.upper) for each in limits])
 
-    def _task_arrays(self) -> tuple[Any, Any, Any, Any, Any, Any]:
-        timings = np.repeat([self._timing(target) for target in self.targets], np.diff(self.edges))
+    def _task_arrays(self) -> tuple[Any, ...]:
+        shares = [timing_shares(target, self.options.continuous) for target in self.targets]
+        errors = np.concatenate(list(map(_squared_errors, self.targets, self._rows)))
         return (
             np.array([each.lower for each in self._axes], dtype=float),
             np.flatnonzero([each.free for each in self._axes]).copy(),
             self._driver,
-            np.array([np.concatenate(self._rows), timings]),
+            np.concatenate(self._rows),
             self.edges,
             self._log_q_limits,
+            np.ascontiguousarray([*np.repeat(shares, np.diff(self.edges), axis=0).T, errors]),
         )
+
+
+def _squared_errors(index: Index, rows: Any) -> Array:
+    """All zero if there are none. A blank or zero among others takes their median: it is not the surest year."""
+    se = np.zeros(len(rows)) if index.se is None else index.se[rows]
+    return np.where(se > 0, se, np.median(se[se > 0]) if (se > 0).any() else 0.0) ** 2

@@ -53,11 +53,15 @@ def comparison_scenario(
         read = fishkit.check(scenario | {"fit": {"any": {}}}, settings=reading, plugins=registry)
     except InputError as error:
         names_a_key = "`" in str(error) or " = " in str(error)
+        names_a_key &= not any(mistake.question for mistake in error.mistakes)
         raise InputError(*error.mistakes, *[_HOW_TO_SET] * names_a_key) from None
     series = read["data.main"].product(fishkit.CatchSeries)
+    # The data step asks about unused columns only when no index was found.
+    if question := read["data.main"].product(Mistake):
+        raise InputError(question)
     fits, left_out = {}, {}
     for estimator in registry.all(fishkit.Estimator):
-        if estimator.capabilities.slow and not slow:
+        if (estimator.capabilities.slow and not slow) or estimator.capabilities.assumes_status:
             continue
         for name, keys in _comparisons(estimator, registry).items():
             if series is not None and (reason := _unsuitable(estimator, keys, series, registry)):

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishkit import Brief, Chart, Fit, Layer, Result, TrueAbundance
 
+_HIDDEN = 1.25
+
 
 def depletion_result(fits: Mapping[str, Fit], truths: Mapping[str, TrueAbundance]) -> Result:
     """Depletion is the year's abundance as a share of the first year's."""
-    paths, finals = {}, []
+    paths, finals, lows = {}, [], {}
     for name, truth in truths.items():
         fit, frame = fits[name], truth.frame
         if fit.series is None or fit.history is None:
@@ -24,6 +27,9 @@ def depletion_result(fits: Mapping[str, Fit], truths: Mapping[str, TrueAbundance
         true = true / true.iloc[0]
         same = "truth" not in paths or paths["truth"].equals(true)
         paths["truth" if same else f"truth for {name}"] = true
+        if (paths[name] + true).notna().any():
+            year = true[paths[name].notna()].idxmin()
+            lows[name] = year, paths[name][year], true[year]
         finals.append((name, paths[name].iloc[-1], true.iloc[-1]))
     if not finals:
         return Result()
@@ -39,4 +45,27 @@ def depletion_result(fits: Mapping[str, Fit], truths: Mapping[str, TrueAbundance
         from_zero=True,
     )
     brief = Brief(tables={"final_depletion": ()}, charts=["depletion"])
-    return Result(tables={"depletion": years, "final_depletion": final}, charts=[chart], brief=brief)
+    return Result(
+        tables={"depletion": years, "final_depletion": final},
+        charts=[chart],
+        summary=_summary(lows),
+        brief=brief,
+    )
+
+
+def _summary(lows: Mapping[str, tuple[Any, float, float]]) -> list[str]:
+    """`lows` has, for each fit, the year of the true low with the estimated and true depletion then."""
+    if not lows:
+        return []
+    worst = max(lows, key=lambda name: abs(np.log(lows[name][1] / lows[name][2])))
+    year, estimated, true = lows[worst]
+    when = f"year {year}" if year < 1000 else year
+    verb = "hid the depletion: it puts" if estimated > _HIDDEN * true else "puts"
+    others = "".join(
+        f"; {name} gives {low[1]:.0%}"
+        for name, low in lows.items()
+        if name != worst and low[::2] == (year, true)
+    )
+    return [
+        f"{worst} {verb} the stock at {estimated:.0%} of its start in {when}, when the truth was {true:.0%}{others}."
+    ]

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
-from fishkit import Caveat, Context, Fit, years_text
+from fishkit import Caveat, Context, Fit, number_text, years_text
 from fishkit_plugins.assessment.validation.hindcast import (
     TOO_SHORT,
     Hindcast,
@@ -17,12 +17,17 @@ from fishkit_plugins.assessment.validation.hindcast import (
     why_no_hindcast,
 )
 from fishkit_plugins.assessment.validation.statistics import SIGNIFICANCE, signed_rank_test
+from fishkit_plugins.assessment.validation.verdict import WORST_MASE
 
 
 @dataclass
 class Ranking:
-    """`order` has the ranked fits, best first. `notes` says why others are not ranked."""
+    """`order` has the ranked fits, best first. `notes` says why others are not ranked.
 
+    `judged` has every fit, made doubtful if its predictions showed it to be.
+    """
+
+    judged: dict[str, Fit]
     order: list[str] = field(default_factory=list)
     hindcasts: dict[str, Hindcast] = field(default_factory=dict)
     mase: dict[str, float] = field(default_factory=dict)
@@ -49,7 +54,7 @@ def by_data(fits: Mapping[str, Fit]) -> list[dict[str, Fit]]:
 def rank(fits: Mapping[str, Fit], most_years: int, context: Context, apart: bool) -> Ranking:
     """`apart` means that the comparison also holds fits to other data."""
     ranking = Ranking(
-        notes={name: why for name, fit in fits.items() if (why := why_no_hindcast(fit, context))}
+        dict(fits), notes={name: why for name, fit in fits.items() if (why := why_no_hindcast(fit, context))}
     )
     entrants = {name: fit for name, fit in fits.items() if name not in ranking.notes}
     if not entrants:
@@ -69,10 +74,25 @@ def rank(fits: Mapping[str, Fit], most_years: int, context: Context, apart: bool
             ranking.mase[name] = mase
         if failed := result.failed_years:
             ranking.notes[name] = f"{len(failed)} of its {len(years)} refits failed or were invalid"
+        if doubt := _prediction_doubt(result):
+            fit, ranking.notes[name] = fits[name], f"it {doubt}"
+            reasons = [Caveat("predicts-badly", f"It {doubt}."), *fit.reasons]
+            ranking.judged[name] = replace(fit, verdict="doubtful", reasons=reasons)
     # Rounding keeps equivalent fits in the scenario's order.
     ranking.order = sorted(ranking.mase, key=lambda name: round(ranking.mase[name], 6))
+    if demoted := [name for name, fit in fits.items() if fit.verdict != ranking.judged[name].verdict]:
+        said = " ".join(f"{name} is doubtful here: {ranking.notes[name]}." for name in demoted)
+        ranking.warnings.append(Caveat("predicts-badly", said))
     ranking.warnings += _warnings(ranking, years, apart)
     return ranking
+
+
+def _prediction_doubt(result: Hindcast) -> str | None:
+    if result.mase >= WORST_MASE:
+        return f'predicts {number_text(result.mase, 2)} times as badly as "same as last year"'
+    if result.unstable:
+        return f"failed or was invalid in {len(result.failed_years)} of its refits on earlier years"
+    return None
 
 
 def _hindcast(years: list[int], seed: int, context: Context, named: tuple[str, Fit]) -> Hindcast:
@@ -104,7 +124,11 @@ def _warnings(ranking: Ranking, years: list[int], apart: bool) -> Iterator[Cavea
         name: h.errors.abs().groupby(h.table["year"]).mean().to_numpy()
         for name, h in ranking.hindcasts.items()
     }
-    gaps = {name: (yearly[name] - yearly[leader]).round(6) for name in ranking.order[1:]}
+    # A test of ranks overlooks a few wild predictions, but they set a fit apart all the same.
+    close = [
+        name for name in ranking.order[1:] if ranking.mase[name] < WORST_MASE * min(ranking.mase[leader], 1)
+    ]
+    gaps = {name: (yearly[name] - yearly[leader]).round(6) for name in close}
     if tied := [name for name, gap in gaps.items() if signed_rank_test(gap) >= SIGNIFICANCE]:
         yield Caveat(
             "leaders-tied",

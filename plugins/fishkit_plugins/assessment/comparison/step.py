@@ -23,15 +23,17 @@ from fishkit import (
     Result,
     StepKind,
     TrueAbundance,
-    number_text,
 )
+from fishkit_plugins.assessment.comparison.conclusion import Conclusion
 from fishkit_plugins.assessment.comparison.depletion import depletion_result
 from fishkit_plugins.assessment.comparison.ranking import Ranking, by_data, comparable_aic, rank
 from fishkit_plugins.assessment.fits import DERIVED, PARAMETERS
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
-_SHOWN = ["rank", "fit", "verdict", "mase", "msy", "emsy", "b_bmsy", "f_fmsy", "r", "K", "q"]
-_WITH_INTERVALS = {"msy": "MSY", "b_bmsy": "B/Bmsy"}
+_SHOWN = ["rank", "fit", "verdict", "mase", "msy", "emsy", "b_bmsy", "f_fmsy"]
+# The headline has the disagreements.
+_GRAVEST = ["doubtful-fit", "different-data", "predicts-badly", "no-skill", "too-short-to-rank", "left-out"]
+_WITH_INTERVALS = {"msy": "MSY", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
 _VERDICT_ORDER = {"usable": 0, "doubtful": 1, "invalid": 2, None: 3}
 
 
@@ -62,9 +64,11 @@ class CompareStep(StepKind):
             rankings = [rank(group, options.hindcast_years, context, apart) for group in groups]
             truths = {name: t for name in fits if (t := context.outcome(name).result.product(TrueAbundance))}
             truth = depletion_result(fits, truths)
+        judged = {name: fit for ranking in rankings for name, fit in ranking.judged.items()}
         ranked = [ranking for ranking in rankings if ranking.order]
-        table = _table(names, fits, rankings, context)
-        tables = {"ranking": table, **truth.tables}
+        table = _table(names, judged, rankings, context)
+        ordered = {name: judged[name] for name in table["fit"] if name in judged}
+        tables = {"ranking": table, "paths": _paths(ordered), **truth.tables}
         if hindcasts := {name: h.table for ranking in rankings for name, h in ranking.hindcasts.items()}:
             tables["hindcast"] = pd.concat(hindcasts, names=["fit"]).reset_index("fit").reset_index(drop=True)
         warnings = [warning for ranking in rankings for warning in ranking.warnings]
@@ -72,16 +76,34 @@ class CompareStep(StepKind):
             message = "These fits use different data, so each is ranked only among those that share its data."
             warnings.append(Caveat("different-data", message))
         best = ranked[0].order[0] if len(ranked) == 1 else None
-        order = [name for name in table["fit"] if name in fits]
-        leader = next((name for name in order if fits[name].verdict == "usable"), None)
-        extra = truth.brief or Brief()
+        found = Conclusion(ordered, context)
+        charts, extra = list(_charts(tables, fits)), truth.brief or Brief()
+        summary = [*truth.summary, *found.agreement(), *found.details(best)]
+        series = next((fit.series for fit in fits.values() if fit.series), None)
+        brief = Brief(
+            tables={"ranking": _SHOWN, **extra.tables},
+            charts=extra.charts,
+            conclusion=True,
+            covers=names,
+            headline=summary[:2],
+            figures=found.figures(),
+            confidence=found.verdict,
+            because=found.because(),
+            caveats=_GRAVEST,
+            panels=[*extra.charts, *(chart.name for chart in charts)][:4],
+            labels={"paths": "Each fit's status by year"},
+            units=series.units if series else {},
+        )
         return Result(
-            {"best": best, "best_usable": leader if len(ranked) <= 1 else None},
+            {
+                "best": best,
+                "best_usable": found.leader if found.verdict == "usable" and len(ranked) <= 1 else None,
+            },
             tables,
-            [*warnings, *_disagreement(fits), *_left_out(options.left_out)],
-            [*_charts(table, fits), *truth.charts],
-            list(_summary({name: fits[name] for name in order}, best, leader, context)),
-            Brief((), {"ranking": _SHOWN, **extra.tables}, extra.charts, conclusion=True, covers=names),
+            [*warnings, *found.doubts(), *found.disagreements(), *_left_out(options.left_out)],
+            [*charts, *truth.charts],
+            summary,
+            brief,
         )
 
     def overview(self, groups: pd.DataFrame, by: list[str]) -> Result | None:
@@ -120,38 +142,22 @@ def _table(
     return pd.DataFrame(rows).astype({"rank": "Int64"})
 
 
-def _summary(
-    fits: Mapping[str, Fit], best: str | None, leader: str | None, context: Context
-) -> Iterator[str]:
-    valid = [fit.values["msy"] for fit in fits.values() if fit.verdict != "invalid"]
-    usable = [fit.values["msy"] for fit in fits.values() if fit.verdict == "usable"]
-    if best is not None:
-        yield f"{best} predicts held-out years best, and its verdict is {fits[best].verdict}."
-    if leader is None:
-        yield "No fit is usable, so these data alone do not support a catch limit. The warnings say what would help."
-    else:
-        place = "the only usable fit" if len(usable) == 1 else f"the first of {len(usable)} usable fits"
-        said = " ".join(context.outcome(leader).result.summary[:2]).removeprefix("Usable. ")
-        yield f"From {leader}, {place}: {said}"
-    kind, spread = ("usable", usable) if usable else ("doubtful", valid)
-    if len(spread) > 1:
-        least, most = number_text(min(spread)), number_text(max(spread))
-        yield f"Among the {len(spread)} {kind} fits, MSY runs from {least} to {most}."
-
-
-def _disagreement(fits: Mapping[str, Fit]) -> Iterator[Caveat]:
-    questions = (
-        ("status-disagreement", "the stock is overfished", "b_bmsy", -1),
-        ("fishing-disagreement", "fishing is above the sustainable rate", "f_fmsy", 1),
-    )
-    for code, question, ratio, bad_side in questions:
-        excess = {name: bad_side * (fit.values[ratio] - 1) for name, fit in fits.items()}
-        yes = ", ".join(name for name in fits if excess[name] > 0)
-        no = ", ".join(name for name in fits if excess[name] <= 0)
-        if yes and no:
-            yield Caveat(
-                code, f"The fits disagree about whether {question}. It is, by {yes}; it is not, by {no}."
-            )
+def _paths(fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """Each fit's status by year."""
+    parts = [
+        pd.DataFrame(
+            {
+                "fit": name,
+                "verdict": fit.verdict,
+                "year": fit.series.years,
+                "b_bmsy": fit.history.biomass[1:] / fit.values["bmsy"],
+                "f_fmsy": fit.history.f / fit.values["fmsy"],
+            }
+        )
+        for name, fit in fits.items()
+        if fit.series and fit.history
+    ]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["fit", "year"])
 
 
 def _left_out(reasons: Mapping[str, str]) -> Iterator[Caveat]:
@@ -160,10 +166,10 @@ def _left_out(reasons: Mapping[str, str]) -> Iterator[Caveat]:
         yield Caveat("left-out", f"Left out: {names}. {reason}")
 
 
-def _charts(table: pd.DataFrame, fits: Mapping[str, Fit]) -> Iterator[Chart]:
+def _charts(tables: Mapping[str, pd.DataFrame], fits: Mapping[str, Fit]) -> Iterator[Chart]:
     series = next((fit.series for fit in fits.values() if fit.series), None)
     for key, label in _WITH_INTERVALS.items():
-        if table[key].notna().any():
+        if tables["ranking"][key].notna().any():
             layers = [
                 Layer("range", "ranking", f"{key}_lower", "fit", upper=f"{key}_upper", label="Interval"),
                 Layer("points", "ranking", key, "fit", by="verdict"),
@@ -172,3 +178,6 @@ def _charts(table: pd.DataFrame, fits: Mapping[str, Fit]) -> Iterator[Chart]:
                 (series.label(label) if series else label, []) if key == "msy" else (label, [Guide("x", 1)])
             )
             yield Chart(key, f"{label} by fit", axis, "Fit", layers, guides)
+    if len(tables["paths"]):
+        layers = [Layer("paths", "paths", "year", "b_bmsy", by="fit", label="Each fit")]
+        yield Chart("paths", "Stock size by fit", "Year", "B/Bmsy", layers, [Guide("y", 1, "Bmsy")], True)

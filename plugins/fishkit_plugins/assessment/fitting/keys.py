@@ -1,11 +1,15 @@
-"""Whether a fit's keys suit its estimator, and whether the estimator kept to them."""
+"""Whether a fit's keys suit its estimator, and whether the estimator used what it was given."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from fishkit import (
+    Capabilities,
     CatchSeries,
     Caveat,
     Context,
@@ -16,8 +20,10 @@ from fishkit import (
     Mistake,
     StepError,
     did_you_mean,
+    years_text,
 )
 from fishkit_plugins.assessment.fits import floors, refit
+from fishkit_plugins.assessment.observations import fitted_values
 
 
 def parameter_mistakes(options: FitOptions, estimator: Estimator, model: GrowthModel) -> Iterator[Mistake]:
@@ -68,28 +74,57 @@ def require_obedience(fit: Fit) -> None:
         )
 
 
-def objective_notes(fit: Fit, context: Context) -> Iterator[Caveat]:
-    """An estimator that does not say what it minimised is tried with another objective."""
-    options = fit.options
-    if fit.estimate.objective or not fit.series or not options.objective:
+def unused_inputs(fit: Fit, capabilities: Capabilities, context: Context) -> Iterator[Caveat]:
+    """What the user gave, and the estimator passed over."""
+    options, series, problem = fit.options, fit.series, fit.estimate.problem
+    if series is None or not capabilities.estimates:
         return
-    if "objective" not in options.model_fields_set:
+    if options.objective and not fit.estimate.objective and "objective" in options.model_fields_set:
+        other = "catch-rss" if options.objective == "index-lognormal" else "index-lognormal"
+        if _unmoved(fit, options.model_copy(update={"objective": other}), series, context):
+            yield Caveat(
+                "objective-ignored",
+                f"{options.estimator} ignores `objective`, so this may not be a {options.objective} fit. "
+                "Remove that key, or use mle.",
+            )
+    if fit.status_assumed:
         return
-    other = "catch-rss" if options.objective == "index-lognormal" else "index-lognormal"
-    first, second = (
-        refit(options.model_copy(update={"objective": objective}), fit.series, context.branch("objective"))
-        for objective in (options.objective, other)
+    who, remedy = options.estimator, "mle does."
+    if by_effort := problem is not None and problem.by_effort:
+        who, remedy = f"The objective {problem.objective}", 'objective = "index-lognormal" does.'
+    if not capabilities.uses_se and any(i.se is not None and (i.se > 0).any() for i in series.indices):
+        plain = replace(series, indices=[replace(index, se=None) for index in series.indices])
+        if by_effort or (problem is None and _unmoved(fit, options, plain, context)):
+            yield Caveat(
+                "se-ignored", f"{who} does not weigh the years by their standard errors (`se`). {remedy}"
+            )
+    if capabilities.within_year:
+        return
+    timed = any(isinstance(index.timing, int | float) for index in series.indices)
+    if timed and (by_effort or not any(index.name in fitted_values(fit) for index in series.indices)):
+        yield Caveat("timing-ignored", f"{who} does not use the index's time of year (`timing`). {remedy}")
+    for index in series.indices:
+        later = series.observations(index).years if index.detail is not None else series.years[:0]
+        if len(later := np.unique(later[later > series.years[-1]])):
+            yield Caveat(
+                "index-after-catch",
+                f"'{index.name}' for {years_text(later)} is left out, as it comes after the last catch. "
+                "The continuous-time estimator can use it.",
+            )
+
+
+def _unmoved(fit: Fit, options: FitOptions, series: CatchSeries, context: Context) -> bool:
+    """Whether other options or data give the very same answer, which shows what an estimator does not say."""
+    assert fit.series is not None
+
+    def answer(made: Fit | None) -> object:
+        return made and (made.parameters, made.values["msy"])
+
+    other = answer(refit(options, series, context.branch("probe")))
+    # A random search repeats itself only on the same stream.
+    return other is not None and (
+        other == answer(fit) or other == answer(refit(fit.options, fit.series, context.branch("probe")))
     )
-    if (
-        first
-        and second
-        and (first.parameters, first.values["msy"]) == (second.parameters, second.values["msy"])
-    ):
-        yield Caveat(
-            "objective-ignored",
-            f"{options.estimator} ignores `objective`, so this may not be a {options.objective} fit. "
-            "Remove that key, or use mle.",
-        )
 
 
 def _stems(allowed: list[str]) -> tuple[str, ...]:

@@ -11,15 +11,29 @@ import pandas as pd
 from fishkit import Brief, CatchSeries, Chart, Fit, History, Result
 from fishkit_plugins.assessment.fits import DERIVED
 from fishkit_plugins.assessment.fitting.charts import (
+    catch_chart,
     fit_charts,
     history_charts,
+    kobe_chart,
+    process_error_charts,
     production_chart,
     status_cross,
 )
-from fishkit_plugins.assessment.fitting.status import msy_sentence, status_sentence, status_values
-from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
+from fishkit_plugins.assessment.fitting.status import (
+    drawn_status,
+    headline,
+    key_figures,
+    msy_sentence,
+    status_sentence,
+    status_values,
+)
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty, tails
 from fishkit_plugins.assessment.observations import residual_table
+from fishkit_plugins.assessment.validation.verdict import reason_for_verdict
 
+_BAND_DRAWS = 2500
+_CLOUD_DRAWS = 500
+_PANELS = ("catch", "fit", "b_bmsy", "f_fmsy")
 _VERDICTS = {
     "doubtful": "Doubtful: read the warnings before using this.",
     "invalid": "Invalid: it gives no MSY.",
@@ -33,7 +47,10 @@ def fit_result(fit: Fit, uncertainty: Uncertainty) -> Result:
         values["converged"] = fit.estimate.converged
     values |= {name: value for name, value in own.values.items() if name not in fit.values}
     values |= {**status, "interval_method": uncertainty.method, **uncertainty.values, "verdict": fit.verdict}
-    tables = {"trajectory": _trajectory(fit, uncertainty), "intervals": _intervals(fit, uncertainty)}
+    caught = fit.series.catch[np.isfinite(fit.series.catch)] if fit.series else ()
+    values |= {"status_assumed": fit.status_assumed, "last_catch": caught[-1] if len(caught) else None}
+    drawn = drawn_status(fit, _BAND_DRAWS)
+    tables = {"trajectory": _trajectory(fit, uncertainty, drawn), "intervals": _intervals(fit, uncertainty)}
     charts: list[Chart] = []
     if fit.verdict != "invalid" and (residuals := residual_table(fit)) is not None:
         tables["residuals"] = residuals
@@ -41,7 +58,15 @@ def fit_result(fit: Fit, uncertainty: Uncertainty) -> Result:
     if fit.series and fit.history:
         if (cross := status_cross(fit, uncertainty)) is not None:
             tables["status_interval"] = cross
-        charts += history_charts(fit, fit.series, uncertainty.biomass is not None, cross is not None)
+        if drawn and not fit.status_assumed:
+            step = -(-len(drawn["b_bmsy"]) // _CLOUD_DRAWS)
+            tables["status_draws"] = pd.DataFrame({name: paths[::step, -1] for name, paths in drawn.items()})
+        charts += [
+            *history_charts(fit, fit.series, tables["trajectory"]),
+            kobe_chart(fit, fit.series, tables),
+        ]
+    if fit.series and fit.verdict != "invalid":
+        charts += [catch_chart(fit, uncertainty), *process_error_charts(fit)]
     if fit.dynamic:
         tables["production"] = _production(fit)
         charts.append(production_chart(fit))
@@ -55,20 +80,29 @@ def fit_result(fit: Fit, uncertainty: Uncertainty) -> Result:
         [*fit.reasons, *own.warnings, *uncertainty.notes],
         [*(chart for chart in charts if chart.name not in {c.name for c in own.charts}), *own.charts],
         [*filter(None, summary), *own.summary],
-        _brief(fit, uncertainty, charts),
+        _brief(fit, uncertainty, status, [chart.name for chart in charts]),
     )
 
 
-def _brief(fit: Fit, uncertainty: Uncertainty, charts: list[Chart]) -> Brief:
+def _brief(fit: Fit, uncertainty: Uncertainty, status: dict[str, Any], charts: list[str]) -> Brief:
     own = fit.estimate.report.brief or Brief()
-    pictures = [chart.name for chart in charts[:1] if chart.name == "fit"]
-    pictures += [chart.name for chart in charts if chart.name == "biomass"]
     shown = [name for name in _headline_names(fit) if np.isfinite(fit.values[name])]
+    codes = [warning.code for warning in (*fit.reasons, *uncertainty.notes)]
     return replace(
         own,
         values=["verdict", *([] if uncertainty.limits else shown), *own.values],
         tables={**({"intervals": ()} if uncertainty.limits else {}), **own.tables},
-        charts=[*pictures, *own.charts],
+        charts=[*(name for name in ("fit", "biomass") if name in charts), *own.charts],
+        headline=own.headline or headline(fit),
+        figures=own.figures or key_figures(fit, uncertainty, status),
+        confidence=own.confidence or fit.verdict,
+        because=own.because or reason_for_verdict(fit),
+        caveats=list(
+            dict.fromkeys([*codes, *(own.caveats or (w.code for w in fit.estimate.report.warnings))])
+        ),
+        panels=own.panels or [name for name in _PANELS if name in charts],
+        labels={"status_draws": "Draws of the last year's status", **own.labels},
+        units={**(fit.series.units if fit.series else {}), **own.units},
     )
 
 
@@ -86,7 +120,7 @@ def _intervals(fit: Fit, uncertainty: Uncertainty) -> pd.DataFrame:
     return pd.DataFrame({"name": names, "estimate": rows[:, 0], "lower": rows[:, 1], "upper": rows[:, 2]})
 
 
-def _trajectory(fit: Fit, uncertainty: Uncertainty) -> pd.DataFrame:
+def _trajectory(fit: Fit, uncertainty: Uncertainty, drawn: dict[str, Any]) -> pd.DataFrame:
     series = fit.series
     if series is None:
         return pd.DataFrame(columns=["year", "biomass", "f", "predicted_catch"], dtype=float)
@@ -111,11 +145,15 @@ def _trajectory(fit: Fit, uncertainty: Uncertainty) -> pd.DataFrame:
         change = np.concatenate([[np.nan], (seen[2:] - seen[:-2]) / 2, [np.nan]])[: len(series)]
     else:
         change = np.append(np.diff(seen), np.nan)
-    return pd.DataFrame(columns | {"index_biomass": seen, "index_production": change + series.catch})
+    columns |= {"index_biomass": seen, "index_production": change + series.catch}
+    for name in ("b_bmsy", "f_fmsy"):
+        band = np.quantile(drawn[name], tails(fit.options.level), axis=0) if drawn else (blank[1:], blank[1:])
+        columns[f"{name}_lower"], columns[f"{name}_upper"] = band
+    return pd.DataFrame(columns)
 
 
 def _seen_biomass(fit: Fit, series: CatchSeries, history: History) -> Any:
-    if fit.history is None or not series.indices:
+    if fit.history is None or fit.status_assumed or not series.indices:
         return np.full(len(series), np.nan)
     return series.index().values / history.catchability(series.index())
 

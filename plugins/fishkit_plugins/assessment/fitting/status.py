@@ -3,15 +3,44 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from fishkit import Fit, number_text
+from fishkit import Fit, KeyFigure, number_text
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 # By whether B < Bmsy, and whether F > Fmsy.
 QUADRANTS = {(False, False): "green", (False, True): "orange", (True, False): "yellow", (True, True): "red"}
+_FIGURES = {"b_bmsy": "Stock size, B/Bmsy", "f_fmsy": "Fishing, F/Fmsy", "msy": "Sustainable yield, MSY"}
+_ENDLESS_SPAN = 1000.0
+
+
+def drawn_status(fit: Fit, most: int | None = None) -> dict[str, Any]:
+    """B/Bmsy and F/Fmsy, shape (draws, years): the last year of every draw, or every year of at `most` so many."""
+    draws = fit.draws
+    if draws is None or not math.isfinite(fit.values["b_bmsy"] + fit.values["f_fmsy"]):
+        return {}
+    kept = slice(None, None, -(-len(draws) // (most or len(draws))))
+    years = slice(None if most else -1, None)
+    points = fit.model.reference_points({name: values[kept] for name, values in draws.parameters.items()})
+    ratios = {
+        "b_bmsy": draws.biomass[kept, 1:][:, years] / points.bmsy[:, None],
+        "f_fmsy": draws.f[kept, years] / points.fmsy[:, None],
+    }
+    for name in set(ratios) & set(fit.estimate.intervals):
+        # An estimator's own reference points may not be the growth curve's.
+        if (middle := np.nanmedian(ratios[name][:, -1])) > 0:
+            ratios[name] *= fit.values[name] / middle
+    return ratios
+
+
+def quadrant_shares(fit: Fit) -> dict[str, float]:
+    if not (drawn := drawn_status(fit)) or fit.status_assumed:
+        return {}
+    low, hard = drawn["b_bmsy"][:, -1] < 1, drawn["f_fmsy"][:, -1] > 1
+    return {colour: float(np.mean((low == b) & (hard == f))) for (b, f), colour in QUADRANTS.items()}
 
 
 def status_values(fit: Fit) -> dict[str, Any]:
@@ -19,28 +48,66 @@ def status_values(fit: Fit) -> dict[str, Any]:
     values: dict[str, Any] = dict.fromkeys(("kobe", "p_overfished", "p_overfishing"))
     if math.isfinite(b) and math.isfinite(f):
         values["kobe"] = QUADRANTS[b < 1, f > 1]
-        if fit.draws is not None and not fit.status_assumed:
-            drawn = fit.draws.quantities(fit.model)
-            values |= {
-                "p_overfished": np.mean(drawn["b_bmsy"] < 1),
-                "p_overfishing": np.mean(drawn["f_fmsy"] > 1),
-            }
+        if (drawn := drawn_status(fit)) and not fit.status_assumed:
+            values["p_overfished"] = np.mean(drawn["b_bmsy"] < 1)
+            values["p_overfishing"] = np.mean(drawn["f_fmsy"] > 1)
     return values
+
+
+def key_figures(fit: Fit, uncertainty: Uncertainty, status: Mapping[str, Any]) -> list[KeyFigure]:
+    """The status and MSY, each with its interval, and the probability in `status` if the fit is usable."""
+    unit = fit.series.units.get("catch", "") if fit.series else ""
+    figures = []
+    for name, label in _FIGURES.items():
+        if not math.isfinite(value := fit.values[name]):
+            continue
+        shown = number_text if name == "msy" else _ratio_text
+        note = " to ".join(map(shown, uncertainty.limits.get(name, ())))
+        if uncertainty.span(name) > _ENDLESS_SPAN:
+            note = "the data hardly limit it"
+        tone: Any = None
+        if name != "msy" and fit.status_assumed:
+            note = "assumed"
+        elif name != "msy":
+            bad = value < 1 if name == "b_bmsy" else value > 1
+            tone = "bad" if bad else "good" if fit.verdict == "usable" else None
+        figures.append(KeyFigure(label, f"{shown(value)} {unit * (name == 'msy')}".strip(), note, tone))
+    if fit.verdict == "usable" and (chance := status.get("p_overfished")) is not None:
+        figures.append(KeyFigure("Chance that it is overfished", _share_text(chance)))
+    return figures
+
+
+def headline(fit: Fit) -> list[str]:
+    if fit.verdict == "invalid":
+        return ["This fit is invalid: it gives no MSY and no status."]
+    b, f, usable = fit.values["b_bmsy"], fit.values["f_fmsy"], fit.verdict == "usable"
+    first = f"MSY {'is' if usable else 'may be'} {number_text(fit.values['msy'])}."
+    if fit.status_assumed:
+        return [first, "The stock's status is assumed, not estimated."]
+    if math.isfinite(b + f):
+        stock, fishing = "overfished" if b < 1 else "not overfished", "too heavy" if f > 1 else "sustainable"
+        first = f"{'The' if usable else 'By this fit the'} stock is {stock}, and fishing is {fishing}."
+    second = _catch_sentence(fit) if usable else "The fit is doubtful, so do not set a catch from it alone."
+    return [*filter(None, [first, second])]
 
 
 def msy_sentence(fit: Fit, uncertainty: Uncertainty) -> str:
     """Where catch and effort stand against MSY."""
-    msy, emsy = fit.values["msy"], fit.values["emsy"]
-    sentence = f"MSY is {number_text(msy)}"
+    sentence = f"MSY is {number_text(fit.values['msy'])}"
     if "msy" in uncertainty.limits:
         lower, upper = uncertainty.limits["msy"]
         sentence += f" ({100 * fit.options.level:g}% interval {number_text(lower)} to {number_text(upper)})"
+    return f"{sentence}. {_catch_sentence(fit)}".strip()
+
+
+def _catch_sentence(fit: Fit) -> str:
+    msy, emsy = fit.values["msy"], fit.values["emsy"]
     if fit.series is None or not np.isfinite(fit.series.catch).any():
-        return f"{sentence}."
+        return ""
     last = np.flatnonzero(np.isfinite(fit.series.catch))[-1]
     year = fit.series.years[last]
     when = f"year {year}" if year < 1000 else year
-    sentence += f". In {when} the catch was {_against(fit.series.catch[last] / msy)} MSY"
+    sentence = f"In {when} the catch was {_against(fit.series.catch[last] / msy)} MSY"
     effort = math.nan if fit.series.effort is None else fit.series.effort[last] / emsy
     if math.isfinite(effort):
         sentence += f", and effort was {_against(effort)} the level that gives it"
@@ -58,6 +125,10 @@ def status_sentence(fit: Fit, status: dict[str, Any]) -> str | None:
     return f"The stock is {stock}, and fishing is {fishing} (F/Fmsy {f:.2f}{_chance(status['p_overfishing'], f > 1)})."
 
 
+def _ratio_text(ratio: float) -> str:
+    return f"{ratio:.2f}" if 0.01 <= ratio < 100 else number_text(ratio, 2)
+
+
 def _against(ratio: float) -> str:
     if ratio >= 2:
         return f"{ratio:.1f} times"
@@ -67,5 +138,8 @@ def _against(ratio: float) -> str:
 def _chance(probability: float | None, stated: bool) -> str:
     if probability is None:
         return ""
-    chance = probability if stated else 1 - probability
-    return f"; probability {'over 99%' if chance > 0.99 else f'{chance:.0%}'}"
+    return f"; probability {_share_text(probability if stated else 1 - probability)}"
+
+
+def _share_text(share: float) -> str:
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fishkit import (
     Brief,
+    Capabilities,
     CatchSeries,
     Caveat,
     Chart,
@@ -25,17 +26,20 @@ from fishkit import (
     Selector,
     StepKind,
     TrueAbundance,
+    years_text,
 )
 from fishkit_plugins.assessment.fits import make_fit
 from fishkit_plugins.assessment.fitting.keys import (
-    objective_notes,
     parameter_mistakes,
     require_indices,
     require_obedience,
+    unused_inputs,
 )
 from fishkit_plugins.assessment.fitting.result import fit_result
-from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty, from_draws
-from fishkit_plugins.assessment.validation.verdict import correlation_notes, doubts
+from fishkit_plugins.assessment.intervals.bootstrap import require_room
+from fishkit_plugins.assessment.intervals.choice import uncertainty_of
+from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
+from fishkit_plugins.assessment.validation.verdict import judge
 
 
 class FitStep(StepKind):
@@ -69,25 +73,7 @@ class FitStep(StepKind):
 
     def run(self, options: FitOptions, context: Context) -> Result:
         series = context.take(options.data, CatchSeries) if options.data else None
-        estimator = context.registry.get(Estimator, options.estimator)
-        if series is not None:
-            model = context.registry.get(GrowthModel, options.model)
-            require_indices(options, estimator.parameter_names(model), series)
-        fit, uncertainty = make_fit(series, options, context), Uncertainty()
-        with np.errstate(all="ignore"):
-            if fit.verdict != "invalid":
-                require_obedience(fit)
-                uncertainty = _uncertainty(fit, context)
-                estimated = estimator.capabilities.estimates
-                notes = [*correlation_notes(fit), *(objective_notes(fit, context) if estimated else ())]
-                uncertainty = replace(uncertainty, notes=[*uncertainty.notes, *notes])
-                reasons = [*doubts(fit, uncertainty, estimated), *_incomplete_years(options, context)]
-                fit = replace(
-                    fit, verdict="doubtful" if reasons else "usable", reasons=reasons, draws=uncertainty.draws
-                )
-            result = fit_result(fit, uncertainty)
-        truth = context.outcome(options.data).result.product(TrueAbundance) if options.data else None
-        return replace(result, products=[fit, uncertainty, *filter(None, [truth])])
+        return finished(*judged_fit(series, options, context), context)
 
     def overview(self, groups: pd.DataFrame, by: list[str]) -> Result | None:
         if "verdict" not in groups:
@@ -107,34 +93,54 @@ class FitStep(StepKind):
         return Result(tables={"groups": groups}, charts=[kobe], summary=summary, brief=brief)
 
 
-def _incomplete_years(options: FitOptions, context: Context) -> list[Caveat]:
-    """Part of a year's catch looks like light fishing."""
-    said = context.outcome(options.data).result.warnings if options.data else ()
-    if not any(warning.code == "incomplete-year" for warning in said):
-        return []
-    message = f"{options.data} warns of an incomplete year, which can change the status. Follow its advice."
-    return [Caveat("incomplete-year", message)]
+def judged_fit(series: CatchSeries | None, options: FitOptions, context: Context) -> tuple[Fit, Uncertainty]:
+    """A fit with its verdict and intervals."""
+    estimator = context.registry.get(Estimator, options.estimator)
+    if series is not None:
+        model = context.registry.get(GrowthModel, options.model)
+        require_indices(options, estimator.parameter_names(model), series)
+        require_room(options, series)
+    fit = make_fit(series, options, context)
+    if fit.verdict == "invalid":
+        return fit, Uncertainty()
+    with np.errstate(all="ignore"):
+        return _judged(fit, estimator.capabilities, context)
 
 
-def _uncertainty(fit: Fit, context: Context) -> Uncertainty:
-    if fit.options.bootstrap:
-        from fishkit_plugins.assessment.intervals.bootstrap import bootstrap_uncertainty
+def finished(fit: Fit, uncertainty: Uncertainty, context: Context) -> Result:
+    """The result, with its products for later steps."""
+    with np.errstate(all="ignore"):
+        result = fit_result(fit, uncertainty)
+    truth = context.outcome(fit.options.data).result.product(TrueAbundance) if fit.options.data else None
+    return replace(result, products=[fit, uncertainty, *filter(None, [truth])])
 
-        return bootstrap_uncertainty(fit, context)
-    if fit.estimate.problem is None or not fit.estimate.problem.estimated:
-        found = from_draws(fit, fit.draws) if fit.draws else Uncertainty()
-        if own := {name: row[1:] for name, row in fit.estimate.intervals.items()}:
-            found = replace(
-                found, method=found.method or fit.options.estimator, limits={**found.limits, **own}
-            )
-        message = f"{fit.options.estimator} has no likelihood to profile here. Use `bootstrap` for intervals."
-        return replace(found, notes=[Caveat("no-profile", message)]) if fit.options.profile else found
-    from fishkit_plugins.assessment.intervals.curvature import Surface, hessian_uncertainty
 
-    surface = Surface(fit)
-    found = hessian_uncertainty(surface, context.rng)
-    if not fit.options.profile:
-        return found
-    from fishkit_plugins.assessment.intervals.profile import profile_uncertainty
+def _judged(fit: Fit, capabilities: Capabilities, context: Context) -> tuple[Fit, Uncertainty]:
+    require_obedience(fit)
+    uncertainty = uncertainty_of(fit, capabilities.estimates, context)
+    reasons, notes = judge(fit, uncertainty, capabilities.estimates)
+    reasons = [*_doubts_from_data(fit, capabilities, context), *reasons]
+    notes = [*uncertainty.notes, *notes, *unused_inputs(fit, capabilities, context)]
+    fit = replace(fit, verdict="doubtful" if reasons else "usable", reasons=reasons, draws=uncertainty.draws)
+    return fit, replace(uncertainty, notes=notes)
 
-    return profile_uncertainty(surface, found.draws, context)
+
+def _doubts_from_data(fit: Fit, capabilities: Capabilities, context: Context) -> Iterator[Caveat]:
+    """Part of a year's catch, or of a fishery's, looks like light fishing."""
+    source, series = fit.options.data, fit.series
+    if source is None or series is None:
+        return
+    said = {warning.code for warning in context.outcome(source).result.warnings}
+    by_parts = capabilities.within_year and series.catch_detail is not None
+    if (series.incomplete or "incomplete-year" in said) and not by_parts:
+        which = years_text(series.incomplete) if series.incomplete else "one year"
+        yield Caveat(
+            "incomplete-year",
+            f"The data cover only part of {which}, which can change the status. Complete that, or leave it out "
+            "with `years`.",
+        )
+    if "sample-catch" in said:
+        yield Caveat(
+            "sample-catch",
+            f"The catch is a survey's, not the fishery's, so MSY is far too small. Give {source} a `total_catch`.",
+        )

@@ -33,12 +33,13 @@ class Surface:
     then in the ln q of each index whose q is estimated.
 
     A row of *outputs* holds every quantity, then biomass and F by year, on a log scale if they are positive.
+    `inflation` multiplies every variance.
     """
 
-    def __init__(self, fit: Fit) -> None:
+    def __init__(self, fit: Fit, inflation: float = 1.0) -> None:
         assert fit.estimate.problem is not None and fit.estimate.point is not None
         self.fit, self.problem, self.point = fit, fit.estimate.problem, fit.estimate.point
-        problem = self.problem
+        problem, self.inflation = self.problem, inflation
         self._positive = problem.lower > 0
         self._free = len(self.point)
         self._counts = np.diff(problem.edges)
@@ -58,7 +59,7 @@ class Surface:
 
     def cost(self, offset: Any) -> float:
         cost, _, weights = self.problem.misfit(self._points(offset))
-        shifts = offset[self._free :] ** 2 * weights[self.problem.edges[self._with_q]]
+        shifts = offset[self._free :] ** 2 * self._q_weights(weights[:-1]) / self._counts[self._with_q]
         return cost + float(self._counts[self._with_q] @ np.log1p(shifts)) / 2
 
     def outputs(self, offsets: Any) -> Any:
@@ -80,15 +81,17 @@ class Surface:
             ahead, behind = (
                 [self.problem.misfit(p)[1][:-1] for p in self._points(s * steps)] for s in (1, -1)
             )
-            changes = np.nan_to_num(np.array(ahead) - np.array(behind)) / 2 * np.sqrt(weights)
+            changes = (
+                np.nan_to_num(np.array(ahead) - np.array(behind), posinf=0, neginf=0) / 2 * np.sqrt(weights)
+            )
             scale = np.linalg.norm(axes, axis=1) / np.linalg.norm(steps, axis=1)
             rows = np.hstack([changes * scale[:, None], axes / _WIDEST_ERROR])
             directions, sizes, _ = np.linalg.svd(rows, full_matrices=False)
-            axes = (directions / sizes).T @ axes
-        q_errors = (self._counts * weights[self.problem.edges[:-1]])[self._with_q] ** -0.5
+            axes = (directions / np.maximum(sizes, 1e-15 * sizes[0])).T @ axes
+        q_errors = self._q_weights(weights) ** -0.5
         q_axes = q_errors[:, None] * np.eye(self.size)[self._free :]
         # The maximum-likelihood variance is too small by the share of observations spent on parameters.
-        return np.vstack([axes, q_axes]).T * np.sqrt(len(weights) / self.spare)
+        return np.vstack([axes, q_axes]).T * np.sqrt(self.inflation * len(weights) / self.spare)
 
     def uncertainty(self, method: str, lower: Any, upper: Any, draws: Draws | None) -> Uncertainty:
         """From two rows of outputs."""
@@ -128,6 +131,9 @@ class Surface:
                 parameters[size] *= ratio ** (parameters["alpha"] if powered else 1)
             if rate:
                 parameters[rate] *= drawn["fmsy"] / model.reference_points(parameters).fmsy
+
+    def _q_weights(self, weights: Any) -> Any:
+        return np.add.reduceat(weights, self.problem.edges[:-1])[self._with_q]
 
     def _offset_to(self, point: Any) -> Any:
         return np.where(self._positive, np.log(np.abs(point / self.point)), point - self.point)

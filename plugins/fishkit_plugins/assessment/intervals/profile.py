@@ -42,7 +42,9 @@ class _Region:
         centre = np.zeros(surface.size)
         # The F test's threshold, which tends to χ²/2 in a long series.
         observations = len(surface.problem.observed)
-        self.ceiling = surface.cost(centre) + observations / 2 * np.log1p(surface.t**2 / surface.spare)
+        self.ceiling = surface.cost(centre) + observations / 2 * np.log1p(
+            surface.inflation * surface.t**2 / surface.spare
+        )
         self.lowest, self.highest = (surface.outputs(centre[None])[0] for _ in range(2))
         self._where = {sign: np.zeros((len(self.lowest), surface.size)) for sign in (1, -1)}
         self.limited: set[str] = set()

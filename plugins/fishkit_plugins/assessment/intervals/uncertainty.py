@@ -33,15 +33,15 @@ class Uncertainty:
 
 def percentiles(samples: Mapping[str, Any], level: float) -> dict[str, tuple[float, float]]:
     known = {name: values for name, values in samples.items() if not np.isnan(values).any()}
-    limits = np.quantile(np.array(list(known.values())), _tails(level), axis=1)
+    limits = np.quantile(np.array(list(known.values())), tails(level), axis=1)
     return {name: (lower, upper) for name, lower, upper in zip(known, *limits, strict=True)}
 
 
 def from_draws(fit: Fit, draws: Draws) -> Uncertainty:
     level = fit.options.level
-    biomass = np.quantile(draws.biomass, _tails(level), axis=0)
+    biomass = np.quantile(draws.biomass, tails(level), axis=0)
     return Uncertainty(draws.method, percentiles(draws.quantities(fit.model), level), biomass, draws)
 
 
-def _tails(level: float) -> list[float]:
+def tails(level: float) -> list[float]:
     return [(1 - level) / 2, (1 + level) / 2]

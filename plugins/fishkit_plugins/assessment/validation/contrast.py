@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, Caveat, Fit, years_text
-from fishkit_plugins.assessment.observations import indexed_years
+from fishkit_plugins.assessment.intervals.correlation import has_process_error
+from fishkit_plugins.assessment.observations import indexed_years, is_regression
 
 _FEWEST_YEARS = 10
 _LEAST_EFFORT_RATIO = 1.5
@@ -18,13 +19,48 @@ _RETURN = 0.25
 _STALE_YEARS = 5
 _OUTLIER = 4
 _LATE_YEARS = 10
+_IN_WORDS = {"r": "resilience", "B0_K": "start"}
+
+
+def stated(fit: Fit, *names: str) -> bool:
+    """Whether the user fixed, bounded or gave a prior for any of these parameters, by its name or in words."""
+    options = fit.options
+    return any(
+        name in options.parameters or getattr(options, _IN_WORDS.get(name, ""), None) for name in names
+    )
 
 
 def outside_knowledge(fit: Fit) -> str:
-    """How to add what the data lack."""
+    """How to add what the data lack, leaving out what the user has added already."""
+    wanted = {"r": ("r",), "B0_K": ("B0", "B0_K")}
+    keys = type(fit.options).model_fields
+    lacking = " or ".join(
+        f"`{_IN_WORDS[name]}`" if _IN_WORDS[name] in keys else name
+        for name, names in wanted.items()
+        if not stated(fit, *names)
+    )
     if fit.estimate.bayesian:
-        return "The answer rests on the priors, so base them on what is known of the stock, and try others."
-    return "What is known of the stock can bound r or fix B0_K in `parameters` (mle), or give priors (state-space)."
+        if not lacking:
+            return "The answer rests on the priors, so see how far others move it."
+        return f"The answer rests on the priors, so give your own for {lacking}."
+    if is_regression(fit):
+        return "Trust a fit of the whole series more."
+    if not lacking:
+        return "Only more years, or a survey, can settle it."
+    if has_process_error(fit):
+        return f"Give a prior for {lacking} in `parameters`."
+    return f"Set {lacking} in `parameters` from what is known of the stock."
+
+
+def late_index(fit: Fit) -> Iterator[Caveat]:
+    if fit.series is None or "B0" not in fit.parameters or stated(fit, "B0", "B0_K") or fit.estimate.bayesian:
+        return
+    if (first := int(np.argmax(indexed_years(fit.series)))) >= _LATE_YEARS:
+        yield Caveat(
+            "late-index",
+            f"The index starts {first} years after the catch, so the early biomass is a guess. "
+            "Fix B0_K in `parameters` (1 if the stock was unfished).",
+        )
 
 
 def data_doubts(fit: Fit) -> Iterator[Caveat]:
@@ -54,16 +90,7 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
     if _one_way(level[observed]):
         yield Caveat(
             "one-way-trip",
-            "The index only falls (a one-way trip), which cannot tell a large, slow stock from a small, fast one. "
-            f"Years of recovery under lower effort would help. {outside_knowledge(fit)}",
-        )
-    first = int(np.argmax(observed))
-    free_start = "B0" in fit.parameters and not {"B0", "B0_K"} & set(fit.options.parameters)
-    if first >= _LATE_YEARS and free_start:
-        yield Caveat(
-            "late-index",
-            f"The index starts {first} years after the catch, so it says little about the starting stock. "
-            "Fix B0_K in `parameters` (1 if the stock was unfished), or add an earlier index.",
+            f"The index only falls, so a large, slow stock fits as well as a small, fast one. {outside_knowledge(fit)}",
         )
 
 

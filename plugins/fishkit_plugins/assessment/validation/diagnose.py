@@ -25,6 +25,7 @@ from fishkit import (
     StepKind,
     years_text,
 )
+from fishkit_plugins.assessment.intervals.correlation import has_process_error
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import residual_table
 from fishkit_plugins.assessment.validation import checklist
@@ -45,6 +46,18 @@ _RHO_VALUES = {
     "mohn_rho_rate": "f",
 }
 _RETROSPECTIVES = {"b": ("b_bmsy", "B/Bmsy"), "f": ("f_fmsy", "F/Fmsy")}
+# By the start of a check's name, gravest first.
+_FAULTS = {
+    "convergence": "its search did not settle on one answer",
+    "other-starts": "its search did not settle on one answer",
+    "retrospective": "its status is revised the same way as each year is added",
+    "hindcast": 'it predicts no better than "same as last year"',
+    "finite-variances": "the data leave its answer wide open",
+    "interval-width": "the data leave its answer wide open",
+    "residual": "it misses the index in a pattern, not by chance",
+    "bounds": "a limit, not the data, set a parameter",
+    "curve-shape": "its growth curve has an extreme shape",
+}
 
 
 class DiagnoseOptions(Options):
@@ -100,19 +113,36 @@ class DiagnoseStep(StepKind):
         made = [check for check in checks if check.passed is not None]
         failed = [check.check for check in made if not check.passed]
         summary = f"{name} ({fit.verdict}) passes {len(made) - len(failed)} of {len(made)} checks."
+        charts = list(_charts(fit, tables))
         return Result(
             values | {"checks_failed": len(failed), "verdict": fit.verdict},
             {"checks": pd.DataFrame(made, columns=Check._fields), **tables},
-            [*_failed_checks(failed), *warnings, *_not_checked(checks)],
-            list(_charts(fit, tables)),
+            [*_failed_checks(failed, fit), *warnings, *_not_checked(checks)],
+            charts,
             [summary],
-            Brief(tables={"checks": ()}),
+            Brief(
+                tables={"checks": ()},
+                headline=[summary, *_meaning(failed)],
+                caveats=["doubtful-fit", "peel-failures", "hindcast-failures"],
+                panels=[chart.name for chart in charts][:4],
+                units=fit.series.units,
+            ),
         )
 
 
-def _failed_checks(failed: list[str]) -> Iterator[Caveat]:
+def _meaning(failed: list[str]) -> Iterator[str]:
+    """The gravest failures in plain words."""
+    if faults := [
+        text for start, text in _FAULTS.items() if any(check.startswith(start) for check in failed)
+    ]:
+        said = ", and ".join(list(dict.fromkeys(faults))[:2])
+        yield f"{said[0].upper()}{said[1:]}."
+
+
+def _failed_checks(failed: list[str], fit: Fit) -> Iterator[Caveat]:
     if failed:
-        remedy = "Look for a change in the fishery or the data in the residuals, and try another model before advising."
+        remedy = "Look in the residuals for a change in the fishery or the data"
+        remedy += "." if has_process_error(fit) else ", and trust a fit with process error more."
         yield Caveat("checks-failed", f"It fails {', '.join(failed)}. {remedy}")
 
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -27,21 +28,26 @@ class Hindcast:
 
     table: pd.DataFrame
 
-    @property
+    @cached_property
     def errors(self) -> pd.Series:
         """Log errors. A failed refit scores as the naive forecast, so every fit is judged on the same years."""
         return pd.Series(np.log(self.table["observed"] / self.table["predicted"].fillna(self.table["naive"])))
 
-    @property
+    @cached_property
     def failed_years(self) -> list[int]:
         failed = self.table["predicted"].isna().groupby(self.table["year"]).all()
         return [int(year) for year in failed.index[failed]]
 
     @property
+    def unstable(self) -> bool:
+        """Whether over a third of the refits failed."""
+        return 3 * len(self.failed_years) > self.table["year"].nunique()
+
+    @cached_property
     def mase(self) -> float:
-        """NaN if over a third of the refits failed, or the index never changes."""
+        """NaN if it is `unstable`, or the index never changes."""
         naive = np.abs(np.log(self.table["observed"] / self.table["naive"])).mean()
-        if 3 * len(self.failed_years) > self.table["year"].nunique() or not naive > 0:
+        if self.unstable or not naive > 0:
             return math.nan
         return float(self.errors.abs().mean() / naive)
 

@@ -1,4 +1,4 @@
-"""Tests on residuals. Each gives a p-value, two-sided unless it says otherwise, or NaN if there are too few to test."""
+"""Tests on residuals. Each gives a p-value, two-sided, or NaN if there are too few to test."""
 
 from __future__ import annotations
 
@@ -47,17 +47,6 @@ def runs_test(values: Any) -> float:
     runs = 1 + int((signs[1:] != signs[:-1]).sum())
     variance = pairs * (pairs - n) / (n**2 * (n - 1))
     return math.erfc(abs(runs - 1 - pairs / n) / math.sqrt(2 * variance))
-
-
-def persistence_test(values: Any) -> float:
-    """A one-sided test that each year's value follows the last, by the normal approximation."""
-    known = ~np.isnan(values)
-    pairs = int((known[1:] & known[:-1]).sum())
-    if pairs < _FEWEST or not values[known].std() > 0:
-        return math.nan
-    centred = np.where(known, values - values[known].mean(), 0)
-    correlation = centred[1:] @ centred[:-1] / pairs / values[known].var()
-    return math.erfc((correlation + 1 / known.sum()) * math.sqrt(pairs / 2)) / 2
 
 
 def autocorrelation_test(values: Any) -> float:

@@ -2,47 +2,69 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from fishkit import Bounds, CatchSeries, Caveat, Fit, History, number_text, years_text
+from fishkit_plugins.assessment.intervals.correlation import has_process_error
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
-from fishkit_plugins.assessment.validation.contrast import data_doubts, outside_knowledge
-from fishkit_plugins.assessment.validation.statistics import SIGNIFICANCE, persistence_test
+from fishkit_plugins.assessment.observations import (
+    fitted_values,
+    indexed_years,
+    is_regression,
+    observed_values,
+    scatter,
+)
+from fishkit_plugins.assessment.validation.contrast import data_doubts, late_index, outside_knowledge, stated
 
-# Fmsy compares every growth model alike. These are Schaefer's r from 0.02 to 2.5.
-_PLAUSIBLE_FMSY = (0.01, 1.25)
+# Fmsy compares every growth model alike. These are Schaefer's r from 0.04 to 2.5, or from 0.01 if it was stated.
+_PLAUSIBLE_FMSY = (0.02, 1.25)
+_SLOWEST_STATED = 0.005
 PLAUSIBLE_SHAPE = (0.1, 0.9)
 WIDEST_STATUS_SPAN = 10.0
-_WIDEST_MSY_SPAN = 2.0
+# Intervals that allow for process error are wider for the same data, and mean what they say.
+_WIDEST_HONEST_SPAN = 30.0
+_HONESTLY_WIDE = ("one-way-trip", "no-effort-contrast")
 _NEGLIGIBLE_F_FMSY = 0.2
 _EXTREME_F = {"continuous": 3.0, "discrete": 0.95}
+_MOST_MSY_OVER_CATCH = 1.5
+WORST_MASE = 2.0
+# Bmsy over unfished biomass, from the low end of full assessments to Schaefer's curve.
+_USUAL_SHAPES = (0.3, 0.5)
+_CLOSE_FIT = 0.15
 
 
-def doubts(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> list[Caveat]:
-    found = [*fit.estimate.doubts, *uncertainty.doubts, *bound_doubts(fit), *_implausible(fit)]
-    if (
-        fit.estimate.converged is not None
-        and not has_converged(fit)
-        and not any(d.code == "not-converged" for d in found)
-    ):
-        remedy = "Fix B0_K or the shape, or narrow the limits in `parameters`."
-        found.append(Caveat("not-converged", f"The search was still moving when it stopped. {remedy}"))
-    if estimated and not fit.status_assumed:
-        found += [*_undetermined(fit, uncertainty), *data_doubts(fit)]
-    return found
+def judge(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> tuple[list[Caveat], list[Caveat]]:
+    """The reasons for doubt, gravest first, and warnings that leave the verdict alone."""
+    own, late = list(fit.estimate.doubts), list(late_index(fit))
+    if fit.estimate.converged is not None and not fit.estimate.converged:
+        message = f"The search was still moving when it stopped. {outside_knowledge(fit)}"
+        own += [Caveat("not-converged", message)] * all(doubt.code != "not-converged" for doubt in own)
+    # By the time a late index begins the start is forgotten, so its limit sets nothing.
+    found = [
+        *_implausible(fit),
+        *own,
+        *bound_doubts(fit, ("B0", "B0_K") if late else ()),
+        *uncertainty.doubts,
+    ]
+    if not estimated or fit.status_assumed:
+        return found, []
+    found = [*data_doubts(fit), *_poor_fit(fit), *_beyond_the_data(fit), *_wide(fit, uncertainty), *found]
+    excused = [doubt for doubt in found if doubt.code in _HONESTLY_WIDE and has_process_error(fit)]
+    return [*(doubt for doubt in found if doubt not in excused), *_shape_decides(fit)], [*excused, *late]
 
 
-def correlation_notes(fit: Fit) -> Iterator[Caveat]:
-    """A likelihood of observation error alone takes every year as fresh evidence."""
-    residuals = fit.estimate.residuals if fit.estimate.problem is not None else {}
-    if names := [name for name, values in residuals.items() if persistence_test(values) < SIGNIFICANCE]:
-        yield Caveat(
-            "correlated-residuals",
-            f"The fit to {', '.join(names)} stays too high or too low for years on end, so its intervals and "
-            "probabilities are too sure. The state-space estimator allows for good and bad years.",
-        )
+def reason_for_verdict(fit: Fit) -> str:
+    """One sentence."""
+    if fit.reasons:
+        return re.split(r"(?<=\.) (?=[A-Z])", fit.reasons[0].message)[0]
+    if fit.status_assumed:
+        return "No sign of trouble was found, but catches alone cannot check the status."
+    if has_process_error(fit) or fit.draws is None:
+        return "No sign of trouble was found."
+    return "No sign of trouble was found, but its intervals take the model as exact, so they are too narrow."
 
 
 def has_converged(fit: Fit) -> bool | None:
@@ -65,7 +87,7 @@ def _searched(fit: Fit) -> dict[str, tuple[float, float, float]]:
     return found
 
 
-def bound_doubts(fit: Fit) -> Iterator[Caveat]:
+def bound_doubts(fit: Fit, excused: tuple[str, ...] = ()) -> Iterator[Caveat]:
     searched, stuck = _searched(fit), []
     for name, (value, lower, upper) in searched.items():
         if lower > 0 and np.isfinite(upper):
@@ -75,7 +97,7 @@ def bound_doubts(fit: Fit) -> Iterator[Caveat]:
             gaps = np.array([value - lower, upper - value]) / min(
                 upper - lower, max(abs(value), 1 if lower < 0 else 0)
             )
-        if lower < upper and not gaps.min() > 1e-3:
+        if lower < upper and name not in excused and not gaps.min() > 1e-3:
             stuck.append((name, "lower", lower) if value - lower < upper - value else (name, "upper", upper))
     # An index's q is solved for, not searched.
     for name, given in fit.options.parameters.items():
@@ -86,28 +108,31 @@ def bound_doubts(fit: Fit) -> Iterator[Caveat]:
                 (name, side, at) for side, at in limits.items() if at and np.isclose(found, at, atol=0).any()
             ]
     for name, side, limit in stuck:
+        own = getattr(fit.options.parameters.get(name), "min" if side == "lower" else "max", None) is not None
         yield Caveat(
             "at-bound",
             f"{name} stopped at its {side} bound, {number_text(limit)}, so the bound and not the data set it. "
-            "Fix it at a known value in `parameters`, or widen the bound if that is plausible.",
+            + ("Check that your bound is right." if own else "Fix it at a known value in `parameters`."),
         )
 
 
 def _implausible(fit: Fit) -> Iterator[Caveat]:
     values = fit.values
-    if values["fmsy"] < _PLAUSIBLE_FMSY[0] or values["fmsy"] > _PLAUSIBLE_FMSY[1]:
+    slowest = _SLOWEST_STATED if stated(fit, "r") else _PLAUSIBLE_FMSY[0]
+    if values["fmsy"] < slowest or values["fmsy"] > _PLAUSIBLE_FMSY[1]:
         rate = f"r = {number_text(values['r'])}, " if np.isfinite(values["r"]) else ""
-        pace = "slow" if values["fmsy"] < _PLAUSIBLE_FMSY[0] else "fast"
+        pace = "slow" if values["fmsy"] < slowest else "fast"
         yield Caveat(
             "implausible-r",
             f"Growth is implausibly {pace} ({rate}Fmsy = {number_text(values['fmsy'])} a year). "
-            "Use mle with r bounded from what is known of the species.",
+            + ("Check the r that you gave." if stated(fit, "r") else outside_knowledge(fit)),
         )
     shape = values["bmsy"] / values["unfished"]
     if shape < PLAUSIBLE_SHAPE[0] or shape > PLAUSIBLE_SHAPE[1]:
-        message = (
-            f"Bmsy is {shape:.0%} of unfished biomass, an extreme shape. Fix alpha, or use schaefer or fox."
+        remedy = (
+            "Check the alpha that you gave." if stated(fit, "alpha") else "Fix alpha, or use schaefer or fox."
         )
+        message = f"Bmsy is {shape:.0%} of unfished biomass, an extreme shape. {remedy}"
         yield Caveat("extreme-shape", message)
     if (
         fit.history is not None
@@ -132,21 +157,75 @@ def _emptied_years(fit: Fit, history: History, series: CatchSeries) -> list[int]
     return series.years[emptied].tolist()
 
 
-def _undetermined(fit: Fit, uncertainty: Uncertainty) -> Iterator[Caveat]:
-    if (
-        fit.history is not None
-        and np.nanmax(fit.history.f, initial=0) < _NEGLIGIBLE_F_FMSY * fit.values["fmsy"]
-    ):
+def _poor_fit(fit: Fit) -> Iterator[Caveat]:
+    """Errors far above the index's yearly changes, even in the years that the fit has seen."""
+    if fit.series is None or not fit.series.indices:
+        return
+    name = fit.series.index().name
+    if (fitted := fitted_values(fit).get(name)) is None:
+        return
+    observed = observed_values(fit.series, name)
+    known = (observed > 0) & (fitted > 0)
+    if known.sum() < 3:
+        return
+    ratio = np.abs(np.log(observed / fitted)[known]).mean() / np.abs(np.diff(np.log(observed[known]))).mean()
+    if WORST_MASE <= ratio < np.inf:
+        yield Caveat(
+            "poor-fit",
+            f'The fit misses the index by {ratio:.1f} times as much as "same as last year" does. Something '
+            "other than the catch moves it: look for a change in the fishery or the data.",
+        )
+
+
+def _beyond_the_data(fit: Fit) -> Iterator[Caveat]:
+    """Reference points that lie outside anything the stock has been through."""
+    series, history, values = fit.series, fit.history, fit.values
+    if series is None:
+        return
+    largest = np.nanmax(series.catch, initial=0)
+    if history is not None and np.nanmax(history.f, initial=0) < _NEGLIGIBLE_F_FMSY * values["fmsy"]:
+        remedy = "" if stated(fit, "K", "q") else " A survey of absolute biomass would help."
         yield Caveat(
             "k-runs-away",
-            "The fitted stock is so large that fishing hardly affects it, so the data set no upper limit on K or MSY. "
-            "A survey of absolute biomass (to fix q) or a bound on K would help.",
+            "The fitted stock is so large that fishing hardly affects it, so the data set no upper limit on K "
+            f"or MSY.{remedy}",
         )
-    limits = {
-        "MSY": ("msy", _WIDEST_MSY_SPAN),
-        "B/Bmsy": ("b_bmsy", WIDEST_STATUS_SPAN),
-        "F/Fmsy": ("f_fmsy", WIDEST_STATUS_SPAN),
-    }
-    if wide := [label for label, (name, widest) in limits.items() if uncertainty.span(name) > widest]:
+    elif values["msy"] > _MOST_MSY_OVER_CATCH * largest > 0:
+        yield Caveat(
+            "msy-beyond-catches",
+            f"MSY is {number_text(values['msy'] / largest, 2)} times the largest catch, so the data have never "
+            "tested it. Raise catches only in small steps, watching the index.",
+        )
+    if history is None or not (seen := indexed_years(series)).any() or stated(fit, "B0", "B0_K"):
+        return
+    if (highest := np.nanmax(history.biomass[:-1][seen], initial=0) / values["bmsy"]) < 1:
+        yield Caveat(
+            "never-at-bmsy",
+            f"In this fit the stock never passes {number_text(highest, 2)} of Bmsy while it has an index, so Bmsy is "
+            f"a guess beyond the data. {outside_knowledge(fit)}",
+        )
+
+
+def _wide(fit: Fit, uncertainty: Uncertainty) -> Iterator[Caveat]:
+    widest = _WIDEST_HONEST_SPAN if has_process_error(fit) else WIDEST_STATUS_SPAN
+    labels = {"msy": "MSY", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
+    if wide := [label for name, label in labels.items() if uncertainty.span(name) > widest]:
         message = f"Very different values of {', '.join(wide)} fit the data about equally well."
         yield Caveat("flat-likelihood", f"{message} {outside_knowledge(fit)}")
+
+
+def _shape_decides(fit: Fit) -> Iterator[Caveat]:
+    """A noisy index cannot tell the usual curves apart, and between their Bmsy they give opposite answers."""
+    values = fit.values
+    depletion = values["b_bmsy"] * values["bmsy"] / values["unfished"]
+    low, high = _USUAL_SHAPES
+    if fit.estimate.bayesian and fit.draws and np.ptp(fit.draws.parameters.get("alpha", 0.0)) > 0:
+        return  # Its probabilities are averaged over the shapes already.
+    # A regression has no interval to show how near the line it is.
+    unsure = scatter(fit) > _CLOSE_FIT or (is_regression(fit) and abs(values["b_bmsy"] - 1) < _CLOSE_FIT)
+    if low < depletion < high and unsure and not stated(fit, "alpha"):
+        yield Caveat(
+            "shape-decides-status",
+            f"The status is too close to call. The stock is at {depletion:.0%} of its unfished size, "
+            f"and Bmsy may be anywhere from {low:.0%} to {high:.0%}. Treat it as near Bmsy.",
+        )

@@ -76,15 +76,75 @@ def test_it_says_when_nothing_beats_the_naive_forecast():
     assert said.startswith("No fit to the data of fit.b beats")
 
 
-def test_it_says_when_fits_disagree_about_status(informative):
-    small = {"estimator": "given", "parameters": TRUTH | {"q": 1.6e-4}}
-    assert "status-disagreement" in codes(compare(stock(), {"mle": {}, "small": small}))
+def told(name, **changes):
+    """An estimator that finds the truth, but for these changes."""
+
+    class Told(fishkit.Estimator):
+        def estimate(self, series, *_):
+            parameters = TRUTH | changes
+            return fishkit.Estimate({key: value for key, value in parameters.items() if value})
+
+    Told.name = name
+    return Told()
+
+
+def with_others(*plugins, data=None, **fits):
+    fits |= {plugin.name: {"estimator": plugin.name} for plugin in plugins}
+    return run_on(stock() if data is None else data, plugins=plugins, fit=fits, compare={"all": {}})[
+        "compare.all"
+    ]
+
+
+def test_the_conclusion_says_what_the_fits_agree_on(informative):
+    assert informative.summary[0] == "All 4 fits say that the stock is not overfished."
     assert "status-disagreement" not in codes(informative)
-    large = {"estimator": "given", "parameters": TRUTH | {"q": 0.6e-4}}
-    assert codes(compare(stock(), {"mle": {}, "large": large})) & {
-        "status-disagreement",
-        "fishing-disagreement",
-    } == {"fishing-disagreement"}
+
+
+def test_no_probability_is_stated_that_another_fit_contradicts():
+    assert with_others(mle={}).summary[2].count("probability") == 2
+    result = with_others(told("small", B0=None, q=1.6e-4), mle={})
+    assert result.summary[0] == "Of 2 fits, 1 says that the stock is overfished, and 1 that it is not."
+    assert codes(result) & {"status-disagreement", "fishing-disagreement"} == {"status-disagreement"}
+    stock_part, _, fishing_part = result.summary[2].partition("fishing is")
+    assert ("probability" in stock_part, "probability" in fishing_part) == (False, True)
+    assert not any("Chance" in figure.label for figure in result.brief.figures)
+
+
+def test_a_given_fit_is_never_counted():
+    small = {"estimator": "given", "parameters": TRUTH | {"q": 1.6e-4}}
+    assert with_others(mle={}, small=small).summary == with_others(mle={}).summary
+    alone = with_others(true={"estimator": "given", "parameters": TRUTH})
+    assert (alone.values["best_usable"], alone.summary[0][:12]) == (None, "No valid fit")
+
+
+def test_the_conclusion_rests_on_a_regression_only_if_nothing_else_is_valid():
+    regression = {"estimator": "ols-schnute"}
+    assert with_others(data=stock(noise=0), line=regression).values["best_usable"] == "fit.line"
+    result = with_others(data=stock(noise=0), line=regression, mle={"parameters": {"r": {"max": 0.45}}})
+    assert result.tables["ranking"].set_index("fit")["verdict"].to_dict() == {
+        "fit.line": "usable",
+        "fit.mle": "doubtful",
+    }
+    assert (result.values["best_usable"], "fit.mle" in result.brief.because) == (None, True)
+
+
+def test_a_fit_that_predicts_twice_as_badly_as_no_model_is_neither_usable_nor_tied():
+    class Lucky(fishkit.Estimator):
+        name = "lucky"
+
+        def estimate(self, series, *_):
+            return fishkit.Estimate(TRUTH | ({"K": 3000.0} if len(series) in (24, 25) else {}))
+
+    run = run_on(
+        stock(), plugins=[Lucky()], fit={"mle": {}, "lucky": {"estimator": "lucky"}}, compare={"all": {}}
+    )
+    row = run["compare.all"].tables["ranking"].set_index("fit").loc["fit.lucky"]
+    assert (run["fit.lucky"].values["verdict"], row["verdict"], row["mase"] > 2) == (
+        "usable",
+        "doubtful",
+        True,
+    )
+    assert codes(run["compare.all"]) & {"predicts-badly", "leaders-tied"} == {"predicts-badly"}
 
 
 def test_fits_of_different_data_are_not_ranked_against_each_other():
@@ -102,6 +162,7 @@ def test_the_command_works_on_every_public_series(name):
     assert finished.status == 0, finished.err
     rows = finished.steps["compare.all"]["tables"]["ranking"]
     assert {"fit.mle-schaefer", "fit.ols-cyp"} <= {row["fit"] for row in rows}
+    assert not any(row["verdict"] == "usable" and (row["mase"] or 0) >= 2 for row in rows)
     assert all((row["msy"] is None) == (row["verdict"] == "invalid") for row in rows)
 
 

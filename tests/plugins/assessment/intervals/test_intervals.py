@@ -65,7 +65,9 @@ def test_the_bootstrap_agrees_with_the_hessian_on_informative_data(objective):
 def test_any_estimator_can_be_bootstrapped_repeatably(estimator):
     first, second = (fit_to(stock(), estimator=estimator, bootstrap=60) for _ in range(2))
     lower, upper = limits(first, "msy")
-    assert 0.6 * upper < lower < first.values["msy"] < upper
+    # The equilibrium curve misses for years on end, which widens its interval.
+    assert ("correlated-residuals" in codes(first)) == (estimator == "equilibrium")
+    assert (0.3 if estimator == "equilibrium" else 0.6) * upper < lower < first.values["msy"] < upper
     assert limits(second, "msy") == (lower, upper)
 
 

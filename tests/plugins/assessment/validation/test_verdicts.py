@@ -3,14 +3,13 @@ import pandas as pd
 import pytest
 
 import fishkit
-from fishkit_plugins.assessment.validation.statistics import persistence_test
 from simulation import TRUTH, contrast, stock
 from support import codes, fit_to, run_on, shared
 
 
 @pytest.mark.parametrize(
     ("name", "usable"),
-    [("emperor_mauritius", False), ("swordfish_aspic_sample", False), ("abalone_tasmania", True)],
+    [("emperor_mauritius", False), ("pink_ling", False), ("abalone_tasmania", True)],
 )
 @pytest.mark.parametrize("model", ["schaefer", "fox"])
 @pytest.mark.parametrize("dynamics", ["continuous", "discrete"])
@@ -33,7 +32,10 @@ def late_index():
         (stock(f_fmsy=contrast() / 15, noise=0), "k-runs-away"),
         (stock(f_fmsy=contrast(9)), "few-years"),
         (stock(r=3.5, noise=0), "implausible-r"),
-        (late_index(), "late-index"),
+        (stock(f_fmsy=contrast() / 5, noise=0), "msy-beyond-catches"),
+        (stock(f_fmsy=np.append(np.full(25, 1.7), np.full(8, 1.2)), noise=0)[12:], "never-at-bmsy"),
+        (stock(f_fmsy=np.append(contrast(), np.full(15, 1.1)), noise=0.22), "shape-decides-status"),
+        (stock(noise=0, f_fmsy=contrast(80)).eval("effort = effort * exp(0.5 * sin(year / 4))"), "poor-fit"),
     ],
 )
 def test_uninformative_data_are_noticed(data, code):
@@ -43,7 +45,23 @@ def test_uninformative_data_are_noticed(data, code):
 
 
 def test_fixing_the_start_answers_a_late_index():
-    assert fit_to(late_index(), parameters={"B0_K": 0.9}).values["verdict"] == "usable"
+    assert "late-index" in codes(fit_to(late_index()))
+    assert not codes(fit_to(late_index(), parameters={"B0_K": 0.9}))
+
+
+def test_a_remedy_that_was_used_is_not_suggested():
+    def said(**parameters):
+        result = fit_to(stock(f_fmsy=np.linspace(0.1, 1.9, 25)), parameters=parameters)
+        return next(warning.message for warning in result.warnings if warning.code == "one-way-trip")
+
+    assert "Set r or B0_K" in said()
+    assert "Set r in" in said(B0_K=0.9)
+    assert "parameters" not in said(B0_K=0.9, r={"min": 0.2, "max": 0.8})
+
+
+def test_a_late_flat_index_gives_reasons_and_no_error():
+    result = fit_to(shared("ordinary/late_flat_index.csv"))
+    assert (result.values["verdict"], "flat-likelihood" in codes(result)) == ("doubtful", True)
 
 
 def test_a_usable_fit_says_where_catch_and_effort_stand():
@@ -81,15 +99,6 @@ def test_a_faulty_estimator_fails_alone(estimate, keys, said):
     run = run_on(stock(), plugins=stranger(estimate), fit=fits, compare={"all": {}})
     assert said in run.steps["fit.bad"].reason
     assert run["compare.all"].tables["ranking"]["status"].tolist() == ["ok", "failed"]
-
-
-def test_residuals_that_persist_get_a_warning_and_independent_ones_seldom_do():
-    noise = np.random.default_rng(0).normal(size=(4000, 30))
-    assert 0.03 < np.mean([persistence_test(row) < 0.05 for row in noise]) < 0.06
-    data = stock(noise=0.03)
-    waves = data.assign(effort=data["effort"] * np.exp(0.15 * np.sin(np.arange(30) / 1.5)))
-    assert "correlated-residuals" in codes(fit_to(waves))
-    assert "correlated-residuals" not in codes(fit_to(data))
 
 
 @pytest.mark.parametrize(("row", "factor"), [(0, 10), (12, 0.1), (29, 0.1)])
