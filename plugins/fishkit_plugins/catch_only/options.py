@@ -67,7 +67,7 @@ class CatchOnlyOptions(BeliefOptions):
         10_000, ge=100, le=50_000, description="The draws to keep, from an effective sample twice as large."
     )
     max_tries: int = Field(
-        10_000_000, ge=1000, le=1_000_000_000, description="The most draws to try in finding them."
+        3_000_000, ge=1000, le=1_000_000_000, description="The most draws to try in finding them."
     )
 
     @property
