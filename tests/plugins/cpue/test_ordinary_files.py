@@ -30,6 +30,14 @@ def test_the_day_of_the_month_is_no_effort():
         index(pd.read_csv(ORDINARY / "day_as_effort.csv").drop(columns="duration"))
 
 
+def test_an_effort_under_an_unknown_name_is_a_question_whose_answer_works():
+    table = pd.read_csv(ORDINARY / "day_as_effort.csv").rename(columns={"duration": "lama"})
+    with pytest.raises(fishkit.InputError, match=r"Not used: .*'lama'") as refused:
+        index(table)
+    assert refused.value.mistakes[0].question.choices == {"lama": {"data.log.columns.effort": "lama"}}
+    np.testing.assert_allclose(index(table, {"columns": {"effort": "lama"}}), index("day_as_effort.csv"))
+
+
 def test_a_name_merged_down_its_rows_belongs_to_them_all():
     np.testing.assert_allclose(index("logbook_merged.xlsx"), index("logbook_plain.xlsx"))
 
@@ -69,7 +77,7 @@ def test_tows_give_catch_over_area_swept():
 
 def test_tows_handed_to_a_fit_without_the_fisherys_catch_are_flagged():
     steps = {"data": {"tows": {"file": str(ORDINARY / "survey_tows.csv")}}, "cpue": {"it": {}}}
-    assert "sample-catch" not in codes(fishkit.run(steps)["cpue.it"])
+    assert not fishkit.run(steps)["cpue.it"].warnings
     fitted = fishkit.run({**steps, "fit": {"it": {"data": "cpue.it", "estimator": "mle"}}})
     assert "sample-catch" in codes(fitted["cpue.it"])
 

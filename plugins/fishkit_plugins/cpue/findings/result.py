@@ -43,7 +43,7 @@ def described(
 ) -> Result:
     species = columns.species
     table = index_table(trips, standardised, None if total is None else pd.Series(total.catch, total.years))
-    series = series_of(table, trips, units, total)
+    series = series_of(table, trips, units, total, columns.tows)
     point = change(table, species, options.method)
     summary = [*point, f"The index {standardised.summary}."]
     if total is not None:
@@ -57,7 +57,7 @@ def described(
         warnings=[
             *trips.warnings,
             *standardised.warnings,
-            *_gaps(table),
+            *_gaps(table, total is not None or columns.tows or table["catch"].isna().all()),
             *_pooled(trips, species),
             *([] if total is None else total_warnings(table, units, total, str(options.total_catch))),
         ],
@@ -118,11 +118,10 @@ def _chart(options: CpueOptions, unit: str | None) -> Chart:
     )
 
 
-def _gaps(table: pd.DataFrame) -> list[Caveat]:
+def _gaps(table: pd.DataFrame, sampled: bool) -> list[Caveat]:
+    """A survey or a sample may well skip years, so for those only the years with records count."""
     warnings = []
-    fished = table["year"][table["records"] > 0]
-    # A total catch may begin long before the records do.
-    within = table["year"].between(fished.min(), fished.max()) | ("sampled_catch" not in table)
+    within = (table["records"] > 0) | (not sampled)
     if (lacking := within & ~(table["index"] > 0)).any():
         message = f"The index is missing or zero in {years_text(table['year'][lacking])}, for want of usable catches."
         warnings.append(

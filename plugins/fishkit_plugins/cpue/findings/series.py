@@ -16,7 +16,7 @@ _SLACK = 1.1
 
 
 def series_of(
-    table: pd.DataFrame, trips: Trips, units: Mapping[str, str], total: CatchSeries | None
+    table: pd.DataFrame, trips: Trips, units: Mapping[str, str], total: CatchSeries | None, survey: bool
 ) -> CatchSeries:
     if total is None:
         years, catch, effort, index, se = (
@@ -24,7 +24,7 @@ def series_of(
         )
         kept = {name: unit for name, unit in units.items() if name in ("catch", "effort")}
         return CatchSeries(
-            years, catch, effort, [Index("cpue", index, se)], kept, incomplete=trips.incomplete
+            years, catch, effort, [Index("cpue", index, se, survey=survey)], kept, incomplete=trips.incomplete
         )
     own = table.set_index("year").loc[total.years]
     if own["index"].isna().all():
@@ -36,7 +36,7 @@ def series_of(
     # Only an index's detail can reach past the last catch.
     later = Observations(known["year"].to_numpy(float), known["index"].to_numpy(), 1, known["se"].to_numpy())
     detail = later if np.any(known["year"] > total.years[-1]) else None
-    cpue = Index("cpue", own["index"].to_numpy(), own["se"].to_numpy(), detail=detail)
+    cpue = Index("cpue", own["index"].to_numpy(), own["se"].to_numpy(), detail=detail, survey=survey)
     effort_unit = units.get("effort", "") if _same_unit(units, total) else ""
     kept = {"catch": total.units.get("catch", ""), "effort": effort_unit}
     return replace(

@@ -61,6 +61,9 @@ def resolve(options: CpueOptions, records: Records) -> Columns:
         if frame[name].dtype.kind not in "iuf":
             raise InputError(Mistake(f"'{name}' is not all numbers. List it under factors.", key="bands"))
     area = _area(options, records)
+    if area in bands:
+        problem = "Areas cannot be cut into bands here. Add a column that names each record's stratum."
+        raise InputError(Mistake(problem, key="area"))
     factors = [n for n in dict.fromkeys([*_factors(options, records), *bands]) if n not in ("year", area)]
     if rate in factors:
         raise InputError(
@@ -137,7 +140,11 @@ def _rate(options: CpueOptions, records: Records) -> str | None:
         * bool(unused)
     )
     role = "cpue" if missing == ["catch", "effort"] else missing[0]
-    numbers = [name for name in unused if frame[name].dtype.kind in "iuf" and name not in records.roles]
+    numbers = [
+        name
+        for name in unused
+        if frame[name].dtype.kind in "iuf" and records.roles.get(name, "aside") == "aside"
+    ]
     raise InputError(_asking(problem, role, numbers if role in _MEANINGS else [], options, records))
 
 

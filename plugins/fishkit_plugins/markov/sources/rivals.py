@@ -30,7 +30,7 @@ def unclear_layout(records: Records, options: MarkovOptions, texts: list[str], n
     problem = (
         "This table gives no species to compare. It needs columns of `species` and `catch`, or a column "
         f"of landings for each species, or a column `state`. It has: {listed(frame.columns.tolist())}. "
-        "Name the right ones in the data step's `columns`."
+        "Name the right ones in the data step's `columns`. For one stock's catch, use `fishkit assess`."
     )
     role, names = (
         ("catch", numbers) if "species" in frame else ("species" if "catch" in frame else "state", texts)
