@@ -8,7 +8,7 @@ import fishkit
 from fishkit.testing import CHECKS
 
 REGISTRY = fishkit.Registry()
-POINTS = ["Estimator", "GrowthModel", "EffortGenerator", "MarkovAnalyser", "AbmRunner"]
+POINTS = ["Estimator", "GrowthModel", "EffortGenerator", "HarvestRule", "MarkovAnalyser", "AbmRunner"]
 BUILT_INS = [
     plugin
     for point in POINTS
@@ -20,6 +20,7 @@ KEYS = {
     "given": {"parameters": {"r": 0.4, "K": 14_000, "q": 0.001, "B0_K": 0.9}},
     "values": {"values": [100, 200], "sd": 5},
     "state-space": {"chains": 2, "draws": 600, "warmup": 300},
+    "ices-chr": {"reference_years": [1981, 1982]},
     "dominance": {"draws": 200},
     "seasonal": {"draws": 200},
 }

@@ -72,6 +72,7 @@ from .modelling.priors.table import PriorTable as PriorTable
 from .modelling.priors.words import Depletion as Depletion
 from .modelling.priors.words import Resilience as Resilience
 from .modelling.problem import Problem as Problem
+from .modelling.quantiles import quantiles as quantiles
 from .modelling.records import Records as Records
 from .modelling.records import TrueAbundance as TrueAbundance
 from .modelling.series import CatchSeries as CatchSeries

@@ -78,7 +78,7 @@ class Manager:
             None if self.effort is None else _read_only(self.effort[:known]),
             {name: _read_only(rows[:known]) for name, rows in self.indices.items()},
             _read_only(self.limit[:]),
-            np.reshape(self._assumed, (-1, len(self.limit))),
+            np.array(self._assumed).reshape(-1, len(self.limit)),
             self.index_name,
             self.decisions,
             self._memory,

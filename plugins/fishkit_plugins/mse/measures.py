@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import StepError, Stocks
+from fishkit import StepError, Stocks, quantiles
 from fishkit_plugins.mse.loop import Paths
 
 ALL = "all"
@@ -18,6 +18,8 @@ _EARLY_YEARS = 10
 _SHOWN_PATHS = 3
 # Fishing at exactly Fmsy must not be put on either side of it by rounding.
 _ROUNDING = 1e-9
+# Stands for the variation of a catch that falls to nothing and stays there.
+_ENDLESS = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +77,9 @@ def score(paths: Paths, stocks: Stocks) -> Score:
         measures[name] = (
             _risks(events["risk1"][years])
             | {k: v for event, happened in events.items() for k, v in _share(event, happened[years]).items()}
-            | _median("yield", yields[name])
-            | _median("b_bmsy", status[1:][years].mean(axis=0))
-            | _median("variation", variation)
+            | _medians(
+                {"yield": yields[name], "b_bmsy": status[1:][years].mean(axis=0), "variation": variation}
+            )
         )
     by_year = {"p_below_limit": _by_year(events["risk1"]), "green": _by_year(events["green"])}
     for name, values in (
@@ -86,7 +88,7 @@ def score(paths: Paths, stocks: Stocks) -> Score:
         ("b_bmsy", status),
         ("f_fmsy", pressure),
     ):
-        lower, median, upper = _quantiles(values, (0.05, 0.5, 0.95))
+        lower, median, upper = quantiles(values, (0.05, 0.5, 0.95))
         by_year |= {
             name: median[: len(catch)],
             f"{name}_lower": lower[: len(catch)],
@@ -118,18 +120,18 @@ def _share(name: str, happened: Any) -> dict[str, float]:
     return {name: mean / len(happened), f"{name}_se": math.sqrt(variance) / len(happened)}
 
 
-def _median(name: str, values: Any) -> dict[str, float]:
+def _medians(named: dict[str, Any]) -> dict[str, float]:
     """The median's rank has a standard deviation of √n/2, which gives its error whatever the distribution."""
-    step = 0.5 / math.sqrt(len(values))
-    lower, below, median, above, upper = _quantiles(values, (0.05, 0.5 - step, 0.5, 0.5 + step, 0.95))
-    return {name: median, f"{name}_se": (above - below) / 2, f"{name}_lower": lower, f"{name}_upper": upper}
-
-
-def _quantiles(values: Any, shares: tuple[float, ...]) -> list[Any]:
-    """Along the last axis. numpy sorts with vector instructions, and faster than it finds a quantile."""
-    ordered, found = np.sort(values, axis=-1), []
-    for share in shares:
-        rank, part = divmod(share * (values.shape[-1] - 1), 1)
-        below, above = ordered[..., int(rank)], ordered[..., math.ceil(rank + part)]
-        found.append((1 - part) * below + part * above if part else below.copy())
-    return found
+    values = np.minimum(list(named.values()), _ENDLESS)
+    step = 0.5 / math.sqrt(values.shape[1])
+    found = quantiles(values, (0.05, 0.5 - step, 0.5, 0.5 + step, 0.95))
+    found[found > _ENDLESS / 1e3] = np.nan
+    measures = {}
+    for name, (lower, below, median, above, upper) in zip(named, found.T.tolist(), strict=True):
+        measures |= {
+            name: median,
+            f"{name}_se": (above - below) / 2,
+            f"{name}_lower": lower,
+            f"{name}_upper": upper,
+        }
+    return measures

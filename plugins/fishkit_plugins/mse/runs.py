@@ -12,7 +12,7 @@ from fishkit_plugins.mse.measures import Score, score
 from fishkit_plugins.mse.world import World
 
 # Replicates at a time: under a rule that needs only data, one refitted in arrays, and one refitted singly.
-_BY_DATA, _IN_ARRAYS, _SINGLY = 5000, 125, 5
+_BY_DATA, _IN_ARRAYS, _SINGLY = 10_000, 125, 5
 
 
 def run_all(world: World, candidates: Sequence[Candidate], label: str, context: Context) -> dict[str, Score]:

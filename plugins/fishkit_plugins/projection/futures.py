@@ -21,7 +21,8 @@ from fishkit import (
     years_text,
 )
 from fishkit_plugins.projection.options import ProjectOptions
-from fishkit_plugins.projection.quantiles import Array
+
+Array = NDArray[np.float64]
 
 # Future F this many times above or below recent F suggests effort in other units.
 _FAR_FROM_RECENT = 5

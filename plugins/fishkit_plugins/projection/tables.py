@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import Fit, StepError
-from fishkit_plugins.projection.futures import Futures
+from fishkit import Fit, StepError, quantiles
+from fishkit_plugins.projection.futures import Array, Futures
 from fishkit_plugins.projection.options import ProjectOptions
-from fishkit_plugins.projection.quantiles import Array, quantiles
 
 # The share of Bmsy below which a stock is commonly taken to be in danger.
 LIMIT = 0.3

@@ -20,7 +20,8 @@ class NewPluginCommand(fishkit.Command):
             str,
             typer.Option(
                 metavar="KIND",
-                help="step, estimator, growth-model, effort-generator, markov-analyser or abm-runner.",
+                help="step, estimator, growth-model, effort-generator, harvest-rule, "
+                "markov-analyser or abm-runner.",
             ),
         ] = "estimator",
     ) -> fishkit.Output:

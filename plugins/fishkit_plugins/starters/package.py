@@ -24,6 +24,10 @@ KINDS = {
     "estimator": Kind("Estimator", '[fit.mine]\nestimator = "{name}"'),
     "growth-model": Kind("GrowthModel", '[fit.mine]\nmodel = "{name}"'),
     "effort-generator": Kind("EffortGenerator", '[effort.mine]\ngenerator = "{name}"'),
+    "harvest-rule": Kind(
+        "HarvestRule",
+        '[advice.mine]\nrule = "{name}"\n\n[fit.main]\n\n[mse.mine]\nrules = ["{name}", "two-over-three"]',
+    ),
     "markov-analyser": Kind("MarkovAnalyser", '[markov.mine]\nanalyser = "{name}"'),
     "abm-runner": Kind("AbmRunner", '[abm.mine]\nrunner = "{name}"'),
 }
@@ -117,9 +121,9 @@ def package(name: str, kind_name: str, registry: Registry) -> Output:
 
 
 def _kind(given: str) -> str:
-    """A kind's first word is enough."""
+    """Either of a kind's words is enough."""
     word = re.split("[-_ ]", given.lower())[0]
     for name in KINDS:
-        if word == name.partition("-")[0]:
+        if word in name.split("-"):
             return name
     raise InputError(f"--kind: there is no kind '{given}'. {did_you_mean(given, KINDS)}")

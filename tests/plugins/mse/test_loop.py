@@ -88,7 +88,7 @@ def test_adding_a_rule_or_a_case_changes_no_other_number(mse):
 
 
 def test_a_replicate_is_the_same_however_many_there_are(mse):
-    few, many = (mse(["islope"], replicates=count, years=4).tables["paths"] for count in (3, 5200))
+    few, many = (mse(["islope"], replicates=count, years=4).tables["paths"] for count in (3, 10_200))
     pd.testing.assert_frame_equal(few, many)
 
 

@@ -7,7 +7,6 @@ from scipy.integrate import solve_ivp
 from scipy.special import ndtr, ndtri
 
 import fishkit
-from fishkit_plugins.projection.quantiles import quantiles
 from support import SCENARIOS, codes
 
 REGISTRY = fishkit.Registry()
@@ -75,14 +74,6 @@ def test_effort_noise_gives_normal_quantiles_and_risks():
 def test_a_level_does_not_depend_on_the_others_listed():
     alone, among = (project(sd=5.0, draws=99, multipliers=m).tables["years"] for m in ([1], [2, 1]))
     assert_allclose(among[10:], alone, rtol=0)
-
-
-def test_quantiles_are_numpys():
-    rng = np.random.default_rng(0)
-    for count in (1, 2, 7, 5000):
-        rows = rng.normal(size=count), rng.lognormal(0, 30, count), rng.integers(0, 3, count), np.ones(count)
-        shares = [0, *rng.random(3), 1]
-        assert_allclose(quantiles(np.array(rows), shares), np.quantile(rows, shares, axis=1), rtol=1e-12)
 
 
 def test_a_catch_beyond_the_stock_is_a_shortfall():

@@ -6,12 +6,18 @@ first year. `shocks`, unless empty, multiply biomass at each year's end.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from fishkit.modelling.compiled import compiled
 from fishkit.modelling.curve import Law, curve_of, slowed
 from fishkit.modelling.dynamics import fish_at_rate, fish_for_catch
 from fishkit.modelling.series import Array
+
+_NEWTON_STEPS = 3
+# With faster growth, a harder F than the cap's may take less, and Newton's method could miss the gentler root.
+_FASTEST = 1.5
 
 
 @compiled
@@ -28,23 +34,30 @@ def run_forward(
     paths: Array,
 ) -> None:
     """The paths take the parameters in `rows` in turn, and are fished at, or for, `level` × `driver`."""
-    curves = [curve_of(law, rows[row]) for row in range(len(rows))]
+    years = paths.shape[1] - 1
+    curves = [curve_of(law, rows[row]) for row in range(len(rows) if years > 1 else 0)]
     # A year's paths do not wait on one another, so the processor overlaps them.
-    for year in range(paths.shape[1] - 1):
+    for year in range(years):
         row = 0
         for path in range(paths.shape[2]):
-            curve, biomass, f = curves[row], paths[0, year, path], level * driver[year, path]
+            curve = curves[row] if years > 1 else curve_of(law, rows[row])
+            biomass, wanted = paths[0, year, path], level * driver[year, path]
             if 0 < biomass < reduced_below * curve[1]:
                 curve = slowed(curve, biomass / (reduced_below * curve[1]))
-            if by_catch:
-                end, exposed, f = fish_for_catch(curve, biomass, f, continuous)
-            if not by_catch or f > most_f:
-                f = min(f, most_f)
+            # Searching for the F of a catch that a collapsed stock cannot supply is slow, so try the cap first.
+            f = most_f if by_catch else min(wanted, most_f)
+            settled = not by_catch or wanted > 2 * most_f * biomass
+            if settled:
                 end, exposed = fish_at_rate(curve, biomass, f, continuous)
+            if by_catch and not (settled and 0 < 2 * f * exposed < wanted):
+                end, exposed, f = fish_for_catch(curve, biomass, wanted, continuous)
+                if f > most_f:
+                    f = most_f
+                    end, exposed = fish_at_rate(curve, biomass, f, continuous)
             paths[0, year + 1, path] = end * shocks[year, path] if len(shocks) else end
             paths[1, year, path] = f
             paths[2, year, path] = exposed
-            row = row + 1 if row + 1 < len(curves) else 0
+            row = row + 1 if row + 1 < len(rows) else 0
 
 
 def run_logistic(r: Array, K: Array, level: float, f: Array, shocks: Array, paths: Array) -> None:
@@ -62,3 +75,27 @@ def run_logistic(r: Array, K: Array, level: float, f: Array, shocks: Array, path
         np.divide(biomass * np.exp(net), 1 + x, out=paths[0, year + 1])
         if len(shocks):
             paths[0, year + 1] *= shocks[year]
+
+
+def logistic_year_for_catch(r: Array, K: Array, catch: Array, most_f: float, paths: Array) -> Any:
+    """An accelerator: one year of continuous logistic growth under a catch. Returns where it found no answer."""
+    biomass, f, mean = paths[0, 0], paths[1, 0], paths[2, 0]
+    crowding = r / K
+    filled = crowding * biomass
+    with np.errstate(all="ignore"):
+        np.minimum(catch / biomass, most_f, out=f)
+        for step in range(_NEWTON_STEPS + 1):
+            net = r - f
+            gain = np.expm1(net)
+            average = gain / net
+            x = filled * average
+            np.divide(np.log1p(x), crowding, out=mean)
+            needed = catch / mean
+            gain += 1
+            x += 1
+            if step < _NEWTON_STEPS:
+                slope = needed * biomass * (gain - average) / (mean * net * x) - 1
+                f -= (needed - f) / np.minimum(slope, -1e-9)
+                np.minimum(np.maximum(f, 0), most_f, out=f)
+        np.divide(biomass * gain, x, out=paths[0, 1])
+        return ~((np.abs(np.minimum(needed, most_f) - f) <= 1e-11 * f) & (r < _FASTEST))

@@ -66,7 +66,7 @@ class HarvestRule(Plugin):
             last = np.where(last == 0, options.restart, last)
             seen = replace(seen, last_limit=last)
         with np.errstate(all="ignore"):
-            limit = np.broadcast_to(self.limit(seen, options), last.shape) * options.multiplier
+            limit = np.multiply(self.limit(seen, options), options.multiplier, out=np.empty(len(last)))
             limit[~((limit >= 0) & (limit < np.inf))] = np.nan
             if options.max_increase is None and options.max_decrease is None:
                 return limit

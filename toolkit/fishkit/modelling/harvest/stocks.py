@@ -23,6 +23,8 @@ _NOTABLE_SHARE, _MOST_SHARE = 0.01, 0.25
 _OVERFLOW = 100
 # With fewer, numpy's overhead outweighs its vector instructions.
 _MANY_PATHS = 100
+# Under a higher cap on F, the catch may fall as F rises.
+_USUAL_CAP = 3
 _NO_SHOCKS = np.empty((0, 0))
 
 
@@ -124,7 +126,7 @@ class Stocks:
         shape, are the process error: they multiply biomass at each year's end. F is held to `most_f`. The
         history's arrays have paths as a second axis, and are views of `out`, shape (3, years + 1, paths).
         """
-        from fishkit.modelling.harvest.forward import run_forward, run_logistic
+        import fishkit.modelling.harvest.forward as forward
 
         driver = catch if f is None else f
         if driver is None or (f is not None and catch is not None):
@@ -138,22 +140,26 @@ class Stocks:
             return values.ravel() if values.size in (1, count) else np.resize(values, count)
 
         paths[0, 0] = by_path(self.biomass) if start is None else start
-        shocks = _NO_SHOCKS if shocks is None else np.ascontiguousarray(shocks, dtype=float)
-        if f is not None and most_f == math.inf and count >= _MANY_PATHS and self._is_logistic:
-            run_logistic(2 * by_path(self.fmsy), 2 * by_path(self.bmsy), level, f, shocks, paths)
-        else:
-            run_forward(
-                self.model.law,
-                np.require(self.rows.reshape(-1, self.rows.shape[-1]), float, "CW"),
-                self.continuous,
-                float(self.reduced_growth_below),
-                f is None,
-                float(level),
-                np.require(driver, float, "CW"),
-                float(most_f),
-                shocks,
-                paths,
+        shocks = _NO_SHOCKS if shocks is None else _plain(shocks)
+        law, quick = (
+            self.model.power_law,
+            count >= _MANY_PATHS and self.continuous and not self.reduced_growth_below,
+        )
+        quick = quick and law is not None and law.exponent == 1 and self.fmsy.max() < _OVERFLOW
+        if quick and f is not None and most_f == math.inf:
+            forward.run_logistic(2 * by_path(self.fmsy), 2 * by_path(self.bmsy), level, f, shocks, paths)
+        elif quick and f is None and most_f <= _USUAL_CAP and driver.shape == (1, *self.biomass.shape):
+            wanted = level * driver
+            rest = np.flatnonzero(
+                forward.logistic_year_for_catch(2 * self.fmsy, 2 * self.bmsy, wanted[0], most_f, paths)
             )
+            if len(rest):
+                part = np.ascontiguousarray(paths[:, :, rest])
+                self._run(self.rows[rest], True, 1.0, wanted[:, rest], most_f, _NO_SHOCKS, part)
+                paths[:, :, rest] = part
+            paths[0, 1] *= shocks[0] if len(shocks) else 1.0
+        else:
+            self._run(self.rows, f is None, level, driver, most_f, shocks, paths)
         return History(paths[0], paths[1, :-1], paths[2, :-1])
 
     def catch_at(self, f: Any) -> Array:
@@ -167,11 +173,26 @@ class Stocks:
         later = self.run(catch=taken).biomass[1].reshape(self.biomass.shape)
         return replace(self, biomass=np.where(np.isnan(self.biomass + catch), np.nan, later))
 
-    @property
-    def _is_logistic(self) -> bool:
-        law = self.model.power_law
-        plain = self.continuous and not self.reduced_growth_below
-        return bool(plain and law and law.exponent == 1 and self.fmsy.max() < _OVERFLOW)
+    def _run(
+        self,
+        rows: Array,
+        by_catch: bool,
+        level: float,
+        driver: Array,
+        most_f: float,
+        shocks: Array,
+        paths: Array,
+    ) -> None:
+        import fishkit.modelling.harvest.forward as forward
+
+        rows, reduced = _plain(rows.reshape(-1, rows.shape[-1])), float(self.reduced_growth_below)
+        fishing = by_catch, float(level), _plain(driver), float(most_f)
+        forward.run_forward(self.model.law, rows, self.continuous, reduced, *fishing, shocks, paths)
+
+
+def _plain(values: Array) -> Array:
+    """Compiled code is compiled again for each layout of array."""
+    return values if values.flags.carray and values.dtype == float else np.array(values, float, order="C")
 
 
 def _mean_of_known(values: Array) -> Array:
