@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fishkit import Chart, Fit, Guide, Layer, number_text
@@ -11,7 +13,7 @@ from fishkit_plugins.projection.options import ProjectOptions
 
 
 def charts(tables: Mapping[str, pd.DataFrame], fit: Fit, options: ProjectOptions) -> list[Chart]:
-    by = options.level_column
+    by = "plan" if options.planned else options.level_column
     noun = "catch level" if options.by_catch else "effort level"
     optimal = "optimum" in tables
 
@@ -23,7 +25,8 @@ def charts(tables: Mapping[str, pd.DataFrame], fit: Fit, options: ProjectOptions
 
     # The level whose range is drawn: the optimum, or else the one nearest to carrying on as now.
     usual = fit.values["msy"] if options.by_catch else 1.0
-    nearest = min(options.levels, key=lambda level: abs(level - usual))
+    nearest: Any = options.levels[int(np.argmin(np.abs(np.subtract(options.amounts, usual))))]
+    nearest = options.plan(nearest) if options.planned else nearest
     table, shown = ("optimum", tables["optimum"][by].iloc[0]) if optimal else ("years", nearest)
     where = {} if optimal else {by: shown}
     spread = [
@@ -60,7 +63,13 @@ def charts(tables: Mapping[str, pd.DataFrame], fit: Fit, options: ProjectOptions
             by_level("p_below_bmsy"),
             limit,
         ),
-        ("range", f"Biomass at {by} {number_text(shown)}", label("Biomass"), spread + estimated, bmsy),
+        (
+            "range",
+            f"Biomass at {options.level_column} {shown if options.planned else number_text(shown)}",
+            label("Biomass"),
+            spread + estimated,
+            bmsy,
+        ),
     )
     return [
         Chart(name, title, "Year", y, layers, guides, from_zero=True)

@@ -26,11 +26,6 @@ Array = NDArray[np.float64]
 
 # Future F this many times above or below recent F suggests effort in other units.
 _FAR_FROM_RECENT = 5
-_RISK_UNDERSTATED = Caveat(
-    "risk-understated",
-    "The risk leaves out error in the parameters, so the level found is likely too high. "
-    "Project a fit that has intervals (see `bootstrap`), with `uncertainty` on.",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +47,14 @@ class Futures:
     basis: list[str]
     caveats: list[Caveat]
 
-    def run(self, level: float) -> tuple[Array, Array, Array]:
-        """Biomass, shape (years + 1, draws), then F and yield, (years, draws). The next run overwrites them."""
+    def run(self, level: float | Array) -> tuple[Array, Array, Array]:
+        """Biomass, shape (years + 1, draws), then F and yield, (years, draws). The next run overwrites them.
+
+        A level of catch may have shape (years, 1).
+        """
+        catch, level = (self.catch * level, 1.0) if isinstance(level, np.ndarray) else (self.catch, level)
         ran = self.stocks.run(
-            f=self.f, catch=self.catch, level=level, shocks=self.shocks, start=self.start, out=self.paths
+            f=self.f, catch=catch, level=level, shocks=self.shocks, start=self.start, out=self.paths
         )
         return ran.biomass, ran.f, np.multiply(ran.f, ran.exposed, out=ran.exposed)
 
@@ -66,7 +65,13 @@ def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, 
         stocks, caveats = Stocks.sample(fit, str(options.fit), context.branch("stocks").rng)
         stocks = stocks[: options.draws]
     if options.optimise == "risk" and stocks.method is None:
-        caveats.append(_RISK_UNDERSTATED)
+        remedy = (
+            "Project a fit that has intervals, such as `assess`."
+            if options.uncertainty
+            else "Turn `uncertainty` on."
+        )
+        message = "The risk leaves out error in the parameters, so the level found is likely too high."
+        caveats.append(Caveat("risk-understated", f"{message} {remedy}"))
 
     def by_draw(values: Array) -> Array:
         return values[np.arange(options.draws) % len(values)]
@@ -88,6 +93,10 @@ def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, 
         shape = len(years), options.draws
         shocks = np.exp(context.branch("process").rng.standard_normal(shape) * by_draw(stocks.process_sd))
     basis = [_pressure_sentence(fit, stocks, options), _uncertainty_sentence(stocks, options)]
+    if fit.status_assumed and not options.start:
+        basis.append(
+            "The stock's size at the start is assumed, not estimated, and every risk follows from that."
+        )
     bmsy, fmsy = by_draw(stocks.bmsy), by_draw(stocks.fmsy)
     return Futures(years, stocks, start, bmsy, fmsy, f, catch, shocks, paths, basis, caveats)
 
@@ -158,7 +167,11 @@ def _unit_caveats(f: Array, stocks: Stocks, options: ProjectOptions) -> Iterator
 
 def _pressure_sentence(fit: Fit, stocks: Stocks, options: ProjectOptions) -> str:
     if options.by_catch:
-        return "Each level is a catch, taken in every year."
+        return (
+            "Each level is a plan of yearly catches."
+            if options.planned
+            else "Each level is a catch, taken in every year."
+        )
     if options.effort or fit.series is None:
         return f"Each level multiplies the effort from {options.effort}."
     return (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -11,11 +11,15 @@ from fishkit import EffortModel, Fit, Mistake, Need, Options, Ref
 
 _USUAL_MULTIPLIERS = [0.5, 0.75, 1.0, 1.25, 1.5]
 _USUAL_RISK = 0.1
+_LISTED_YEARS = 3
 _MOST_DRAW_YEARS = 20_000_000
 _MOST_WORK = 1_000_000_000
 _MOST_SPECIES_ROWS = 1_000_000
 
 Year = Annotated[int, Field(ge=-10_000, le=10_000)]
+Catch = Annotated[float, Field(ge=0)]
+# A multiplier, a catch, or a catch for each year.
+Level = float | tuple[float, ...]
 
 
 class Start(Options):
@@ -48,11 +52,12 @@ class ProjectOptions(Options):
         max_length=500,
         description=f"The levels to compare, as multiples of effort. By default {_USUAL_MULTIPLIERS}.",
     )
-    catches: list[Annotated[float, Field(ge=0)]] | None = Field(
+    catches: list[Catch | Annotated[list[Catch], Field(min_length=1)]] | None = Field(
         None,
         min_length=1,
         max_length=500,
-        description="The levels to compare, as catches, in place of effort. Each is taken in every year.",
+        description="The levels to compare, as catches, in place of effort. A number is taken in every year. "
+        "A list has a catch for each year, and its last holds.",
     )
     draws: int = Field(1000, ge=1, le=1_000_000, description="How many futures to simulate at each level.")
     start: Start | None = Field(None, description="Where to begin. By default, where the fit's data end.")
@@ -77,15 +82,18 @@ class ProjectOptions(Options):
         None, description="The first year in which the rule must hold: a later one allows time to rebuild."
     )
     until: Year | None = Field(None, description="The last year in which the rule must hold.")
+    conclusion: bool = Field(True, description="Whether the level found heads the report.")
     species: dict[str, Shares] = Field(
         {}, description="By name: yield and biomass are scaled by share_of_gear/gear_share."
     )
 
     @field_validator("multipliers", "catches")
     @classmethod
-    def _distinct(cls, levels: list[float] | None) -> list[float] | None:
-        if levels and len(set(levels)) < len(levels):
-            raise ValueError("A level is listed twice. List each once: it applies to every year.")
+    def _distinct(cls, levels: list[Any] | None) -> list[Any] | None:
+        if levels and len(set(map(_level, levels))) < len(levels):
+            raise ValueError(
+                "A level is listed twice. List each once. Catches by year go in a list of their own."
+            )
         return levels
 
     @field_validator("species")
@@ -108,8 +116,33 @@ class ProjectOptions(Options):
         return self.catches is not None
 
     @property
-    def levels(self) -> list[float]:
-        return [float(level) for level in self.catches or self.multipliers or _USUAL_MULTIPLIERS]
+    def levels(self) -> list[Level]:
+        return [_level(level) for level in self.catches or self.multipliers or _USUAL_MULTIPLIERS]
+
+    @property
+    def amounts(self) -> list[float]:
+        """The levels, with catches that differ by year as their mean."""
+        return [
+            sum(self.by_year(level)) / self.years if isinstance(level, tuple) else level
+            for level in self.levels
+        ]
+
+    @property
+    def planned(self) -> bool:
+        """Whether some level's catch differs by year. The column `plan` then tells the levels apart."""
+        return any(isinstance(level, tuple) for level in self.levels)
+
+    def by_year(self, level: Level) -> list[float]:
+        listed = level if isinstance(level, tuple) else (level,)
+        return [*listed, *listed[-1:] * (self.years - len(listed))]
+
+    def plan(self, level: Level) -> str:
+        if not isinstance(level, tuple):
+            return f"{level:,.10g}"
+        shown = [f"{catch:,.10g}" for catch in level]
+        if len(shown) <= _LISTED_YEARS:
+            return " → ".join(shown)
+        return f"{shown[0]} → … → {shown[-1]} (plan {self.levels.index(level) + 1})"
 
     @property
     def level_column(self) -> str:
@@ -125,6 +158,11 @@ class ProjectOptions(Options):
             if self.by_catch and getattr(self, key) is not None:
                 message = f"A projection fixes either effort or catch. Remove `{key}` or `catches`, or use two steps."
                 yield Mistake(message, key="catches")
+        if any(len(self.by_year(level)) > self.years for level in self.levels):
+            yield Mistake(
+                f"A list has catches for more than {self.years} years. Shorten it, or raise `years`.",
+                key="catches",
+            )
         if self.by_catch and self.optimise == "yield-below-msy":
             message = 'With `catches`, this rule only gives back MSY. Use optimise = "risk".'
             yield Mistake(message, key="optimise")
@@ -159,3 +197,9 @@ class ProjectOptions(Options):
         ):
             if size > most:
                 yield Mistake(f"{what} is {size:,}, and the limit is {most:,}. Ask for fewer.", key=key)
+
+
+def _level(given: Any) -> Level:
+    if not isinstance(given, list):
+        return float(given)
+    return tuple(map(float, given)) if len(set(given)) > 1 else float(given[0])

@@ -33,10 +33,11 @@ def project(futures: Futures, fit: Fit, options: ProjectOptions, context: Contex
     values: dict[str, Any] = dict.fromkeys(
         ("optimal_multiplier", "optimal_catch", "optimal_yield", "optimal_biomass")
     )
-    summary, warnings = [], [*_fit_caveats(fit, options), *futures.caveats]
+    summary, headline, warnings = [], [], [*fit.vouch(str(options.fit)), *futures.caveats]
     if options.optimise:
         optimum = find_optimum(futures, benchmarks.msy, options, context)
-        summary.append(optimum.sentence)
+        headline = optimum.headline
+        summary.append(" ".join(headline))
         warnings += optimum.caveats
         if optimum.level is not None:
             columns, period = summarise(futures, optimum.level, benchmarks, options)
@@ -44,6 +45,10 @@ def project(futures: Futures, fit: Fit, options: ProjectOptions, context: Contex
             periods.append(period | {"optimal": True})
             values |= {f"optimal_{name}": period[name] for name in (options.level_column, "yield", "biomass")}
             summary.append(_outcome("At that level", period, futures))
+            headline = [
+                *headline[:-1],
+                f"{headline[-1]} Biomass then ends at {period['final_b_bmsy']:.2f} times Bmsy.",
+            ]
             warnings += _safety_caveats(period, options)
     if "optimum" not in tables and not options.by_catch and 1 in options.levels:
         summary.append(_outcome("At multiplier 1", periods[options.levels.index(1)], futures))
@@ -60,7 +65,7 @@ def project(futures: Futures, fit: Fit, options: ProjectOptions, context: Contex
         warnings=warnings,
         charts=charts(tables, fit, options),
         summary=[*summary, *_doubt(fit, options), *futures.basis],
-        brief=_brief(options),
+        brief=_brief(fit, headline, options),
     )
 
 
@@ -72,10 +77,20 @@ def _past(fit: Fit, years: Any, catch: Any) -> pd.DataFrame:
     )
 
 
-def _brief(options: ProjectOptions) -> Brief:
-    columns = [options.level_column, "yield", "yield_msy", "biomass", "final_b_bmsy", "final_p_below_bmsy"]
+def _brief(fit: Fit, headline: list[str], options: ProjectOptions) -> Brief:
+    level = "plan" if options.planned else options.level_column
+    columns = [level, "yield", "yield_msy", "biomass", "final_b_bmsy", "final_p_below_bmsy"]
     tables = {"levels": columns, **({"species": ["species", "msy", "bmsy"]} if options.species else {})}
-    return Brief(tables=tables, charts=["biomass", "yield"], conclusion=options.optimise is not None)
+    leads = options.optimise is not None and options.conclusion
+    return Brief(
+        tables=tables,
+        charts=["biomass", "yield"],
+        conclusion=leads,
+        headline=headline,
+        panels=["biomass", "yield", "risk", "range"] if leads else [],
+        labels={"plan": "Catch by year"},
+        units=fit.series.units if fit.series else {},
+    )
 
 
 def _outcome(opening: str, period: dict[str, Any], futures: Futures) -> str:
@@ -101,12 +116,6 @@ def _doubt(fit: Fit, options: ProjectOptions) -> list[str]:
     return [f"This rests on {options.fit}, whose verdict is doubtful."] if fit.verdict == "doubtful" else []
 
 
-def _fit_caveats(fit: Fit, options: ProjectOptions) -> Iterator[Caveat]:
-    for doubt in _doubt(fit, options):
-        reasons = ", ".join(dict.fromkeys(reason.code for reason in fit.reasons))
-        yield Caveat("doubtful-fit", f"{doubt} Read its warnings ({reasons}) before using these numbers.")
-
-
 def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator[Caveat]:
     if options.optimise == "yield-below-msy" and period["peak_p_below_bmsy"] > 0.5:
         yield Caveat(
@@ -120,9 +129,9 @@ def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator
 def _shortfall_caveats(years: pd.DataFrame) -> Iterator[Caveat]:
     if "p_shortfall" in years and len(short := years[years["p_shortfall"] > 0]):
         cases = [
-            f"{number_text(rows['catch'].iloc[0])} in {_percent(rows['p_shortfall'].max())} of draws "
-            f"(the earliest in {rows['year'].min()})"
-            for _, rows in short.groupby("catch")
+            f"{level if isinstance(level, str) else number_text(rows['catch'].iloc[0])} in "
+            f"{_percent(rows['p_shortfall'].max())} of draws (the earliest in {rows['year'].min()})"
+            for level, rows in short.groupby("plan" if "plan" in years else "catch")
         ]
         yield Caveat(
             "catch-shortfall",

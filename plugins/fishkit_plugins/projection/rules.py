@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishkit import Caveat, Context, number_text, years_text
-from fishkit_plugins.projection.futures import Futures
+from fishkit_plugins.projection.futures import Array, Futures
 from fishkit_plugins.projection.options import ProjectOptions
 
 # The search covers this many times the effort, or MSY, in this many steps.
@@ -18,10 +18,10 @@ _PRECISION = 1e-6
 
 @dataclass(frozen=True)
 class Optimum:
-    """`level` is None if no level meets the rule, or if all do."""
+    """`level` is None if no level meets the rule, or if all do. `headline` says what to do, and why."""
 
     level: float | None
-    sentence: str
+    headline: list[str]
     caveats: list[Caveat]
 
 
@@ -30,26 +30,51 @@ def find_optimum(futures: Futures, msy: float, options: ProjectOptions, context:
     last = futures.years[-1] if options.until is None else options.until
     ruled = (futures.years >= first) & (futures.years <= last)
 
-    def meets(level: float) -> bool:
+    most = options.risk_limit if options.optimise == "risk" else msy
+
+    def by_year(level: float) -> Array:
         biomass, _, caught = futures.run(level)
-        if options.optimise == "risk":
-            return bool((biomass[1:] < futures.bmsy).mean(axis=1)[ruled].max() <= options.risk_limit)
-        return bool(caught.mean(axis=1)[ruled].max() <= msy)
+        return (
+            (biomass[1:] < futures.bmsy).mean(axis=1) if options.optimise == "risk" else caught.mean(axis=1)
+        )
+
+    def meets(level: float) -> bool:
+        return bool(by_year(level)[ruled].max() <= most)
 
     rule = f"{_aim(options, msy)} in every year of {years_text(futures.years[ruled])}"
     if not meets(0.0):
         sentence = f"No level keeps {rule}, not even closing the fishery."
-        remedy = "Allow time to rebuild with `since`, or accept a higher `risk`."
-        return Optimum(None, sentence, [Caveat("no-level-meets-rule", f"{sentence} {remedy}")])
-    grid = _grid(options.levels, msy if options.by_catch else 1.0)
+        later = "" if options.since is None else "a later "
+        remedy = f"Allow time to rebuild with {later}`since`, or accept a higher `risk`."
+        return Optimum(None, [sentence], [Caveat("no-level-meets-rule", f"{sentence} {remedy}")])
+    grid = _grid(options.amounts, msy if options.by_catch else 1.0)
     level = _first_crossing(meets, grid, context)
     noun = options.level_column
     if level is None:
         sentence = f"Every {noun} up to {number_text(grid[-1])} keeps {rule}, so the rule sets no limit."
         remedy = "That does not make them safe: judge by biomass."
-        return Optimum(None, sentence, [Caveat("every-level-meets-rule", f"{sentence} {remedy}")])
-    sentence = f"The largest {noun} that keeps {rule} is {number_text(level, 4)}."
-    return Optimum(level, sentence, list(_beyond_listed(level, options)))
+        return Optimum(None, [sentence], [Caveat("every-level-meets-rule", f"{sentence} {remedy}")])
+    reached = by_year(level)
+    binding = f"{futures.years[ruled][reached[ruled].argmax()]} sets the limit"
+    if not options.conclusion:
+        headline = [
+            f"To keep {rule}, the {noun} would have to be at most {number_text(level, 4)}: {binding}."
+        ]
+    elif (broken := ~ruled & (reached > most)).any():
+        action = f"{_action(level, options)}, if {years_text(futures.years[broken])} can be set aside."
+        headline = [action, f"That is the largest {noun} that keeps {rule}."]
+    else:
+        headline = [f"{_action(level, options)}.", f"Any more would not keep {rule}: {binding}."]
+    return Optimum(level, headline, list(_beyond_listed(level, options)))
+
+
+def _action(level: float, options: ProjectOptions) -> str:
+    if options.by_catch:
+        return f"Catch no more than {number_text(level, 4)} a year"
+    change = f"Cut effort by {1 - level:.0%}" if level < 1 else f"Effort may rise by {level - 1:.0%}"
+    return (
+        f"{'Hold effort as it is' if abs(level - 1) < 0.005 else change} (multiplier {number_text(level, 4)})"
+    )
 
 
 def _aim(options: ProjectOptions, msy: float) -> str:
@@ -83,9 +108,9 @@ def _first_crossing(meets: Callable[[float], bool], grid: list[float], context: 
 
 
 def _beyond_listed(level: float, options: ProjectOptions) -> Iterator[Caveat]:
-    if level < min(options.levels):
+    if level < min(options.amounts):
         yield Caveat("optimum-below-levels", "No listed level meets the rule: the optimum is below them all.")
-    elif level >= max(options.levels):
+    elif level >= max(options.amounts):
         yield Caveat(
             "optimum-above-levels", "Every listed level meets the rule: the optimum is above them all."
         )

@@ -19,7 +19,9 @@ def species_tables(
     )
 
     def scaled(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-        pairs = factors.merge(table[[options.level_column, *keys, "biomass", "yield"]], how="cross")
+        pairs = factors.merge(
+            table[[*["plan"] * options.planned, options.level_column, *keys, "biomass", "yield"]], how="cross"
+        )
         pairs[["biomass", "yield"]] = pairs[["biomass", "yield"]].mul(pairs.pop("factor"), axis=0)
         return pairs
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fishkit import Fit, StepError, quantiles
 from fishkit_plugins.projection.futures import Array, Futures
-from fishkit_plugins.projection.options import ProjectOptions
+from fishkit_plugins.projection.options import Level, ProjectOptions
 
 # The share of Bmsy below which a stock is commonly taken to be in danger.
 LIMIT = 0.3
@@ -32,20 +32,23 @@ class Benchmarks:
 
 
 def summarise(
-    futures: Futures, level: float, benchmarks: Benchmarks, options: ProjectOptions
+    futures: Futures, level: Level, benchmarks: Benchmarks, options: ProjectOptions
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The columns of the table by year, and the row for the whole period."""
-    biomass, f, caught = futures.run(level)
+    wanted = np.array(options.by_year(level))[:, None]
+    biomass, f, caught = futures.run(wanted if isinstance(level, tuple) else level)
     means = {"f": f.mean(axis=1), "biomass": biomass[:-1].mean(axis=1), "yield": caught.mean(axis=1)}
     final, final_ratios = biomass[-1].mean(), biomass[-1:] / futures.bmsy
     if not np.isfinite([*means.values()]).all() or not np.isfinite(final_ratios).all():
         raise StepError(
-            f"At the level {level:g} the growth model gives no finite biomass. Try lower levels, check "
+            f"At the level {options.plan(level)} the growth model gives no finite biomass. Try lower levels, check "
             "`start`, or set uncertainty = false."
         )
     below, endangered = _share(biomass < futures.bmsy), _share(biomass < LIMIT * futures.bmsy)
-    key = {"multiplier": np.nan, options.level_column: level}
-    by_year = {name: np.full(len(f), value) for name, value in key.items()} | {"year": futures.years} | means
+    key: dict[str, Any] = {"plan": options.plan(level)} if options.planned else {}
+    key |= {"multiplier": np.nan, options.level_column: wanted.mean() if isinstance(level, tuple) else level}
+    by_year = {name: np.full(len(f), value) for name, value in key.items()}
+    by_year |= {options.level_column: wanted[:, 0], "year": futures.years} | means
     for name, draws in (("f", f), ("biomass", biomass[:-1]), ("yield", caught)):
         lower, median, upper = quantiles(draws, [(1 - options.interval) / 2, 0.5, (1 + options.interval) / 2])
         by_year |= {f"{name}_lower": lower, f"{name}_median": median, f"{name}_upper": upper}
@@ -68,8 +71,8 @@ def summarise(
         "peak_p_below_bmsy": below[1:].max(),
     }
     if options.by_catch:
-        short = caught < level * (1 - 1e-9)
-        by_year |= {"shortfall": ((level - caught) * short).mean(axis=1), "p_shortfall": _share(short)}
+        short = caught < wanted * (1 - 1e-9)
+        by_year |= {"shortfall": ((wanted - caught) * short).mean(axis=1), "p_shortfall": _share(short)}
         period |= {"shortfall": by_year["shortfall"].mean(), "p_shortfall": short.any(axis=0).mean()}
     return by_year, key | period
 

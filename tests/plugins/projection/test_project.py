@@ -215,3 +215,17 @@ def test_wrong_keys_are_explained(keys, said):
 def test_a_fit_without_data_needs_a_start():
     with pytest.raises(fishkit.StepError, match="Add start"):
         project(start=None)
+
+
+def test_catches_may_differ_by_year():
+    result = project(catches=[[0, 50, 120], 50], years=5, species={"cod": {"share_of_gear": 0.5}})
+    years = result.tables["years"].groupby("plan")
+    planned, steady = years.get_group("0 → 50 → 120"), years.get_group("50")
+    assert planned["catch"].tolist() == [0, 50, 120, 120, 120]
+    assert_allclose(planned["yield"], planned["catch"], rtol=1e-9)
+    later = project(catches=[120], years=3, start={"year": 1, "biomass": float(planned["biomass"].iloc[2])})
+    assert_allclose(planned["biomass"][2:], later.tables["years"]["biomass"], rtol=1e-9)
+    assert_allclose(steady["biomass"], project(catches=[50], years=5).tables["years"]["biomass"], rtol=0)
+    assert result.tables["levels"]["catch"].tolist() == [50, 82]
+    with pytest.raises(fishkit.InputError, match="more than 2 years"):
+        project(catches=[[1, 2, 3]], years=2)

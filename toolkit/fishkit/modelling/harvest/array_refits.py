@@ -57,7 +57,7 @@ def refit_in_arrays(
     gaps = np.log(paths[: len(points), 1, :-1] / effort.T)
     usable = np.isfinite(gaps)
     q = np.exp(np.where(usable, gaps, 0).sum(axis=1) / usable.sum(axis=1))
-    parameters = dict(problem.draws(every, "refit").parameters) | {"q": np.tile(q, len(steps) + 1)}
+    parameters = problem._growth_parameters(problem._values(every)) | {"q": np.tile(q, len(steps) + 1)}
     stocks = Stocks.of(fit, Draws("refit", parameters, paths[:, 0], paths[:, 1, :-1]))
     stocks = stocks[np.arange(len(every)).reshape(-1, len(points))]
     stocks.msy[:, failed] = np.nan

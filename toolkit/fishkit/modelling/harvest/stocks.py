@@ -93,7 +93,7 @@ class Stocks:
             absurd |= np.isfinite(getattr(best, each)) & ~np.isfinite(getattr(drawn, each))
         found = f"{absurd.mean():.0%} of the draws from {name} describe no possible stock"
         remedy = (
-            "The data leave the stock's size open: try `assess`, which brings what is known of other stocks."
+            "The data leave the stock's size open: add what else is known of it, as priors or in `assess`."
         )
         if absurd.mean() > _MOST_SHARE:
             message = f"{found}, so only its best estimate is projected, and the risks are far too sure."
