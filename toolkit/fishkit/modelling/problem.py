@@ -122,15 +122,23 @@ class Problem:
     def _searches_unfished(self) -> bool:
         return self._axes[1].name == "unfished" and self.model.power_law is not None
 
-    def _draws(self, points: Array, method: str, observed: Array | None) -> tuple[Draws, Array]:
-        points = np.ascontiguousarray(points, dtype=float)
-        task = self.task
-        paths = objective.traces(task, points)
-        values = np.tile(task[2], (len(points), 1))
-        values[:, task[3]] = points
+    def _values(self, points: Array) -> Array:
+        """Every parameter, fixed or free, in the order of `task`."""
+        fixed, positions = self._arrays[:2]
+        values: Array = np.tile(fixed, (len(points), 1))
+        values[:, positions] = points
+        return values
+
+    def _growth_parameters(self, values: Array) -> dict[str, Array]:
         parameters = {p.name: values[:, i] for i, p in enumerate(self.model.parameters)}
         if self._searches_unfished:
             parameters["K"] = parameters["K"] ** parameters["alpha"]
+        return parameters
+
+    def _draws(self, points: Array, method: str, observed: Array | None) -> tuple[Draws, Array]:
+        points = np.ascontiguousarray(points, dtype=float)
+        task, values = self.task, self._values(points)
+        paths, parameters = objective.traces(task, points), self._growth_parameters(values)
         parameters["B0"] = paths[:, 0, 0]
         parameters["B0_K"] = paths[:, 0, 0] / reference_rows(task[0], values)[0]
         with np.errstate(all="ignore"):
