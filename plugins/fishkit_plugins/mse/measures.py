@@ -126,7 +126,7 @@ def _medians(named: dict[str, Any]) -> dict[str, float]:
     step = 0.5 / math.sqrt(values.shape[1])
     found = quantiles(values, (0.05, 0.5 - step, 0.5, 0.5 + step, 0.95))
     found[found > _ENDLESS / 1e3] = np.nan
-    measures = {}
+    measures: dict[str, float] = {}
     for name, (lower, below, median, above, upper) in zip(named, found.T.tolist(), strict=True):
         measures |= {
             name: median,

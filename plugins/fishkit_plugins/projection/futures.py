@@ -52,7 +52,9 @@ class Futures:
 
         A level of catch may have shape (years, 1).
         """
-        catch, level = (self.catch * level, 1.0) if isinstance(level, np.ndarray) else (self.catch, level)
+        catch = self.catch
+        if isinstance(level, np.ndarray):
+            catch, level = np.broadcast_to(level, (len(level), len(self.bmsy))), 1.0
         ran = self.stocks.run(
             f=self.f, catch=catch, level=level, shocks=self.shocks, start=self.start, out=self.paths
         )

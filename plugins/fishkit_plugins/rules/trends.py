@@ -99,7 +99,7 @@ class Islope(IndexRule):
     options = IslopeOptions
 
     def limit(self, seen: Evidence, options: IslopeOptions) -> Any:
-        base = seen.last_limit
+        base: Any = seen.last_limit
         if self._is_first(seen, options):
             base = options.first * recent_mean(seen.past, seen.past.catch)
         return base * np.maximum(1 + options.gain * self._slope(seen), 0)

@@ -46,9 +46,14 @@ def test_a_refit_gives_what_advice_would_from_the_same_data(keys):
         at_fmsy = run["advice.it"].tables["options"].set_index("option")["catch"]["At Fmsy"]
         assert (b_bmsy, catch) == pytest.approx((run["fit.it"].values["b_bmsy"], at_fmsy), rel=1e-3)
         fit = run["fit.it"].product(fishkit.Fit)
+        if fit.draws is None:
+            assert cautious == catch
+            continue
         drawn = fishkit.Stocks.of(fit, fit.draws)
         log_sd = np.log(drawn.catch_at(drawn.fmsy)).std()
-        assert np.log(catch / cautious) / 0.3853 == pytest.approx(log_sd, rel=0.1)
+        ratio = np.log(catch / cautious) / 0.3853 / log_sd
+        # A refit in arrays leaves out the widening for correlated residuals.
+        assert ratio < 1.1 and (ratio > 0.9 or any("correlat" in code for code in codes(run["fit.it"])))
 
 
 def test_with_a_lag_the_refit_is_carried_forward_under_the_standing_limit(exact):

@@ -16,7 +16,7 @@ from fishkit.modelling.growth import GrowthModel
 from fishkit.modelling.harvest.beliefs import Beliefs
 from fishkit.modelling.harvest.evidence import Evidence
 from fishkit.modelling.history import History
-from fishkit.modelling.series import Array, CatchSeries
+from fishkit.modelling.series import Array
 from fishkit.testing.stocks import recorded
 from fishkit.testing.subject import Case, Numbers, Subject
 
@@ -37,7 +37,7 @@ class RuleSubject(Subject):
         return series, self.plugin.options(rule=self.plugin.name, **self.keys), fit
 
     def call(self, inputs: tuple[Any, ...], context: Context) -> Any:
-        return self._limits(*inputs, _TRENDS)
+        return self._limits(inputs, _TRENDS)
 
     def numbers(self, output: Array, case: Case) -> Numbers:
         if np.isnan(output).any():
@@ -50,7 +50,7 @@ class RuleSubject(Subject):
 
     def found_and_true(self) -> tuple[Numbers, Numbers]:
         together = self.answer(Case())
-        alone = np.concatenate([self._limits(*self.inputs(Case()), trend[:, None]) for trend in _TRENDS.T])
+        alone = np.concatenate([self._limits(self.inputs(Case()), trend[:, None]) for trend in _TRENDS.T])
         if not np.allclose(together["the limit"], alone, rtol=1e-9, atol=0):
             raise AssertionError(
                 "One replicate's limit depends on the others' data. Work along the years only, as in "
@@ -58,7 +58,8 @@ class RuleSubject(Subject):
             )
         return together, {"the limit": alone}
 
-    def _limits(self, series: CatchSeries, options: Any, fit: Fit, trends: Array) -> Array:
+    def _limits(self, inputs: tuple[Any, ...], trends: Array) -> Array:
+        series, options, fit = inputs
         self.plugin.check(series, options)
         real, count = Evidence.of(series, options, sets=self.plugin.sets), trends.shape[1]
 
