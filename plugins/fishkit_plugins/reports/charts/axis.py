@@ -35,7 +35,9 @@ def names_of(column: str, values: Sequence[object], words: Words) -> list[str]:
     if column in NAMING:
         values = [words.quantity(value) if isinstance(value, str) else value for value in values]
     return [
-        f"{value:.6g}" if isinstance(value, float) and not is_identifier(column) else cell_text(column, value)
+        f"{value:.6g}"
+        if isinstance(value, float) and value == value and not is_identifier(column)
+        else cell_text(column, value)
         for value in values
     ]
 

@@ -153,7 +153,9 @@ class _Writer:
         words = Words.of(result)
         parts = outline.all_parts(result) if self.detail else outline.brief_parts(result)
         if self.detail or not words.brief.figures:
-            yield self._values(parts.values, words)
+            # The first screen has given the verdict of a step that leads.
+            said = None if self.detail or step_id not in self.answer.leading else "verdict"
+            yield self._values({name: value for name, value in parts.values.items() if name != said}, words)
         yield from (self._table(name, table, words) for name, table in parts.tables.items())
         if self.detail:
             yield from (self._chart(chart, result) for chart in parts.charts)

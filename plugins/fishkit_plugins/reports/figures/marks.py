@@ -149,7 +149,7 @@ def _sample(mark: str, look: Look) -> Shape:
     if mark == "range":
         return Stroke(_ACROSS, look.colour, 2.5, opacity=0.55)
     if mark in ("line", "paths"):
-        return Stroke(_ACROSS, look.colour, *((0.7, look.dash, 0.4) if look.faint else (1.6, look.dash, 1)))
+        return Stroke(_ACROSS, look.colour, *((0.7, look.dash, 0.55) if look.faint else (1.6, look.dash, 1)))
     return Dots(_MIDDLE, look.colour, look.marker, 3 if mark == "cloud" else 4.6, 0.45 if look.faint else 1)
 
 

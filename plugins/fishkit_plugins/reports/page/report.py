@@ -42,7 +42,7 @@ _SHEET_ROWS = 12
 _LEADING_ROWS = 40
 _FOLDED_ROWS = 200
 _SORTED_ROWS = range(8, 1001)
-_LEADING_FIGURES = 8
+_LEADING_FIGURES = 9
 # A table wider than this many characters is split, or a printer would crop it.
 _PRINTED_WIDTH = 125
 
@@ -119,7 +119,7 @@ class _Page:
             whose = f"{step_name(panel.step_id)}: " if several else ""
             panels.append(replace(drawing, title=whose + drawing.title))
         kobe = self._place(answer.kobe.step_id, answer.kobe.chart, SQUARE) if answer.kobe else None
-        return {"panels": panels, "small": small, "kobe": kobe, "table": self._sheet_table()}
+        return {"panels": panels, "kobe": kobe, "table": self._sheet_table()}
 
     def _place(self, step_id: str, chart: Chart, size: Size) -> Drawing:
         self._placed.add((step_id, "chart", chart.name))
@@ -144,8 +144,9 @@ class _Page:
         charts = ([] if minor else brief.charts) if few else list(result.charts)
         charts = [chart for chart in charts if (step_id, "chart", chart.name) not in self._placed]
         further = [] if minor else [chart for chart in charts[_LEADING_FIGURES:] if chart not in brief.charts]
+        finding, leads = Finding.of(step_id, result), step_id in self._answer.leading
         main = outline.Parts(
-            brief.values,
+            {name: value for name, value in brief.values.items() if value != finding.confidence},
             {n: table for n, table in brief.tables.items() if (step_id, "table", n) not in self._placed},
             [chart for chart in charts if chart not in further],
         )
@@ -160,7 +161,6 @@ class _Page:
             },
             further,
         )
-        finding, leads = Finding.of(step_id, result), step_id in self._answer.leading
         said = result.summary or finding.sentences
         return {
             "id": step_id,
@@ -200,7 +200,12 @@ def _is_sortable(name: str, frame: Any) -> bool:
     """A list of named things, such as stocks, rather than a run of years."""
     if name == "groups":
         return 1 < len(frame) < _SORTED_ROWS.stop
-    return len(frame) in _SORTED_ROWS and frame.size > 0 and isinstance(frame.iloc[0, 0], str)
+    return (
+        len(frame) in _SORTED_ROWS
+        and frame.size > 0
+        and isinstance(frame.iloc[0, 0], str)
+        and frame.columns[0] not in NAMING
+    )
 
 
 def _printed_width(column: Column) -> int:

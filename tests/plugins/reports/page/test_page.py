@@ -198,11 +198,11 @@ def test_the_page_explains_the_names_that_it_shows_and_no_others(run_of, files_o
     assert re.findall("<strong>(.*?)</strong>", terms) == ["MSY", "Bmsy"]
 
 
-def test_figures_past_the_eighth_are_folded_unless_the_brief_names_them(run_of, files_of):
-    charts = [Chart(f"c{n}", f"c{n}", "", "", [Layer("line", "t", "x", "x")]) for n in range(10)]
-    result = Result(tables={"t": pd.DataFrame({"x": []})}, charts=charts, brief=Brief(charts=["c9"]))
+def test_figures_past_the_ninth_are_folded_unless_the_brief_names_them(run_of, files_of):
+    charts = [Chart(f"c{n}", f"c{n}", "", "", [Layer("line", "t", "x", "x")]) for n in range(11)]
+    result = Result(tables={"t": pd.DataFrame({"x": []})}, charts=charts, brief=Brief(charts=["c10"]))
     shown, folded = files_of(run_of(a_b=result), "page")["report.html"].decode().split("<details>", 1)
-    assert (shown.count("<figcaption>"), re.findall("<figcaption>(.*?)<", folded)) == (9, ["c8"])
+    assert (shown.count("<figcaption>"), re.findall("<figcaption>(.*?)<", folded)) == (10, ["c9"])
 
 
 def test_an_interval_of_no_width_is_not_named(run_of, files_of):
