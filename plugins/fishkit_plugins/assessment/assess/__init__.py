@@ -1,0 +1,1 @@
+"""`assess`: one answer for a stock, with no choice of estimator."""

@@ -1,0 +1,31 @@
+"""How the answer moves if fishing has been growing more efficient."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from fishkit import Context, Fit, Result
+from fishkit_plugins.assessment.fits import refit
+from fishkit_plugins.assessment.fitting.status import status_values
+
+RATE = 0.02
+_SHOWN = ("msy", "b_bmsy", "f_fmsy")
+
+
+def creep_result(fit: Fit, corrected: bool, context: Context) -> Result:
+    """Nothing if every index is a survey. If the data are already `corrected`, the rate is on top of that."""
+    series = fit.series
+    if series is None or fit.status_assumed or all(index.survey for index in series.indices):
+        return Result()
+    moved = refit(fit.options, series.with_creep(RATE), context.branch("creep"))
+    if moved is None:
+        return Result()
+    rows = [
+        {"effort_creep": rate, **{name: each.values[name] for name in _SHOWN}, **status_values(each)}
+        for rate, each in ((0.0, fit), (RATE, moved))
+    ]
+    sentence = (
+        f"If fishing grew {'a further ' * corrected}{RATE:.0%} more efficient each year, B/Bmsy would be "
+        f"{moved.values['b_bmsy']:.2f} and F/Fmsy {moved.values['f_fmsy']:.2f}."
+    )
+    return Result(tables={"creep": pd.DataFrame(rows).drop(columns="kobe")}, summary=[sentence])
