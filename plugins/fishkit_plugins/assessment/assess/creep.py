@@ -12,8 +12,8 @@ RATE = 0.02
 _SHOWN = ("msy", "b_bmsy", "f_fmsy")
 
 
-def creep_result(fit: Fit, corrected: bool, context: Context) -> Result:
-    """Nothing if every index is a survey. If the data are already `corrected`, the rate is on top of that."""
+def creep_result(fit: Fit, context: Context) -> Result:
+    """Nothing if every index is a survey. The rate is on top of any that the data step applied."""
     series = fit.series
     if series is None or fit.status_assumed or all(index.survey for index in series.indices):
         return Result()
@@ -25,7 +25,7 @@ def creep_result(fit: Fit, corrected: bool, context: Context) -> Result:
         for rate, each in ((0.0, fit), (RATE, moved))
     ]
     sentence = (
-        f"If fishing grew {'a further ' * corrected}{RATE:.0%} more efficient each year, B/Bmsy would be "
+        f"If fishing has gained {RATE:.0%} a year in efficiency unnoticed, B/Bmsy is "
         f"{moved.values['b_bmsy']:.2f} and F/Fmsy {moved.values['f_fmsy']:.2f}."
     )
     return Result(tables={"creep": pd.DataFrame(rows).drop(columns="kobe")}, summary=[sentence])

@@ -60,8 +60,7 @@ class AssessStep(StepKind):
             notes = [note for note in uncertainty.notes if note.code not in _ALLOWED_FOR]
             fitted = finished(fit, replace(uncertainty, notes=notes), context)
             advised, basis = advised_catch(fit, fitted.values, context.registry)
-            corrected = bool(context.outcome(str(options.data)).result.values.get("effort_creep"))
-            creep = creep_result(fit, corrected, context)
+            creep = creep_result(fit, context)
             tables = {"options": catch_options(fit, advised, context.rng), **creep.tables}
         return answer(fitted, series, confidence, advised, basis, replace(creep, tables=tables))
 

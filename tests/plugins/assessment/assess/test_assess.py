@@ -46,7 +46,6 @@ def test_creep_shown_at_two_percent_is_what_the_key_gives(informative):
     corrected, moved = fishkit.run(scenario)["assess.main"], informative.tables["creep"].iloc[1]
     assert moved["b_bmsy"] == pytest.approx(corrected.values["b_bmsy"], rel=0.06)
     assert moved["b_bmsy"] < 0.85 * informative.values["b_bmsy"]
-    assert any("a further 2%" in sentence for sentence in corrected.summary)
 
 
 def test_units_change_nothing_but_the_units(informative):
