@@ -63,7 +63,7 @@ def report(yearly: Yearly, z: float, surprises: Any, process_sd: Any) -> Result:
         tables,
         list(caveats.notes(yearly, tests)),
         list(_charts(yearly)),
-        list(_summary(solution)),
+        list(_summary(yearly)),
         Brief(labels=_LABELS, units=units),
     )
 
@@ -149,8 +149,15 @@ def _charts(yearly: Yearly) -> Iterator[Chart]:
         yield Chart("seasons", "Catch through the seasons", "Year", label, layers, from_zero=True)
 
 
-def _summary(solution: Solution) -> Iterator[str]:
-    others = solution.grid.sources[1:]
+def _summary(yearly: Yearly) -> Iterator[str]:
+    quantities, grid = yearly.quantities, yearly.quantities.solution.grid
+    others = grid.sources[1:]
+    if yearly.edges[-1] < (last := len(grid) - 1):
+        status = np.exp(quantities.biomass(last).over(quantities.named["bmsy"]).log)
+        yield (
+            f"The status is that at the end of {yearly.series.years[-1]}, the last year of catches, and uses the later "
+            f"index. If fishing is unchanged, B/Bmsy is {status:.2f} at the end of {grid.times[-1] - 1:.0f}."
+        )
     if any(source.kind == EFFORT and source.index for source in others):
         yield "Effort is fitted in place of catch per unit effort, so the catch counts only once."
     untimed = [

@@ -21,8 +21,8 @@ _BY_POINT = ("points", "links", "own", "ahead", "_slope", "_noise", "_states", "
 class Mode:
     """A workspace. Fill in `model`, `points` and `seen`, and then `find`.
 
-    `skew` is then the furthest that a state's mean lies from its mode, to first order. It grows without limit as the mode turns into a saddle,
-    where ln det H, and so L, falls without limit too: a pit, in which the approximation means nothing.
+    `skew` is then the furthest that a state's mean lies from its mode, to first order. It grows without limit as
+    the mode turns into a saddle, where ln det H falls without limit: a pit, in which the approximation is void.
     """
 
     def __init__(self, points: Any, seen: Any, model: Any) -> None:
