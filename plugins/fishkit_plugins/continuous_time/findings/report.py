@@ -33,6 +33,7 @@ _LABELS = {
     "robust_width": "Outliers' spread over the ordinary",
     "observations": "Each observation, with its one-step-ahead residual",
     "residual_tests": "Tests of the one-step-ahead residuals (p-values)",
+    "decimal_year": "Time, in years",
     "box_pierce": "Box-Pierce",
     "states": "Biomass and fishing at each time",
     "starts": "Where each start of the search led",
@@ -92,7 +93,7 @@ def _states(quantities: Quantities, z: float) -> pd.DataFrame:
         "b_bmsy": biomass.over(named["bmsy"]),
         "f_fmsy": f.over(named["fmsy"]),
     }
-    columns = {"time": grid.times[points]}
+    columns = {"decimal_year": grid.times[points]}
     for name, normal in normals.items():
         estimate, *limits = normal.interval(z if quantities.solution.optimum.converged else np.nan)
         columns |= {name: estimate, f"{name}_lower": limits[0], f"{name}_upper": limits[1]}
@@ -104,7 +105,7 @@ def _observations(solution: Solution, surprises: Any) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "series": np.array([source.name for source in grid.sources])[grid.source],
-            "time": grid.time,
+            "decimal_year": grid.time,
             "observed": grid.values,
             "fitted": grid.values * np.exp(solution.objective.mode.seen["error"]),
             "residual": surprises,
@@ -135,15 +136,15 @@ def _starts(yearly: Yearly) -> pd.DataFrame:
 def _charts(yearly: Yearly) -> Iterator[Chart]:
     solution = yearly.quantities.solution
     if solution.optimum.converged:
-        layer = Layer("points", "observations", "time", "residual", by="series")
+        layer = Layer("points", "observations", "decimal_year", "residual", by="series")
         yield Chart(
             "residuals", "One-step-ahead residuals", "Year", "Standard deviations", [layer], [Guide("y", 0)]
         )
     if solution.grid.seasonal:
         rows = {"series": "catch"}
         layers = [
-            Layer("points", "observations", "time", "observed", where=rows, label="Observed"),
-            Layer("line", "observations", "time", "fitted", where=rows, label="Fitted"),
+            Layer("points", "observations", "decimal_year", "observed", where=rows, label="Observed"),
+            Layer("line", "observations", "decimal_year", "fitted", where=rows, label="Fitted"),
         ]
         label = yearly.series.label("Catch")
         yield Chart("seasons", "Catch through the seasons", "Year", label, layers, from_zero=True)

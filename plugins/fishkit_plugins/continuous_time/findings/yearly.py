@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, Draws, History
-from fishkit_plugins.continuous_time.findings.naming import shown
+from fishkit_plugins.continuous_time.findings.naming import fixed, shown
 from fishkit_plugins.continuous_time.findings.quantities import Normal, Quantities
 from fishkit_plugins.continuous_time.laplace.layout import EFFORT
 from fishkit_plugins.continuous_time.model.parameters import q_of, shape_term
@@ -108,6 +108,7 @@ class Yearly:
         logs["B0_K"] = logs["B0"] - logs["K"]
         logs["alpha"] = logs["n"]
         parameters: Any = {name: shown(name, np.exp(logs[name])) for name in named}
+        parameters |= {name: np.full(2 * pairs, value) for name, value in fixed(quantities.solution).items()}
         sd = np.sqrt(parameters["process_variance"])
         draws = Draws(
             "laplace", parameters, history.biomass * np.exp(x), history.f * np.exp(g), sd, posterior=False

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -73,9 +74,10 @@ class Grid:
         """Where a year starts. It is negative before the grid does."""
         return year * self.per_year - self.start
 
-    @property
+    @cached_property
     def seasonal(self) -> bool:
-        return bool(self.sources[0].observed.duration.min() <= 0.25 + _SLACK)
+        durations = self.sources[0].observed.duration - _SLACK
+        return bool(durations.min() <= 1 / 4 or np.median(durations) <= 1 / 2)
 
     @property
     def quarters_fished(self) -> Any:

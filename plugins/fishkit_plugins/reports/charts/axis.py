@@ -61,9 +61,8 @@ class Axis:
         counting = bool(len(values) and (values % 1 == 0).all())
         if numeric and not categorical:
             percent = words.unit(name) == "share"
-            return cls(
-                label_text(label), None, counting and not percent, counting and is_identifier(name), percent
-            )
+            plain = is_year(name) or (counting and is_identifier(name))
+            return cls(label_text(label), None, counting and not percent, plain, percent)
         if counting and is_year(name) and np.ptp(values) < _LONGEST_CALENDAR:
             values = np.arange(values[0], values[-1] + 1)
         found = (

@@ -49,7 +49,7 @@ def cell_text(name: str, value: Any) -> str:
         return str(value) if is_identifier(name) else f"{value:,}"
     if is_identifier(name) and float(value).is_integer():
         return str(int(value))
-    return number_text(value)
+    return f"{value:.2f}" if is_year(name) and 1000 < value < 3000 else number_text(value)
 
 
 def share_text(share: float, decimals: bool = True) -> str:

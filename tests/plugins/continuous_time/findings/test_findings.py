@@ -25,14 +25,17 @@ def test_the_draws_agree_with_the_intervals(found):
         assert np.log(drawn[name]).std() == pytest.approx(np.log(upper / lower) / 3.92, rel=0.12)
 
 
-def test_process_errors_make_up_what_growth_and_catch_leave_unexplained(found):
+def test_process_errors_make_up_what_growth_and_catch_leave_unexplained(stock, estimate):
+    found = estimate(stock(60, timing=0)[0], time_step=1)
     history, table = found.history, found.report.tables["process_errors"]
     growth = MODEL.production(history.exposed, *MODEL.rows(found.parameters)[0]) / history.exposed
     left = np.diff(np.log(history.biomass)) - growth + history.f + found.parameters["process_variance"] / 2
-    np.testing.assert_allclose(table["estimate"], left, atol=0.002)
-    # What the data explain and what they leave add up to the process variance.
-    whole = table["estimate"] ** 2 + ((table["upper"] - table["lower"]) / 3.92) ** 2
-    assert whole.mean() == pytest.approx(found.parameters["process_variance"], rel=0.25)
+    np.testing.assert_allclose(table["estimate"], left, atol=1e-9)
+
+
+def test_a_process_error_too_small_to_see_keeps_its_whole_spread(stock, estimate):
+    table = estimate(stock()[0], parameters={"process_sd": 0.002}).report.tables["process_errors"]
+    assert ((table["upper"] - table["lower"]) / 3.92).mean() == pytest.approx(0.002, rel=0.03)
 
 
 def test_residuals_with_a_limited_memory_are_those_with_a_whole_one(found, monkeypatch):

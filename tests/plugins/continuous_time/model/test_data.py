@@ -61,7 +61,7 @@ def test_an_index_after_the_last_catch_moves_the_status_and_extends_the_states(s
     assert found[1].history.biomass[-1] / found[1].parameters["K"] > 1.1 * (
         found[0].history.biomass[-1] / found[0].parameters["K"]
     )
-    assert len(found[0].history.f) == 24 and found[0].report.tables["states"]["time"].max() == 2025
+    assert len(found[0].history.f) == 24 and found[0].report.tables["states"]["decimal_year"].max() == 2025
 
 
 def test_effort_replaces_its_own_cpue_but_not_a_standardised_one(stock, estimate):
