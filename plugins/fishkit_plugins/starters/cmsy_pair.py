@@ -84,9 +84,8 @@ def told_apart(first: Path, second: Path, registry: Registry) -> tuple[Path, lis
 def _has_index(data: Mapping[str, Any], registry: Registry) -> dict[str, bool]:
     """By each stock's name in lower case."""
     read = fishkit.check({"data": {"main": data}, "fit": {"any": {}}}, plugins=registry)["data.main"]
-    rows = read.tables["rows"].dropna(axis=1, how="all")
-    indices = [name for name in rows if name.startswith(("index", "cpue", "effort"))]
-    found = rows[indices].notna().any(axis=1).groupby(rows.iloc[:, 0]).any()
+    rows = read.tables["rows"]
+    found = rows.filter(regex="^(index|cpue|effort)").notna().any(axis=1).groupby(rows.iloc[:, 0]).any()
     return {str(name).casefold(): bool(has) for name, has in found.items()}
 
 

@@ -12,6 +12,7 @@ import typer
 
 import fishkit
 from fishkit import InputError, Mistake, Registry, StepError
+from fishkit_plugins.assessment.comparison.catch_alone import catch_alone_fits, is_catch_alone
 
 # The command line loads this file for its help, which must not wait for numpy.
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class CompareCommand(fishkit.Command):
     def call(
         self,
         registry: Registry,
-        data: Annotated[Path, typer.Argument(metavar="DATA", help="Year, catch, and effort or an index.")],
+        data: Annotated[Path, typer.Argument(metavar="DATA", help="Year, catch, and any effort or index.")],
         slow: Annotated[
             bool, typer.Option("--all", help="Include slow estimators, such as state-space.")
         ] = False,
@@ -59,6 +60,8 @@ def comparison_scenario(
     # The data step asks about unused columns only when no index was found.
     if question := read["data.main"].product(Mistake):
         raise InputError(question)
+    if is_catch_alone(read["data.main"]):
+        return scenario | {"fit": catch_alone_fits(scenario, settings, registry), "compare": {"all": {}}}
     fits, left_out = {}, {}
     for estimator in registry.all(fishkit.Estimator):
         if (estimator.capabilities.slow and not slow) or estimator.capabilities.assumes_status:

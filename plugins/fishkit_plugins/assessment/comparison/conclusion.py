@@ -100,10 +100,15 @@ class Conclusion:
                     count, f"All {count} fits say"
                 )
                 yield f"{who} that {claim}."
+        if assumed := [name for name, fit in self.fits.items() if fit.status_assumed]:
+            whose = "The status" if len(assumed) == len(self.fits) else f"In {_listed(assumed)} the status"
+            yield f"{whose} is assumed, not estimated: catch alone cannot show it."
 
     def _no_support(self) -> str:
         if self.leader is None:
             return "No valid fit was estimated from these data, so they support no catch limit."
+        if self.fits[self.leader].status_assumed:
+            return "MSY follows from the assumptions, so these fits cannot be ranked."
         rough = any(fit.verdict == "usable" for fit in self.fits.values())
         lacking = "No fit is usable" + " apart from rough checks" * rough
         return f"{lacking}, so these data alone do not support a catch limit."
@@ -113,7 +118,7 @@ class Conclusion:
             fit = self.fits[self.leader]
             said = msy_sentence(fit, self._uncertainty(self.leader)), status_sentence(fit, self._status(fit))
             yield f"From {self.leader}: {' '.join(filter(None, said))}"
-        else:
+        elif not (self.leader and self.fits[self.leader].status_assumed):
             yield self._no_support()
         usable = [fit.values["msy"] for fit in self.fits.values() if fit.verdict == "usable"]
         kind, spread = (
@@ -137,16 +142,20 @@ class Conclusion:
         if self.leader is None:
             return ""
         fit = self.fits[self.leader]
-        source = (
-            f"The figures are from {self.leader}"
-            + ", which allows for good and bad years" * has_process_error(fit)
+        source = f"The figures are from {self.leader}" + ", which allows for good and bad years" * (
+            has_process_error(fit) and not fit.status_assumed
         )
         return f"{source}. {reason_for_verdict(fit) if self.verdict == 'usable' else self._no_support()}"
 
     def doubts(self) -> list[Caveat]:
         """The leader's gravest, since the short report leaves out each fit's own warnings."""
         reasons = self.fits[self.leader].reasons[:1] if self.leader else ()
-        return [Caveat("doubtful-fit", f"{self.leader}: {reason.message}") for reason in reasons]
+        # The headline says so if the status is assumed.
+        return [
+            Caveat("doubtful-fit", f"{self.leader}: {r.message}")
+            for r in reasons
+            if r.code != "status-assumed"
+        ]
 
     def disagreements(self) -> Iterator[Caveat]:
         for ratio, question in _QUESTIONS.items():

@@ -81,7 +81,10 @@ class CompareStep(StepKind):
         summary = [*truth.summary, *found.agreement(), *found.details(best)]
         series = next((fit.series for fit in fits.values() if fit.series), None)
         brief = Brief(
-            tables={"ranking": _SHOWN, **extra.tables},
+            tables={
+                "ranking": _shown(table),
+                **extra.tables,
+            },
             charts=extra.charts,
             conclusion=True,
             covers=names,
@@ -91,7 +94,7 @@ class CompareStep(StepKind):
             because=found.because(),
             caveats=_GRAVEST,
             panels=[*extra.charts, *(chart.name for chart in charts)][:4],
-            labels={"paths": "Each fit's status by year"},
+            labels={"paths": "Each fit's status by year"} | ({} if ranked else {"ranking": "Fits"}),
             units=series.units if series else {},
         )
         return Result(
@@ -136,10 +139,17 @@ def _table(
         row |= {key: fit.values[key] if fit else math.nan for key in (*DERIVED, *PARAMETERS)}
         for key in _WITH_INTERVALS:
             row[f"{key}_lower"], row[f"{key}_upper"] = limits.get(key, (math.nan, math.nan))
+        row["status_assumed"] = bool(fit and fit.status_assumed)
         row |= {"estimator": fit and fit.options.estimator, "model": fit and fit.model.name}
         rows.append(row | {"status": outcome.status, "note": notes.get(name, outcome.reason)})
     rows.sort(key=lambda row: places.get(row["fit"], (math.inf, _VERDICT_ORDER[row["verdict"]])))
     return pd.DataFrame(rows).astype({"rank": "Int64"})
+
+
+def _shown(table: pd.DataFrame) -> list[str]:
+    if table["status_assumed"].all():
+        return ["fit", "verdict", "msy", "msy_lower", "msy_upper", "b_bmsy", "f_fmsy", "status_assumed"]
+    return _SHOWN + ["status_assumed"] * bool(table["status_assumed"].any())
 
 
 def _paths(fits: Mapping[str, Fit]) -> pd.DataFrame:
@@ -168,6 +178,8 @@ def _left_out(reasons: Mapping[str, str]) -> Iterator[Caveat]:
 
 def _charts(tables: Mapping[str, pd.DataFrame], fits: Mapping[str, Fit]) -> Iterator[Chart]:
     series = next((fit.series for fit in fits.values() if fit.series), None)
+    flags = [fit.status_assumed for fit in fits.values()]
+    assumed = "" if not any(flags) else ", as assumed" if all(flags) else ", some assumed"
     for key, label in _WITH_INTERVALS.items():
         if tables["ranking"][key].notna().any():
             layers = [
@@ -177,7 +189,9 @@ def _charts(tables: Mapping[str, pd.DataFrame], fits: Mapping[str, Fit]) -> Iter
             axis, guides = (
                 (series.label(label) if series else label, []) if key == "msy" else (label, [Guide("x", 1)])
             )
-            yield Chart(key, f"{label} by fit", axis, "Fit", layers, guides)
+            yield Chart(key, f"{label} by fit{assumed * (key != 'msy')}", axis, "Fit", layers, guides)
     if len(tables["paths"]):
         layers = [Layer("paths", "paths", "year", "b_bmsy", by="fit", label="Each fit")]
-        yield Chart("paths", "Stock size by fit", "Year", "B/Bmsy", layers, [Guide("y", 1, "Bmsy")], True)
+        yield Chart(
+            "paths", f"Stock size by fit{assumed}", "Year", "B/Bmsy", layers, [Guide("y", 1, "Bmsy")], True
+        )

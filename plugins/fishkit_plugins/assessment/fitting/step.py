@@ -9,17 +9,14 @@ import numpy as np
 import pandas as pd
 
 from fishkit import (
-    Brief,
     Capabilities,
     CatchSeries,
     Caveat,
-    Chart,
     Context,
     Estimator,
     Fit,
     FitOptions,
     GrowthModel,
-    Layer,
     Mistake,
     Registry,
     Result,
@@ -39,6 +36,7 @@ from fishkit_plugins.assessment.fitting.result import fit_result
 from fishkit_plugins.assessment.intervals.bootstrap import require_room
 from fishkit_plugins.assessment.intervals.choice import uncertainty_of
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
+from fishkit_plugins.assessment.overview import stock_overview
 from fishkit_plugins.assessment.validation.verdict import judge
 
 
@@ -76,21 +74,7 @@ class FitStep(StepKind):
         return finished(*judged_fit(series, options, context), context)
 
     def overview(self, groups: pd.DataFrame, by: list[str]) -> Result | None:
-        if "verdict" not in groups:
-            return None
-        verdicts = groups["verdict"].value_counts()
-        usable = groups[groups["verdict"] == "usable"]
-        summary = [f"Verdicts: {', '.join(f'{count} {verdict}' for verdict, count in verdicts.items())}."]
-        if len(usable):
-            low, hard = (usable["b_bmsy"] < 1).sum(), (usable["f_fmsy"] > 1).sum()
-            summary.append(f"Of the usable fits, {low} are overfished and {hard} are fished above Fmsy.")
-        layer = Layer("points", "groups", "b_bmsy", "f_fmsy", by="verdict")
-        kobe = Chart(
-            "kobe", "Kobe plot of every fit", "B/Bmsy", "F/Fmsy", [layer], from_zero=True, quadrants=True
-        )
-        columns = [*by, "status", "verdict", "msy", "b_bmsy", "f_fmsy"]
-        brief = Brief(tables={"groups": columns}, charts=["kobe"], conclusion=True)
-        return Result(tables={"groups": groups}, charts=[kobe], summary=summary, brief=brief)
+        return stock_overview(groups, by)
 
 
 def judged_fit(series: CatchSeries | None, options: FitOptions, context: Context) -> tuple[Fit, Uncertainty]:
