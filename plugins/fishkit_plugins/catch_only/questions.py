@@ -12,7 +12,8 @@ from fishkit_plugins.catch_only.options import BeliefOptions
 def missing_beliefs(model: GrowthModel, options: BeliefOptions) -> Iterator[Mistake]:
     if not (options.resilience or is_whole(options.parameters.get(rate_name(model) or ""))):
         yield Mistake(
-            f"Catch alone cannot show how fast the stock grows. Give `resilience` ({', '.join(Resilience.choices)}; "
+            f"A fit to catch alone must be told how fast the stock grows. "
+            f"Give `resilience` ({', '.join(Resilience.choices)}; "
             "FishBase lists it for each species), or a range of r in `parameters`.",
             key="resilience",
             question=Question(
@@ -21,7 +22,8 @@ def missing_beliefs(model: GrowthModel, options: BeliefOptions) -> Iterator[Mist
         )
     if not (options.final or options.guesses_windows):
         yield Mistake(
-            f"Catch alone cannot show how much of the stock is left. Give `final` ({', '.join(Depletion.choices)}; "
+            f"A fit to catch alone must be told how much of the stock is left. "
+            f"Give `final` ({', '.join(Depletion.choices)}; "
             "or shares of the unfished stock, such as [0.2, 0.6]), from what fishers and officers know.",
             key="final",
             question=Question(
