@@ -78,7 +78,7 @@ class Parameters:
         self._errors(grid)
         self._require_all_used()
         columns = [*self.names, "shape_term", "one"]
-        self.forms = dict(zip(columns, np.eye(len(columns)), strict=True))
+        self.forms: dict[str, Any] = dict(zip(columns, np.eye(len(columns)), strict=True))
         for name, parts in self._sums.items():
             self.forms[name] = sum(weight * self.forms[part] for part, weight in parts.items())
         self.lower, self.upper = self._limits()

@@ -62,8 +62,8 @@ def _start(objective: Objective, guess: Mapping[str, float], own: bool = False) 
             most -= math.log(source.observed.duration.max())
         logs.setdefault(q_of(source), logs["r"] - most if source.kind == EFFORT else most - logs["K"])
     logs = dict.fromkeys(SEASONS, 0.0) | logs
-    theta = [logs.get(name, 0.0 if "_ratio" in name else math.log(0.2)) for name in parameters.names]
-    theta = np.clip(theta, parameters.lower, parameters.upper)
+    guesses = [logs.get(name, 0.0 if "_ratio" in name else math.log(0.2)) for name in parameters.names]
+    theta = np.clip(guesses, parameters.lower, parameters.upper)
     size = theta[parameters.names.index("K")]
     catch = grid.seen[grid.seen["kind"] == CATCH]
     rates = catch["target"] - np.log((catch["stop"] - catch["first"]) / grid.per_year)

@@ -4,7 +4,6 @@ import pickle
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from fishkit import CatchSeries, Index
 from fishkit_plugins.continuous_time.model import solution
