@@ -26,6 +26,7 @@ from fishkit_plugins.assessment.fitting.status import (
     msy_sentence,
     status_sentence,
     status_values,
+    yearly_status,
 )
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty, tails
 from fishkit_plugins.assessment.observations import residual_table
@@ -136,8 +137,7 @@ def _trajectory(fit: Fit, uncertainty: Uncertainty, drawn: dict[str, Any]) -> pd
         "biomass_lower": lower[:-1],
         "biomass_upper": upper[:-1],
         "end_biomass": history.biomass[1:],
-        "b_bmsy": history.biomass[1:] / fit.values["bmsy"],
-        "f_fmsy": history.f / fit.values["fmsy"],
+        **yearly_status(fit, history),
     }
     seen = _seen_biomass(fit, series, history)
     # What the index says the stock produced, to set against the fitted curve.

@@ -8,13 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import Fit, KeyFigure, number_text
+from fishkit import Fit, History, KeyFigure, number_text
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 # By whether B < Bmsy, and whether F > Fmsy.
 QUADRANTS = {(False, False): "green", (False, True): "orange", (True, False): "yellow", (True, True): "red"}
 _FIGURES = {"b_bmsy": "Stock size, B/Bmsy", "f_fmsy": "Fishing, F/Fmsy", "msy": "Sustainable yield, MSY"}
 _ENDLESS_SPAN = 1000.0
+
+
+def yearly_status(fit: Fit, history: History) -> dict[str, Any]:
+    """B/Bmsy and F/Fmsy by year, ending at the status that the estimator itself gives, if it does."""
+    ratios = {"b_bmsy": history.biomass[1:] / fit.values["bmsy"], "f_fmsy": history.f / fit.values["fmsy"]}
+    for name in set(ratios) & set(fit.estimate.intervals):
+        ratios[name][-1] = fit.values[name]
+    return ratios
 
 
 def drawn_status(fit: Fit, most: int | None = None) -> dict[str, Any]:
@@ -31,8 +39,9 @@ def drawn_status(fit: Fit, most: int | None = None) -> dict[str, Any]:
     }
     for name in set(ratios) & set(fit.estimate.intervals):
         # An estimator's own reference points may not be the growth curve's.
-        if (middle := np.nanmedian(ratios[name][:, -1])) > 0:
-            ratios[name] *= fit.values[name] / middle
+        middle = np.nanmedian(ratios[name], axis=0)
+        own = yearly_status(fit, fit.history)[name][years] if fit.history else middle
+        ratios[name] *= np.divide(own, middle, out=np.ones_like(middle), where=middle > 0)
     return ratios
 
 

@@ -74,5 +74,7 @@ def test_every_later_step_takes_the_fit():
     assert {outcome.status for outcome in run.steps.values()} == {"ok"}
     lower, upper = run["fit.it"].tables["intervals"].set_index("name").loc["msy", ["lower", "upper"]]
     assert lower < 1250 < upper
+    values, last = run["fit.it"].values, run["fit.it"].tables["trajectory"].iloc[-1]
+    assert last["f_fmsy"] == values["f_fmsy"] and (values["p_overfishing"] > 0.5) == (values["f_fmsy"] > 1)
     advised = run["advice.it"].values["catch"]
     assert run["mse.it"].tables["years"]["catch"].iloc[0] == pytest.approx(advised, rel=0.2)
