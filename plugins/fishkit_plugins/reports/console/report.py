@@ -156,10 +156,13 @@ class _Writer:
             # The first screen has given the verdict of a step that leads.
             said = None if self.detail or step_id not in self.answer.leading else "verdict"
             yield self._values({name: value for name, value in parts.values.items() if name != said}, words)
-        yield from (self._table(name, table, words) for name, table in parts.tables.items())
+        # Each of several answers, side by side, has room for one table.
+        crowded = not self.detail and bool(words.brief.headline) and len(self.answer.leading) > 1
+        for name, table in list(parts.tables.items())[: 1 if crowded else None]:
+            yield self._table(name, table, words)
         if self.detail:
             yield from (self._chart(chart, result) for chart in parts.charts)
-        elif not (outline.conclusions(self.run) or words.brief.figures):
+        elif not (outline.conclusions(self.run) or words.brief.headline):
             yield from (self._chart(chart, result) for chart in parts.charts[:_MOST_SKETCHES])
 
     def _values(self, values: Mapping[str, Any], words: Words) -> Iterator[Text]:

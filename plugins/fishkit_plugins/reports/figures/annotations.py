@@ -56,7 +56,9 @@ def quadrant_shares(plot: Plot, window: Window) -> list[Label]:
     shares, labels = plot.shares(), []
     for colour, (right, top) in _QUADRANTS.items() if shares else ():
         corner = np.array([window.width - 4 if right else 4, window.height - 5 if top else 5])
-        at, text = window.origin + corner / window.scale, share_text(shares.get(colour, 0), decimals=False)
+        # Draws can never show a quadrant to be certain, or impossible.
+        text = share_text(min(max(shares.get(colour, 0), 0.001), 0.999), decimals=False)
+        at = window.origin + corner / window.scale
         labels.append(Label(at, text, _SIDES[right], "top" if top else "bottom", bold=True))
     return labels
 

@@ -81,8 +81,9 @@ def picture(plot: Plot, size: Size = FULL) -> Picture:
     if plot.y.names:
         row = _ROW * (1.5 if any("\n" in name for name in rows.values()) else 1)
         height = max(len(rows) * row, min(36 * len(rows), height), 72)
-    y_label = wrapped(plot.y.label, max(height, 115) / _CHARACTER + 2, 3)
-    top = _PAD + max((width_of(y_label, TYPE_SIZE) - height) / 2, 3)
+    y_label = wrapped(plot.y.label, max(height, 125) / _CHARACTER + 2, 3)
+    # A label taller than the axes hangs down beside the ticks, so that panels in a row stay level.
+    top, overhang = _PAD + 3, max(width_of(y_label, TYPE_SIZE) - height - 6, 0)
     left = _PAD + (_depth(y_label) + 3 if y_label else 0) + _widest(rows) + _TICK + 3
     right = size.width - _PAD - 6
     columns = column_ticks(plot, right - left)
@@ -109,11 +110,11 @@ def picture(plot: Plot, size: Size = FULL) -> Picture:
     shapes += [
         Label(np.array([left - _TICK - 3, y]), t, "right") for y, t in zip(ys, rows.values(), strict=True)
     ]
-    shapes.append(Label(np.array([_PAD, top + height / 2]), y_label, down="top", angle=90))
+    shapes.append(Label(np.array([_PAD, top + (height + overhang) / 2]), y_label, down="top", angle=90))
     # Years under a panel need no telling.
     x_label = "" if size == PANEL and plot.x.label.casefold() == "year" else plot.x.label
     floor = _add_columns(shapes, columns, xs, x_label, (left, right), bottom)
-    floor = max(floor, bottom + top - _PAD)
+    floor = max(floor, bottom + overhang)
     if marks.scale:
         floor = _add_scale(shapes, marks.scale, (left, right), floor + 6)
     floor = _add_legend(shapes, marks.keys, size.width, floor + 2)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+import math
 from dataclasses import dataclass, replace
 from importlib import resources
 from typing import Any
@@ -14,7 +15,7 @@ from markupsafe import Markup
 
 from fishkit import Chart, Result, Run
 from fishkit_plugins.reports.content import outline
-from fishkit_plugins.reports.content.answer import Finding, answer_of
+from fishkit_plugins.reports.content.answer import Answer, Finding, answer_of
 from fishkit_plugins.reports.content.cells import (
     Column,
     Excerpt,
@@ -38,7 +39,9 @@ from fishkit_plugins.reports.figures.gallery import Drawing, Gallery
 from fishkit_plugins.reports.figures.layout import FULL, PANEL, SQUARE, Size
 from fishkit_plugins.reports.file_names import table_files
 
-_SHEET_ROWS = 12
+_SHEET_ROWS = 16
+# A printed sheet has room for this many lines of the answer and rows of its table, beside its charts.
+_PRINTED_LINES, _PRINTED_CHARACTERS = 22, 105
 _LEADING_ROWS = 40
 _FOLDED_ROWS = 200
 _SORTED_ROWS = range(8, 1001)
@@ -119,14 +122,17 @@ class _Page:
             whose = f"{step_name(panel.step_id)}: " if several else ""
             panels.append(replace(drawing, title=whose + drawing.title))
         kobe = self._place(answer.kobe.step_id, answer.kobe.chart, SQUARE) if answer.kobe else None
-        return {"panels": panels, "kobe": kobe, "table": self._sheet_table()}
+        table = self._sheet_table()
+        rows = sum(piece.rows + 2 for piece in table.pieces) if table else 0
+        fits = rows + _printed_lines(answer) <= _PRINTED_LINES
+        return {"panels": panels, "kobe": kobe, "table": table, "prints_table": fits}
 
     def _place(self, step_id: str, chart: Chart, size: Size) -> Drawing:
         self._placed.add((step_id, "chart", chart.name))
         return self._gallery.drawing(step_id, chart, size)
 
     def _sheet_table(self) -> _Table | None:
-        """The answer's first table, if it leaves the sheet on one page."""
+        """The answer's first table, if it is short."""
         if len(self._answer.leading) != 1:
             return None
         [step_id] = self._answer.leading
@@ -205,6 +211,13 @@ def _is_sortable(name: str, frame: Any) -> bool:
         and frame.size > 0
         and isinstance(frame.iloc[0, 0], str)
         and frame.columns[0] not in NAMING
+    )
+
+
+def _printed_lines(answer: Answer) -> int:
+    said = [text for f in answer.findings for text in (f.sentences[0], " ".join(f.sentences[1:]), f.because)]
+    return sum(
+        math.ceil(len(text) / _PRINTED_CHARACTERS) for text in (*said, *answer.caveats, *answer.stopped)
     )
 
 
