@@ -46,6 +46,7 @@ class Columns(Options):
     gear: One = Field(None, description="Gears.")
     day: One = Field(None, description="Days of the month.")
     cv: Several = Field(None, description="Coefficients of variation, in the indices' order.")
+    timing: Several = Field(None, description="When indices were measured, as decimal years or fractions.")
     ignore: Several = Field(None, description="Columns that have no role, whatever their headers suggest.")
 
     def headers(self) -> list[str]:

@@ -116,10 +116,10 @@ def _worded(text: str) -> Time | None:
     ]
     numbers = sorted((token for token in tokens if token.isdigit()), key=lambda token: len(token) == 4)
     names = [token for token in tokens if not token.isdigit()]
+    if len(names) == len(numbers) == 1 and names[0] in NAMES["year"] and len(numbers[0]) < 5:
+        return Time(int(numbers[0]))
     if len(names) != 1 or not numbers or len(numbers[-1]) not in (2, 4):
         return None
-    if names[0] in NAMES["year"] and len(numbers) == 1:
-        return Time(int(numbers[0]))
     if names[0] not in MONTHS or len(numbers) > 2:
         return None
     year, month = _full(numbers[-1]), MONTHS[names[0]]
@@ -146,8 +146,13 @@ def are_split_years(texts: Sequence[str]) -> bool:
     return split >= max(monthly, 1)
 
 
-def read_times(texts: Sequence[str], day_first: bool | None, notes: Notes) -> list[Time | None]:
-    """A column's distinct cells, all read the same way. None is a cell that cannot be."""
+def read_times(
+    texts: Sequence[str], day_first: bool | None, notes: Notes, *, decimal: bool = False
+) -> list[Time | None]:
+    """A column's distinct cells, all read the same way. None is a cell that cannot be.
+
+    `decimal` is for a column known to hold decimal years, however few show it.
+    """
     every = [possible_times(text) or possible_times(without_note(text) or "") for text in texts]
     if noted := [text for text, ways in zip(texts, every, strict=True) if ways and not possible_times(text)]:
         year = next(iter(possible_times(without_note(noted[0])).values())).year
@@ -170,7 +175,7 @@ def read_times(texts: Sequence[str], day_first: bool | None, notes: Notes) -> li
     accepted = ["plain", order, "split" if are_split_years(texts) else "monthly"]
     # Among plain years, one of these is a slip of the finger.
     accepted += [way for way in ("compact", "serial", "fraction") if count(way) > max(count("plain") - 1, 0)]
-    if count("fraction") > 2:
+    if decimal or count("fraction") > 2:
         accepted.append("fraction")
         every = _numbered_parts(every)
     if "split" in accepted:

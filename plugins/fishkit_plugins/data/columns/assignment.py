@@ -25,7 +25,13 @@ from fishkit_plugins.data.cells.headers import (
 from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
 from fishkit_plugins.data.cells.times import is_calendar_time, possible_times, quarter_of, without_note
 from fishkit_plugins.data.cells.vocabulary import fold
-from fishkit_plugins.data.columns.descriptions import ASIDE, UNSURE, are_no_landings, describing_columns
+from fishkit_plugins.data.columns.descriptions import (
+    ASIDE,
+    OTHER_YEARS,
+    UNSURE,
+    are_no_landings,
+    describing_columns,
+)
 from fishkit_plugins.data.columns.effort_guess import is_day_of_month, weighed
 from fishkit_plugins.data.columns.evidence import Evidence, agreement
 from fishkit_plugins.data.columns.roles import Roles, is_row_numbers, locate
@@ -45,7 +51,7 @@ def assign_roles(
 ) -> Roles:
     """In `one_of_several` files, a header that the scenario names may be in another. `selected` rows are judged."""
     roles = _named(table, given, one_of_several)
-    assignment = _Assignment(table, roles, notes, _open_columns(table, roles, as_records))
+    assignment = _Assignment(table, roles, notes, _open_columns(table, roles, as_records), selected)
     for role in TIMES:
         assignment.choose(role, assignment.candidates(role))
     find_unnamed_time(table, roles, notes)
@@ -142,8 +148,10 @@ def _suits(role: str, match: Match, column: Column) -> bool:
 
 
 class _Assignment:
-    def __init__(self, table: Table, roles: Roles, notes: Notes, open_columns: Sequence[int]) -> None:
-        self.table, self.roles, self.notes = table, roles, notes
+    def __init__(
+        self, table: Table, roles: Roles, notes: Notes, open_columns: Sequence[int], selected: Mask | None
+    ) -> None:
+        self.table, self.roles, self.notes, self.selected = table, roles, notes, selected
         self.headers = {i: parse_header(table.headers[i]) for i in open_columns}
         self.names = handles(table.headers)
 
@@ -156,16 +164,22 @@ class _Assignment:
             for i in self.free()
             if (role := (header := self.headers[i]).role) in wanted
             and role not in self.roles.settled
-            and _suits(role, header.match, self.table.columns[i])
+            and _suits(role, header.match, self._wanted_rows(i))
         }
+
+    def _wanted_rows(self, position: int) -> Column:
+        column = self.table.columns[position]
+        return column if self.selected is None else column.take(self.selected)
 
     def fill(self, evidence: Evidence, as_records: bool, ignored: list[str]) -> None:
         """Every role but the times."""
         roles = self.roles
         described = describing_columns(evidence, set(self.free()), roles.of)
-        roles.aside |= {i for i, verdict in described.items() if verdict in (ASIDE, UNSURE)}
-        roles.of |= {i: role for i, role in described.items() if role not in (ASIDE, UNSURE, *roles.settled)}
-        roles.aside |= {i for i, role in described.items() if role in roles.settled}
+        for position, verdict in described.items():
+            if verdict in (ASIDE, UNSURE, OTHER_YEARS, *roles.settled):
+                roles.aside.add(position)
+            else:
+                roles.of[position] = verdict
         self.choose("catch", self.candidates("catch"))
         self._check_catch(evidence)
         for role in LABELS:
@@ -186,6 +200,10 @@ class _Assignment:
         if not roles.settled & {*INDICES}:
             unsure = sorted(i for i, verdict in described.items() if verdict == UNSURE)
             roles.doubts += [self._index_doubt(i, ignored) for i in unsure[:1]]
+        if roles.columns(*INDICES) and "timing" not in roles.settled:
+            roles.doubts += [
+                self._years_doubt(i) for i, verdict in described.items() if verdict == OTHER_YEARS
+            ][:1]
 
     def _is_amount(self, position: int, evidence: Evidence) -> bool:
         return is_numeric(self.table.columns[position]) and evidence.is_measured(position)
@@ -308,6 +326,16 @@ class _Assignment:
                 roles.of[position] = "index"  # CMSY's own names.
             else:
                 roles.guess(position, str(self.headers[position].role), self.table, self.notes)
+
+    def _years_doubt(self, position: int) -> Mistake:
+        name = self.names[position]
+        problem = (
+            f"{quoted(name)} has other years than its rows. If they are the index's, set "
+            f'columns = {{ timing = "{name}" }}; if not, columns = {{ timing = [] }}.'
+        )
+        choices = {"no": {"columns.timing": []}, "yes": {"columns.timing": name}}
+        question = Question(f"Does {quoted(name)} give the years in which the index was measured?", choices)
+        return Mistake(problem, key="columns", question=question)
 
     def _index_doubt(self, position: int, ignored: list[str]) -> Mistake:
         name, others = self.names[position], [self.names[i] for i in self.roles.columns(*INDICES)]

@@ -12,10 +12,10 @@ import numpy as np
 
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES, Header, Match, parse_header, role_of, words_of
-from fishkit_plugins.data.cells.numbers import is_numeric
+from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
 from fishkit_plugins.data.columns.evidence import FEW, Evidence, agreement
 
-ASIDE, UNSURE = "aside", "unsure"
+ASIDE, UNSURE, OTHER_YEARS = "aside", "unsure", "other years"
 _MEASURED = ("catch", "effort", *INDICES)
 _DESCRIBING = words.LIMITS | words.SPREADS | words.SAMPLES | words.COUNTS | words.CODES | {*ERRORS}
 _NO_LANDINGS = _DESCRIBING | words.WHEN | words.MEASURES | words.OTHER_THINGS | words.LABELLING
@@ -26,12 +26,12 @@ Stem = tuple[str, ...]
 def describing_columns(evidence: Evidence, free: Collection[int], named: Mapping[int, str]) -> dict[int, str]:
     """For each free column that its header misdescribes: its real role, ASIDE, or UNSURE for a doubtful index.
 
-    `named` has the roles that are settled already.
+    OTHER_YEARS marks years that may be an index's own. `named` has the roles that are settled already.
     """
     headers = {i: parse_header(header) for i, header in enumerate(evidence.table.headers)}
     claims = {i: h.role for i, h in headers.items() if i in free and h.role in _MEASURED}
     claims |= {i: role for i, role in named.items() if role in _MEASURED}
-    found = {i: "timing" for i in free if _is_timing(headers[i], i, evidence)}
+    found = {i: verdict for i in sorted(free) if (verdict := _as_timing(headers[i], i, evidence))}
     for i in claims.keys() & free - found.keys():
         if verdict := _by_its_words(i, headers[i], claims, evidence):
             found[i] = verdict
@@ -46,6 +46,11 @@ def describing_columns(evidence: Evidence, free: Collection[int], named: Mapping
         base = _base(_stem(headers[i]), stems, i)
         if base is not None and (verdict := _beside_its_base(i, base, headers, claims, evidence)):
             found[i] = verdict
+    for i in set(indices) & set(free) - found.keys():
+        if _is_unlike_the_rest(
+            i, headers[i], {j: role for j, role in left.items() if j not in found}, evidence
+        ):
+            found[i] = UNSURE
     return found
 
 
@@ -79,16 +84,24 @@ def _base(stem: Stem, stems: Mapping[Stem, int], own: int) -> int | None:
     return next((stems[part] for part in shorter if part and stems.get(part, own) != own), None)
 
 
-def _is_timing(header: Header, position: int, evidence: Evidence) -> bool:
+def _as_timing(header: Header, position: int, evidence: Evidence) -> str | None:
     said = set(header.words)
-    if not said & {"year", "yr", "time", "timing"}:
-        return False
     if "timing" in said and evidence.is_within(position, 0, 1):
-        return True
-    if not ("timing" in said or any(role_of(word) in INDICES for word in said)):
-        return False
-    steps = np.diff(evidence.known(position)) if evidence.is_within(position, 1800, 2200) else np.array([])
-    return len(steps) > 0 and (not evidence.is_whole(position) or bool(np.mean(steps == 1) > 0.7))
+        return "timing"
+    of_index = "timing" in said or (
+        said & {"year", "yr", "time"} and any(role_of(w) in INDICES for w in said)
+    )
+    if not of_index or not evidence.is_within(position, 1800, 2200):
+        return None
+    # Only spict's own name, timeI, settles that whole years are the index's.
+    if not evidence.is_whole(position) or header.words[:2] == ("time", "i"):
+        return "timing"
+    own = evidence.numbers(position)
+    return (
+        OTHER_YEARS
+        if evidence.is_counting(position) and (np.abs(own - evidence.years()) >= 1).any()
+        else ASIDE
+    )
 
 
 def _by_its_words(position: int, header: Header, claims: Mapping[int, str], evidence: Evidence) -> str | None:
@@ -104,14 +117,14 @@ def _by_its_words(position: int, header: Header, claims: Mapping[int, str], evid
         return ASIDE
     if not said:
         return None
-    if not is_numeric(evidence.table.columns[position]) and not evidence.table.columns[position].blank.all():
-        return ASIDE if not alone or said & words.CODES else None
+    if not is_numeric(column := evidence.column(position)) and not all(map(is_missing, column.texts)):
+        return ASIDE if not alone or role in INDICES or said & words.CODES else None
     # LL is also longline, and lb pounds.
     if said & (words.LIMITS - {"ll", "lb"} | words.SPREADS) and (role in INDICES or not alone):
         return ASIDE
     if role in INDICES and header.match < Match.CERTAIN and said & (words.MEASURES - words.SURVEYS):
         return ASIDE
-    if role in INDICES and not alone and evidence.is_constant(position):
+    if role in INDICES and evidence.is_constant(position):
         return ASIDE
     if said & words.PER or not evidence.is_whole(position):
         return None
@@ -119,9 +132,14 @@ def _by_its_words(position: int, header: Header, claims: Mapping[int, str], evid
         return ASIDE
     if role not in INDICES:
         counting = words.WHEN | words.SAMPLES if role == "catch" else {"n", "samples", "year", "month"}
-        return ASIDE if not alone and said & (words.CODES - {"unit", "units"} | counting) else None
+        coded = said & {"id", "code", "flag", "type"}
+        return ASIDE if coded or (not alone and said & (words.CODES - {"unit", "units"} | counting)) else None
     dates = said & words.WHEN and evidence.is_within(position, 0, 366) and not said & words.WEIGHT_UNITS
-    if said & (words.CODES | words.SAMPLES) or (dates and not (alone and header.role == "cpue")):
+    if dates and alone and header.role == "cpue" and said & {"day", "hour"}:
+        return (
+            UNSURE if evidence.is_within(position, 0, 31) else None
+        )  # Catch a day, or the day of the catch.
+    if dates or said & (words.CODES | words.SAMPLES):
         return ASIDE
     return UNSURE if said & words.COUNTS and not alone else None
 
@@ -138,6 +156,32 @@ def _limits(indices: Sequence[int], evidence: Evidence) -> set[int]:
         if min(np.std((b - a) / (c - a)), np.std(np.log(b / a) / np.log(c / a))) < 0.02:
             found |= {low, high}
     return found
+
+
+def _is_unlike_the_rest(position: int, header: Header, claims: Mapping[int, str], evidence: Evidence) -> bool:
+    """An oddly named index that looks like counts or CVs, and does not follow the main measure of abundance."""
+    odd = {word for word in _stem(header) if role_of(word) not in INDICES and not word.isdecimal()}
+    first = {role: i for i, role in sorted(claims.items(), reverse=True) if i != position}
+    passed_over = (
+        header.role == "index" and header.match < Match.CERTAIN and first.keys() & {"effort", "index"}
+    )
+    if not odd or odd & (words.SERIES | words.PER) or passed_over:
+        return False
+    plain = [
+        first[role]
+        for role in INDICES
+        if role in first and not parse_header(evidence.table.headers[first[role]]).tag
+    ]
+    if plain:
+        abundance = evidence.numbers(plain[0])
+    elif {"catch", "effort"} <= first.keys():
+        effort = evidence.numbers(first["effort"])
+        abundance = evidence.numbers(first["catch"]) / np.where(effort > 0, effort, np.nan)
+    else:
+        return False
+    values = evidence.numbers(position)
+    small = evidence.is_within(position, 0, 1000 if evidence.is_whole(position) else 1)
+    return small and np.isfinite(values + abundance).sum() > FEW and agreement(values, abundance) < 3
 
 
 def _beside_its_base(

@@ -49,6 +49,13 @@ class Evidence:
             self._numbers[position] = np.where(np.isin(values, MISSING_CODES), np.nan, values)
         return self._numbers[position]
 
+    def years(self) -> Floats:
+        if not self._times:
+            return np.full(len(self.column(0).codes), np.nan)
+        column = self.column(self._times[0])
+        read = [next((time.year for time in possible_times(text).values()), np.nan) for text in column.texts]
+        return np.array(read, float).take(column.codes)
+
     def known(self, position: int) -> Floats:
         values = self.numbers(position)
         return values[~np.isnan(values)]

@@ -46,7 +46,11 @@ def time_fields(
     def times(position: int) -> dict[str, Ints]:
         labels = table.columns[position].labels
         read = np.array(
-            [time or Time(-1) for time in read_times(labels.texts, day_first, notes)], dtype=np.int64
+            [
+                time or Time(-1)
+                for time in read_times(labels.texts, day_first, notes, decimal=bool(roles.columns("span")))
+            ],
+            dtype=np.int64,
         )
         given = [(part, values) for part, values in zip(Time._fields, read.T, strict=True)]
         return {part: values.take(labels.codes) for part, values in given if part == "year" or values.any()}

@@ -41,13 +41,13 @@ def read_bulk(
     decimal = next(filter(None, marks.values()), ".")
     as_text: dict[int, Any] = {i: object if i in varied else "category" for i in range(width)}
     floats = [i for i, mark in marks.items() if mark == decimal and decimal != delimiter]
+    # From 3.1 pandas makes numbers of categories that all look like them, so 007 would be 7. This row stops it.
+    rest = b"".join([f"{delimiter.join('?' * width)}\n".encode(), memoryview(content)[start:]])
     for numeric in [floats, []] if floats else [[]]:
-        source = io.BytesIO(content)
-        source.seek(start)
         try:
             with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
                 frame = pd.read_csv(
-                    source,
+                    io.BytesIO(rest),
                     sep=delimiter,
                     names=range(width),
                     index_col=False,
@@ -61,7 +61,7 @@ def read_bulk(
         except (ValueError, pd.errors.ParserWarning):
             continue
         # A cell that spans lines would put every later line number out.
-        return frame.set_axis(lines) if len(frame) == len(lines) else None
+        return frame.iloc[1:].set_axis(lines) if len(frame) == len(lines) + 1 else None
     return None
 
 

@@ -87,13 +87,13 @@ def read_text(content: bytes, options: Any, head: int | None = _HEAD) -> RawTabl
 
 def _records(source: io.BytesIO, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each row, with the line that it starts on."""
-    ended = False
+    ended, current = False, ""
 
     def lines() -> Iterator[str]:
-        nonlocal ended
-        for text in map(bytes.decode, source):
+        nonlocal ended, current
+        for current in map(bytes.decode, source):
             # A stray quote in a comment must not swallow the rows after it.
-            yield text.replace('"', "") if text.startswith("#") else text
+            yield current.replace('"', "") if current.startswith("#") else current
         ended = True
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
@@ -111,6 +111,7 @@ def _records(source: io.BytesIO, delimiter: str) -> Iterator[tuple[int, list[str
             yield line, row
             line = reader.line_num + 1
     except csv.Error:
+        limits.check_shape(1, len(current.split()) if '"' not in current else 1)
         raise InputError(Mistake(unclosed, line=line)) from None
 
 

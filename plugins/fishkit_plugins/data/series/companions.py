@@ -43,6 +43,8 @@ def with_companions(sheets: Sequence[Sheet], notes: Notes, *, errors_in_order: b
         kind = "se" if field.role in ERRORS else str(field.role)
         by_place = kind == "se" and (errors_in_order or alternate)
         owner = indices[errors.index(field)] if by_place else _owner(field, indices, amounts)
+        if kind == "timing" and len(indices) == 1:
+            owner = indices[0]
         if (np.isnan(field.values) | ((field.values == 1) & (kind == "sd_factor"))).all():
             continue
         if owner is None or kind in beside.get(owner, ()) or (kind == "timing" and owner not in indices):

@@ -13,7 +13,7 @@ from fishkit import InputError, Mistake, RawTable
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Table, text_of
 from fishkit_plugins.data.cells.headers import Match, find, parse_header
-from fishkit_plugins.data.cells.numbers import UNSAVED, marks_of, unsaved_formulas
+from fishkit_plugins.data.cells.numbers import UNSAVED, is_numeric, marks_of, unsaved_formulas
 from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
 from fishkit_plugins.data.tables.header_layers import whole_header
 from fishkit_plugins.data.tables.periods_across import period_columns
@@ -178,8 +178,14 @@ def _without_strays(table: Table, notes: Notes) -> Table:
 
 
 def _overflowing(table: Table, width: int) -> dict[int, str]:
-    """A number past the last header means that a mark inside a number has shifted the row."""
+    """A number past the last header means that a mark inside a number has shifted the row.
+
+    So does a word there, when a number stands in its place among names.
+    """
     found: dict[int, str] = {}
+    if table.columns[width:] and not is_numeric(last := table.columns[width - 1]):
+        for row in np.flatnonzero(last.matches(marks_of) & ~table.columns[width].blank).tolist():
+            found[int(table.lines[row])] = table.columns[width].text(row)
     for column in table.columns[width:]:
         for row in np.flatnonzero(column.matches(marks_of)).tolist():
             cells = table.row(row)

@@ -146,3 +146,14 @@ def test_another_packages_reader_is_asked_first_and_can_be_overruled(tmp_path):
     assert rows.values.tolist() == [[2000, 1.5]]
     with pytest.raises(fishkit.InputError, match="ASPIC"):
         fishkit.check({"data": {"it": step | {"reader": "aspic"}}}, plugins=[Colons()])
+
+
+def test_aspic_7_may_have_comments_several_series_and_cvs(read):
+    text = (
+        '# By hand\nASPIC-V7\n"Bream"\n# Mode\nFIT 2\nLOGISTIC YLD MLE\n2 2\nq 1e-3 1 1 0 1\nq 1e-3 1 2 0 1\nDATA\n'
+        '"Fleet"\n# Type\nCC\n2000 3 10 0.2\n2001 4 20 0.2\n"Spring"\nI0\n2000 -1 -1\n2001 7 0.5\n'
+    )
+    result = read(text)
+    fleet, spring = result.product(fishkit.CatchSeries).indices
+    assert_allclose([fleet.values, spring.values, spring.se], [[3, 4], [np.nan, 7], [np.nan, 0.4723807]])
+    assert spring.timing == "start" and codes(result) == {"weights-ignored"}
