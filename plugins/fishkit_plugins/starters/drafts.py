@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import tomli
 import tomli_w
 
 import fishkit
-from fishkit import Command, InputError, Records, Registry, Result, Split
-
-_STOCK_HEADERS = ("stock", "stok", "estoque", "species", "fishery")
+from fishkit import Command, InputError, Mistake, Records, Registry, Result
+from fishkit_plugins.starters import table_kinds as kinds
 
 _DATA_HINTS = """\
 # years = [2000, 2020]                 # keep only these years
@@ -82,39 +82,102 @@ analyser = "dominance"                 # or "seasonal", with a matrix for each q
 """
 
 
+_CATCH_ALONE = """
+# Catch alone gives a rough MSY. The stock's status follows from `final`, which is your judgement.
+[assess.main]
+# start = "lightly-fished"             # how fished the stock was in the first year
+"""
+
+
 def draft(data: Path, settings: Mapping[str, Any], registry: Registry) -> tuple[str, Result]:
-    """The text of the first scenario that passes `fishkit check`, and how its data were read."""
-    refusals = []
-    for added, steps in _candidates(data, settings, registry):
-        text = _text(data, data_keys(data, settings) | added, steps)
-        try:
-            return text, fishkit.check(tomli.loads(text), plugins=registry)["data.main"]
-        except InputError as error:
-            refusals.append(error)
-    raise refusals[0]
+    """The text of a scenario that suits the table and passes `fishkit check`, and how its data were read.
+
+    Keys of later steps among the `settings` are answers to those steps' questions.
+    """
+    reading = {key: value for key, value in settings.items() if key.startswith("data.main.")}
+    keys = data_keys(data, reading)
+
+    def checked(steps: str | None, **added: str) -> tuple[str, Result]:
+        """With no `steps`, those for a yearly series."""
+        text = _text(data, keys | added, steps or _series_steps(data, keys | added, reading, registry))
+        for key in [key for key in settings if key not in reading]:
+            text = _with_answer(text, key, settings[key])
+        return text, fishkit.check(tomli.loads(text), plugins=registry)["data.main"]
+
+    records = _records(keys, registry)
+    if records is None:
+        return checked(None)
+    if kinds.is_logbook(records):
+        return checked(_LOGBOOK)
+    if keys.get("columns", {}).get("catch") == [] or (
+        kinds.has_rivals(records) and not kinds.has_rates(records)
+    ):
+        return checked(_DOMINANCE)
+    for name in [] if "by" in keys else kinds.stock_columns(records):
+        with contextlib.suppress(InputError):
+            return checked(None, by=name)
+    try:
+        return checked(None)
+    except InputError as error:
+        # Rows that no one column sorts into series are trips, and so are those of places or species.
+        sortable = any(mistake.question for mistake in error.mistakes)
+        pooled = kinds.has_places(records) or kinds.stock_columns(records) == ["species"]
+        if kinds.has_rates(records) and (not sortable or (pooled and "effort" in records.frame)):
+            with contextlib.suppress(InputError):
+                return checked(_LOGBOOK)
+        raise _with_other_uses(error, records) from None
 
 
-def _candidates(
-    data: Path, settings: Mapping[str, Any], registry: Registry
-) -> list[tuple[dict[str, str], str]]:
-    """Keys to add to the data step, and the steps that follow it."""
-    reading = Result()
-    # A file that cannot be read is tried as a series, which gives the most helpful message.
-    with contextlib.suppress(InputError):
-        alone = {"data": {"main": {"file": data.as_posix()}}}
-        reading = fishkit.check(alone, settings=settings, plugins=registry)["data.main"]
-    if reading.product(Split):
-        return [({}, _MAIN_FIT)]
-    frame = records.frame if (records := reading.product(Records)) else pd.DataFrame()
-    if any(name == "effort" or name.startswith(("index", "cpue")) for name in frame.columns):
-        trips = "vessel" in frame or "gear" in frame
-        stocks = [n for n in frame.columns if n.casefold() in _STOCK_HEADERS and frame[n].nunique() > 1]
-        return [*(({"by": name}, _MAIN_FIT) for name in stocks if not trips), ({}, _LOGBOOK)]
-    # Two columns of numbers are more likely catch and effort under other names than two species.
-    amounts = set(frame.select_dtypes("number")) - {"year", "quarter", "month"}
-    if records and ("species" in frame or "state" in frame or len(amounts) > 2):
-        return [({}, _DOMINANCE)]
-    return [({}, _assessment(data, settings, registry))]
+def _records(keys: Mapping[str, Any], registry: Registry) -> Records | None:
+    """The rows, without the columns of `by`, if they are no series. A file that cannot be read is tried as one."""
+    whole = {key: value for key, value in keys.items() if key not in ("by", "settings", "timing")}
+    try:
+        records = fishkit.check({"data": {"main": whole}}, plugins=registry)["data.main"].product(Records)
+    except InputError:
+        return None
+    by = keys.get("by", [])
+    split = {str(name).casefold() for name in (by if isinstance(by, list) else [by])}
+    return records and replace(
+        records, frame=records.frame[[n for n in records.frame if n.casefold() not in split]]
+    )
+
+
+def _with_other_uses(error: InputError, records: Records) -> InputError:
+    """A refusal as a series, with what else the table might have been."""
+    first, *others = error.mistakes
+    if "species" in records.frame and not kinds.has_rates(records) and not kinds.has_rivals(records):
+        first = replace(first, message=f"One species has no dominance to analyse. {first.message}")
+    question, names = first.question, kinds.amount_columns(records)
+    if question and len(names) > 1 and "catch" not in records.frame and "year" in records.frame:
+        choices = list(question.choices.items())
+        species = {"data.main.columns.catch": [], "data.main.columns.index": []}
+        choices.insert(min(len(choices), 4), ("none: each column is a species' landings", species))
+        first = replace(first, question=replace(question, choices=dict(choices)))
+    return InputError(first, *others)
+
+
+def _series_steps(
+    data: Path, keys: Mapping[str, Any], settings: Mapping[str, Any], registry: Registry
+) -> str:
+    # A fit makes the data step read a series.
+    result = fishkit.check({"data": {"main": keys}, "fit": {"any": {}}}, plugins=registry)["data.main"]
+    if doubt := result.product(Mistake):
+        raise InputError(doubt)
+    if list(result.tables["rows"])[-1] == "catch":
+        return _CATCH_ALONE
+    return _MAIN_FIT if "by" in keys else _assessment(data, settings, registry)
+
+
+def _with_answer(text: str, key: str, value: Any) -> str:
+    step, _, own = key.rpartition(".")
+    if f"\n[{step}]\n" not in text or isinstance(value, dict):
+        raise InputError(
+            f"--set {key}: give keys of the data, as data.main.KEY=VALUE; others go in the file."
+        )
+    before, heading, after = text.partition(f"\n[{step}]\n")
+    body, following = re.split(r"(?m)(?=^\[)|\Z", after, maxsplit=1)
+    body = re.sub(rf"(?m)^(?:# )?{re.escape(own)} = .*\n", "", body)
+    return before + heading + tomli_w.dumps({own: value}) + body + following
 
 
 def _assessment(data: Path, settings: Mapping[str, Any], registry: Registry) -> str:

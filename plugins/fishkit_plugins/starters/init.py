@@ -29,9 +29,9 @@ class InitCommand(fishkit.Command):
     ) -> Output:
         from fishkit_plugins.starters.drafts import draft
 
-        if others := [key for key in settings or {} if not key.startswith("data.main.")]:
-            raise InputError(f"--set {others[0]}: init takes only keys of the data, as data.main.KEY=VALUE.")
         if cmsy_id is not None:
+            if others := [key for key in settings or {} if not key.startswith("data.main.")]:
+                raise InputError(f"--set {others[0]}: give only keys of the data, as data.main.KEY=VALUE.")
             return _from_cmsy(Path(data), Path(cmsy_id), settings or {}, registry)
         text, reading = draft(Path(data), settings or {}, registry)
         return _output(_plain_stem(Path(data)), text, reading, {})

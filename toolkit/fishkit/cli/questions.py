@@ -68,6 +68,8 @@ def _commands(words: list[str], questions: list[Question]) -> str:
     lines = ["", f"{first.text} Run the command that fits."]
     for label, keys in list(first.choices.items())[:_MOST_COMMANDS]:
         for other in others:
+            if any(answer.keys() & keys.keys() for answer in other.choices.values()):
+                continue
             # One column cannot be the answer to two questions.
             free = (
                 c for c in other.choices.items() if not any(v and v in keys.values() for v in c[1].values())

@@ -22,7 +22,9 @@ from fishkit_plugins.data.columns.roles import Roles
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.notes import Notes, quoted
 
-_NO_YEAR = "This row has no year. Give it one or, if it is a total, write Total in its place."
+_NO_YEAR = (
+    "This row has no year. Give it one, write Total in its place if it is one, or leave it out with `skip`."
+)
 _BAD_YEAR = "{cell} is not a year or a date like the others. Write it as 2004, 2004-05 or 2004-05-31."
 _BAD = {
     "quarter": "{cell} is not a quarter. Write 1 to 4.",

@@ -21,7 +21,7 @@ from fishkit_plugins.data.tables.periods_across import period_columns
 _SEARCHED = 200
 _OVERFLOW = (
     "This row has more cells than the header, leaving {} over. "
-    "Put quotes around a number with a comma in it, or give every column a header."
+    "Put quotes around a number with a comma in it, give every column a header, or leave the line out with `skip`."
 )
 Row = Sequence[str]
 
