@@ -138,7 +138,7 @@ def _records(keys: Mapping[str, Any], registry: Registry) -> Records | None:
     by = keys.get("by", [])
     split = {str(name).casefold() for name in (by if isinstance(by, list) else [by])}
     return records and replace(
-        records, frame=records.frame[[n for n in records.frame if n.casefold() not in split]]
+        records, frame=records.frame[[n for n in records.frame.columns if n.casefold() not in split]]
     )
 
 
@@ -150,7 +150,7 @@ def _with_other_uses(error: InputError, records: Records) -> InputError:
     question, names = first.question, kinds.amount_columns(records)
     if question and len(names) > 1 and "catch" not in records.frame and "year" in records.frame:
         choices = list(question.choices.items())
-        species = {"data.main.columns.catch": [], "data.main.columns.index": []}
+        species: dict[str, Any] = {"data.main.columns.catch": [], "data.main.columns.index": []}
         choices.insert(min(len(choices), 4), ("none: each column is a species' landings", species))
         first = replace(first, question=replace(question, choices=dict(choices)))
     return InputError(first, *others)

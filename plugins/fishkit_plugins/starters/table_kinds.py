@@ -34,18 +34,20 @@ def is_logbook(records: Records) -> bool:
 
 
 def has_places(records: Records) -> bool:
-    return any(name.casefold() in _PLACES for name in records.frame)
+    return any(name.casefold() in _PLACES for name in records.frame.columns)
 
 
 def stock_columns(records: Records) -> list[str]:
     frame = records.frame
-    named = [name for name in frame if name.casefold() in _STOCK_HEADERS and name not in records.roles]
+    named = [
+        name for name in frame.columns if name.casefold() in _STOCK_HEADERS and name not in records.roles
+    ]
     return [name for name in named if frame[name].nunique() > 1]
 
 
 def amount_columns(records: Records) -> list[str]:
     """The columns of numbers that could each be a species' landings."""
-    numbers = records.frame.select_dtypes("number")
+    numbers = records.frame.select_dtypes("number").columns
     return [n for n in numbers if n.casefold() not in (*_TIMES, "catch", "effort") and n not in records.roles]
 
 

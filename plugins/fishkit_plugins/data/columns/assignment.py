@@ -333,7 +333,10 @@ class _Assignment:
             f"{quoted(name)} has other years than its rows. If they are the index's, set "
             f'columns = {{ timing = "{name}" }}; if not, columns = {{ timing = [] }}.'
         )
-        choices = {"no": {"columns.timing": []}, "yes": {"columns.timing": name}}
+        choices: dict[str, dict[str, object]] = {
+            "no": {"columns.timing": []},
+            "yes": {"columns.timing": name},
+        }
         question = Question(f"Does {quoted(name)} give the years in which the index was measured?", choices)
         return Mistake(problem, key="columns", question=question)
 

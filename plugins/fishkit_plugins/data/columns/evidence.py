@@ -107,5 +107,5 @@ def agreement(first: Floats, second: Floats) -> float:
     both = np.isfinite(first) & np.isfinite(second)
     if both.sum() < 3 or not np.ptp(first[both]) or not np.ptp(second[both]):
         return 0.0
-    r = np.corrcoef(*(pd.Series(values[both]).rank() for values in (first, second)))[0, 1]
+    r = pd.Series(first[both]).rank().corr(pd.Series(second[both]).rank())
     return float(r * np.sqrt((both.sum() - 2) / max(1 - r * r, 1e-9)))

@@ -49,7 +49,10 @@ class Field:
             "values": values,
             "faults": faults,
         }
-        return Field(**vars(self) | taken)
+        # Much quicker than `replace`, and this runs for each column of each stock.
+        copy = object.__new__(Field)
+        vars(copy).update(vars(self), **taken)
+        return copy
 
     def mistake(self, file: str, row: int, message: str) -> Mistake:
         return Mistake(message, file, int(self.lines[row]), f"column {quoted(self.header or self.name)}")

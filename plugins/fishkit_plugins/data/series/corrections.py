@@ -36,7 +36,9 @@ def _timed(index: Index, fraction: float) -> Index:
         problem = f"{quoted(index.name)} has several values in a year, at their own times. Leave it out of this key."
         raise InputError(Mistake(problem, key="timing"))
     # The very end of a year must still lie in it.
-    moved = None if detail is None else replace(detail, time=detail.years + min(fraction, 1 - 1e-6))
+    moved = (
+        None if detail is None else replace(detail, time=detail.years.astype(float) + min(fraction, 1 - 1e-6))
+    )
     return replace(index, timing=fraction, detail=moved)
 
 

@@ -44,7 +44,7 @@ def _named(fields: Sequence[Field]) -> dict[str, Field]:
 
 def _looks_like_years(field: Field) -> bool:
     cells = field.cells.sample()
-    return bool(cells) and np.mean([is_calendar_time(cell) for cell in cells]) > 0.7
+    return sum(map(is_calendar_time, cells)) > 0.7 * len(cells)
 
 
 def _amounts(sheets: Sequence[Sheet]) -> dict[str, Field]:

@@ -87,7 +87,9 @@ class Periods:
         distinct, group = np.unique(starts[known], return_inverse=True)
         if len(distinct) == len(group):
             return observed(field, starts, 1 / self.per_year)
-        return Observations(distinct, np.bincount(group, field.values[known]), 1 / self.per_year)
+        return Observations(
+            distinct, np.bincount(group, field.values[known]).astype(float), 1 / self.per_year
+        )
 
     def lacking(self, field: Field, amounts: Sequence[Field]) -> Ints:
         known = ~np.isnan(field.values)
@@ -143,7 +145,7 @@ class DecimalYears:
 
         def covered(amount: Field) -> Floats:
             found = self.intervals(amount)
-            return np.bincount(found.years - first, found.duration, last - first + 1)
+            return np.bincount(found.years - first, found.duration, last - first + 1).astype(float)
 
         own = covered(field)
         return first + np.flatnonzero((own > 0) & (own < np.max(list(map(covered, amounts)), axis=0) - 0.01))

@@ -37,7 +37,8 @@ def whole_header(top: Sequence[Row], at: int) -> tuple[list[str], set[int], int]
 
 def _spanning(row: Row, width: int) -> list[str]:
     """A merged cell's text is in its first column only."""
-    return list(accumulate([*row, *[""] * (width - len(row))], lambda before, cell: cell or before))
+    cells: list[str] = [*row, *[""] * (width - len(row))]
+    return list(accumulate(cells, lambda before, cell: cell or before))
 
 
 def _dated(upper: Row, lower: Row) -> list[str] | None:
