@@ -37,10 +37,10 @@ AWKWARD = pd.DataFrame(
 )
 
 
-@pytest.mark.parametrize("piece", [1, 2, 3, 5, 64])
+@pytest.mark.parametrize("piece", [1, 2, 3, 5, 64, 200, 10_000])
 @pytest.mark.parametrize("indent", [None, 2])
 def test_pieces_of_any_size_give_the_same_run(tmp_path, request, monkeypatch, piece, indent):
-    run = run_with(rows=AWKWARD, empty=AWKWARD[:0])
+    run = run_with(rows=AWKWARD, empty=AWKWARD[:0], more=AWKWARD[:3])
     text = run.to_json()
     assert text == json.dumps(json.loads(text))
     (tmp_path / "results.json").write_text(json.dumps(json.loads(text), indent=indent))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import re
 from collections.abc import Callable, Iterator
@@ -17,11 +18,12 @@ class JsonStream:
 
     def __init__(self, file: TextIO) -> None:
         self._file, self._text, self._at = file, "", 0
+        self._tried = ""
 
     def document(self, path: tuple[str, ...], gather: Callable[[Iterator[Any]], Any]) -> Any:
         """Each list at `path`, where "*" is any key, becomes what `gather` makes of its items."""
         if not path:
-            return gather(self._value() for _ in self._items("[", "]"))
+            return gather(item for _ in self._items("[", "]") for item in self._objects() or [self._value()])
         found = {}
         for _ in self._items("{", "}"):
             key = self._value()
@@ -38,6 +40,16 @@ class JsonStream:
         yield
         while self._take("," + closing) == ",":
             yield
+
+    def _objects(self) -> list[Any]:
+        """For speed, all the list's objects that are in hand. A cut in the wrong place is never valid JSON."""
+        if self._tried is not self._text:
+            self._tried = self._text
+            if (end := self._text.rfind("}, {", self._at) + 1) > 0:
+                with contextlib.suppress(json.JSONDecodeError):
+                    found, self._at = json.loads(f"[{self._text[self._at : end]}]"), end
+                    return found
+        return []
 
     def _value(self) -> Any:
         self._peek()

@@ -65,21 +65,23 @@ def _table_in_batches(rows: Iterator[dict[str, Any]]) -> pd.DataFrame | list[Any
     batches = []
     words: dict[str, str] = {}
     while batch := list(itertools.islice(rows, _ROWS_A_BATCH)):
-        # A word that fills a column is kept once.
-        shared = [
-            {k: words.setdefault(v, v) if type(v) is str else v for k, v in row.items()} for row in batch
-        ]
-        batches.append(_load_table(shared, None))
+        cells = {name: [row[name] for row in batch] for name in batch[0]}
+        batches.append({name: column_of(_shared(column, words)) for name, column in cells.items()})
     if not batches:
         return []
     columns = {}
-    for name in list(batches[0].columns):
+    for name in list(batches[0]):
         parts = [batch.pop(name) for batch in batches]
         if len({part.dtype for part in parts}) == 1:
             columns[name] = pd.concat(parts, ignore_index=True)
         else:
             columns[name] = column_of([scalar(cell) for part in parts for cell in part.tolist()])
     return pd.DataFrame(columns, copy=False)
+
+
+def _shared(cells: list[Any], words: dict[str, str]) -> list[Any]:
+    """A word that fills a column is kept once."""
+    return list(map(words.setdefault, cells, cells)) if set(map(type, cells)) <= {str, type(None)} else cells
 
 
 def _load_step(step: dict[str, Any]) -> Outcome:
