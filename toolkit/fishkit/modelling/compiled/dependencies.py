@@ -6,7 +6,7 @@ import enum
 import hashlib
 import sys
 from collections.abc import Iterator, Mapping
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -48,7 +48,7 @@ class Dependencies:
             [(c.co_code, c.co_exceptiontable, c.co_names, c.co_varnames, c.co_argcount) for c in codes],
             [code.co_consts for code in codes],
             {name: function.__globals__[name] for name in names if name in function.__globals__},
-            [cell.cell_contents for cell in function.__closure__ or ()],
+            [_held(cell) for cell in function.__closure__ or ()],
             function.__defaults__,
             function.__kwdefaults__,
             list(_overloads(function)),
@@ -99,7 +99,8 @@ class Dependencies:
             fields = [getattr(value, name, None) for name in ("_fields", "_field_defaults", "__members__")]
             return value.__module__, value.__qualname__, each(methods, *fields)
         if type(value).__module__.startswith("numba."):
-            self.dispatchers.add(value)
+            if hasattr(value, "py_func"):
+                self.dispatchers.add(value)
             return each(*(getattr(value, name, None) for name in (*_WRAPPED, "targetoptions", "locals")))
         return type(value).__name__, getattr(value, "__module__", ""), getattr(value, "__name__", "")
 
@@ -111,6 +112,13 @@ def _is_library(module: str | None) -> bool:
         return top in _LIBRARIES
     file = getattr(sys.modules.get(top), "__file__", None)
     return file is None or file.startswith((sys.base_prefix, sys.base_exec_prefix))
+
+
+def _held(cell: CellType) -> object:
+    try:
+        return cell.cell_contents
+    except ValueError:
+        return None  # It is empty.
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:

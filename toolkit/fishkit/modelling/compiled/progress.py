@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import math
 import time
@@ -27,8 +28,10 @@ class Announcer(event.Listener):
     def on_start(self, compiling: Any) -> None:
         dispatcher = compiling.data["dispatcher"]
         if self._called is None and _is_ours(dispatcher) and _log.isEnabledFor(logging.INFO):
-            self._called = dispatcher
-            self._needed = [each for each in Dependencies(dispatcher).dispatchers if _is_ours(each)]
+            self._called, self._needed = dispatcher, [dispatcher]
+            # Code that cannot be followed is for numba to explain.
+            with contextlib.suppress(Exception):
+                self._needed = [each for each in Dependencies(dispatcher).dispatchers if _is_ours(each)]
         self._say()
 
     def on_end(self, compiling: Any) -> None:
