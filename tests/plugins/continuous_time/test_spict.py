@@ -134,6 +134,14 @@ def test_a_catch_before_a_gap_stays_in_its_own_year():
     assert values["nll"] + NO_EFFORT == pytest.approx(peer["objective"], abs=1e-4)
 
 
+def test_a_process_error_that_is_poorly_known_does_not_wreck_projections():
+    fit = run("hake")["fit.it"]
+    assert fit.tables["intervals"].set_index("name").loc["process_variance", "upper"] > 100
+    assert fit.product(fishkit.Fit).draws.process_sd == pytest.approx(
+        CASES["hake"]["parameters"]["sdb"], rel=0.01
+    )
+
+
 @pytest.mark.parametrize("name", ["albacore", "hake"])
 def test_one_step_ahead_residuals_and_their_tests_match(name):
     peer, tables = CASES[name]["one_step_ahead"], run(name)["fit.it"].tables

@@ -161,6 +161,8 @@ def _summary(yearly: Yearly) -> Iterator[str]:
         )
     if any(source.kind == EFFORT and source.index for source in others):
         yield "Effort is fitted in place of catch per unit effort, so the catch counts only once."
+    elif any(source.kind == EFFORT for source in others):
+        yield "Effort is fitted too, as a measure of F. If its power has changed, set effort_creep or leave it out."
     untimed = [
         s.name
         for s in others

@@ -109,7 +109,9 @@ class Yearly:
         logs["alpha"] = logs["n"]
         parameters: Any = {name: shown(name, np.exp(logs[name])) for name in named}
         parameters |= {name: np.full(2 * pairs, value) for name, value in fixed(quantities.solution).items()}
-        sd = np.sqrt(parameters["process_variance"])
+        # As in SPiCT, the future has the estimated process error. Its logarithm is far from normal: the data set
+        # it no lower limit, so normal draws would reach sds that they rule out.
+        sd = np.full(2 * pairs, quantities.solution.value("process_sd"))
         draws = Draws(
             "laplace", parameters, history.biomass * np.exp(x), history.f * np.exp(g), sd, posterior=False
         )

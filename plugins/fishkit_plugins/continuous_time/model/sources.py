@@ -47,9 +47,10 @@ def sources(series: CatchSeries) -> list[Source]:
     catch, effort = (_positive(series.observations(name)) for name in ("catch", "effort"))
     found, indices = [Source("catch", CATCH, catch)], list(series.indices)
     if len(effort):
-        # CPUE would bring in the catch a second time, but a standardised one knows more than the effort does.
-        nominal = [index for index in indices if _is_nominal(index, series)]
-        if nominal or not any("cpue" in index.name.lower() for index in indices):
+        # CPUE would bring in the catch a second time, but one that is standardised, or longer, says more.
+        rates = [index for index in indices if "cpue" in index.name.lower() or _follows_cpue(index, series)]
+        nominal = [index for index in rates if _adds_nothing(index, series)]
+        if nominal or not rates:
             found.append(Source("effort", EFFORT, effort, next(iter(nominal), None)))
             indices = [index for index in indices if index not in nominal]
     found += [Source(index.name, INDEX, _positive(series.observations(index)), index) for index in indices]
@@ -77,10 +78,13 @@ def _positive(observed: Observations) -> Observations:
     return observed[observed.values > 0]
 
 
-def _is_nominal(index: Index, series: CatchSeries) -> bool:
-    if index.se is not None and (index.se > 0).any():
-        return False
+def _follows_cpue(index: Index, series: CatchSeries) -> bool:
     both = index.observed & (series.cpue() > 0)
-    if both.sum() < 3:
-        return index.name == "cpue" and index.detail is None and not (index.observed & ~both).any()
-    return bool(np.log(index.values[both] / series.cpue()[both]).std() < _ROUNDING)
+    return bool(both.sum() > 2 and np.log(index.values[both] / series.cpue()[both]).std() < _ROUNDING)
+
+
+def _adds_nothing(index: Index, series: CatchSeries) -> bool:
+    """Whether catch and effort say all that this catch rate does."""
+    if (index.se is not None and (index.se > 0).any()) or (index.observed & ~(series.cpue() > 0)).any():
+        return False
+    return index.observed.sum() <= 2 or _follows_cpue(index, series)

@@ -73,6 +73,9 @@ def test_effort_replaces_its_own_cpue_but_not_a_standardised_one(stock, estimate
     assert fitted() == fitted(Index("index", (1000 * series.cpue()).round())) == {"catch", "effort"}
     assert fitted(Index("cpue", series.index().values)) == {"catch", "cpue"}
     assert fitted(series.index()) == {"catch", "effort", "index_survey"}
+    rate = Index("index", series.cpue())
+    series = replace(series, effort=np.where(series.years > 2017, series.effort, np.nan))
+    assert fitted(rate) == {"catch", "index"}
 
 
 def test_years_before_any_observation_change_nothing(stock, estimate):
