@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -26,4 +27,4 @@ def records_text(years: pd.Series) -> str:
 
 def folded(name: object) -> str:
     """What is left of a name when capitals and spacing do not count."""
-    return "".join(str(name).replace("_", " ").split()).casefold()
+    return "".join(normalize("NFKC", str(name)).replace("_", " ").split()).casefold().removesuffix(".")

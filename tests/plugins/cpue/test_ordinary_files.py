@@ -62,6 +62,7 @@ def test_vessels_and_gears_in_two_spellings_are_one(logbook):
     clean = logbook.drop(columns=["abundance", "power"])
     late = clean["year"] > 2004
     typed = clean.assign(vessel=clean["vessel"].mask(late, " " + clean["vessel"].str.upper()))
+    typed.loc[:1, "vessel"] = ["a.", "ｂ"]
     np.testing.assert_allclose(index(typed), index(clean))
 
 

@@ -108,5 +108,6 @@ def test_standardising_brings_the_assessment_closer_to_the_true_depletion():
         .result.tables["depletion"]
         .pivot(index="year", columns="source", values="depletion")
     )
+    assert steps["compare.depletion"].result.summary[0].startswith("Nominal CPUE hid the depletion")
     error = paths.sub(paths["truth"], axis=0).abs().mean()
     assert error["fit.standardised"] < error["fit.nominal"]

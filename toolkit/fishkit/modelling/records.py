@@ -35,6 +35,9 @@ class Records:
 
 @dataclass(frozen=True, eq=False)
 class TrueAbundance:
-    """What a simulation knows and a logbook does not: columns `replicate`, `year`, `species`, `mean`, `peak`."""
+    """What a simulation knows and a logbook does not: columns `replicate`, `year`, `species`, `mean`, `peak`.
+
+    A `cpue` step hands it on with the `method` of its index.
+    """
 
     frame: pd.DataFrame

@@ -15,11 +15,13 @@ _HIDDEN = 1.25
 
 def depletion_result(fits: Mapping[str, Fit], truths: Mapping[str, TrueAbundance]) -> Result:
     """Depletion is the year's abundance as a share of the first year's."""
-    paths, finals, lows = {}, [], {}
+    paths, finals, lows, nominal = {}, [], {}, set()
     for name, truth in truths.items():
         fit, frame = fits[name], truth.frame
         if fit.series is None or fit.history is None:
             continue
+        if "method" in frame and (frame["method"] == "nominal").all():
+            nominal.add(name)
         if "replicate" in frame:
             frame = frame[frame["replicate"] == frame["replicate"].iloc[0]]
         true = frame.groupby("year")["mean"].sum().reindex(fit.series.years)
@@ -48,24 +50,28 @@ def depletion_result(fits: Mapping[str, Fit], truths: Mapping[str, TrueAbundance
     return Result(
         tables={"depletion": years, "final_depletion": final},
         charts=[chart],
-        summary=_summary(lows),
+        summary=_summary(lows, nominal),
         brief=brief,
     )
 
 
-def _summary(lows: Mapping[str, tuple[Any, float, float]]) -> list[str]:
-    """`lows` has, for each fit, the year of the true low with the estimated and true depletion then."""
+def _summary(lows: Mapping[str, tuple[Any, float, float]], nominal: set[str]) -> list[str]:
+    """`lows` has, for each fit, the year of the true low with the estimated and true depletion then.
+
+    The fits in `nominal` were given an index that was not standardised.
+    """
     if not lows:
         return []
     worst = max(lows, key=lambda name: abs(np.log(lows[name][1] / lows[name][2])))
     year, estimated, true = lows[worst]
     when = f"year {year}" if year < 1000 else year
-    verb = "hid the depletion: it puts" if estimated > _HIDDEN * true else "puts"
+    hid = f"Nominal CPUE hid the depletion: {worst}" if worst in nominal else f"{worst} hid the depletion: it"
+    subject = hid if estimated > _HIDDEN * true else worst
     others = "".join(
         f"; {name} gives {low[1]:.0%}"
         for name, low in lows.items()
         if name != worst and low[::2] == (year, true)
     )
     return [
-        f"{worst} {verb} the stock at {estimated:.0%} of its start in {when}, when the truth was {true:.0%}{others}."
+        f"{subject} puts the stock at {estimated:.0%} of its start in {when}, when the truth was {true:.0%}{others}."
     ]

@@ -96,7 +96,7 @@ def scored(result: Result, abundance: pd.DataFrame, scores: pd.DataFrame) -> Res
         charts=[replace(chart, layers=[*chart.layers, line]), *others],
         summary=[*hidden, *result.summary, score.sentence(means, count)] if count else result.summary,
         brief=replace(brief, tables={}, headline=hidden or brief.headline) if count else brief,
-        products=[*result.products, TrueAbundance(abundance)],
+        products=[*result.products, TrueAbundance(abundance.assign(method=result.values["method"]))],
     )
 
 

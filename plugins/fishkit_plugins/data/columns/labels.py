@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -36,14 +37,18 @@ def holds_codes(header: str, column: Column, beside_catch: bool) -> bool:
 
 
 def spelling(name: object) -> str:
-    """What names that differ only by case or spaces have in common."""
-    return "".join(text_of(name).casefold().split())
+    """What names that differ only by case, spaces, a final stop or the width of their letters have in common."""
+    return _bare(text_of(name))
+
+
+def _bare(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".") or text
 
 
 def with_one_spelling(column: Column, header: str, notes: Notes, code: str) -> Column:
     """Each name as it was first spelt."""
     labels = column.labels
-    keys = ["".join(text.casefold().split()) for text in labels.texts]
+    keys = list(map(_bare, labels.texts))
     if len(set(keys)) == len(keys):
         return column
     groups: dict[str, list[str]] = {}
@@ -52,7 +57,7 @@ def with_one_spelling(column: Column, header: str, notes: Notes, code: str) -> C
     merged = joined([" = ".join(map(quoted, same[:4])) for same in groups.values() if same[1:]], 4)
     notes.warn(
         code,
-        f"In {quoted(header)}, names that differ only in capitals or spaces were taken as one: {merged}. "
+        f"In {quoted(header)}, names that differ only in capitals, spaces or a final stop were taken as one: {merged}. "
         "Rename any that are not.",
     )
     return Column(labels.codes, [groups[key][0] for key in keys], lines=column.lines)

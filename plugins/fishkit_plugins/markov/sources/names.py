@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ _MISSING = {"", "na", "n/a", "nan", "?", "-", "–", "—"}
 
 def folded(name: object) -> str:
     """What is left of a name when capitals and spacing do not count."""
-    return spaced(name).replace(" ", "")
+    return normalize("NFKC", spaced(name)).replace(" ", "").removesuffix(".")
 
 
 def spaced(name: object) -> str:

@@ -130,6 +130,8 @@ def _describes(name: str, sample: Mapping[str, Floats], words: Mapping[str, list
 def _counts(cells: Floats, years: Floats) -> str | None:
     if np.array_equal(cells, years) or np.array_equal(cells, years + 1):
         return "repeats the year"
+    if np.ptp(cells) != len(cells) - 1:
+        return None
     ordered = np.sort(cells)
     # Landings that rise by one a year are unlikely, but unlike these they are possible.
     plain = ordered[0] in (0, 1) or (len(cells) > 2 * _CONVINCING and (np.diff(cells) < 0).sum() > 2)
