@@ -208,7 +208,7 @@ def _text(data: Path, keys: Mapping[str, Any], steps: str) -> str:
         [
             "# A # starts a comment. `fishkit plugins fit` lists the keys of a fit, and so for any step.\n",
             tomli_w.dumps({"title": data.stem, "seed": 1, "data": {"main": plain}}),
-            _DATA_HINTS,
+            *(hint for hint in _DATA_HINTS.splitlines(keepends=True) if hint.split()[1] not in keys),
             tomli_w.dumps({"data": {"main": tables}}) if tables else "",
             steps,
         ]

@@ -89,7 +89,7 @@ def _answers(question: Question) -> set[str]:
 
 def _with(words: list[str], keys: Keys) -> list[str]:
     end = words.index("--") if "--" in words else len(words)
-    flags = [word for key, value in keys.items() for word in ("--set", _setting(key, value))]
+    flags = [word for key, value in keys.items() for word in ("--set", _setting(key.lstrip("."), value))]
     return [*words[:end], *flags, *words[end:]]
 
 

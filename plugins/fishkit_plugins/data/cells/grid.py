@@ -51,6 +51,13 @@ class Column:
     @classmethod
     def of(cls, cells: Iterable[Any]) -> Column:
         cells = list(cells)
+        kinds = set(map(type, cells))
+        if kinds == {float}:
+            return cls(np.zeros(len(cells), np.int32), [""], np.array(cells))
+        if kinds == {str}:
+            places = {text: place for place, text in enumerate(dict.fromkeys(cells))}
+            found = np.fromiter(map(places.__getitem__, cells), np.int32, len(cells))
+            return cls(found, [text.strip(_PADDING) for text in places])
         stored = [not isinstance(cell, str) and is_number(cell) for cell in cells]
         seen: dict[str, int] = {}
         codes = [

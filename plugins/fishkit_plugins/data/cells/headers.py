@@ -29,6 +29,7 @@ _RATE_UNITS = words.EFFORT_UNITS | words.AREA_UNITS
 _SPELLINGS = {
     "se": re.compile(r"\b(?:(?:standard|std) ?err(?:or)?|(?<=\w )s e|logse|selog)\b"),
     "cv": re.compile(r"\b(?:coefficient of variation|c v)\b"),
+    "duration": re.compile(r"\b(?:(?:fishing|tow|towing|trawl|trawling|search) time|time fished)\b"),
     "sdfactor": re.compile(r"\b(?:stdevfac|sd factor|sdfac)\b"),
 }
 
@@ -147,7 +148,8 @@ def _less_sure(
     if "year" in roles:
         return "year", Match.LAST_RESORT, ""
     weight_per_unit = core[:1] and core[0] in words.WEIGHT_UNITS and _RATE_UNITS & set(core)
-    if weight_per_unit or words.LAST_RESORTS["cpue"] & set(core):
+    per_area = words.WEIGHT_UNITS & set(core) and words.AREA_UNITS & set(core)
+    if weight_per_unit or per_area or words.LAST_RESORTS["cpue"] & set(core):
         return "cpue", Match.LAST_RESORT, ""
     if set(roles) <= {"vessel"} and any(token in words.EFFORT_UNITS for token in core):
         # In the singular these number a logbook's rows as often as they count them.

@@ -47,6 +47,7 @@ def _fits(shape: str, decimal: str, thousands: str | None = None) -> bool:
     return re.fullmatch(rf"""(?:="|')?[-+−]?{number}"?\**""", shape) is not None
 
 
+@lru_cache(maxsize=4096)
 def marks_of(text: str) -> str:
     """The decimal marks under which a text is a number: none, either or both."""
     return "".join(mark for mark in ".," if _fits(_shapes([text])[0], mark))

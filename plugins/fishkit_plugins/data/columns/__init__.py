@@ -1,1 +1,1 @@
-"""Decides what each column means, and types it."""
+"""Types the columns, and keeps the rows that are wanted."""

@@ -28,11 +28,11 @@ from fishkit_plugins.data.cells.numbers import (
 )
 from fishkit_plugins.data.cells.vocabulary import MISSING_CODES, TOTAL, fold
 from fishkit_plugins.data.columns.labels import holds_codes, with_one_spelling
-from fishkit_plugins.data.columns.roles import Roles, is_row_numbers, locate
 from fishkit_plugins.data.columns.rows import Rows
 from fishkit_plugins.data.columns.selection import rows_where, stocks_of
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.columns.time_fields import time_fields
+from fishkit_plugins.data.meaning.roles import Roles, is_row_numbers, locate
 from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
 

@@ -14,9 +14,9 @@ from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Table, text_of
 from fishkit_plugins.data.cells.headers import handles, parse_header
 from fishkit_plugins.data.cells.vocabulary import fold
-from fishkit_plugins.data.columns.assignment import assign_roles
-from fishkit_plugins.data.columns.roles import Roles
 from fishkit_plugins.data.columns.selection import rows_likely_wanted
+from fishkit_plugins.data.meaning.assignment import assign_roles
+from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.notes import Notes, counted, joined, lines_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.tables.asides import without_asides

@@ -18,8 +18,8 @@ from fishkit_plugins.data.cells.times import (
     quarter_of,
     read_times,
 )
-from fishkit_plugins.data.columns.roles import Roles
 from fishkit_plugins.data.columns.sheet import Field, Sheet
+from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.notes import Notes, quoted
 
 _NO_YEAR = (

@@ -11,8 +11,8 @@ from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells.grid import Floats
 from fishkit_plugins.data.cells.headers import COMPANIONS, ERRORS, INDICES, parse_header, role_of, words_of
 from fishkit_plugins.data.cells.vocabulary import FORMS, WEIGHT_UNITS, fold
-from fishkit_plugins.data.columns.evidence import agreement
 from fishkit_plugins.data.columns.sheet import Field, Sheet
+from fishkit_plugins.data.meaning.evidence import agreement
 from fishkit_plugins.data.notes import Notes, quoted
 
 _OWN_WORDS = {*ERRORS, "sdfactor", "log", "ln", "year", "yr", "time", "timing", "of", "pct", "percent"}
@@ -136,9 +136,8 @@ def _log_errors(field: Field, errors: Floats, owner: Field, notes: Notes) -> Flo
         and not {"log", "ln", "logse", "selog"} & set(fold(field.header).split())
     ):
         # An error on the log scale is seldom outside these, and does not grow in step with its index.
-        in_step = agreement(errors, owner.values) > 6 and np.std(np.log(known)) < 0.6 * np.std(
-            np.log(errors[shares > 0])
-        )
+        steadier = np.std(np.log(known)) < 0.6 * np.std(np.log(errors[shares > 0]))
+        in_step = steadier and agreement(errors, owner.values) > 6
         if in_step or not 0.01 <= usual <= 1:
             notes.warn(
                 "large-errors" if usual > 1 else "errors-rescaled",

@@ -9,7 +9,7 @@ import numpy as np
 
 from fishkit import InputError, Mistake, Question
 from fishkit_plugins.data.cells import vocabulary as words
-from fishkit_plugins.data.cells.headers import INDICES, handles, parse_header
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, handles, parse_header
 from fishkit_plugins.data.cells.times import is_calendar_time
 from fishkit_plugins.data.columns.rows import no_year
 from fishkit_plugins.data.columns.sheet import Field, Sheet
@@ -103,6 +103,10 @@ def abundance_doubt(sheets: Sequence[Sheet], given: Columns) -> Mistake | None:
         return None
     sizes = [name for name in names if said[name] & _STOCK_SIZES]
     choices: dict[str, dict[str, object]] = {f"{quoted(n)} as an index": {"columns.index": n} for n in sizes}
+    errors = [set(parse_header(field.header).words) for sheet in sheets for field in sheet.having(*ERRORS)]
+    if with_errors := [name for name in names if any(said[name] < error for error in errors)]:
+        label = f"{names_text(with_errors)} as {'indices' if with_errors[1:] else 'an index'}"
+        choices = {label: {"columns.index": with_errors if with_errors[1:] else with_errors[0]}, **choices}
     # The first choice may be pasted unread, so unless a header suggests better it is the one that assumes nothing.
     choices["no effort or index"] = {"columns.index": []}
     for name in names:
@@ -117,5 +121,5 @@ def abundance_doubt(sheets: Sequence[Sheet], given: Columns) -> Mistake | None:
 
 
 def offered(doubt: Mistake, step_id: str) -> Mistake:
-    """A doubt that a command may raise, and so with the scenario's own keys."""
-    return replace(doubt, question=doubt.question and doubt.question.within(step_id))
+    """A doubt for a command or a later step to raise, and so with the scenario's own keys."""
+    return replace(doubt, question=doubt.question and doubt.question.within(f".{step_id}"))

@@ -85,9 +85,12 @@ def _names_stocks(field: Field) -> bool:
 
 
 def _refuse_mixture(sheet: Sheet, periods: Ints, part: str | None, by: Sequence[str]) -> None:
+    named = [field for field in sheet.fields if field.header not in by and _names_stocks(field)]
+    if not named and (periods[1:] > periods[:-1]).all():
+        return
     distinct, counts = np.unique(periods, return_counts=True)
     repeats = [np.flatnonzero(periods == period) for period in distinct[counts > 1][:10]]
-    labels = [f for f in sheet.fields if _names_stocks(f) and len(set(f.cells.labels.texts) - {""}) > 1]
+    labels = [f for f in named if len(set(f.cells.labels.texts) - {""}) > 1]
     crowded = 2 * counts[counts > 1].sum() > len(sheet)
     if repeats and any(field.role == "vessel" for field in _varying_labels(sheet)):
         raise InputError(for_cpue(sheet, "This is a logbook, with several vessels to a period."))

@@ -8,7 +8,7 @@ from itertools import accumulate, zip_longest
 
 from fishkit_plugins.data.cells.headers import QUANTITIES, Match, parse_header, words_of
 from fishkit_plugins.data.cells.numbers import is_broken, is_missing, marks_of
-from fishkit_plugins.data.cells.times import is_calendar_time, month_of, possible_times, quarter_of
+from fishkit_plugins.data.cells.times import is_calendar_time, month_of, quarter_of
 from fishkit_plugins.data.cells.vocabulary import EFFORT_UNITS, WEIGHT_UNITS
 
 Row = Sequence[str]
@@ -86,7 +86,7 @@ def _describes(headers: Row, row: Row) -> bool:
         return False
     only_first = len(cells) == 1 and row[0] == cells[0]
     dated = any(character.isdigit() for character in "".join(row[times[0] :][:1]))
-    return not (only_first or dated or any(marks_of(c) or possible_times(c) or is_broken(c) for c in cells))
+    return not (only_first or dated or any(marks_of(c) or is_calendar_time(c) or is_broken(c) for c in cells))
 
 
 def _completes(upper: Row, lower: Row) -> bool:

@@ -154,7 +154,8 @@ def _table(raw: RawTable, headers: list[str], start: int, lines: np.ndarray) -> 
     rows, bulk = raw.rows[start:], raw.bulk
     width = max(len(headers), max(map(len, rows), default=0), 0 if bulk is None else bulk.shape[1])
     limits.check_shape(len(rows) + (0 if bulk is None else len(bulk)), width)
-    columns = [Column.of(row[i] if i < len(row) else "" for row in rows) for i in range(width)]
+    columns = [Column.of(cells) for cells in zip_longest(*rows, fillvalue="")]
+    columns += [Column.of([""] * len(rows))] * (width - len(columns))
     lines = lines[start:]
     if bulk is not None:
         blank = Column(np.zeros(len(bulk), np.int32), [""])

@@ -52,7 +52,8 @@ def _numbered_years(headers: Sequence[str], filled: list[int], numbers: list[int
     named = [i for i in filled if _NUMBERED_YEAR.fullmatch(fold(headers[i]))]
     corner = [parse_header(headers[i]).role for i in filled if i not in numbers]
     # "Year, 1, 2, 3, 4" may head quarters or months instead.
-    bare = numbers if corner == ["year"] and len(numbers) not in (4, 12) else []
+    cornered = corner == ["year"] or (len(numbers) > 4 and not corner and not headers[0])
+    bare = numbers if cornered and len(numbers) not in (4, 12) else []
     found = named or bare
     counted = [re.sub(r"\D", "", headers[i]).lstrip("0") for i in found]
     counts_up = len(found) > 2 and counted == [str(n + 1) for n in range(len(found))]
@@ -125,11 +126,16 @@ def _holds_names(columns: Sequence[Column]) -> bool:
 
 
 def _numbered_calendar(table: Table) -> tuple[str | None, list[int]]:
-    """Over numbers, 1 to 4 may be fleets or species. Over names they can only be quarters."""
+    """Over numbers, 1 to 4 may be fleets or species. Over names, or beside species, they are quarters."""
     numbers = [i for i, header in enumerate(table.headers) if header.isdecimal()]
     kind = {4: "quarter", 12: "month"}.get(len(numbers))
     counts_up = [int(table.headers[i]) for i in numbers] == list(range(1, len(numbers) + 1))
-    return (kind, numbers) if counts_up and _holds_names([table.columns[i] for i in numbers]) else (None, [])
+    if not kind or not counts_up:
+        return None, []
+    beside_species = {"species", "year"} <= {parse_header(header).role for header in table.headers}
+    return (
+        (kind, numbers) if beside_species or _holds_names([table.columns[i] for i in numbers]) else (None, [])
+    )
 
 
 def _header_for(column: Column, across: str) -> str:

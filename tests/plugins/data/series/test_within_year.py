@@ -76,6 +76,13 @@ def test_spicts_columns_may_stand_side_by_side(series):
     assert found.observations("catch").sd_factor.tolist() == [3, 1, 1]
 
 
+def test_each_index_may_have_a_column_of_times(series):
+    found = series(
+        "year,catch,time1,index1,time2,index2\n2000,1,2000.2,3,2000.8,5\n2001,2,2001.2,4,2001.8,4\n"
+    )
+    assert [index.timing for index in found.indices] == [0.2, 0.8]
+
+
 def test_spicts_long_format(series, refusal):
     text = "time_start time_end fleet obs stdevfac\n2000 2001 1 9 2\n2001 2001.5 1 4 1\n2001.5 2002 1 3 1\n"
     found = series(text + "2000.2 2000.2 2 5 1\n2001.2 2001.2 2 6 3\n2001 2002 3 7 1\n")

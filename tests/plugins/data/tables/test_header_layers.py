@@ -52,6 +52,15 @@ def test_years_across_the_top_may_be_numbered_or_noted(series, header, years):
     assert (found.years.tolist(), found.catch.tolist()) == (years, [5, 6, 7])
 
 
+def test_numbered_months_beside_species_are_months(records):
+    frame = records(f"Species,{','.join(map(str, range(1, 13)))},Year\ncod,{'5,' * 11}9,2019\n")
+    assert frame[["year", "month", "catch"]].values.tolist()[-1] == [2019, 12, 9]
+
+
+def test_a_unit_may_hold_a_number(series):
+    assert series("year,catch,index\n,1000 t,n per 100 hooks\n2001,3,4\n").units["catch"] == "1000 t"
+
+
 def test_a_note_that_means_part_of_a_year_is_refused(refusal):
     assert "line 4" in refusal("year,catch\n2018,9\n2019,9\n2020 Jan-Jun,4\n")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.headers import Match, parse_header
-from fishkit_plugins.data.columns.evidence import FEW, Evidence, agreement
+from fishkit_plugins.data.meaning.evidence import FEW, Evidence, agreement
 
 # Values of t that chance reaches once in about forty, and once in a thousand.
 _LIKELY, _SURE = 2.0, 3.5
@@ -56,6 +56,11 @@ def weighed(
             standing[position] = match
         else:
             unsure.append(position)
+    followed = (
+        [i for i in standing if support(i) > _SURE] if len(standing) > 1 and evidence.periods_repeat() else []
+    )
+    if len(followed) == 1 and standing[followed[0]] == max(standing.values()):
+        return {followed[0]: standing[followed[0]]}, unsure
     # A duration that the catch follows is a rival to a count that it does not follow.
     timed = [i for i in standing if set(parse_header(evidence.table.headers[i]).words) & words.DURATIONS]
     counted = [i for i in standing if i not in timed]

@@ -135,12 +135,19 @@ def test_a_logbooks_numbering_or_clock_is_no_effort(records, name):
     assert "effort" not in records(pd.DataFrame(table))
 
 
+def test_of_two_counts_the_effort_is_the_one_that_the_catch_follows(records):
+    rng = np.random.default_rng(0)
+    hours, sets = rng.integers(2, 12, (2, 60))
+    table = {"year": 2000, "vessel": "A", "sets": sets, "hours": hours, "catch": hours * rng.gamma(9, 3, 60)}
+    assert_array_equal(records(pd.DataFrame(table)).effort, hours)
+
+
 def test_catch_alone_names_its_unused_columns(read):
     result = read(ALONE.assign(ssb=INDEX, price=CV))
     with pytest.raises(fishkit.StepError, match="unused: 'ssb', 'price'"):
         result.product(CatchSeries).index()
     assert next(iter(result.product(fishkit.Mistake).question.choices.values())) == {
-        "data.it.columns.index": "ssb"
+        ".data.it.columns.index": "ssb"
     }
     assert not read(ALONE.assign(ssb=INDEX), columns={"index": []}).product(fishkit.Mistake)
 

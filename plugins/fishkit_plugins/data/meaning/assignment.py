@@ -3,40 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from fishkit import InputError, Mistake, Question
+from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.grid import Column, Mask, Table
 from fishkit_plugins.data.cells.headers import (
     ERRORS,
     INDICES,
     LABELS,
-    NUMBERS,
-    QUANTITIES,
     TIMES,
     Match,
-    find,
     handles,
     parse_header,
 )
-from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
-from fishkit_plugins.data.cells.times import is_calendar_time, possible_times, quarter_of, without_note
+from fishkit_plugins.data.cells.numbers import is_numeric
 from fishkit_plugins.data.cells.vocabulary import fold
-from fishkit_plugins.data.columns.descriptions import (
+from fishkit_plugins.data.meaning import doubts
+from fishkit_plugins.data.meaning.candidates import named_roles, open_columns, suits
+from fishkit_plugins.data.meaning.descriptions import (
     ASIDE,
     OTHER_YEARS,
     UNSURE,
     are_no_landings,
     describing_columns,
 )
-from fishkit_plugins.data.columns.effort_guess import is_day_of_month, weighed
-from fishkit_plugins.data.columns.evidence import Evidence, agreement
-from fishkit_plugins.data.columns.roles import Roles, is_row_numbers, locate
-from fishkit_plugins.data.columns.time_roles import find_part_of_year, find_unnamed_time
-from fishkit_plugins.data.notes import Notes, names_text, quoted, which_column
+from fishkit_plugins.data.meaning.effort_guess import is_day_of_month, weighed
+from fishkit_plugins.data.meaning.evidence import Evidence, agreement
+from fishkit_plugins.data.meaning.roles import Roles
+from fishkit_plugins.data.meaning.time_roles import find_part_of_year, find_unnamed_time
+from fishkit_plugins.data.notes import Notes
 from fishkit_plugins.data.options import Columns, listed
 
 
@@ -50,8 +47,8 @@ def assign_roles(
     selected: Mask | None,
 ) -> Roles:
     """In `one_of_several` files, a header that the scenario names may be in another. `selected` rows are judged."""
-    roles = _named(table, given, one_of_several)
-    assignment = _Assignment(table, roles, notes, _open_columns(table, roles, as_records), selected)
+    roles = named_roles(table, given, one_of_several)
+    assignment = _Assignment(table, roles, notes, open_columns(table, roles, as_records), selected)
     for role in TIMES:
         assignment.choose(role, assignment.candidates(role))
     find_unnamed_time(table, roles, notes)
@@ -65,94 +62,12 @@ def assign_roles(
     return roles
 
 
-def _named(table: Table, given: Columns, one_of_several: bool) -> Roles:
-    roles = Roles()
-    for role, names in given.model_dump(exclude_none=True).items():
-        roles.settled.update(INDICES if role in INDICES else ERRORS if role in ERRORS else [role])
-        for name in listed(names):
-            if one_of_several and not find(name, table.headers):
-                continue
-            position = locate(name, table, f"columns.{role}")
-            if position in roles.of:
-                problem = f"{quoted(name)} is already the {roles.of[position]}. Give each column one role."
-                raise InputError(Mistake(problem, key=f"columns.{role}"))
-            if role == "ignore":
-                roles.aside.add(position)
-            else:
-                roles.of[position] = role
-    for position in roles.free(table):
-        header = parse_header(table.headers[position])
-        if header.match == Match.CERTAIN and header.role in LABELS and getattr(given, header.role) == []:
-            roles.aside.add(position)
-    return roles
-
-
-def _open_columns(table: Table, roles: Roles, as_records: bool) -> list[int]:
-    """The columns whose headers may give them a role."""
-    free = roles.free(table)
-    if 0 in free and table.headers[0] == "index" and is_row_numbers(table.columns[0]):
-        free.remove(0)  # As pandas writes its row numbers.
-    if as_records and not _is_logbook(table, roles):
-        # The columns may be species, and one called "C" or "Other landings" is no more the catch than the rest.
-        headers = {i: parse_header(table.headers[i]) for i in free}
-        free = [
-            i
-            for i, h in headers.items()
-            if h.match == Match.CERTAIN or h.role == "cpue" or _is_dated(table, i)
-        ]
-    elif as_records:
-        free = [i for i in free if fold(table.headers[i]) not in words.COUNTERS or _is_dated(table, i)]
-    return _without_lettered_species(table, free, roles)
-
-
-def _is_logbook(table: Table, roles: Roles) -> bool:
-    signs = ("effort", "species", "vessel", "gear")
-    return bool(roles.columns(*signs)) or any(
-        header.role in signs and (header.match >= Match.LIKELY or words.DURATIONS & set(header.words))
-        for header in map(parse_header, table.headers)
-    )
-
-
-def _without_lettered_species(table: Table, free: list[int], roles: Roles) -> list[int]:
-    """C stands for catch beside E or I, but among A and B, or Sardine and Prawn, it is one more species."""
-    headers = {i: parse_header(table.headers[i]) for i in free}
-    quantities = [i for i in free if headers[i].role in QUANTITIES]
-    letters = [i for i in quantities if len(headers[i].name) == 1]
-    if (
-        not letters
-        or roles.columns("catch")
-        or any(headers[i].role == "catch" for i in {*quantities} - {*letters})
-    ):
-        return free
-    unknown = [i for i in free if table.headers[i] and not headers[i].role and is_numeric(table.columns[i])]
-    unknown = [i for i in unknown if i > 0 or not is_row_numbers(table.columns[i])]
-    return [i for i in free if i not in letters] if len(unknown) >= len(quantities) else free
-
-
-def _is_dated(table: Table, position: int) -> bool:
-    role = parse_header(table.headers[position]).role
-    return role == "quarter" or (
-        role in ("year", "date") and any(map(is_calendar_time, table.columns[position].sample()))
-    )
-
-
-def _suits(role: str, match: Match, column: Column) -> bool:
-    if role == "date" or (role == "year" and match < Match.CERTAIN):
-        cells = column.sample()
-        return 2 * sum(bool(possible_times(cell) or without_note(cell)) for cell in cells) > len(cells)
-    if role == "quarter" and match < Match.CERTAIN:
-        return all(quarter_of(cell) for cell in column.sample()[:4])
-    if role in ERRORS:
-        return is_numeric(column) or all(map(is_missing, column.sample()))
-    return match == Match.CERTAIN or role not in NUMBERS or is_numeric(column)
-
-
 class _Assignment:
     def __init__(
-        self, table: Table, roles: Roles, notes: Notes, open_columns: Sequence[int], selected: Mask | None
+        self, table: Table, roles: Roles, notes: Notes, opened: Sequence[int], selected: Mask | None
     ) -> None:
         self.table, self.roles, self.notes, self.selected = table, roles, notes, selected
-        self.headers = {i: parse_header(table.headers[i]) for i in open_columns}
+        self.headers = {i: parse_header(table.headers[i]) for i in opened}
         self.names = handles(table.headers)
 
     def free(self) -> list[int]:
@@ -164,7 +79,7 @@ class _Assignment:
             for i in self.free()
             if (role := (header := self.headers[i]).role) in wanted
             and role not in self.roles.settled
-            and _suits(role, header.match, self._wanted_rows(i))
+            and suits(role, header.match, self._wanted_rows(i))
         }
 
     def _wanted_rows(self, position: int) -> Column:
@@ -197,13 +112,19 @@ class _Assignment:
         self._effort(evidence, as_records)
         self._guessed_indices({i: match for i, match in indices.items() if i not in sure}, evidence)
         roles.of |= {i: str(self.headers[i].role) for i in self.candidates(*ERRORS, "sd_factor", "span")}
-        if not roles.settled & {*INDICES}:
-            unsure = sorted(i for i, verdict in described.items() if verdict == UNSURE)
-            roles.doubts += [self._index_doubt(i, ignored) for i in unsure[:1]]
-        if roles.columns(*INDICES) and "timing" not in roles.settled:
-            roles.doubts += [
-                self._years_doubt(i) for i, verdict in described.items() if verdict == OTHER_YEARS
-            ][:1]
+        self._ask_about(described, ignored)
+
+    def _ask_about(self, described: Mapping[int, str], ignored: list[str]) -> None:
+        """One question of each kind at a time, since its answer may settle the others."""
+        roles, first = (
+            self.roles,
+            {verdict: self.names[i] for i, verdict in sorted(described.items(), reverse=True)},
+        )
+        indices = [self.names[i] for i in roles.columns(*INDICES)]
+        if UNSURE in first and not roles.settled & {*INDICES}:
+            roles.doubts.append(doubts.own_index(first[UNSURE], indices, ignored))
+        if OTHER_YEARS in first and indices and "timing" not in roles.settled:
+            roles.doubts.append(doubts.other_years(first[OTHER_YEARS]))
 
     def _is_amount(self, position: int, evidence: Evidence) -> bool:
         return is_numeric(self.table.columns[position]) and evidence.is_measured(position)
@@ -239,14 +160,8 @@ class _Assignment:
             roles.guess(leaders[0], role, table, self.notes)
 
     def _rivalry(self, role: str, rivals: Sequence[int]) -> Mistake:
-        names = [self.names[i] for i in rivals]
-        question = which_column(role, names)
-        if role == "catch" and not any(self.headers[i].match == Match.CERTAIN for i in rivals):
-            question = replace(question, choices={**question.choices, "their sum": {"columns.catch": names}})
-        problem = (
-            f'{names_text(names)} could each be the {role}. Say which: columns = {{ {role} = "{names[0]}" }}.'
-        )
-        return Mistake(problem, key="columns", question=question)
+        parts = role == "catch" and not any(self.headers[i].match == Match.CERTAIN for i in rivals)
+        return doubts.rivalry(role, [self.names[i] for i in rivals], may_be_summed=parts)
 
     def _check_catch(self, evidence: Evidence) -> None:
         """A column called only "weight" or "volume" may be a mean weight beside a larger column of landings."""
@@ -326,30 +241,3 @@ class _Assignment:
                 roles.of[position] = "index"  # CMSY's own names.
             else:
                 roles.guess(position, str(self.headers[position].role), self.table, self.notes)
-
-    def _years_doubt(self, position: int) -> Mistake:
-        name = self.names[position]
-        problem = (
-            f"{quoted(name)} has other years than its rows. If they are the index's, set "
-            f'columns = {{ timing = "{name}" }}; if not, columns = {{ timing = [] }}.'
-        )
-        choices: dict[str, dict[str, object]] = {
-            "no": {"columns.timing": []},
-            "yes": {"columns.timing": name},
-        }
-        question = Question(f"Does {quoted(name)} give the years in which the index was measured?", choices)
-        return Mistake(problem, key="columns", question=question)
-
-    def _index_doubt(self, position: int, ignored: list[str]) -> Mistake:
-        name, others = self.names[position], [self.names[i] for i in self.roles.columns(*INDICES)]
-        choices = {"no, leave it out": {"columns.ignore": [*ignored, name]}}
-        if others:
-            choices[f"yes, beside {names_text(others)}"] = {"columns.index": [*others, name]}
-        choices["yes, and the only one"] = {"columns.index": [name]}
-        problem = (
-            f"{quoted(name)} may be an index of abundance, or only describe another column. Leave it out with "
-            f'columns = {{ ignore = "{name}" }}, or list the indices under `columns.index`.'
-        )
-        return Mistake(
-            problem, key="columns", question=Question(f"Is {quoted(name)} an index of its own?", choices)
-        )

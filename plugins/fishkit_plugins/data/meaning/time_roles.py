@@ -8,7 +8,7 @@ from fishkit_plugins.data.cells.grid import Column, Table, group_codes
 from fishkit_plugins.data.cells.headers import INDICES, parse_header, role_of
 from fishkit_plugins.data.cells.times import is_calendar_time, month_of, quarter_of
 from fishkit_plugins.data.cells.vocabulary import PERIOD, SUMMARY, fold
-from fishkit_plugins.data.columns.roles import Roles
+from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.notes import Notes
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES, Header, Match, parse_header, role_of, words_of
 from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
-from fishkit_plugins.data.columns.evidence import FEW, Evidence, agreement
+from fishkit_plugins.data.meaning.evidence import FEW, Evidence, agreement
 
 ASIDE, UNSURE, OTHER_YEARS = "aside", "unsure", "other years"
 _MEASURED = ("catch", "effort", *INDICES)
@@ -31,7 +31,8 @@ def describing_columns(evidence: Evidence, free: Collection[int], named: Mapping
     headers = {i: parse_header(header) for i, header in enumerate(evidence.table.headers)}
     claims = {i: h.role for i, h in headers.items() if i in free and h.role in _MEASURED}
     claims |= {i: role for i, role in named.items() if role in _MEASURED}
-    found = {i: verdict for i in sorted(free) if (verdict := _as_timing(headers[i], i, evidence))}
+    tags = {word for i, role in claims.items() if role in INDICES for word in headers[i].words} - words.WHEN
+    found = {i: verdict for i in sorted(free) if (verdict := _as_timing(headers[i], i, tags, evidence))}
     for i in claims.keys() & free - found.keys():
         if verdict := _by_its_words(i, headers[i], claims, evidence):
             found[i] = verdict
@@ -84,12 +85,13 @@ def _base(stem: Stem, stems: Mapping[Stem, int], own: int) -> int | None:
     return next((stems[part] for part in shorter if part and stems.get(part, own) != own), None)
 
 
-def _as_timing(header: Header, position: int, evidence: Evidence) -> str | None:
+def _as_timing(header: Header, position: int, tags: set[str], evidence: Evidence) -> str | None:
+    """`tags` are the words of the indices' names."""
     said = set(header.words)
     if "timing" in said and evidence.is_within(position, 0, 1):
         return "timing"
     of_index = "timing" in said or (
-        said & {"year", "yr", "time"} and any(role_of(w) in INDICES for w in said)
+        said & {"year", "yr", "time"} and any(w in tags or role_of(w) in INDICES for w in said)
     )
     if not of_index or not evidence.is_within(position, 1800, 2200):
         return None

@@ -1,0 +1,1 @@
+"""Decides what each column means, from its header and its values."""
