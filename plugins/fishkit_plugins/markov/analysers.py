@@ -66,7 +66,7 @@ class SecondOrder(Dominance):
             )
             raise InputError(Mistake(problem, key="analyser"))
         if (pairs := np.count_nonzero(by_season(history, 1))) > MAX_STATES:
-            problem = f"{pairs:,} pairs of states occur, and the limit is {MAX_STATES}. Pool rare species."
+            problem = f"{pairs:,} pairs of states occur, and the limit is {MAX_STATES}. Group rare species."
             raise InputError(Mistake(problem, key="analyser"))
         super().check(Pairs(history).history, options)
 
@@ -80,7 +80,7 @@ def _too_large(history: StateHistory, seasons: int, options: ChainOptions) -> It
     size = len(history.states)
     cells = seasons * size**2
     if seasons * size > MAX_NODES:
-        problem = f"{size} states are too many for {seasons} seasons. Pool them into {MAX_NODES // seasons} or fewer."
+        problem = f"{size} states are too many for {seasons} seasons. Group them into {MAX_NODES // seasons} or fewer."
         yield Mistake(problem, key="analyser")
     elif len(options.horizons(history)) > (
         most := min(MAX_ROWS // max(cells, size * len(history.sequences)), MAX_STEPS)
@@ -90,7 +90,7 @@ def _too_large(history: StateHistory, seasons: int, options: ChainOptions) -> It
         )
         yield Mistake(problem, key="steps")
     if len(history.sequences) * cells > MAX_TALLIED:
-        problem = f"{size} states are too many for {len(history.sequences):,} sequences. Pool rare species."
+        problem = f"{size} states are too many for {len(history.sequences):,} sequences. Group rare species."
         yield Mistake(problem, key="pool")
     if options.draws * cells > MAX_DRAWN_CELLS:
         yield Mistake(

@@ -57,7 +57,7 @@ def described(
         warnings=[
             *trips.warnings,
             *standardised.warnings,
-            *_gaps(table, total is not None or columns.tows or table["catch"].isna().all()),
+            *_gaps(table, total is not None or columns.tows or not table["catch"].count()),
             *_pooled(trips, species),
             *([] if total is None else total_warnings(table, units, total, str(options.total_catch))),
         ],

@@ -187,7 +187,7 @@ def _eras(history: StateHistory, labels: Labels, starts: list[int]) -> Result:
     without = [name for name, chain in zip(names, chains, strict=True) if np.isnan(chain.limiting).any()]
     doubt = (
         "There is no single limit for {}: within that era, nothing follows some state, or some states never lead "
-        "to one another. Pool rare species, or choose longer eras."
+        "to one another. Group rare species, or choose longer eras."
     )
     return Result(
         tables=tables,

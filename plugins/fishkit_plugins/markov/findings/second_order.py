@@ -78,7 +78,7 @@ def _transitions(history: StateHistory, pairs: Pairs, chain: Chain, counts: Inte
     ]
     doubt = (
         "Nothing has yet followed {}, so what comes next is taken from the last state alone. "
-        "Pool rare species to avoid this."
+        "Group rare species to avoid this."
     )
     warnings = [Caveat("pair-never-left", doubt.format(listed(borrowed)))] if borrowed else []
     return Result(tables={"matrix": square, "transitions": table}, charts=[chart], warnings=warnings)

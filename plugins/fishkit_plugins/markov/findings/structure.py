@@ -27,7 +27,7 @@ def structure_warnings(
             yield Caveat(
                 "few-transitions",
                 f"Fewer than {FEW_TRANSITIONS} transitions start from {listed(few)}, so those rows are rough. "
-                "Read their intervals, or pool rare species.",
+                "Read their intervals, or group rare species.",
             )
 
 
@@ -42,7 +42,7 @@ def _unknown_rows(chain: Chain, observed: np.ndarray, labels: Labels) -> Iterato
     if unfollowed := labels.named(observed & unknown):
         consequence = (
             "The chain can arrive there, so it has no limiting probabilities, and whatever lies beyond that "
-            "state is left blank. Pool it with another species, or leave those periods out."
+            "state is left blank. Group it with another species, or leave those periods out."
             if chain.dead_ends.any()
             else "No transition arrives there either, so the rest of the chain is unaffected."
         )

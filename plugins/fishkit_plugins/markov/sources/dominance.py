@@ -59,6 +59,8 @@ def from_landings(records: Records, options: MarkovOptions) -> FoundHistory:
         for detail in ("share", "tied")
     }
     notes = [*_notes(landings.names, rivals, rival_of, history)]
+    if landings.aside:
+        notes.append(f"Taken for no species, unless listed under `states`: {listed(landings.aside)}.")
     return FoundHistory(history, [*landings.warnings, *_doubts(history, options, ranked)], notes, details)
 
 

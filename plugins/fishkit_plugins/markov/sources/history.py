@@ -48,7 +48,7 @@ def ordered_history(
         raise InputError(
             Mistake(
                 f"There are {len(states):,} different states, and the limit is {MAX_STATES}. "
-                "Check that these are names of species, or pool them."
+                "Check that these are names of species, or group them."
             )
         )
     place = {folded(state): position for position, state in enumerate(states)}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -31,7 +31,7 @@ _WHOLE: Mapping[str, Integers | slice] = {"": slice(None)}
 class Landings:
     """One entry for each weight: its period, its place in `names`, and the weight (NaN if blank).
 
-    `sequences` gives the entries of each.
+    `sequences` gives the entries of each. `aside` are the columns of a wide table that were taken for no species.
     """
 
     names: list[str]
@@ -41,6 +41,7 @@ class Landings:
     unit: str
     warnings: list[Caveat]
     sequences: Mapping[str, Integers | slice]
+    aside: Sequence[str] = ()
 
 
 def read_landings(records: Records, options: MarkovOptions) -> Landings:
@@ -128,7 +129,8 @@ def _wide(
         {name: (at[:, None] * len(plain) + across).ravel() for name, at in rows.items()} if pool else _WHOLE
     )
     entries = np.repeat(periods, len(plain)), np.tile(codes, len(frame)), cells
-    return Landings(species, *entries, unit, [*merged, *warnings], sequences)
+    aside = [name for name in frame.columns if name in records.roles and name not in names]
+    return Landings(species, *entries, unit, [*merged, *warnings], sequences, aside)
 
 
 def _without_unit(header: str, records: Records) -> str:

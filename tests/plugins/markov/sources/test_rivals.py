@@ -22,6 +22,12 @@ def test_effort_does_not_compete(markov, header):
     assert dominant(markov(WIDE.assign(**{header: np.arange(20) % 7 * 8.0 + 1}))) == WINNERS
 
 
+def test_a_column_set_aside_is_named_and_can_be_brought_back(markov):
+    table = WIDE.assign(boats=99.5)
+    assert "Taken for no species, unless listed under `states`: boats." in markov(table).summary
+    assert set(dominant(markov(table, states=["boats", "scad"]))) == {"boats"}
+
+
 def test_a_row_of_effort_does_not_compete(markov):
     long = WIDE.assign(Effort=99.0).melt("year", var_name="species", value_name="catch")
     assert dominant(markov(long)) == WINNERS
