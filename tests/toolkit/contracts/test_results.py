@@ -64,7 +64,8 @@ def test_saved_results_keep_the_first_screen_and_every_part_of_a_chart(tmp_path)
         "confidence": "low",
         "because": "The index is short.",
         "caveats": ["few-years"],
-        "panels": ["kobe"],
+        "panels": ["kobe", "t"],
+        "remarks": ["Survey it."],
         "labels": {"b": "Biomass"},
         "units": {"b": "t"},
     }
@@ -77,6 +78,6 @@ def test_saved_results_keep_the_first_screen_and_every_part_of_a_chart(tmp_path)
     assert (loaded.brief.headline, loaded.brief.figures[0].tone) == (("Cut the catch.",), "bad")
 
 
-def test_a_panel_must_be_one_of_the_results_charts():
+def test_a_panel_must_be_one_of_the_results_charts_or_tables():
     with pytest.raises(ValueError, match="kobe"):
         fishkit.Result(brief=fishkit.Brief(panels=["kobe"]))

@@ -47,7 +47,8 @@ class Brief:
     report. `covers` names steps that this one tabulates, which the short report then only mentions.
 
     The first screen has a `headline` of a sentence or two (by default, the summary), up to four `figures`,
-    a `confidence` or verdict in one word with its reason (`because`), and up to four charts as `panels`.
+    a `confidence` or verdict in one word with its reason (`because`), and `remarks` to end on. Its
+    `panels` on a page are up to four charts and a table.
     `caveats` lists the codes of the warnings that would bear on the answer, gravest first. The first three
     that the result has are shown; None means any.
 
@@ -68,9 +69,10 @@ class Brief:
     panels: Sequence[str] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
+    remarks: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        for name in ("headline", "panels", "caveats"):
+        for name in ("headline", "panels", "caveats", "remarks"):
             if (given := getattr(self, name)) is not None:
                 texts = (given,) if isinstance(given, str) else given
                 object.__setattr__(self, name, tuple(map(_text, texts)))
@@ -149,7 +151,9 @@ class Result:
     def _check_brief(self, brief: Brief) -> None:
         for table, columns in brief.tables.items():
             self._check_columns("the brief", table, columns)
-        charts = {*brief.charts, *brief.panels} - {chart.name for chart in self.charts}
+        charts = {*brief.charts, *(set(brief.panels) - set(self.tables))} - {
+            chart.name for chart in self.charts
+        }
         missing = (set(brief.values) - set(self.values)) | charts
         if missing:
             raise ValueError(f"the brief names {', '.join(sorted(missing))}, which the result lacks")

@@ -62,6 +62,7 @@ def answer(
     sure = f"Confidence is {confidence.level}. {' '.join(confidence.reasons)}"
     warnings = [*filter(None, [advised.withheld]), *fitted.warnings, *advised.warnings]
     said = {doubt.code for doubt in confidence.doubts[:1]} | {"catch-withheld"}
+    remarks = [why, *extra.summary, f"To improve this most: {confidence.improvement}"]
     brief = Brief(
         conclusion=True,
         headline=headline,
@@ -69,7 +70,8 @@ def answer(
         confidence=confidence.level,
         because=confidence.reasons[0],
         caveats=[code for code in dict.fromkeys(warning.code for warning in warnings) if code not in said],
-        panels=own.panels,
+        remarks=remarks,
+        panels=[*own.panels, *{"options"} & set(extra.tables)],
         labels={**own.labels, **option_labels(advised.year), **_LABELS},
         units={**series.units, **own.units, "change": "share", "effort_creep": "share"},
     )
@@ -79,7 +81,7 @@ def answer(
         values=values,
         tables={**tables, **extra.tables},
         warnings=warnings,
-        summary=[*headline, sure, why, *extra.summary, f"To improve this most: {confidence.improvement}"],
+        summary=[*headline, sure, *remarks],
         brief=brief,
     )
 

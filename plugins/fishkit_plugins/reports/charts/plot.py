@@ -20,7 +20,9 @@ _MARGIN = 0.04
 # Upright bars have room for about this many characters of labels.
 _LABEL_ROOM = 48
 # An interval that reaches this many times the largest estimate is cut at the second multiple.
-_RUNAWAY, _CEILING = 20, 4
+_RUNAWAY = {"range": (20, 4), "band": (3, 2.5)}
+# A cloud may stretch a Kobe plot this far, beyond which its quadrants could not be seen.
+_KOBE_REACH = 4
 # The axes hold this share of a cloud or of single paths, whose tails would otherwise set the scale.
 _BULK = 0.98
 
@@ -113,7 +115,7 @@ class Plot:
             return -0.5, len(axis.categories) - 0.5
         amounts = name == ("x" if self.sideways else "y")
         bars = any(trace.mark == "bars" for trace in self.traces)
-        parts = [_extent(trace, name) for trace in self.traces]
+        parts = [_extent(trace, name, self.chart.quadrants) for trace in self.traces]
         parts += [trace.upper for trace in self.traces if trace.mark == {"x": "range", "y": "band"}[name]]
         parts.append([guide.at for guide in self.guides if guide.axis == name])
         if self.chart.quadrants:
@@ -132,13 +134,15 @@ class Plot:
         if bars and not amounts:
             margin = max(margin, 0.6 * self.bar_spacing())
         grounded = low == 0 and (amounts or self.chart.quadrants)
-        return (0.0 if grounded else low - margin), high + margin
+        runs_off = name == "y" and not self.sideways and high >= self.ceiling
+        return (0.0 if grounded else low - margin), self.ceiling if runs_off else high + margin
 
 
-def _extent(trace: Trace, name: str) -> Any:
+def _extent(trace: Trace, name: str, kobe: bool) -> Any:
     values = getattr(trace, name)
     if trace.mark == "cloud" or (trace.mark, name) == ("paths", "y"):
-        return np.nanquantile(values, [(1 - _BULK) / 2, (1 + _BULK) / 2])
+        bulk = np.nanquantile(values, [(1 - _BULK) / 2, (1 + _BULK) / 2])
+        return np.minimum(bulk, _KOBE_REACH) if kobe else bulk
     return values
 
 
@@ -231,7 +235,10 @@ def _skipped_years(years: np.ndarray) -> np.ndarray:
 
 
 def _reined_in(plot: Plot) -> Plot:
-    """One runaway interval would squeeze every estimate against zero. The axis label says where it is cut."""
+    """One runaway interval would squeeze every estimate against zero.
+
+    A band that is cut runs off the top. For a range, the axis label says where it is cut.
+    """
     name, mark = ("x", "range") if plot.sideways else ("y", "band")
     intervals = [trace for trace in plot.traces if trace.mark == mark]
     estimates = [getattr(trace, name) for trace in plot.traces if trace.mark not in (mark, "paths", "cloud")]
@@ -239,15 +246,15 @@ def _reined_in(plot: Plot) -> Plot:
         return plot
     levels = [guide.at for guide in plot.guides if guide.axis == name]
     largest = float(np.nanmax(np.concatenate([*estimates, levels])))
-    if not (largest and any((trace.upper > _RUNAWAY * largest).any() for trace in intervals)):
+    if not (largest and any((trace.upper > _RUNAWAY[mark][0] * largest).any() for trace in intervals)):
         return plot
-    ceiling = float(f"{_CEILING * largest:.1e}")
+    ceiling = float(f"{_RUNAWAY[mark][1] * largest:.1e}")
     traces = []
     for trace in plot.traces:
         ends: dict[str, Any] = {end: np.minimum(getattr(trace, end), ceiling) for end in (name, "upper")}
         traces.append(replace(trace, **ends))
     axis = getattr(plot, name)
-    label = f"{axis.label} (intervals cut at {number_text(ceiling, 2)})"
+    label = f"{axis.label} (intervals cut at {number_text(ceiling, 2)})" if plot.sideways else axis.label
     return replace(plot, traces=traces, ceiling=ceiling, **{name: replace(axis, label=label)})
 
 

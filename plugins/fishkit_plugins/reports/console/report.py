@@ -22,6 +22,8 @@ from fishkit_plugins.reports.content.words import Words, confidence_label, step_
 _SHORT_ROWS = 30
 _DETAIL_ROWS = 500
 _MOST_SKETCHES = 2
+# The lines of the smallest terminal, less one for the prompt.
+_SCREEN = 23
 _STATUS_STYLES = {"failed": "bold red", "skipped": "bold yellow"}
 
 
@@ -33,6 +35,10 @@ class ConsoleReport:
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         writer = _Writer(self.run, answer_of(self.run), self.detail, Typesetter(console, options.max_width))
         lines = list(_spaced(writer.blocks()))
+        gaps = [number for number, line in enumerate(lines) if not line]
+        if 0 < (excess := len(lines) - _SCREEN) <= len(gaps):
+            # A report that nearly fits one screen is closed up, from the end.
+            lines = [line for number, line in enumerate(lines) if number not in gaps[-excess:]]
         if console.is_terminal and len(lines) >= console.height:
             # The answer has scrolled away, and the reader's eye is at the end.
             lines = list(_spaced([lines, writer.reminder()]))
@@ -75,6 +81,7 @@ class _Writer:
     def _short_form(self) -> Iterator[Iterable[Text]]:
         run, answer = self.run, self.answer
         yield [*self._mentions(answer.stopped), *self._warnings(answer.caveats)]
+        yield from (self.type.prose(" ".join(f.remarks)) for f in answer.findings if f.remarks)
         for step_id in answer.leading:
             heading = [self._heading(step_id)] if len(answer.leading) > 1 else []
             parts = list(_spaced(self._parts(step_id)))
@@ -122,7 +129,8 @@ class _Writer:
             if said:
                 alike.setdefault((outcome.status, said), []).append(step_id)
         for (status, said), names in alike.items():
-            lead = ", ".join(names) + (": " if status == "ok" else f" {status}: ")
+            who = ", ".join(step_title(name) if name.endswith(".main") else name for name in names)
+            lead = who + (": " if status == "ok" else f" {status}: ")
             yield from self.type.prose(said, lead, _STATUS_STYLES.get(status, "dim"))
 
     def _heading(self, step_id: str) -> Text:

@@ -30,6 +30,7 @@ class Finding:
     figures: Sequence[KeyFigure]
     confidence: str | None
     because: str
+    remarks: Sequence[str]
     name: str = ""
 
     @classmethod
@@ -38,7 +39,9 @@ class Finding:
         # A result with no first screen of its own may still hold a verdict.
         held = (result.values.get(name) for name in ("confidence", "verdict") if not brief.headline)
         confidence = brief.confidence or next((str(word) for word in held if tone_of(word)), None)
-        return cls(step_id, brief.headline or result.summary, brief.figures, confidence, brief.because)
+        return cls(
+            step_id, brief.headline or result.summary, brief.figures, confidence, brief.because, brief.remarks
+        )
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ def _finding(run: Run, step_id: str) -> Finding:
     finding, brief = Finding.of(step_id, run.steps[step_id].result), _brief(run, step_id)
     grounds = [Finding.of(other, run.steps[other].result) for other in outline.grounds(run, [step_id])]
     figures = {figure.label: figure for figure in finding.figures}
-    borrows = not (brief.panels or brief.charts)
+    borrows = not (_named_panels(run, step_id) or brief.charts)
     for figure in next((ground.figures for ground in grounds if borrows and ground.figures), ()):
         figures.setdefault(figure.label, figure)
     sure = next((ground for ground in grounds if ground.confidence), finding)
@@ -140,11 +143,17 @@ def _bearing(run: Run, step_id: str) -> list[Caveat]:
 
 def _panels(run: Run, step_id: str) -> list[Panel]:
     own, grounds = _brief(run, step_id), outline.grounds(run, [step_id])
-    choices = [(step_id, own.panels), (step_id, own.charts), *((s, _brief(run, s).panels) for s in grounds)]
+    choices = [(step_id, _named_panels(run, step_id)), (step_id, list(own.charts))]
+    choices += [(other, _named_panels(run, other)) for other in grounds]
     choices += [(s, [chart.name for chart in run.steps[s].result.charts]) for s in (step_id, *grounds)]
-    source, names = next((choice for choice in choices if choice[1]), (step_id, ()))
+    source, names = next((choice for choice in choices if choice[1]), (step_id, []))
     charts = {chart.name: chart for chart in run.steps[source].result.charts}
     return [Panel(source, charts[name]) for name in names]
+
+
+def _named_panels(run: Run, step_id: str) -> list[str]:
+    charts = [chart.name for chart in run.steps[step_id].result.charts]
+    return [name for name in _brief(run, step_id).panels if name in charts]
 
 
 def _kobe(run: Run, panels: list[Panel]) -> Panel | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from importlib import resources
 from typing import Any
@@ -32,10 +32,11 @@ class Words:
 
     brief: Brief
     as_read: bool = False
+    values: Collection[str] = ()
 
     @classmethod
     def of(cls, result: Result) -> Words:
-        return cls(result.brief or Brief(), bool(result.files))
+        return cls(result.brief or Brief(), bool(result.files), result.values)
 
     def table(self, name: str) -> str:
         return self.brief.labels.get(name) or _glossary()["tables"].get(name) or spelt_out(name)
@@ -48,7 +49,7 @@ class Words:
 
     def quantity(self, name: str) -> str:
         """A cell that may be the name of a value, or may be anything else."""
-        return self.heading(name) if self._known(name, "") or self.unit(name) else name
+        return self.heading(name) if name in self.values or self._known(name, "") or self.unit(name) else name
 
     def unit(self, name: str, table: str = "") -> str:
         own = self.brief.units

@@ -62,13 +62,15 @@ class Marks:
         drawn = [(_depth(t), shape) for t in self._traces for shape in self._shapes(t, window)]
         named = [replace(t, text=[t.label]) for t in self._years[::-1] if t.label]
         named += [trace for trace in self._traces if trace.mark == "points" and trace.text]
+        guides = list(self._guides(window))
         shares = quadrant_shares(plot, window) if plot.chart.quadrants else []
         return [
             *(quadrants(window) if plot.chart.quadrants else ()),
             *self._cells,
             *(label for trace in self._heatmaps for label in cell_texts(plot, trace, window)),
+            *(shape for shape in guides if isinstance(shape, Fill)),
             *(shape for depth, shape in drawn if not depth),
-            *self._guides(window),
+            *(shape for shape in guides if isinstance(shape, Stroke)),
             *(shape for depth, shape in drawn if depth),
             *shares,
             *point_names(named, plot, window, shares, bold=bool(self._years)),
@@ -145,7 +147,7 @@ def _sample(mark: str, look: Look) -> Shape:
     if mark == "band":
         return Fill(_WHOLE, look.colour, _BAND_OPACITY / (3 if look.faint else 1))
     if mark in ("bars", "heatmap"):
-        return Fill(_WHOLE, look.colour, 0.75 if mark == "bars" else 1)
+        return Fill(_WHOLE, look.colour, 0.7 if mark == "bars" else 1)
     if mark == "range":
         return Stroke(_ACROSS, look.colour, 2.5, opacity=0.55)
     if mark in ("line", "paths"):

@@ -136,8 +136,10 @@ class _Page:
         if len(self._answer.leading) != 1:
             return None
         [step_id] = self._answer.leading
-        for name, frame in list(outline.brief_parts(self._run.steps[step_id].result).tables.items())[:1]:
-            if len(frame) <= _SHEET_ROWS:
+        result = self._run.steps[step_id].result
+        named = {name: result.tables[name] for name in Words.of(result).brief.panels if name in result.tables}
+        for name, frame in list((named | outline.brief_parts(result).tables).items())[:1]:
+            if 0 < len(frame) <= _SHEET_ROWS:
                 self._placed.add((step_id, "table", name))
                 return self._table(step_id, name, frame, leading=True)
         return None
@@ -167,13 +169,13 @@ class _Page:
             },
             further,
         )
-        said = result.summary or finding.sentences
+        said, on_sheet = result.summary or finding.sentences, (*finding.sentences, *finding.remarks)
         return {
             "id": step_id,
             "outcome": outcome,
             "minor": minor,
             "confidence": None if leads else finding.confidence,
-            "sentences": [sentence for sentence in said if not (leads and sentence in finding.sentences)],
+            "sentences": [sentence for sentence in said if not (leads and sentence in on_sheet)],
             "warnings": [text for text in outline.messages(result) if text not in self._answer.caveats],
             "main": self._parts(step_id, main, leading=True),
             "rest": self._parts(step_id, rest, leading=False),
@@ -215,7 +217,11 @@ def _is_sortable(name: str, frame: Any) -> bool:
 
 
 def _printed_lines(answer: Answer) -> int:
-    said = [text for f in answer.findings for text in (f.sentences[0], " ".join(f.sentences[1:]), f.because)]
+    said = [
+        text
+        for f in answer.findings
+        for text in (f.sentences[0], " ".join(f.sentences[1:]), f.because, *f.remarks)
+    ]
     return sum(
         math.ceil(len(text) / _PRINTED_CHARACTERS) for text in (*said, *answer.caveats, *answer.stopped)
     )
@@ -230,6 +236,7 @@ def _names_in(result: Result) -> list[object]:
         return []
     parts = outline.brief_parts(result)
     names: list[object] = [*parts.values, *(layer.y for chart in result.charts for layer in chart.layers)]
+    names += [(guide.label or "").lower() for chart in result.charts for guide in chart.guides]
     for table in parts.tables.values():
         names += [
             *table.columns,

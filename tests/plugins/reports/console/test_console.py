@@ -115,6 +115,12 @@ def test_an_answer_that_has_scrolled_away_is_said_again(run_of, height, last):
     assert stream.getvalue().splitlines()[-1].startswith(last)
 
 
+@pytest.mark.parametrize(("sentences", "lines"), [(10, 17), (17, 23), (20, 23), (21, 28)])
+def test_a_report_that_nearly_fits_a_screen_is_closed_up(run_of, sentences, lines):
+    brief = Brief(headline="Fish less.", confidence="low", remarks=["x" * 75] * (sentences - 1))
+    assert len(shown(run_of(a_b=Result(brief=brief))).splitlines()) == lines
+
+
 def test_a_comparison_speaks_for_its_steps_unless_they_failed(run_of):
     brief = Brief(conclusion=True, covers=["fit.a", "fit.b", "fit.c"])
     failed = Outcome.stopped("failed", "No optimum.")

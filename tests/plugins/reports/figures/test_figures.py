@@ -103,6 +103,12 @@ def test_a_runaway_interval_is_cut_and_the_axis_says_so(high, drawn, label):
     )
 
 
+def test_a_band_that_would_flatten_its_line_runs_off_the_top():
+    table = {"year": [1, 2], "low": 0.5, "f": [1, 2], "high": [3, 30]}
+    plot = plot_of(table, Layer("band", "t", "year", "low", "high"), Layer("line", "t", "year", "f"))
+    assert (plot.traces[0].upper.tolist(), plot.limits("y")[1]) == ([3, 5], 5)
+
+
 def test_tick_labels_say_where_they_stand_in_any_units():
     rng = np.random.default_rng(1)
     for _ in range(500):
