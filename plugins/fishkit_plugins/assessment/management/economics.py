@@ -85,7 +85,7 @@ class EconomicsStep(StepKind):
             effort,
             "Money a year",
             layers,
-            [Guide("x", values["emey"], "Emey")],
+            [Guide("x", values["emey"], "Effort of greatest profit")],
             True,
         )
         return Result(
@@ -94,8 +94,26 @@ class EconomicsStep(StepKind):
             warnings,
             [chart],
             [summary],
-            Brief(tables={"regimes": ()}),
+            _brief(values, fit.series.units if fit.series else {}),
         )
+
+
+def _brief(values: Mapping[str, float], units: Mapping[str, str]) -> Brief:
+    effort, catch, open_access = (
+        f"{number_text(values[name])} {units.get(quantity, '')}".strip()
+        for name, quantity in (("emey", "effort"), ("mey", "catch"), ("open_access_effort", "effort"))
+    )
+    headline = [
+        f"Profit is greatest at an effort of {effort}, which yields {catch} a year.",
+        f"Open access would push effort to {open_access}, and leave no profit.",
+    ]
+    return Brief(
+        tables={"regimes": ()},
+        headline=headline if values["mey"] else "No fishing is profitable at this price and cost.",
+        panels=["revenue"],
+        labels={"rent": "Yearly profit (rent)"},
+        units=units,
+    )
 
 
 class _Fishery:
