@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -14,13 +16,9 @@ _STATUS = {
     (True, False): "overfished",
     (True, True): "overfished, overfishing",
 }
+_ASSUMED = ("assumed overfished", "assumed not overfished")
 _GRADES = {"confidence": ("high", "medium", "low"), "verdict": ("usable", "doubtful", "invalid")}
-_LABELS = {
-    "stocks": "Every stock",
-    "stocks.status": "Status",
-    "stocks.catch": "Advised catch",
-    "trust": "Trust",
-}
+_LABELS = {"stocks.status": "Status", "stocks.catch": "Advised catch"}
 
 
 def stock_overview(groups: pd.DataFrame, by: list[str]) -> Result | None:
@@ -35,29 +33,35 @@ def stock_overview(groups: pd.DataFrame, by: list[str]) -> Result | None:
     words = [_STATUS[b < 1, f > 1] for b, f in zip(numbers["b_bmsy"], numbers["f_fmsy"], strict=True)]
     status = np.select(
         [groups["status"] != "ok", ~known, assumed],
-        ["no result", "unknown", [f"assumed {w}" for w in words]],
+        ["no result", "unknown", np.where(numbers["b_bmsy"] < 1, *_ASSUMED)],
         words,
     )
-    own = {**numbers, "status": status, grade: groups[grade], "trust": groups[grade].mask(assumed, "assumed")}
+    own = {**numbers, "status": status, grade: groups[grade], "status_assumed": assumed}
     stocks = groups[by].assign(**{name: column for name, column in own.items() if name not in by})
-    shown = ["msy", "status", "b_bmsy", "f_fmsy", grade, catch]
-    stocks = stocks[list(dict.fromkeys([*by, *shown, "trust"]))]
+    shown = ["msy", "status", "b_bmsy", grade, catch]
+    stocks = stocks[list(dict.fromkeys([*by, *shown, "f_fmsy", "status_assumed"]))]
     # A swept key is dotted, and a row is then not a stock.
     noun = "stocks" if len(by) == 1 and "." not in by[0] and by != ["seed"] else "cases"
-    title = f"Kobe plot{', with assumed status' if assumed.any() else ''}"
-    layer = Layer("points", "stocks", "b_bmsy", "f_fmsy", by="trust", text=by[0])
-    charts = [Chart("kobe", title, "B/Bmsy", "F/Fmsy", [layer], from_zero=True, quadrants=True)] * bool(
-        known.any()
-    )
+    charts = [_kobe(by[0], grade, known & ~assumed, assumed)] if known.any() else []
+    summary = _summary(groups, numbers, grade, known & ~assumed, int(assumed.sum()), noun)
     brief = Brief(
         tables={"stocks": [*by, *(name for name in shown if name not in by and stocks[name].notna().any())]},
         charts=[chart.name for chart in charts],
         conclusion=True,
+        headline=summary,
         panels=[chart.name for chart in charts],
         labels=_LABELS | {"stocks": f"Every {noun[:-1]}"},
     )
-    summary = _summary(groups, numbers, grade, known & ~assumed, int(assumed.sum()), noun)
     return Result(tables={"stocks": stocks}, charts=charts, summary=summary, brief=brief)
+
+
+def _kobe(name: str, grade: str, estimated: pd.Series, assumed: pd.Series) -> Chart:
+    points = Layer("points", "stocks", "b_bmsy", "f_fmsy", text=name)
+    layers = [replace(points, where={"status_assumed": True}, label="assumed")] if assumed.any() else []
+    layers += [replace(points, where={"status_assumed": False}, by=grade)] if estimated.any() else []
+    title = "Kobe plot" if estimated.any() else "Kobe plot of the assumed status"
+    axis = "B/Bmsy" if estimated.any() else "B/Bmsy, as assumed"
+    return Chart("kobe", title, axis, "F/Fmsy", layers, from_zero=True, quadrants=True)
 
 
 def _summary(

@@ -63,11 +63,10 @@ def _estimate(
     if finding.picked:
         r, size = finding.picked["r"][0], finding.picked["K"][0]
         parameters |= {"r": r, "K": size, "unfished": size, "B0": parameters["B0_K"] * size}
-    biomass = np.median(shares, axis=0) * parameters["unfished"]
     warnings = [*finding.warnings, *cautions(beliefs, finding)]
     return Estimate(
         parameters,
-        history=History(biomass, beliefs.series.catch / biomass[:-1], biomass[:-1]),
+        history=_history(beliefs, finding, draws, shares, parameters["unfished"]),
         draws=draws,
         doubts=[assumed_status(beliefs)],
         report=report(beliefs, finding, assumptions, warnings, options.level, rng),
@@ -89,6 +88,18 @@ def _draws(beliefs: Beliefs, finding: Finding, shares: np.ndarray) -> Draws:
         posterior=not finding.picked,
         reduced_growth_below=REDUCED_BELOW,
     )
+
+
+def _history(
+    beliefs: Beliefs, finding: Finding, draws: Draws, shares: np.ndarray, unfished: float
+) -> History:
+    """Medians are taken of the ratios, so that the path ends at the status that is reported."""
+    catch, biomass = beliefs.series.catch, np.median(shares, axis=0) * unfished
+    if finding.picked:
+        return History(biomass, catch / biomass[:-1], biomass[:-1])
+    fmsy = beliefs.model.reference_points(draws.parameters).fmsy
+    f = np.median(draws.f / fmsy[:, None], axis=0) * np.median(fmsy)
+    return History(biomass, f, np.divide(catch, f, out=biomass[:-1].copy(), where=f > 0))
 
 
 def _intervals(finding: Finding) -> dict[str, Any]:

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, Caveat, Chart, Guide, Layer, Result, number_text
+from fishkit import Brief, Caveat, Chart, Layer, Result, number_text
 from fishkit_plugins.catch_only.assumptions import Method, percent
 from fishkit_plugins.catch_only.beliefs import GONE, Beliefs, rate_name
 from fishkit_plugins.catch_only.survivors import BINS, Finding, final_bins
 
 _PRIOR_DRAWS, _CLOUD, _CLASSES = 20_000, 500, 30
+_PANELS = ("assumptions", "prior_final_b_k", "prior_msy")
 _LABELS = {
     "assumptions": "MSY under other assumptions",
     "assumption": "If",
@@ -46,25 +47,23 @@ def report(
         "priors": _priors(beliefs),
         "densities": pd.concat([*curves, _final_curves(beliefs, finding)], ignore_index=True),
         "draws": pd.DataFrame({**after, "final_b_k": finding.sample.final}).head(_CLOUD),
-        "catches": pd.DataFrame({"year": beliefs.series.years, "catch": beliefs.series.catch}),
     }
     values = {
         "tried": finding.tried,
         "survivors": finding.counts.sum(),
         "effective_draws": round(finding.effective),
     }
+    charts = list(_charts(beliefs, tables, level))
     brief = Brief(
         tables={"assumptions": ["assumption", "msy", "lower", "upper"]},
-        panels=["catch_msy", "assumptions", "prior_final_b_k", "prior_msy"][
-            : 3 + (np.ptp(before["msy"]) > 0)
-        ],
+        headline=[_headline(beliefs, assumptions), "The stock's status is assumed, not estimated."],
+        because="It rests on assumptions that catch cannot test.",
+        panels=[chart.name for name in _PANELS for chart in charts if chart.name == name],
         labels=_LABELS,
         units={"final_b_k": "share", "window_share": "share", "unwindowed_b_k": "share"}
         | dict.fromkeys(("assumptions.lower", "assumptions.upper"), beliefs.series.units.get("catch", "")),
     )
-    return Result(
-        values, tables, warnings, list(_charts(beliefs, tables, level)), _spread(assumptions), brief
-    )
+    return Result(values, tables, warnings, charts, _spread(assumptions), brief)
 
 
 def window_report(own: Result, beliefs: Beliefs, finding: Finding, method: Method) -> Result:
@@ -73,7 +72,7 @@ def window_report(own: Result, beliefs: Beliefs, finding: Finding, method: Metho
     # Knowing nothing, B/K is between 0 and 1. The window rules out some of that, and the catches a little more.
     share = min(1.0, (1 - np.ptp(beliefs.final)) / (1 - (high - low)))
     sentences = [
-        f"The final window did {share:.0%} of the work of setting the status: it allows {percent(beliefs.final)} "
+        f"The final window accounts for {share:.0%} of the status: it allows {percent(beliefs.final)} "
         f"of unfished, and the result spans {100 * low:.0f} to {100 * high:.0f}%."
     ]
     # The range of K depends on the window, and is kept, so that only the filter differs.
@@ -88,7 +87,8 @@ def window_report(own: Result, beliefs: Beliefs, finding: Finding, method: Metho
         "cmsy_b_bmsy": 2 * centre,
         "cmsy_f_fmsy": beliefs.series.catch[-1] / (centre * size) / (min(1, 4 * centre) * r / 2),
     }
-    return replace(own, values={**own.values, **values}, summary=[*sentences, *own.summary])
+    brief = own.brief and replace(own.brief, headline=[*own.brief.headline, sentences[0]])
+    return replace(own, values={**own.values, **values}, summary=[*sentences, *own.summary], brief=brief)
 
 
 def _quantities(beliefs: Beliefs, drawn: Any) -> dict[str, Any]:
@@ -141,6 +141,11 @@ def _priors(beliefs: Beliefs) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", "prior", "source", "prior_lower", "prior_upper"])
 
 
+def _headline(beliefs: Beliefs, assumptions: pd.DataFrame) -> str:
+    msy = f"{number_text(assumptions['msy'][0])} {beliefs.series.units.get('catch', '')}".strip()
+    return f"MSY may be {msy}, if {percent(beliefs.final)} of the stock is left."
+
+
 def _spread(assumptions: pd.DataFrame) -> list[str]:
     rows = assumptions[assumptions["varied"] == "final"].dropna(subset="msy")
     if len(rows) < 2:
@@ -153,12 +158,7 @@ def _spread(assumptions: pd.DataFrame) -> list[str]:
 
 
 def _charts(beliefs: Beliefs, tables: dict[str, pd.DataFrame], level: float) -> Iterator[Chart]:
-    series, stated = beliefs.series, tables["assumptions"].iloc[0]
-    msy = Guide("y", stated["msy"], "MSY", (stated["lower"], stated["upper"]))
-    catches = [Layer("line", "catches", "year", "catch", label="Catch")]
-    yield Chart(
-        "catch_msy", "Catch against MSY", "Year", series.label("Catch"), catches, [msy], from_zero=True
-    )
+    series = beliefs.series
     ranges = [
         Layer(
             "range", "assumptions", "lower", "assumption", upper="upper", label=f"{100 * level:g}% interval"
@@ -174,7 +174,14 @@ def _charts(beliefs: Beliefs, tables: dict[str, pd.DataFrame], level: float) -> 
             {"unweighted": "All survivors"} if name == "final_b_k" else {}
         )
         layers = [
-            Layer("line", "densities", "value", curve, where={"name": name}, label=label)
+            Layer(
+                "points" if curve == "prior" and name == "final_b_k" else "line",
+                "densities",
+                "value",
+                curve,
+                where={"name": name},
+                label=label,
+            )
             for curve, label in curves.items()
         ]
         title = f"Prior and result for {words.get(name, name)}"

@@ -108,7 +108,7 @@ def _cells(row: CmsyRow, assess: bool, indexed: bool) -> dict[str, str]:
     cells = {
         "Stock": row.text("Stock"),
         "data.main.years": f"[{first or 1}, {last or 9999}]" if first or last else "",
-        "data.main.columns.index": "[]" if indexed and not _wants_index(row) else "",
+        "data.main.columns.index": "[]" if assess and not _wants_index(row) else "",
         **{f"fit.cmsy.{key}": cell for key, cell in shared.items()},
         "fit.cmsy.parameters.r.range": rates,
         "fit.cmsy.middle.year": row.number("int.yr") if middle else "",

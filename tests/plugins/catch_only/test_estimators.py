@@ -35,6 +35,10 @@ def test_status_is_assumed_and_never_a_finding(fit, estimator):
     assert result.values["p_overfished"] is result.values["p_overfishing"] is None
     assert "status-assumed" in codes(result)
     assert {"prior_r", "prior_K", "prior_msy", "prior_final_b_k"} <= {chart.name for chart in result.charts}
+    last = result.tables["trajectory"].iloc[-1]
+    assert (last["b_bmsy"], last["f_fmsy"]) == pytest.approx(
+        (result.values["b_bmsy"], result.values["f_fmsy"])
+    )
     assert result.tables["assumptions"]["msy"][0] == pytest.approx(result.values["msy"])
 
 
@@ -139,9 +143,25 @@ def test_cmsy_says_how_much_the_window_decided(fit):
     assert any("final window" in sentence for sentence in result.summary)
 
 
-def test_a_collapsed_stock_rebuilds_with_reduced_growth(fit):
-    made = fit(final=[0.1, 0.2]).product(Fit)
+@pytest.mark.parametrize("model", ["schaefer", "plain-logistic"])
+def test_a_collapsed_stock_rebuilds_with_reduced_growth(fit, model):
+    made = fit(final=[0.1, 0.2], model=model, plugins=[Logistic()], draws=200).product(Fit)
     stocks = fishkit.Stocks.of(made, made.draws)
     share, r = stocks.biomass / stocks.unfished, made.draws.parameters["r"]
     after = stocks.run(f=np.zeros((1, len(r)))).biomass[1] / stocks.unfished
     assert after == pytest.approx(share + np.minimum(1, 4 * share) * r * share * (1 - share))
+
+
+@pytest.mark.parametrize("estimator", ["catch-only", "cmsy"])
+def test_later_steps_take_the_draws_and_say_that_status_is_assumed(landings, estimator):
+    keys = {"estimator": estimator, "resilience": "medium", "final": "moderately-fished"}
+    loop = {"rules": {"steady": {"rule": "constant-catch", "catch": 50}}, "years": 5, "replicates": 20}
+    run = run_on(landings, fit={"it": keys}, project={"it": {}}, advice={"it": {}}, mse={"it": loop})
+    for kind in ("project", "advice", "mse"):
+        result = run[f"{kind}.it"]
+        assert "assume" in " ".join(
+            [*result.summary, *(w.message for w in result.warnings if w.code != "doubtful-fit")]
+        )
+    advised = run["advice.it"].values
+    assert (advised["status_assumed"], advised["p_overfished"]) == (True, None)
+    assert 0 < advised["catch"] < 1.5 * advised["msy"]

@@ -102,8 +102,9 @@ def kobe_chart(fit: Fit, series: CatchSeries, tables: Collection[str]) -> Chart:
         )
     title = "Kobe plot" if fit.verdict == "usable" else f"Kobe plot of a {fit.verdict} fit"
     title = "Kobe plot of the assumed status" if fit.status_assumed else title
+    axis = "B/Bmsy" + ", as assumed" * fit.status_assumed
     return Chart(
-        "kobe", title, "B/Bmsy", "F/Fmsy", layers, from_zero=True, quadrants=True, shares=quadrant_shares(fit)
+        "kobe", title, axis, "F/Fmsy", layers, from_zero=True, quadrants=True, shares=quadrant_shares(fit)
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -92,7 +93,7 @@ def _brief(fit: Fit, uncertainty: Uncertainty, status: dict[str, Any], charts: l
     return replace(
         own,
         values=["verdict", *([] if uncertainty.limits else shown), *own.values],
-        tables={**({"intervals": ()} if uncertainty.limits else {}), **own.tables},
+        tables={**({"intervals": ()} if uncertainty.limits and not fit.status_assumed else {}), **own.tables},
         charts=[*(name for name in ("fit", "biomass") if name in charts), *own.charts],
         headline=own.headline or headline(fit),
         figures=own.figures or key_figures(fit, uncertainty, status),
@@ -101,10 +102,15 @@ def _brief(fit: Fit, uncertainty: Uncertainty, status: dict[str, Any], charts: l
         caveats=list(
             dict.fromkeys([*codes, *(own.caveats or (w.code for w in fit.estimate.report.warnings))])
         ),
-        panels=own.panels or [name for name in _PANELS if name in charts],
+        panels=[name for name in _panels(fit, own) if name in charts or name in own.panels],
         labels={"status_draws": "Draws of the last year's status", **own.labels},
         units={**(fit.series.units if fit.series else {}), **own.units},
     )
+
+
+def _panels(fit: Fit, own: Brief) -> Sequence[str]:
+    """Where the status is assumed, the catch is the only evidence, and leads."""
+    return ("catch", *own.panels) if fit.status_assumed else own.panels or _PANELS
 
 
 def _headline_names(fit: Fit) -> list[str]:

@@ -48,6 +48,7 @@ _RHO_VALUES = {
 _RETROSPECTIVES = {"b": ("b_bmsy", "B/Bmsy"), "f": ("f_fmsy", "F/Fmsy")}
 # By the start of a check's name, gravest first.
 _FAULTS = {
+    "evidence": "its status is assumed, and nothing in the data can test it",
     "convergence": "its search did not settle on one answer",
     "other-starts": "its search did not settle on one answer",
     "retrospective": "its status is revised the same way as each year is added",
@@ -104,6 +105,7 @@ class DiagnoseStep(StepKind):
                 )
                 warnings += _failures(past.failed_years, predictions)
             checks = [
+                *[Check("evidence", False, "The status is assumed, not estimated.")] * fit.status_assumed,
                 *checklist.estimation_checks(fit, context.take(name, Uncertainty), context),
                 *checklist.residual_checks(fit, predictions),
                 *refits,
