@@ -165,7 +165,7 @@ def _status(fit: Fit | None) -> dict[str, Any]:
     if fit is None:
         return dict.fromkeys(("verdict", "msy", "b_bmsy", "f_fmsy", "kobe", "p_overfished", "p_overfishing"))
     found = {name: fit.values[name] for name in ("msy", "b_bmsy", "f_fmsy")}
-    return {"verdict": fit.verdict, **found, **status_values(fit)}
+    return {"verdict": fit.verdict, **found, **status_values(fit), "status_assumed": fit.status_assumed}
 
 
 def _msy_rules(fit: Fit, advised: NextCatch, registry: Registry) -> pd.DataFrame:
