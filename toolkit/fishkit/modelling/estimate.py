@@ -65,6 +65,9 @@ class Estimate:
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", {str(name): float(v) for name, v in self.parameters.items()})
 
+    def __repr__(self) -> str:
+        return f"<Estimate {', '.join(f'{name}={value:.4g}' for name, value in self.parameters.items())}>"
+
     @property
     def bayesian(self) -> bool:
         """Whether `draws` are a posterior.

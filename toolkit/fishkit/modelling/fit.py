@@ -35,6 +35,12 @@ class Fit:
     draws: Draws | None = None
     status_assumed: bool = False
 
+    def __repr__(self) -> str:
+        found = ", ".join(
+            f"{name}={self.values.get(name, math.nan):.4g}" for name in ("msy", "b_bmsy", "f_fmsy")
+        )
+        return f"<Fit {self.options.estimator}, {self.model.name}, {self.verdict}: {found}>"
+
     def vouch(self, step_id: str) -> list[Caveat]:
         """Called by the kernel before a later step gets this fit: see `Ref`."""
         if self.verdict == "invalid":

@@ -126,6 +126,9 @@ class Draws:
     posterior: bool | None = None
     reduced_growth_below: float = 0.0
 
+    def __repr__(self) -> str:
+        return f"<Draws {self.method}: {len(self):,} of {', '.join(self.parameters)}>"
+
     def __len__(self) -> int:
         return len(self.biomass)
 

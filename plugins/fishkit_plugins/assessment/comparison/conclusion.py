@@ -9,6 +9,7 @@ from fishkit import Caveat, Context, Estimator, Fit, KeyFigure, number_text
 from fishkit_plugins.assessment.fitting.status import (
     key_figures,
     msy_sentence,
+    range_figures,
     status_sentence,
     status_values,
 )
@@ -22,20 +23,27 @@ class _Question(NamedTuple):
     code: str
     probability: str
     bad_side: int
-    yes: str
-    no: str
+    asked: str
+    bad: str
+    good: str
 
 
 _QUESTIONS = {
     "b_bmsy": _Question(
-        "status-disagreement", "p_overfished", -1, "the stock is overfished", "the stock is not overfished"
+        "status-disagreement",
+        "p_overfished",
+        -1,
+        "the stock is overfished",
+        "the stock overfished",
+        "the stock not overfished",
     ),
     "f_fmsy": _Question(
         "fishing-disagreement",
         "p_overfishing",
         1,
         "fishing is above the sustainable rate",
-        "fishing is within the sustainable rate",
+        "fishing too heavy",
+        "fishing sustainable",
     ),
 }
 _MOST_NAMED = 3
@@ -88,38 +96,46 @@ class Conclusion:
                 status[key] = None
         return status
 
+    def _tally(self, ratio: str) -> tuple[str, str]:
+        """Who finds what. The first is empty if no fit has an answer."""
+        yes, no = map(len, self._sides(ratio))
+        question = _QUESTIONS[ratio]
+        if yes and no:
+            return f"{yes} of {yes + no} fits {'find' if yes > 1 else 'finds'}", question.bad
+        who = {0: "", 1: "the one fit finds", 2: "both fits find"}.get(yes + no, f"all {yes + no} fits find")
+        return who, question.bad if yes else question.good
+
     def agreement(self) -> Iterator[str]:
-        for ratio, question in _QUESTIONS.items():
-            yes, no = self._sides(ratio)
-            count, claim = len(yes) + len(no), question.yes if yes else question.no
-            if yes and no:
-                verb = "say" if len(yes) > 1 else "says"
-                yield f"Of {count} fits, {len(yes)} {verb} that {claim}, and {len(no)} that it is not."
-            elif count:
-                who = {1: "The one fit with a status says", 2: "Both fits say"}.get(
-                    count, f"All {count} fits say"
-                )
-                yield f"{who} that {claim}."
+        (who, stock), (who_else, fishing) = map(self._tally, _QUESTIONS)
+        if who and who == who_else and not self._disputed:
+            yield f"{who.capitalize()} {stock}, and {fishing}."
+        elif said := "; ".join(f"{by} {what}" for by, what in ((who, stock), (who_else, fishing)) if by):
+            yield f"The fits disagree: {said}." if self._disputed else f"{said.capitalize()}."
         if assumed := [name for name, fit in self.fits.items() if fit.status_assumed]:
             whose = "The status" if len(assumed) == len(self.fits) else f"In {_listed(assumed)} the status"
             yield f"{whose} is assumed, not estimated: catch alone cannot show it."
 
-    def _no_support(self) -> str:
-        if self.leader is None:
-            return "No valid fit was estimated from these data, so they support no catch limit."
-        if self.fits[self.leader].status_assumed:
-            return "MSY follows from the assumptions, so these fits cannot be ranked."
-        rough = any(fit.verdict == "usable" for fit in self.fits.values())
-        lacking = "No fit is usable" + " apart from rough checks" * rough
-        return f"{lacking}, so these data alone do not support a catch limit."
+    @property
+    def _disputed(self) -> bool:
+        return any(all(self._sides(ratio)) for ratio in _QUESTIONS)
+
+    @property
+    def supported(self) -> bool:
+        """Whether one fit can speak for them all."""
+        return self.leader is not None and (self.verdict == "usable" or self.fits[self.leader].status_assumed)
+
+    def headline(self) -> Iterator[str]:
+        if not self.supported:
+            rough = " apart from rough checks" * any(fit.verdict == "usable" for fit in self.fits.values())
+            why = f"no fit is usable{rough}" if self.fits else "no valid fit was estimated from them"
+            yield f"These data alone do not support a catch limit: {why}."
+        yield from self.agreement()
 
     def details(self, best: str | None) -> Iterator[str]:
         if self.leader and self.verdict == "usable":
             fit = self.fits[self.leader]
             said = msy_sentence(fit, self._uncertainty(self.leader)), status_sentence(fit, self._status(fit))
             yield f"From {self.leader}: {' '.join(filter(None, said))}"
-        elif not (self.leader and self.fits[self.leader].status_assumed):
-            yield self._no_support()
         usable = [fit.values["msy"] for fit in self.fits.values() if fit.verdict == "usable"]
         kind, spread = (
             ("usable", usable) if usable else ("doubtful", [f.values["msy"] for f in self.fits.values()])
@@ -131,21 +147,31 @@ class Conclusion:
             yield f"{best} predicts held-out years best, and its verdict is {self._all[best].verdict}."
 
     def figures(self) -> list[KeyFigure]:
+        """The leader's or, if it is not to be relied on, the range over every fit."""
         if self.leader is None:
             return []
         fit = self.fits[self.leader]
-        figures = key_figures(fit, self._uncertainty(self.leader), self._status(fit))
-        disputed = any(all(self._sides(ratio)) for ratio in _QUESTIONS)
-        return [figure._replace(tone=None) for figure in figures] if disputed else figures
+        if not self.supported and len(self.fits) > 1:
+            return range_figures(list(self.fits.values()))
+        status = self._status(fit)
+        figures = key_figures(fit, self._uncertainty(self.leader), status)
+        yes, no = map(len, self._sides("b_bmsy"))
+        if status["p_overfished"] is None and yes + no > 1:
+            figures.append(KeyFigure("Fits that find it overfished", f"{yes} of {yes + no}"))
+        return [figure._replace(tone=None) for figure in figures] if self._disputed else figures
 
     def because(self) -> str:
         if self.leader is None:
             return ""
         fit = self.fits[self.leader]
-        source = f"The figures are from {self.leader}" + ", which allows for good and bad years" * (
-            has_process_error(fit) and not fit.status_assumed
-        )
-        return f"{source}. {reason_for_verdict(fit) if self.verdict == 'usable' else self._no_support()}"
+        if fit.status_assumed:
+            return (
+                f"The figures are from {self.leader}. MSY follows from the assumptions, so no fit is ranked."
+            )
+        if not self.supported:
+            return f"Even {self.leader}, the best founded, is doubtful."
+        why = ", which allows for good and bad years" * has_process_error(fit)
+        return f"The figures are from {self.leader}{why}. {reason_for_verdict(fit)}"
 
     def doubts(self) -> list[Caveat]:
         """The leader's gravest, since the short report leaves out each fit's own warnings."""
@@ -163,7 +189,7 @@ class Conclusion:
             if yes and no:
                 yield Caveat(
                     question.code,
-                    f"The fits disagree about whether {question.yes}. It is, by {_listed(yes)}; it is not, by "
+                    f"The fits disagree about whether {question.asked}. It is, by {_listed(yes)}; it is not, by "
                     f"{_listed(no)}.",
                 )
 

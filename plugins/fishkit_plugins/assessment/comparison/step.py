@@ -32,7 +32,7 @@ from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 _SHOWN = ["rank", "fit", "verdict", "mase", "msy", "emsy", "b_bmsy", "f_fmsy"]
 # The headline has the disagreements.
-_GRAVEST = ["doubtful-fit", "different-data", "predicts-badly", "no-skill", "too-short-to-rank", "left-out"]
+_GRAVEST = ["doubtful-fit", "predicts-badly", "no-skill", "too-short-to-rank", "left-out"]
 _WITH_INTERVALS = {"msy": "MSY", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
 _VERDICT_ORDER = {"usable": 0, "doubtful": 1, "invalid": 2, None: 3}
 
@@ -78,7 +78,7 @@ class CompareStep(StepKind):
         best = ranked[0].order[0] if len(ranked) == 1 else None
         found = Conclusion(ordered, context)
         charts, extra = list(_charts(tables, fits)), truth.brief or Brief()
-        summary = [*truth.summary, *found.agreement(), *found.details(best)]
+        headline = [*truth.summary, *found.headline()]
         series = next((fit.series for fit in fits.values() if fit.series), None)
         brief = Brief(
             tables={
@@ -88,24 +88,29 @@ class CompareStep(StepKind):
             charts=extra.charts,
             conclusion=True,
             covers=names,
-            headline=summary[:2],
+            headline=headline[:2],
             figures=found.figures(),
             confidence=found.verdict,
             because=found.because(),
             caveats=_GRAVEST,
-            panels=[*extra.charts, *(chart.name for chart in charts)][:4],
-            labels={"paths": "Each fit's status by year"} | ({} if ranked else {"ranking": "Fits"}),
+            # With none, reports show the leader's.
+            panels=[*extra.charts, *(chart.name for chart in charts)][:4]
+            if extra.charts or not found.supported
+            else (),
+            labels={"leader": "Fit that the conclusion rests on", "paths": "Each fit's status by year"}
+            | ({} if ranked else {"ranking": "Fits"}),
             units=series.units if series else {},
         )
         return Result(
             {
+                "leader": found.leader if found.supported else None,
                 "best": best,
                 "best_usable": found.leader if found.verdict == "usable" and len(ranked) <= 1 else None,
             },
             tables,
             [*warnings, *found.doubts(), *found.disagreements(), *_left_out(options.left_out)],
             [*charts, *truth.charts],
-            summary,
+            [*headline, *found.details(best)],
             brief,
         )
 

@@ -71,7 +71,8 @@ def key_figures(fit: Fit, uncertainty: Uncertainty, status: Mapping[str, Any]) -
         if not math.isfinite(value := fit.values[name]):
             continue
         shown = number_text if name == "msy" else _ratio_text
-        note = " to ".join(map(shown, uncertainty.limits.get(name, ())))
+        limits = " to ".join(map(shown, uncertainty.limits.get(name, ())))
+        note = limits and f"{100 * fit.options.level:g}% interval {limits}"
         if uncertainty.span(name) > _ENDLESS_SPAN:
             note = "the data hardly limit it"
         tone: Any = None
@@ -83,6 +84,22 @@ def key_figures(fit: Fit, uncertainty: Uncertainty, status: Mapping[str, Any]) -
         figures.append(KeyFigure(label, f"{shown(value)} {unit * (name == 'msy')}".strip(), note, tone))
     if fit.verdict == "usable" and (chance := status.get("p_overfished")) is not None:
         figures.append(KeyFigure("Chance that it is overfished", _share_text(chance)))
+    return figures
+
+
+def range_figures(fits: list[Fit]) -> list[KeyFigure]:
+    """The same figures, as their range over several fits."""
+    unit = fits[0].series.units.get("catch", "") if fits[0].series else ""
+    figures = []
+    for name, label in _FIGURES.items():
+        if values := [fit.values[name] for fit in fits if math.isfinite(fit.values[name])]:
+            ends = dict.fromkeys(
+                map(number_text if name == "msy" else _ratio_text, (min(values), max(values)))
+            )
+            text = f"{' to '.join(ends)} {unit * (name == 'msy')}".strip()
+            figures.append(
+                KeyFigure(label, text, f"over {len(values)} fits" if len(values) > 1 else "from one fit")
+            )
     return figures
 
 

@@ -26,7 +26,8 @@ PLAUSIBLE_SHAPE = (0.1, 0.9)
 WIDEST_STATUS_SPAN = 10.0
 # Intervals that allow for process error are wider for the same data, and mean what they say.
 _WIDEST_HONEST_SPAN = 30.0
-_HONESTLY_WIDE = ("one-way-trip", "no-effort-contrast")
+# What such data cannot tell, a posterior takes from its priors, and its width shows it.
+_LEFT_TO_PRIORS = ("one-way-trip", "no-effort-contrast")
 _NEGLIGIBLE_F_FMSY = 0.2
 _EXTREME_F = {"continuous": 3.0, "discrete": 0.95}
 _MOST_MSY_OVER_CATCH = 1.5
@@ -52,7 +53,11 @@ def judge(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> tuple[list[Cav
     if not estimated or fit.status_assumed:
         return found, []
     found = [*data_doubts(fit), *_poor_fit(fit), *_beyond_the_data(fit), *_wide(fit, uncertainty), *found]
-    excused = [doubt for doubt in found if doubt.code in _HONESTLY_WIDE and has_process_error(fit)]
+    excused = [
+        doubt
+        for doubt in found
+        if doubt.code in _LEFT_TO_PRIORS and has_process_error(fit) and fit.estimate.bayesian
+    ]
     return [*(doubt for doubt in found if doubt not in excused), *_shape_decides(fit)], [*excused, *late]
 
 

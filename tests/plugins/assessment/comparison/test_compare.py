@@ -96,25 +96,25 @@ def with_others(*plugins, data=None, **fits):
 
 
 def test_the_conclusion_says_what_the_fits_agree_on(informative):
-    assert informative.summary[0] == "All 4 fits say that the stock is not overfished."
+    assert informative.summary[0] == "All 4 fits find the stock not overfished, and fishing too heavy."
     assert "status-disagreement" not in codes(informative)
 
 
 def test_no_probability_is_stated_that_another_fit_contradicts():
-    assert with_others(mle={}).summary[2].count("probability") == 2
+    assert with_others(mle={}).summary[1].count("probability") == 2
     result = with_others(told("small", B0=None, q=1.6e-4), mle={})
-    assert result.summary[0] == "Of 2 fits, 1 says that the stock is overfished, and 1 that it is not."
+    assert result.summary[0].startswith("The fits disagree: 1 of 2 fits finds the stock overfished; both")
     assert codes(result) & {"status-disagreement", "fishing-disagreement"} == {"status-disagreement"}
-    stock_part, _, fishing_part = result.summary[2].partition("fishing is")
+    stock_part, _, fishing_part = result.summary[1].partition("fishing is")
     assert ("probability" in stock_part, "probability" in fishing_part) == (False, True)
-    assert not any("Chance" in figure.label for figure in result.brief.figures)
+    assert result.brief.figures[3][:2] == ("Fits that find it overfished", "1 of 2")
 
 
 def test_a_given_fit_is_never_counted():
     small = {"estimator": "given", "parameters": TRUTH | {"q": 1.6e-4}}
     assert with_others(mle={}, small=small).summary == with_others(mle={}).summary
     alone = with_others(true={"estimator": "given", "parameters": TRUTH})
-    assert (alone.values["best_usable"], alone.summary[0][:12]) == (None, "No valid fit")
+    assert (alone.values["best_usable"], "no valid fit" in alone.summary[0]) == (None, True)
 
 
 def test_the_conclusion_rests_on_a_regression_only_if_nothing_else_is_valid():
