@@ -14,7 +14,7 @@ import pandas as pd
 from measure import report
 
 import fishkit
-from fishkit_plugins.bayes.convergence import diagnose
+from fishkit_plugins.bayes.sampler.convergence import diagnose
 
 TESTS = Path(__file__).parent.parent
 DATA = TESTS.parent.parent / "shared/data/public/albacore_polacheck.csv"

@@ -26,7 +26,7 @@ class StateSpace(Estimator):
         return Priors(model, options.parameters).mistakes()
 
     def check(self, series: CatchSeries, model: GrowthModel, options: StateSpaceOptions) -> None:
-        from fishkit_plugins.bayes.posterior import Posterior
+        from fishkit_plugins.bayes.model.posterior import Posterior
 
         Posterior.of(series, model, options)
 

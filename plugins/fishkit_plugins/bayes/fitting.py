@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from fishkit import CatchSeries, Context, Draws, Estimate, GrowthModel, History
-from fishkit_plugins.bayes.chain import Chain, run_chain
-from fishkit_plugins.bayes.choice import BY_INDEX, suffix
+from fishkit_plugins.bayes.findings.report import review
+from fishkit_plugins.bayes.model.choice import BY_INDEX, suffix
+from fishkit_plugins.bayes.model.posterior import MOST_STATES, Posterior, states_seen
 from fishkit_plugins.bayes.options import StateSpaceOptions
-from fishkit_plugins.bayes.posterior import MOST_STATES, Posterior, states_seen
-from fishkit_plugins.bayes.report import review
+from fishkit_plugins.bayes.sampler.chain import Chain, run_chain
 
 _LONGER = 4
 

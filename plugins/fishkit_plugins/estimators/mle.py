@@ -8,7 +8,7 @@ from pydantic import Field
 
 import fishkit
 from fishkit import CatchSeries, Context, Estimate, GrowthModel, Registry
-from fishkit_plugins.estimators.optimiser import Optimiser, OptimiserOptions
+from fishkit_plugins.estimators.search.optimiser import Optimiser, OptimiserOptions
 
 
 class MleOptions(OptimiserOptions):
@@ -24,8 +24,8 @@ class MaximumLikelihood(Optimiser):
     def estimate(
         self, series: CatchSeries, model: GrowthModel, options: MleOptions, context: Context
     ) -> Estimate:
-        from fishkit_plugins.estimators.optimum import best_estimate
-        from fishkit_plugins.estimators.starts import spread_starts
+        from fishkit_plugins.estimators.search.optimum import best_estimate
+        from fishkit_plugins.estimators.search.starts import spread_starts
 
         problem = fishkit.Problem(series, model, options)
         return best_estimate(problem, spread_starts(problem, options.starts))

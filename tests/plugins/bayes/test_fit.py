@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import fishkit
-from fishkit_plugins.bayes.chain import run_chain
+from fishkit_plugins.bayes.model.posterior import Posterior
 from fishkit_plugins.bayes.options import StateSpaceOptions
-from fishkit_plugins.bayes.posterior import Posterior
+from fishkit_plugins.bayes.sampler.chain import run_chain
 from support import SCENARIOS, codes, shared
 
 # Median and 95% interval, from four JAGS chains of a million draws.

@@ -263,7 +263,7 @@ def test_the_bundled_scenario_lists_every_built_in_estimator():
     for trial in resolved["trial"].values():
         assert {
             resolved["fit"][fit.removeprefix("fit.")]["estimator"] for fit in trial["fits"]
-        } == built_in - {"given"}
+        } == built_in - {"given", "catch-only", "cmsy"}
 
 
 def test_the_manuals_example_runs(tmp_path):

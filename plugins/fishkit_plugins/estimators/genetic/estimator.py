@@ -7,7 +7,7 @@ from typing import Any
 import fishkit
 from fishkit import CatchSeries, Context, Estimate, GrowthModel
 from fishkit_plugins.estimators.genetic.options import GeneticOptions
-from fishkit_plugins.estimators.optimiser import Optimiser
+from fishkit_plugins.estimators.search.optimiser import Optimiser
 
 
 class Genetic(Optimiser):

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from fishkit_plugins.estimators.optimiser import OptimiserOptions
+from fishkit_plugins.estimators.search.optimiser import OptimiserOptions
 
 CrossoverKind = Literal["one-point", "two-point", "uniform"]
 _USUAL_RESTARTS = 9

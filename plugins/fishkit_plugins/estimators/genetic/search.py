@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, Chart, Context, Estimate, Layer, Problem, number_text
-from fishkit_plugins.estimators.descent import descend
 from fishkit_plugins.estimators.genetic.evolution import Evolved, evolve
 from fishkit_plugins.estimators.genetic.founders import decoding_limits, regression_founder
 from fishkit_plugins.estimators.genetic.options import GeneticOptions
-from fishkit_plugins.estimators.optimum import best_estimate
-from fishkit_plugins.estimators.starts import spread_starts
+from fishkit_plugins.estimators.search.descent import descend
+from fishkit_plugins.estimators.search.optimum import best_estimate
+from fishkit_plugins.estimators.search.starts import spread_starts
 
 _STOPPED = {
     "generations": "it reached the limit on generations",

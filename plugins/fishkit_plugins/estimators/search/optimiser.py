@@ -24,7 +24,7 @@ class Optimiser(Estimator):
         fishkit.Problem(series, model, options)
 
     def reoptimise(self, problem: fishkit.Problem, point: Any, observed: Any) -> Any:
-        from fishkit_plugins.estimators.descent import descend
+        from fishkit_plugins.estimators.search.descent import descend
 
         points, _, converged = descend(problem, np.tile(point, (len(observed), 1)), observed)
         points[~converged] = np.nan

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fishkit import Caveat, Estimate, Problem, number_text
-from fishkit_plugins.estimators.descent import descend
-from fishkit_plugins.estimators.edge import along_edge
+from fishkit_plugins.estimators.search.descent import descend
+from fishkit_plugins.estimators.search.edge import along_edge
 
 # In units of log-likelihood. 1.92 is the edge of a 95% interval.
 _SAME_COST = 1e-3

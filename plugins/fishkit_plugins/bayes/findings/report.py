@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Brief, Caveat, Chart, Draws, Layer, Result, years_text
-from fishkit_plugins.bayes.chain import Chain
-from fishkit_plugins.bayes.convergence import diagnose
-from fishkit_plugins.bayes.learning import density_table, lessons, prior_table
+from fishkit_plugins.bayes.findings.learning import density_table, lessons, prior_table
+from fishkit_plugins.bayes.findings.predictive import predictive_check
+from fishkit_plugins.bayes.model.posterior import Posterior
+from fishkit_plugins.bayes.model.states import FLOOR
 from fishkit_plugins.bayes.options import StateSpaceOptions
-from fishkit_plugins.bayes.posterior import Posterior
-from fishkit_plugins.bayes.predictive import predictive_check
-from fishkit_plugins.bayes.states import FLOOR
+from fishkit_plugins.bayes.sampler.chain import Chain
+from fishkit_plugins.bayes.sampler.convergence import diagnose
 
 _MOST_RHAT = 1.01
 _LEAST_ESS = 400

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, Prior
-from fishkit_plugins.bayes.posterior import Posterior
+from fishkit_plugins.bayes.model.posterior import Posterior
 
 # Two normal curves overlap by this much if one is a third narrower, or half a standard deviation along.
 _UNCHANGED = 0.8

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fishkit_plugins.bayes.convergence import diagnose
+from fishkit_plugins.bayes.sampler.convergence import diagnose
 
 
 def autoregression(correlation, length=20_000):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import Problem, compiled, misfit
-from fishkit_plugins.estimators.damped_steps import factorise, solve
+from fishkit_plugins.estimators.search.damped_steps import factorise, solve
 
 _MAX_ITERATIONS = 400
 _PATIENCE = 20

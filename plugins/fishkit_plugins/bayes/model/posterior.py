@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, GrowthModel, Index, Prior, StepError, years_text
-from fishkit_plugins.bayes.choice import choose
-from fishkit_plugins.bayes.layout import OBSERVATION, PARAMETER, POINT, STATE, Task
+from fishkit_plugins.bayes.model.choice import choose
+from fishkit_plugins.bayes.model.layout import OBSERVATION, PARAMETER, POINT, STATE, Task
 from fishkit_plugins.bayes.options import StateSpaceOptions
 
 MOST_STATES = 20_000_000

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import Problem, compiled, misfit
-from fishkit_plugins.estimators.starts import size_position
+from fishkit_plugins.estimators.search.starts import size_position
 
 _NEAR = 1e-3
 _MARGINS = (math.log(1e-13), 0.0)

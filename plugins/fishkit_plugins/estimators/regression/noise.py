@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, Caveat, StepError
-from fishkit_plugins.estimators.least_squares import Line
+from fishkit_plugins.estimators.regression.least_squares import Line
 
 _LARGEST_SHARE = 1 / 3
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import Problem
-from fishkit_plugins.estimators.descent import costs_at
+from fishkit_plugins.estimators.search.descent import costs_at
 
 _SCAN = 12
 _REFINEMENTS = 4

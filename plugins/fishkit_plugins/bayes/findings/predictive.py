@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, Draws
-from fishkit_plugins.bayes.posterior import Posterior, squared_errors
+from fishkit_plugins.bayes.model.posterior import Posterior, squared_errors
 
 _MOST_REPLICATES = 2000
 _SURPRISING = 0.01

@@ -5,10 +5,10 @@ import pytest
 from scipy import special
 
 from fishkit import CatchSeries, GrowthModel, Index, Parameter
-from fishkit_plugins.bayes.chain import starting_point
-from fishkit_plugins.bayes.density import log_density
+from fishkit_plugins.bayes.model.density import log_density
+from fishkit_plugins.bayes.model.posterior import Posterior
 from fishkit_plugins.bayes.options import StateSpaceOptions
-from fishkit_plugins.bayes.posterior import Posterior
+from fishkit_plugins.bayes.sampler.chain import starting_point
 
 NAN = np.nan
 CATCH = np.array([8.0, 14, 0, 18, 12, 9])

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fishkit import Context, StepError
-from fishkit_plugins.bayes.density import RUN_DOWN, log_density
-from fishkit_plugins.bayes.layout import Task
-from fishkit_plugins.bayes.nuts import sample
+from fishkit_plugins.bayes.model.density import RUN_DOWN, log_density
+from fishkit_plugins.bayes.model.layout import Task
+from fishkit_plugins.bayes.model.posterior import Posterior
 from fishkit_plugins.bayes.options import StateSpaceOptions
-from fishkit_plugins.bayes.posterior import Posterior
+from fishkit_plugins.bayes.sampler.nuts import sample
 
 _MAX_DEPTH = 10
 # Each stage's share of the warm-up, and its longest trajectory as a power of two. The last tunes only the step.

@@ -21,7 +21,7 @@ from fishkit import (
     ReferencePoints,
     Registry,
 )
-from fishkit_plugins.estimators.least_squares import LeastSquares, LeastSquaresOptions, Line
+from fishkit_plugins.estimators.regression.least_squares import LeastSquares, LeastSquaresOptions, Line
 
 _ASSUMPTION = Caveat(
     "equilibrium",

@@ -18,7 +18,7 @@ import math
 from typing import Any
 
 from fishkit import compiled
-from fishkit_plugins.bayes.growth import grow
+from fishkit_plugins.bayes.model.growth import grow
 
 FLOOR = 0.001
 # The guide's slope is a chord this far each side of the reference, so its gradient needs no second derivatives.

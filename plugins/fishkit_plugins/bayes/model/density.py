@@ -10,9 +10,9 @@ import math
 from typing import Any
 
 from fishkit import compiled, curve_of
-from fishkit_plugins.bayes.growth import pull_by_differences, pull_power_law
-from fishkit_plugins.bayes.layout import Task
-from fishkit_plugins.bayes.states import look_ahead, pull_back, walk
+from fishkit_plugins.bayes.model.growth import pull_by_differences, pull_power_law
+from fishkit_plugins.bayes.model.layout import Task
+from fishkit_plugins.bayes.model.states import look_ahead, pull_back, walk
 
 # How far from a limit, in logarithms, a coordinate starts to bend away from its parameter.
 SOFTNESS = 0.3

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from fishkit import compiled
-from fishkit_plugins.bayes.density import log_density
-from fishkit_plugins.bayes.layout import Task
+from fishkit_plugins.bayes.model.density import log_density
+from fishkit_plugins.bayes.model.layout import Task
 
 # A step that changes the energy by more than this is split. It has diverged if the most pieces are too few.
 _TOLERANCE = 1.0

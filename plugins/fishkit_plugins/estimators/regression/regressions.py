@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from fishkit import Capabilities, CatchSeries, Context, Estimate, GrowthModel, History, Index, Named
-from fishkit_plugins.estimators.least_squares import LeastSquares, LeastSquaresOptions, Line
-from fishkit_plugins.estimators.noise import noise_doubts
+from fishkit_plugins.estimators.regression.least_squares import LeastSquares, LeastSquaresOptions, Line
+from fishkit_plugins.estimators.regression.noise import noise_doubts
 
 
 def _next(values: Any) -> Any:

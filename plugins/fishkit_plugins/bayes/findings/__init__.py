@@ -1,0 +1,1 @@
+"""What the sample says: tables, charts, warnings and doubts."""

@@ -1,0 +1,1 @@
+"""The posterior: its priors, its records and its compiled density."""

@@ -1,0 +1,1 @@
+"""Chains of NUTS, and whether they converged."""

@@ -1,0 +1,1 @@
+"""Least squares on catch per unit effort."""

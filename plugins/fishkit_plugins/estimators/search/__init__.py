@@ -1,0 +1,1 @@
+"""The search for a `Problem`'s optimum, which mle and ga share."""
