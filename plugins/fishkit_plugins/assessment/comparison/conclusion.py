@@ -110,7 +110,7 @@ class Conclusion:
         if who and who == who_else and not self._disputed:
             yield f"{who.capitalize()} {stock}, and {fishing}."
         elif said := "; ".join(f"{by} {what}" for by, what in ((who, stock), (who_else, fishing)) if by):
-            yield f"The fits disagree: {said}." if self._disputed else f"{said.capitalize()}."
+            yield f"The fits disagree: {said}." if all(self._sides("b_bmsy")) else f"{said.capitalize()}."
         if assumed := [name for name, fit in self.fits.items() if fit.status_assumed]:
             whose = "The status" if len(assumed) == len(self.fits) else f"In {_listed(assumed)} the status"
             yield f"{whose} is assumed, not estimated: catch alone cannot show it."
@@ -172,16 +172,6 @@ class Conclusion:
             return f"Even {self.leader}, the best founded, is doubtful."
         why = ", which allows for good and bad years" * has_process_error(fit)
         return f"The figures are from {self.leader}{why}. {reason_for_verdict(fit)}"
-
-    def doubts(self) -> list[Caveat]:
-        """The leader's gravest, since the short report leaves out each fit's own warnings."""
-        reasons = self.fits[self.leader].reasons[:1] if self.leader else ()
-        # The headline says so if the status is assumed.
-        return [
-            Caveat("doubtful-fit", f"{self.leader}: {r.message}")
-            for r in reasons
-            if r.code != "status-assumed"
-        ]
 
     def disagreements(self) -> Iterator[Caveat]:
         for ratio, question in _QUESTIONS.items():

@@ -32,7 +32,7 @@ from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 _SHOWN = ["rank", "fit", "verdict", "mase", "msy", "emsy", "b_bmsy", "f_fmsy"]
 # The headline has the disagreements.
-_GRAVEST = ["doubtful-fit", "predicts-badly", "no-skill", "too-short-to-rank", "left-out"]
+_GRAVEST = ["predicts-badly", "no-skill", "too-short-to-rank", "left-out"]
 _WITH_INTERVALS = {"msy": "MSY", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
 _VERDICT_ORDER = {"usable": 0, "doubtful": 1, "invalid": 2, None: 3}
 
@@ -103,12 +103,12 @@ class CompareStep(StepKind):
         )
         return Result(
             {
-                "leader": found.leader if found.supported else None,
+                "leader": found.leader,
                 "best": best,
                 "best_usable": found.leader if found.verdict == "usable" and len(ranked) <= 1 else None,
             },
             tables,
-            [*warnings, *found.doubts(), *found.disagreements(), *_left_out(options.left_out)],
+            [*warnings, *found.disagreements(), *_left_out(options.left_out)],
             [*charts, *truth.charts],
             [*headline, *found.details(best)],
             brief,
