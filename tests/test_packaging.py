@@ -53,7 +53,7 @@ def git_url(tmp_path):
     return f"git+{(tmp_path / 'repository').as_uri()}"
 
 
-def test_a_wheel_built_from_a_git_url_runs_a_bundled_example(git_url, tmp_path):
+def test_a_wheel_built_from_a_git_url_runs_a_bundled_example_and_assess(git_url, tmp_path):
     pip("wheel", "--wheel-dir", tmp_path, git_url)
     pip("install", "--no-compile", "--target", tmp_path / "site", *tmp_path.glob("*.whl"))
     elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
@@ -66,6 +66,17 @@ def test_a_wheel_built_from_a_git_url_runs_a_bundled_example(git_url, tmp_path):
         "steps"
     ]
     assert steps["markov.table1"]["tables"]["states"][0]["limiting"] == pytest.approx(0.5062, abs=5e-5)
+
+    data = shutil.copy(SCENARIOS / "data" / "simulated_stock.csv", tmp_path / "stock.csv")
+    here = cli("assess", data, "--json").steps["assess.main"]["values"]
+    # Compiled code is keyed on its content, so the checkout's serves the copy and saves compiling it again.
+    for path in (*ROOT.glob("toolkit/**/*.compiled"), *ROOT.glob("plugins/**/*.compiled")):
+        copy = tmp_path.joinpath("site", *path.relative_to(ROOT).parts[1:])
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, copy)
+    there = json.loads(call(sys.executable, "-m", "fishkit", "assess", data, "--json", **elsewhere))
+    assert there["steps"]["assess.main"]["values"] == pytest.approx(here)
+    assert here["msy"] == pytest.approx(TRUE_MSY, rel=0.2)
 
 
 def test_an_installed_estimator_and_growth_model_join_a_comparison(tmp_path, monkeypatch):
