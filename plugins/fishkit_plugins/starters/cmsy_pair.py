@@ -98,7 +98,7 @@ def _final(row: CmsyRow) -> str:
 
 
 def _cells(row: CmsyRow, assess: bool, indexed: bool) -> dict[str, str]:
-    first, last, rates = row.number("StartYear"), row.number("EndYear"), row.range("r.low", "r.hi")
+    first, last, rates = row.year("StartYear"), row.year("EndYear"), row.range("r.low", "r.hi")
     middle = row.range("intb.low", "intb.hi") if row.text("int.yr") else ""
     shared = {
         "resilience": row.text("Resilience"),
@@ -111,7 +111,7 @@ def _cells(row: CmsyRow, assess: bool, indexed: bool) -> dict[str, str]:
         "data.main.columns.index": "[]" if assess and not _wants_index(row) else "",
         **{f"fit.cmsy.{key}": cell for key, cell in shared.items()},
         "fit.cmsy.parameters.r.range": rates,
-        "fit.cmsy.middle.year": row.number("int.yr") if middle else "",
+        "fit.cmsy.middle.year": row.year("int.yr") if middle else "",
         "fit.cmsy.middle.range": middle,
     }
     if assess:
@@ -142,9 +142,10 @@ def _half_ranges(rows: Sequence[CmsyRow]) -> str:
 
 def _checked(text: str, table: pd.DataFrame, name: str, registry: Registry) -> Result:
     """The table is not written yet, so it is given as a frame, and named as it will be."""
-    key = "data.main.settings"
+    key, scenario = "data.main.settings", tomli.loads(text)
+    scenario["data"]["main"]["settings"] = table
     try:
-        reading = fishkit.check(tomli.loads(text), settings={key: table}, plugins=registry)["data.main"]
+        reading = fishkit.check(scenario, plugins=registry)["data.main"]
     except InputError as error:
         raise InputError(str(error).replace(f"<frame {key}>", name)) from None
     warnings = [Caveat(w.code, w.message.replace(f"<frame {key}>", name)) for w in reading.warnings]

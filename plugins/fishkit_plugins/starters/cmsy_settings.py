@@ -28,6 +28,11 @@ class CmsyRow:
         text = self.text(header)
         return text.replace(",", ".") if re.fullmatch(r"-?\d*,\d+", text) else text
 
+    def year(self, header: str) -> str:
+        """Without what a spreadsheet adds to a number: 2,001 or 2001.0."""
+        found = re.fullmatch(r"(\d)[,. ']?(\d{3})(?:[.,]0+)?", self.text(header))
+        return found[1] + found[2] if found else self.text(header)
+
     def range(self, low: str, high: str) -> str:
         """Blank unless both ends are given, as CMSY then uses its default."""
         ends = self.number(low), self.number(high)

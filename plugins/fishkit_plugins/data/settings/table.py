@@ -97,9 +97,9 @@ def _unclosed(text: str) -> bool:
 
 
 def _is_header(texts: Sequence[str], by: Sequence[str]) -> bool:
-    filled = [text for text in texts if text]
+    filled = [text for text in texts if text[:1] not in ("", "#")]
     named = all(find(name, filled) for name in by) or any(_KEY.fullmatch(text) for text in filled)
-    return len(filled) > 1 and named and not filled[0].startswith("# ")
+    return named and sum(map(bool, texts)) > 1
 
 
 def _stock_columns(headers: Sequence[str], by: Sequence[str], row: Mistake) -> list[int]:
@@ -128,6 +128,10 @@ def _whole(number: float) -> float | int:
 @lru_cache(maxsize=4096)
 def _parsed(text: str, decimal: str | None, usual: str | None) -> Any:
     """As the value would be written in a scenario, except that text needs no quotes and a list no brackets."""
+    if text.startswith("#") and text.upper() != "#N/A":
+        raise ValueError(
+            f"{quoted(text)} is a spreadsheet's error. Mend its formula, or leave the cell blank."
+        )
     if is_missing(text) and text.casefold() != "none":
         return None
     if text.casefold() in ("true", "false"):
@@ -149,5 +153,7 @@ def _parsed(text: str, decimal: str | None, usual: str | None) -> Any:
             value = tomllib.loads(f"value = {spelling}")["value"]
         except (ValueError, RecursionError):
             continue
-        return value if isinstance(value, str | list | dict) else text
+        if isinstance(value, list):
+            return [_whole(item) if isinstance(item, float) else item for item in value]
+        return value if isinstance(value, str | dict) else text
     return text

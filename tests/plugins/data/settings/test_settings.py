@@ -62,6 +62,11 @@ def test_a_bad_row_fails_its_stock_alone_and_names_its_place(run):
     assert done.exit_status == 1
 
 
+def test_a_broken_formula_is_no_blank(run):
+    done = run(f"# note,{K},stock\n,#DIV/0!,Cod\n,#N/A,007\n")
+    assert groups(done, "status") == ["failed", "ok", "ok"]
+
+
 def test_a_stock_with_two_rows_fails(run):
     assert "also has a row on line 2" in groups(run(f"stock,{K}\nCod,2000\n007,500\ncod,3000\n"), "reason")[0]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,7 @@ class Tabulation:
             return Outcome(status, result, all(row.bad_input for row in self.rows.values()))
         tables = {"groups": groups} | self._tables()
         shown = self._overview(groups) or Result(summary=[self._count()])
-        brief = shown.brief or self._brief(shown)
+        brief = self._worded(shown.brief or self._brief(shown))
         summary, warnings = [*shown.summary], [*shown.warnings, *self._warnings()]
         if self.by and wholes:
             summary = [*wholes[0].summary, *summary]
@@ -135,6 +135,17 @@ class Tabulation:
     def _count(self) -> str:
         finished = sum(row.status == "ok" for row in self.rows.values())
         return f"Ran for {finished:,} of {len(self.rows):,} groups, by {' and '.join(self.columns)}."
+
+    def _worded(self, brief: Brief) -> Brief:
+        """With the labels and units that every group shares."""
+        briefs = [row.brief for row in self.rows.values() if row.status == "ok" and row.brief]
+        if not briefs:
+            return brief
+        labels, units = (
+            {name: text for name, text in own[0].items() if all(other.get(name) == text for other in own)}
+            for own in ([each.labels for each in briefs], [each.units for each in briefs])
+        )
+        return replace(brief, labels={**labels, **brief.labels}, units={**units, **brief.units})
 
     def _brief(self, overview: Result) -> Brief:
         """What the step shows when it runs once: its values side by side or, if it shows none, its tables."""
