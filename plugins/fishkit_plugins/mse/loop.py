@@ -14,6 +14,9 @@ from fishkit_plugins.mse.gauges import Gauge
 from fishkit_plugins.mse.manager import Manager
 from fishkit_plugins.mse.world import Luck, World
 
+# An index never reads less than this share of Bmsy, so that an empty sea is not counted as a rule's failure.
+_TRACE = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Paths:
@@ -68,9 +71,10 @@ def _managed(world: World, luck: Luck, manager: Manager) -> Paths:
     biomass[0], scratch, first_limit = stocks.biomass, np.empty((3, 2, count)), np.nan
     gauges = [gauge for gauge in world.gauges if not gauge.lapsed or gauge.like.name == manager.index_name]
     by_catch, most_f, power = manager.rule.sets == "catch", world.most_f, world.options.hyperstability
+    trace = _TRACE * stocks.bmsy
 
     def read(gauge: Gauge, ran: History, year: int) -> Any:
-        seen = (ran.exposed if gauge.like.timing is None else ran.seen_by(gauge.like))[0]
+        seen = np.maximum((ran.exposed if gauge.like.timing is None else ran.seen_by(gauge.like))[0], trace)
         return luck.readings[gauge.like.name][year] * (seen if power == 1 else seen**power)
 
     for year in range(years):

@@ -15,11 +15,9 @@ def test_the_conclusion_names_the_safe_rules_the_best_and_what_breaks_it(mse):
     stress = {"cheating": {"overage": 1.8}, "lag": {}, "lower": {"fit": "fit.lower"}}
     result = mse(catches(low=20, fair=55, high=110), stress=stress, fits={"lower": 390})
     assert result.values["best"] == "fair"
-    assert (
-        "fair and low keep the risk" in result.summary[0]
-        and "fair yields most: 55% of MSY" in result.summary[0]
-    )
-    assert "breaks under cheating" in result.summary[1] and "low withstands every stress" in result.summary[1]
+    assert result.summary[0] == "Choose fair: of the safe rules it yields most, 55% of MSY."
+    for said in ("within 5%, as does low,", "breaks under cheating", "low withstands every stress"):
+        assert said in result.summary[1]
     performance = result.tables["performance"]
     assert (
         " ".join(list(performance)[:10])
@@ -38,7 +36,7 @@ def test_with_no_safe_rule_none_is_chosen(mse):
 def test_a_stock_that_starts_below_the_limit_is_judged_on_the_later_years(mse):
     result = mse(catches(little=5), biomass=100)
     assert (result.values["period"], result.values["best"]) == ("11-30", "little")
-    assert "starts-below-limit" in codes(result) and "from 2031" in result.summary[0]
+    assert "starts-below-limit" in codes(result) and "from 2031" in result.summary[1]
 
 
 def test_tuning_finds_the_catch_that_just_keeps_a_known_stock_above_the_limit(mse, exact):

@@ -17,7 +17,6 @@ from fishkit import (
     Context,
     Fit,
     HarvestRule,
-    KeyFigure,
     Mistake,
     Registry,
     Result,
@@ -27,7 +26,8 @@ from fishkit import (
     StepKind,
     number_text,
 )
-from fishkit_plugins.assessment.fitting.status import status_sentence, status_values
+from fishkit_plugins.assessment.fitting.status import status_values
+from fishkit_plugins.assessment.management.advice_words import advised_words, amount, withheld_words
 from fishkit_plugins.assessment.management.catch_options import catch_options, option_labels
 from fishkit_plugins.assessment.management.next_catch import (
     INDEX_RULE,
@@ -40,7 +40,15 @@ from fishkit_plugins.assessment.overview import stock_overview
 
 _MSY_RULES = ("precautionary", "fmsy", "msy-fraction")
 _SHOWN = ("option", "catch", "change", "b_bmsy", "p_below_bmsy", "p_below_limit")
-_GRAVEST = ("above-fmsy", "fit-not-used", "doubtful-fit", "late-index-advice", "no-uncertainty", "above-msy")
+_GRAVEST = (
+    "above-fmsy",
+    "fit-not-used",
+    "two-catches",
+    "doubtful-fit",
+    "late-index-advice",
+    "no-uncertainty",
+    "above-msy",
+)
 
 
 class AdviceStep(StepKind):
@@ -78,45 +86,29 @@ class AdviceStep(StepKind):
     def run(self, options: RuleOptions, context: Context) -> Result:
         fit, series, warnings = _inputs(options, context)
         advised = next_catch(options, series, fit, context.registry)
-        unit = f" {series.units['catch']}" if series and series.units.get("catch") else ""
-        when = f"for {advised.year}" if advised.year else "a year"
-        if advised.withheld:
-            instead = _instead(options, series, unit, context.registry)
-            headline = [f"No catch is advised {when}: {_lowered(advised.withheld.message)}", instead]
-            warnings.insert(0, replace(advised.withheld, message=f"{advised.withheld.message} {instead}"))
-            figure = KeyFigure(f"Catch {when}", "Withheld", "not supported", "caution")
-        else:
-            amount = f"{number_text(advised.catch)}{unit}"
-            change = f" ({advised.change_text})" if advised.change_text else ""
-            headline = [f"Catch {when}: {amount}{change}, {advised.how}."]
-            figure = KeyFigure(f"Catch {when}", amount, advised.change_text)
         values: dict[str, Any] = {"catch": advised.catch, "year": advised.year, "rule": advised.rule}
         values |= {"last_catch": advised.last_catch, "change": advised.change, "effort": advised.effort}
         values |= _status(fit)
-        basis = "" if advised.withheld else f" {_basis(options, fit, context.registry)}"
-        summary = [headline[0] + basis, *headline[1:]]
-        if options.intermediate_catch is not None and advised.year:
-            summary.append(
-                f"It assumes a catch of {number_text(options.intermediate_catch)}{unit} in {advised.year - 1}."
-            )
         tables = {"options": catch_options(fit, advised, context.rng)}
         if fit is not None:
             tables["rules"] = _msy_rules(fit, advised, context.registry)
-            if not advised.withheld and (status := status_sentence(fit, values)):
-                summary += [status, f"That is the {values['kobe']} quadrant of the Kobe plot."]
-                headline.append(status)
+        if advised.withheld:
+            said = withheld_words(advised, _instead(options, series, context.registry))
+        else:
+            said = advised_words(advised, series, fit, values, _basis(options, fit, context.registry))
+            warnings += _other_advice(advised, options, context)
         shown = [column for column in _SHOWN if tables["options"][column].notna().any()]
-        brief = Brief(
+        labels = {"rules": "The catch under each rule of MSY", "change": "Change"}
+        brief = replace(
+            said.brief or Brief(),
             tables={} if advised.withheld else {"options": shown},
             conclusion=True,
-            headline=headline,
-            figures=[figure],
             caveats=_GRAVEST,
-            labels=option_labels(advised.year)
-            | {"rules": "The catch under each rule of MSY", "change": "Change"},
+            labels=option_labels(advised.year) | labels,
             units={**(series.units if series else {}), "change": "share"},
         )
-        return Result(values, tables, [*warnings, *advised.warnings], summary=summary, brief=brief)
+        warnings = [*said.warnings, *warnings, *advised.warnings]
+        return Result(values, tables, warnings, summary=said.summary, brief=brief)
 
 
 def _rule(options: RuleOptions, registry: Registry) -> HarvestRule:
@@ -131,7 +123,7 @@ def _inputs(options: RuleOptions, context: Context) -> tuple[Fit | None, CatchSe
         return fit, fit.series, fit.vouch(options.fit)
     if fit.series is None or "fit" in _rule(options, context.registry).needs:
         why = " ".join(reason.message for reason in fit.reasons[:1])
-        instead = _instead(options, fit.series, "", context.registry) if fit.series else ""
+        instead = _instead(options, fit.series, context.registry) if fit.series else ""
         raise StepError(f"{options.fit} is invalid, so nothing can rest on it. {why} {instead}".strip())
     message = (
         f"{options.fit} is invalid, so there is no status or risk to show. The rule needs only its data."
@@ -139,19 +131,25 @@ def _inputs(options: RuleOptions, context: Context) -> tuple[Fit | None, CatchSe
     return None, fit.series, [Caveat("fit-not-used", message)]
 
 
-def _instead(options: RuleOptions, series: CatchSeries | None, unit: str, registry: Registry) -> str:
+def _instead(options: RuleOptions, series: CatchSeries | None, registry: Registry) -> str:
     rules = [INDEX_RULE, "constant-catch"] if series else []
     for name in (name for name in rules if name != options.rule):
         assert series is not None
         other = catch_from_series(series, registry, name, intermediate_catch=options.intermediate_catch)
         if other.catch is not None:
             assess = "" if str(options.fit).startswith("assess.") else ", or try `fishkit assess`"
-            return f'Use rule = "{name}", which needs only the data and gives {number_text(other.catch)}{unit}{assess}.'
+            return f'Use rule = "{name}", which needs only the data and gives {amount(other.catch, series)}{assess}.'
     return "Choose another rule."
 
 
-def _lowered(sentence: str) -> str:
-    return f"t{sentence[1:]}" if sentence.startswith("The ") else sentence
+def _other_advice(advised: NextCatch, options: RuleOptions, context: Context) -> Iterator[Caveat]:
+    """An assessment advises a catch of its own."""
+    other: Any = context.outcome(options.fit).result.values if options.fit else {}
+    if other.get("catch") is not None and other.get("basis") == "index" and advised.rule != INDEX_RULE:
+        message = (
+            f"{options.fit} advises {number_text(other['catch'])} from the index, as its model is too unsure."
+        )
+        yield Caveat("two-catches", f"{message} Test this rule with `mse` before preferring it.")
 
 
 def _basis(options: RuleOptions, fit: Fit | None, registry: Registry) -> str:

@@ -51,6 +51,7 @@ _GRAVEST = (
     "status-assumed",
     "doubtful-fit",
     "starts-below-limit",
+    "safe-but-poor",
     "too-close-to-call",
 )
 
@@ -113,8 +114,11 @@ def _figures(found: Evaluation, best: Standing) -> list[KeyFigure]:
     )
     first = f"{number_text(score.first_limit)} {world.series.units.get(sets, '')}".strip()
     spread = f"{percent(measures['yield_lower'])} to {percent(measures['yield_upper'])}"
+    tuned = [
+        f"; multiplier {each.multiplier:.4g}" for each in found.tuned if best.rule == f"{each.rule} (tuned)"
+    ]
     return [
-        KeyFigure("Rule to choose", best.rule, f"{sets} of {first} in {world.years[0]}"),
+        KeyFigure("Rule to choose", best.rule, f"{sets} of {first} in {world.years[0]}{''.join(tuned)}"),
         risk,
         KeyFigure("Yield over MSY", percent(best.yield_), spread),
         KeyFigure("Yearly change in catch", percent(measures["variation"])),

@@ -16,6 +16,8 @@ from fishkit_plugins.mse.report.standings import Standing, yield_gap
 from fishkit_plugins.mse.tuning import Tuned
 
 _NOTABLE_FAILURES = 0.001
+# As a share of what perfect knowledge yields.
+_POOR_YIELD = 0.5
 
 
 def percent(share: float) -> str:
@@ -23,7 +25,7 @@ def percent(share: float) -> str:
 
 
 def conclusion(found: Evaluation, ranked: Sequence[Standing]) -> list[str]:
-    """Two sentences: the rule to choose, and what it rests on or what breaks it."""
+    """The rule to choose; and then why, and what breaks it."""
     best, safe = ranked[0], [row.rule for row in ranked if row.meets]
     aim = (
         f"the risk of the stock falling below {LIMIT:g} Bmsy within {100 * found.world.options.risk_limit:g}%"
@@ -31,25 +33,29 @@ def conclusion(found: Evaluation, ranked: Sequence[Standing]) -> list[str]:
     aim += "" if found.period() == ALL else f" from {_judged_years(found)[0]}"
     if not safe:
         return [f"No rule keeps {aim}.", _what_next(found, best)]
-    share = f"{percent(best.yield_)} of MSY"
+    first = f"Choose {best.rule}: of the safe rules it yields most, {percent(best.yield_)} of MSY."
     if len(safe) == 1:
-        first = f"Of the rules tested, only {best.rule} keeps {aim}. It yields {share}."
+        why = f"No other rule tested keeps {aim}." if len(ranked) > 1 else f"It keeps {aim}."
     else:
         gap, error = yield_gap(found, best.rule, safe[1])
-        tie = "" if gap > 2 * error else f", though not clearly more than {safe[1]}"
-        first = f"{_listed(safe)} keep {aim}. Of these, {best.rule} yields most{tie}: {share}."
-        first = f"The rules {first}"
-    if len(found.scores) == 1:
-        return [first]
-    if not best.breaks:
-        return [
-            first,
-            f"It stays within that limit under every stress tried ({', '.join(list(found.scores)[1:])}).",
+        tie = "" if gap > 2 * error else f" ({safe[1]} not clearly so)"
+        why = f"It keeps {aim}, as {'does' if len(safe) == 2 else 'do'} {_listed(safe[1:])}, with less yield{tie}."
+    return [first, " ".join([why, *_stress_sentence(found, ranked)])]
+
+
+def _stress_sentence(found: Evaluation, ranked: Sequence[Standing]) -> Iterator[str]:
+    best, cases = ranked[0], list(found.scores)[1:]
+    if best.breaks:
+        broken = [
+            f"{case} (risk {percent(found.measures(best.rule, case)['risk3'])})" for case in best.breaks
         ]
-    broken = [f"{case} (risk {percent(found.measures(best.rule, case)['risk3'])})" for case in best.breaks]
-    robust = next((row for row in ranked if row.meets and not row.breaks), None)
-    other = f"{robust.rule} withstands every stress, and yields {percent(robust.yield_)}" if robust else None
-    return [first, f"It breaks under {_listed(broken)}; {other or 'no rule withstands every stress'}."]
+        robust = next((row for row in ranked if row.meets and not row.breaks), None)
+        other = (
+            f"{robust.rule} withstands every stress, and yields {percent(robust.yield_)}" if robust else None
+        )
+        yield f"It breaks under {_listed(broken)}; {other or 'no rule withstands every stress'}."
+    elif cases:
+        yield f"It withstands every stress tried: {_listed(cases)}."
 
 
 def tuning_sentence(found: Evaluation, tuned: Tuned) -> str:
@@ -103,6 +109,10 @@ def caveats(found: Evaluation, ranked: Sequence[Standing]) -> Iterator[Caveat]:
             f"The stock may already be below {LIMIT:g} Bmsy: even with no fishing the risk is {percent(early)} at "
             f"first. So risk is judged on {years_text(_judged_years(found))}. Compare the early years too.",
         )
+    perfect = found.scores[BASE][PERFECT].periods[ALL]["yield"]
+    if ranked[0].meets and not found.tuned and ranked[0].yield_ < _POOR_YIELD * perfect:
+        message = f"{ranked[0].rule} is safe by taking little. `tune` may find a safe rule that yields more."
+        yield Caveat("safe-but-poor", message)
     if close := [row.rule for row in ranked if row.close and row.tested]:
         yield Caveat(
             "too-close-to-call",

@@ -74,7 +74,7 @@ def test_an_index_rule_outlives_an_invalid_fit():
 def test_a_late_index_is_used_with_a_warning_and_a_gap_gives_no_catch():
     late, gap = by_data(surveyed(1, 1, 1, 0.9, 0.9, np.nan)), by_data(surveyed(1, 1, 1, 1, np.nan, 0.9))
     assert (late.values["catch"], codes(late)) == (pytest.approx(90), {"late-index-advice"})
-    assert gap.values["catch"] is None and "none for 2015" in gap.summary[0]
+    assert gap.values["catch"] is None and "none for 2015" in gap.summary[1]
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from fishkit.modelling.problem import Problem
 from fishkit.modelling.series import Array
 
 _DIFFERENCE = 1e-7
+_FIRST_STEP, _LAST_STEP = 0.005, 2.0
 # The curvature given to a direction that the data leave open: a standard deviation of 10 on the log scale.
 _LEAST_CURVATURE = 1e-2
 
@@ -38,6 +40,10 @@ def refit_in_arrays(
     )
     observed = np.ascontiguousarray((np.log(observed) if problem.logarithmic else observed).T)
     task, found = problem.task, np.full(points.shape, np.nan)
+    sizes = {"unfished", "B0", *(each.name for each in problem.model.parameters if each.kind == "biomass")}
+    _enlarge(
+        task, points, drivers, observed, np.array([name in sizes for name in problem.names]), problem.upper
+    )
     for i in np.flatnonzero(np.isfinite(observed).all(axis=1) & np.isfinite(drivers).all(axis=1)):
         task[4][:] = drivers[i]
         found[i] = estimator.reoptimise(problem, points[i], observed[i : i + 1])
@@ -46,9 +52,11 @@ def refit_in_arrays(
 
     curvature = _curvatures(task, points, drivers, observed, problem.lower, problem.upper)
     curvature[failed | ~np.isfinite(curvature).all(axis=(1, 2))] = np.eye(points.shape[1])
-    sizes, directions = np.linalg.eigh(curvature * (1 - problem.estimated / observed.shape[1]))
+    steepness, directions = np.linalg.eigh(curvature * (1 - problem.estimated / observed.shape[1]))
     # Shape (direction, replicate, free).
-    steps = NUDGE * (directions / np.sqrt(np.maximum(sizes, _LEAST_CURVATURE))[:, None]).transpose(2, 0, 1)
+    steps = NUDGE * (directions / np.sqrt(np.maximum(steepness, _LEAST_CURVATURE))[:, None]).transpose(
+        2, 0, 1
+    )
     steps[:, (points <= problem.lower) | (points >= problem.upper)] = 0
     every = np.vstack([points, *np.where(problem.lower > 0, points * np.exp(steps), points + steps)])
 
@@ -62,6 +70,30 @@ def refit_in_arrays(
     stocks = stocks[np.arange(len(every)).reshape(-1, len(points))]
     stocks.msy[:, failed] = np.nan
     return Beliefs(stocks[:1], stocks[1:], nudged=True)
+
+
+@compiled
+def _enlarge(task: Task, points: Array, drivers: Array, observed: Array, is_size: Any, upper: Array) -> None:
+    """Makes each stock larger while that improves its fit, or it cannot supply the new catches.
+
+    A search that starts from a collapse takes a hundred times as long, and ends far from the optimum.
+    """
+    residuals, weights = np.empty(observed.shape[1] + 1), np.empty(observed.shape[1] + 1)
+    for i in range(len(points)):
+        _drive(task, drivers[i])
+        trial, step = points[i].copy(), _FIRST_STEP
+        best = misfit(task, trial, observed[i], residuals, weights)
+        while step < _LAST_STEP:
+            collapsed = residuals[-1] != 0
+            for j in range(len(trial)):
+                trial[j] = min(trial[j] * (1 + step), upper[j]) if is_size[j] else trial[j]
+            cost, step = misfit(task, trial, observed[i], residuals, weights), 2 * step
+            if cost < best:
+                best = cost
+                for j in range(len(trial)):
+                    points[i, j] = trial[j]
+            elif not collapsed:
+                break
 
 
 @compiled
