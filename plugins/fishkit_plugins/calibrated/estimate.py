@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, Draws, Estimate, GrowthModel, History, Result
+from fishkit import Brief, Caveat, Draws, Estimate, GrowthModel, History, Result
 from fishkit_plugins.calibrated import miss
 from fishkit_plugins.calibrated.kalman import LEAST_LEFT, NOISE, PROCESS, STEADY_RATE
 from fishkit_plugins.calibrated.learnt import Learnt
@@ -17,6 +17,7 @@ from fishkit_plugins.calibrated.priors import Belief
 from fishkit_plugins.calibrated.stock import Stock
 
 _ANSWERS = ("msy", "b_bmsy", "f_fmsy")
+_CHECK_DRAWS = 500
 _LABELS = {
     "model_intervals": "The model alone, without its usual miss",
     "model_p_overfished": "Chance of being overfished, by the model alone",
@@ -58,6 +59,7 @@ def estimate(
             i.name: np.log(np.where(i.observed, i.values, np.nan) / fitted[i.name]) for i in stock.indices
         },
         draws=draws,
+        doubts=list(_contradictions(stock, learnt, rng)),
         report=Result(values, tables, stock.notes, brief=Brief(labels=_LABELS, units=shares)),
         converged=posterior.converged,
         intervals={
@@ -109,6 +111,21 @@ def _central(draws: Draws, drawn: Mapping[str, Any], model: GrowthModel) -> tupl
     return parameters | {"B0": biomass[0], "B0_K": biomass[0] / parameters["K"]}, History(
         biomass, f, biomass[:-1]
     )
+
+
+def _contradictions(stock: Stock, learnt: Learnt, rng: np.random.Generator) -> Iterator[Caveat]:
+    """A fit bends to a stated end, so only a fit without it can show that the data disagree."""
+    if stock.final is None:
+        return
+    unstated = Stock.of(stock.series, stock.resilience, stock.start)
+    ends = Posterior.of(unstated, Belief.of(unstated, learnt.centres), _CHECK_DRAWS, rng).depletion[:, -1]
+    lower, middle, upper = np.exp(np.quantile(ends, [0.01, 0.5, 0.99]))
+    if upper < stock.final[0] or lower > stock.final[1]:
+        yield Caveat(
+            "final-contradicted",
+            f"The data alone put the stock at {middle:.0%} of unfished, far from what you stated. "
+            "Check `final`, `start`, and whether the index follows the stock.",
+        )
 
 
 def _fitted(posterior: Posterior) -> dict[str, Any]:

@@ -51,7 +51,7 @@ class Stock:
         indices, left_out = _usable_indices(series)
         rows = [_rows(series, index, position) for position, index in enumerate(indices)]
         levels = np.array([level for _, level in rows])
-        stated = [np.array([[len(series) - 1, 1, -1, centre, sd**2]]) for centre, sd in _ranges(final)]
+        stated = [np.array([[len(series) - 1, 1, -1, centre, sd**2]]) for centre, sd in _final_ranges(final)]
         seen = np.vstack([*(table for table, _ in rows), *stated])
         seen = np.ascontiguousarray(seen[np.lexsort((seen[:, FRACTION], seen[:, YEAR]))])
         unit = math.sqrt(catch.mean() * catch.max())
@@ -71,8 +71,9 @@ def log_range(stated: Depletion) -> tuple[float, float]:
     return (low + high) / 2, (high - low) / (2 * _NORMAL_90)
 
 
-def _ranges(stated: Depletion | None) -> list[tuple[float, float]]:
-    return [log_range(stated)] if stated else []
+def _final_ranges(stated: Depletion | None) -> list[tuple[float, float]]:
+    """Twice as tight as for the start, since it must also overcome what the other priors imply of the end."""
+    return [(centre, sd / 2) for centre, sd in map(log_range, [stated] if stated else [])]
 
 
 def _whole_catch(series: CatchSeries) -> tuple[Any, list[Caveat]]:

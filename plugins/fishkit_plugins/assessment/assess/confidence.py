@@ -16,7 +16,15 @@ from fishkit_plugins.assessment.observations import indexed_years, residual_valu
 # The chance from which a state is called probable.
 PROBABLE = 0.65
 # Doubts about the data or the search, for which the intervals make no allowance.
-_UNALLOWED = ("sample-catch", "outlier", "few-years", "stale-index", "poor-fit", "not-converged")
+_UNALLOWED = (
+    "sample-catch",
+    "final-contradicted",
+    "outlier",
+    "few-years",
+    "stale-index",
+    "poor-fit",
+    "not-converged",
+)
 # The factors that the interval of B/Bmsy may span. Ten is the SPiCT guidelines' limit.
 _HIGH_SPAN, _MEDIUM_SPAN = 5.0, 10.0
 _HIGH_MSY_SPAN = 6.0
