@@ -17,9 +17,9 @@ ANSWERS = ("msy", "b_bmsy", "f_fmsy", "p_overfished", "p_overfishing")
 # The chance from which a statement is made without "probably".
 _SURE = 0.9
 _BASES = {
-    "model": "The catch comes from the model: {how}.",
-    "index": "The model cannot support a catch, so it follows the index: {how}.",
-    "catch": "The catch rests on past catches and what you stated: {how}.",
+    "model": "The model gives this catch, {how}.",
+    "index": "The model cannot support a catch. An index rule gives this one, {how}.",
+    "catch": "Past catches and what you stated give this catch, {how}.",
 }
 _LABELS = {
     "basis": "What the catch rests on",
@@ -100,10 +100,9 @@ def _status(values: Mapping[str, Any], fit: Fit | None) -> str:
 
 def _claim(chance: float, state: str) -> str:
     sure = max(chance, 1 - chance)
-    if sure < PROBABLE:
-        return f"may be {state} (probability {chance:.0%})"
     hedge = "probably " * (sure < _SURE) + "not " * (chance < 0.5)
-    return f"is {hedge}{state} ({'over 99%' if sure > 0.99 else f'{sure:.0%}'} sure)"
+    risk = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+    return f"{'may be ' if sure < PROBABLE else f'is {hedge}'}{state} (risk {risk})"
 
 
 def _toned(figure: KeyFigure, values: Mapping[str, Any]) -> KeyFigure:

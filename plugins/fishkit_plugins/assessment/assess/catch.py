@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fishkit import Fit, Registry
+from fishkit import CatchSeries, Fit, Registry
 from fishkit_plugins.assessment.assess.confidence import PROBABLE
 from fishkit_plugins.assessment.management.next_catch import NextCatch, catch_from_fit, catch_from_series
 
@@ -19,26 +20,24 @@ _CLEAR_OVERFISHING = 0.8
 def advised_catch(fit: Fit, status: Mapping[str, Any], registry: Registry) -> tuple[NextCatch, str]:
     """The catch, and its basis."""
     assert fit.series is not None
-    modelled = _capped(catch_from_fit(fit, registry), fit)
+    modelled = _capped(catch_from_fit(fit, registry), fit.series, fit.values["msy"])
     if fit.status_assumed:
         return modelled, "catch"
     if fit.verdict == "usable" and modelled.catch is not None:
         return modelled, "model"
     # ICES takes a further 20% off an index rule, unless the stock is thought to be in good order.
     healthy = max(status["p_overfished"], status["p_overfishing"]) <= 1 - PROBABLE
-    followed = catch_from_series(fit.series, registry, buffer=not healthy)
+    followed = _capped(catch_from_series(fit.series, registry, buffer=not healthy), fit.series)
     if modelled.catch is None or status["p_overfishing"] < _CLEAR_OVERFISHING:
         return followed, "index"
     lower = followed.catch is None or modelled.catch < followed.catch
     return (modelled, "model") if lower else (followed, "index")
 
 
-def _capped(advised: NextCatch, fit: Fit) -> NextCatch:
+def _capped(advised: NextCatch, series: CatchSeries, msy: float = math.inf) -> NextCatch:
     """A limit often stands for years, so it goes no higher than can be taken every year, or than has been."""
-    assert fit.series is not None
-    ceilings = {"MSY": fit.values["msy"], "the largest catch so far": float(np.nanmax(fit.series.catch))}
-    name = min(ceilings, key=ceilings.__getitem__)
-    if advised.catch is None or advised.catch <= ceilings[name]:
+    ceiling, name = min((msy, "MSY"), (float(np.nanmax(series.catch)), "the largest catch so far"))
+    if advised.catch is None or advised.catch <= ceiling:
         return advised
     warnings = [warning for warning in advised.warnings if warning.code != "above-msy"]
-    return replace(advised, catch=ceilings[name], how=f"held to {name}", warnings=warnings)
+    return replace(advised, catch=ceiling, how=f"held to {name}", warnings=warnings)

@@ -96,7 +96,7 @@ def _noisy_index(fit: Fit) -> list[Caveat]:
     scatter = min(float(np.nanstd(values)) for values in residual_values(fit).values())
     message = (
         f"The index strays from the fitted stock by a factor of {np.exp(scatter):.1f} in a typical year. "
-        "Standardise it from the logbooks with a `cpue` step, or check how it was measured."
+        "Check how the index was measured, or standardise it from logbooks with a `cpue` step."
     )
     return [Caveat("noisy-index", message)] * (scatter > _NOISY)
 

@@ -9,6 +9,7 @@ from fishkit_plugins.assessment.fits import refit
 from fishkit_plugins.assessment.fitting.status import status_values
 
 RATE = 0.02
+_NOTICEABLE = 0.1
 _SHOWN = ("msy", "b_bmsy", "f_fmsy")
 
 
@@ -28,4 +29,6 @@ def creep_result(fit: Fit, context: Context) -> Result:
         f"If fishing has gained {RATE:.0%} a year in efficiency unnoticed, B/Bmsy is "
         f"{moved.values['b_bmsy']:.2f} and F/Fmsy {moved.values['f_fmsy']:.2f}."
     )
+    if all(abs(moved.values[name] / fit.values[name] - 1) < _NOTICEABLE for name in _SHOWN[1:]):
+        sentence = f"An unnoticed gain of {RATE:.0%} a year in fishing efficiency would change little."
     return Result(tables={"creep": pd.DataFrame(rows).drop(columns="kobe")}, summary=[sentence])
