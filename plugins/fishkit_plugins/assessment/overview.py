@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def stock_overview(groups: pd.DataFrame, by: list[str]) -> Result | None:
         ["no result", "unknown", np.where(numbers["b_bmsy"] < 1, *_ASSUMED)],
         words,
     )
-    own = {**numbers, "status": status, grade: groups[grade], "status_assumed": assumed}
+    own: dict[Any, Any] = {**numbers, "status": status, grade: groups[grade], "status_assumed": assumed}
     stocks = groups[by].assign(**{name: column for name, column in own.items() if name not in by})
     shown = ["msy", "status", "b_bmsy", grade, catch]
     stocks = stocks[list(dict.fromkeys([*by, *shown, "f_fmsy", "status_assumed"]))]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import CatchSeries, Context, Draws, Estimate, GrowthModel, History, Result
+from fishkit import CatchSeries, Context, Draws, Estimate, GrowthModel, History, Result, StepError
 from fishkit_plugins.catch_only import cmsy
 from fishkit_plugins.catch_only.assumptions import Method, assumption_table
 from fishkit_plugins.catch_only.beliefs import GONE, Beliefs
@@ -19,11 +19,14 @@ from fishkit_plugins.catch_only.survivors import Finding
 from fishkit_plugins.catch_only.weighting import ENOUGH, weighted
 
 _TRIES_FOR_ANOTHER = 300_000
+# At this size, the paths take up to 2 GB.
+_MOST_DRAW_YEARS = 15_000_000
 
 
 def fit_catch_only(
     series: CatchSeries, model: GrowthModel, options: CatchOnlyOptions, context: Context
 ) -> Estimate:
+    _require_room("draws", options.draws, series)
     beliefs, rng = Beliefs.of(series, model, options), context.rng
     finding = weighted(beliefs, 2 * options.draws, options.draws, options.max_tries, rng)
     wanted, most = min(options.draws, ENOUGH), min(options.max_tries, _TRIES_FOR_ANOTHER)
@@ -34,6 +37,7 @@ def fit_cmsy(series: CatchSeries, model: GrowthModel, options: CmsyOptions, cont
     def method(beliefs: Beliefs) -> Finding:
         return cmsy.published(beliefs, options.pairs, options.level, context.rng)
 
+    _require_room("pairs", options.pairs, series)
     beliefs = Beliefs.of(series, model, options)
     finding = method(beliefs)
     cmsy.require_within_limits(beliefs, finding)
@@ -41,6 +45,11 @@ def fit_cmsy(series: CatchSeries, model: GrowthModel, options: CmsyOptions, cont
     if estimate.faults:
         return estimate
     return replace(estimate, report=window_report(estimate.report, beliefs, finding, method))
+
+
+def _require_room(key: str, count: int, series: CatchSeries) -> None:
+    if count * len(series) > _MOST_DRAW_YEARS:
+        raise StepError(f"{key} × years may be at most {_MOST_DRAW_YEARS:,}. Lower `{key}`.")
 
 
 def _estimate(
