@@ -50,7 +50,7 @@ def charts(tables: Mapping[str, pd.DataFrame], fit: Fit, options: ProjectOptions
     figures = (
         (
             "biomass",
-            f"Mean biomass as the year begins, by {noun}",
+            f"Biomass as each year begins, by {noun}",
             label("Biomass"),
             by_level("biomass") + estimated,
             bmsy,
@@ -58,8 +58,8 @@ def charts(tables: Mapping[str, pd.DataFrame], fit: Fit, options: ProjectOptions
         ("yield", f"Mean yield by {noun}", label("Yield"), by_level("yield") + observed, msy),
         (
             "risk",
-            f"Risk of biomass below Bmsy, by {noun}",
-            "Probability as the year begins",
+            f"Risk of being below Bmsy, by {noun}",
+            "At the start of the year",
             by_level("p_below_bmsy"),
             limit,
         ),

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, Caveat, Context, Fit, Result, number_text, years_text
+from fishkit import Caveat, Context, Fit, Result, number_text, years_text
 from fishkit_plugins.projection.charts import charts
+from fishkit_plugins.projection.first_screen import brief, percent
 from fishkit_plugins.projection.futures import Futures
 from fishkit_plugins.projection.options import ProjectOptions
 from fishkit_plugins.projection.rules import find_optimum
@@ -65,7 +66,7 @@ def project(futures: Futures, fit: Fit, options: ProjectOptions, context: Contex
         warnings=warnings,
         charts=charts(tables, fit, options),
         summary=[*summary, *_doubt(fit, options), *futures.basis],
-        brief=_brief(fit, headline, options),
+        brief=brief(fit, tables["levels"], headline, futures, options),
     )
 
 
@@ -74,22 +75,6 @@ def _past(fit: Fit, years: Any, catch: Any) -> pd.DataFrame:
     biomass = np.nan if fit.history is None else fit.history.biomass
     return pd.DataFrame(
         {"year": np.append(years, years[-1] + 1), "catch": np.append(catch, np.nan), "biomass": biomass}
-    )
-
-
-def _brief(fit: Fit, headline: list[str], options: ProjectOptions) -> Brief:
-    level = "plan" if options.planned else options.level_column
-    columns = [level, "yield", "yield_msy", "biomass", "final_b_bmsy", "final_p_below_bmsy"]
-    tables = {"levels": columns, **({"species": ["species", "msy", "bmsy"]} if options.species else {})}
-    leads = options.optimise is not None and options.conclusion
-    return Brief(
-        tables=tables,
-        charts=["biomass", "yield"],
-        conclusion=leads,
-        headline=headline,
-        panels=["biomass", "yield", "risk", "range"] if leads else [],
-        labels={"plan": "Catch by year"},
-        units=fit.series.units if fit.series else {},
     )
 
 
@@ -104,12 +89,8 @@ def _outcome(opening: str, period: dict[str, Any], futures: Futures) -> str:
     return (
         f"{opening}, yield averages {number_text(period['yield'])} in {years_text(futures.years)}{recent}{above}. "
         f"Biomass ends at {period['final_b_bmsy']:.2f} times Bmsy (the median), and below Bmsy in "
-        f"{_percent(period['final_p_below_bmsy'])} of draws."
+        f"{percent(period['final_p_below_bmsy'])} of draws."
     )
-
-
-def _percent(share: float) -> str:
-    return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
 def _doubt(fit: Fit, options: ProjectOptions) -> list[str]:
@@ -121,7 +102,7 @@ def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator
         yield Caveat(
             "optimum-below-bmsy",
             "Yield below MSY does not make this level safe: a small stock gives a small yield. Biomass ends "
-            f"a year below Bmsy in {_percent(period['peak_p_below_bmsy'])} of draws. "
+            f"a year below Bmsy in {percent(period['peak_p_below_bmsy'])} of draws. "
             'Use optimise = "risk".',
         )
 
@@ -130,7 +111,7 @@ def _shortfall_caveats(years: pd.DataFrame) -> Iterator[Caveat]:
     if "p_shortfall" in years and len(short := years[years["p_shortfall"] > 0]):
         cases = [
             f"{level if isinstance(level, str) else number_text(rows['catch'].iloc[0])} in "
-            f"{_percent(rows['p_shortfall'].max())} of draws (the earliest in {rows['year'].min()})"
+            f"{percent(rows['p_shortfall'].max())} of draws (the earliest in {rows['year'].min()})"
             for level, rows in short.groupby("plan" if "plan" in years else "catch")
         ]
         yield Caveat(

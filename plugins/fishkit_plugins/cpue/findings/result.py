@@ -67,6 +67,7 @@ def described(
             tables={"index": shown},
             charts=[chart.name for chart in charts],
             headline=point,
+            remarks=summary[len(point) :],
             panels=[chart.name for chart in charts],
             labels=_LABELS,
             units={**series.units, "weight": "share", "sampled_catch": units.get("catch", "")},
@@ -87,6 +88,7 @@ def scored(result: Result, abundance: pd.DataFrame, scores: pd.DataFrame) -> Res
     chart, *others = result.charts
     hidden = [*score.hidden_decline(table, result.values["method"] == "nominal")]
     brief = result.brief or Brief()
+    remarks = [*brief.remarks, score.sentence(means, count)] if count else []
     line = Layer("line", "index", "year", "scaled_abundance", label="True abundance, scaled")
     return replace(
         result,
@@ -95,7 +97,9 @@ def scored(result: Result, abundance: pd.DataFrame, scores: pd.DataFrame) -> Res
         warnings=[*result.warnings, *score.verdict(means)],
         charts=[replace(chart, layers=[*chart.layers, line]), *others],
         summary=[*hidden, *result.summary, score.sentence(means, count)] if count else result.summary,
-        brief=replace(brief, tables={}, headline=hidden or brief.headline) if count else brief,
+        brief=replace(brief, tables={}, headline=hidden or brief.headline, remarks=remarks)
+        if count
+        else brief,
         products=[*result.products, TrueAbundance(abundance.assign(method=result.values["method"]))],
     )
 
