@@ -81,7 +81,7 @@ class _Writer:
     def _short_form(self) -> Iterator[Iterable[Text]]:
         run, answer = self.run, self.answer
         yield [*self._mentions(answer.stopped), *self._warnings(answer.caveats)]
-        yield from (self.type.prose(" ".join(f.remarks)) for f in answer.findings if f.remarks)
+        yield self.type.prose(" ".join(answer.remarks)) if answer.remarks else ()
         for step_id in answer.leading:
             heading = [self._heading(step_id)] if len(answer.leading) > 1 else []
             parts = list(_spaced(self._parts(step_id)))
@@ -94,9 +94,7 @@ class _Writer:
 
     def _footer(self) -> Iterator[Text]:
         results = [outcome.result for outcome in self.run.steps.values() if outcome.status == "ok"]
-        count = len(
-            {text for result in results for text in outline.messages(result)} - {*self.answer.caveats}
-        )
+        count = len({text for result in results for text in outline.messages(result)} - {*self.answer.said})
         more = f"more, with {count:,} further warning{'s' * (count > 1)}" if count else "more"
         return self.type.prose(f"--detail shows {more}. --out DIR writes a page.", style="dim")
 

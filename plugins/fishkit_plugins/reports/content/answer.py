@@ -16,6 +16,7 @@ _MOST_FINDINGS = 4
 _MOST_FIGURES = 4
 _MOST_CAVEATS = 3
 _MOST_PANELS = 4
+_MOST_OTHERS = 3
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _SETTING = re.compile(r'(\w+)`? = "([^"]+)"')
 T = TypeVar("T")
@@ -52,13 +53,28 @@ class Panel:
 
 @dataclass(frozen=True)
 class Answer:
-    """`stopped` are the steps that gave no result, less those that a comparison accounts for."""
+    """`also` is what the run's other ends found.
+
+    `stopped` are the steps that gave no result, less those that a comparison accounts for.
+    """
 
     findings: list[Finding]
+    also: list[Finding]
     caveats: list[str]
     stopped: list[str]
     panels: list[Panel]
     kobe: Panel | None
+
+    @property
+    def said(self) -> list[str]:
+        """The warnings that the first screen has given."""
+        return [*self.caveats, *(finding.because for finding in self.findings)]
+
+    @property
+    def remarks(self) -> list[str]:
+        """Of several answers, only what is true of them all."""
+        every = [finding.remarks for finding in self.findings]
+        return [remark for remark in every[0] if all(remark in own for own in every)] if every else []
 
     @property
     def leading(self) -> list[str]:
@@ -74,7 +90,17 @@ def answer_of(run: Run) -> Answer:
     stopped = [s for s, outcome in run.steps.items() if outcome.status != "ok" and s not in covered]
     panels = list(_in_turn(_panels(run, step_id) for step_id in leading))
     panels = list({(panel.step_id, panel.chart.name): panel for panel in panels}.values())[:_MOST_PANELS]
-    return Answer(findings, _caveats(run, leading), stopped, panels, _kobe(run, panels))
+    caveats = _caveats(run, findings)
+    for place, finding in enumerate(findings):
+        # A verdict's reason is often the start of a warning, which goes on to the remedy.
+        if whole := next(
+            (text for text in caveats if finding.because and text.startswith(finding.because)), None
+        ):
+            findings[place] = replace(finding, because=whole)
+            caveats.remove(whole)
+    others = [s for s in outline.ends(run) if s not in leading and _brief(run, s).headline]
+    also = [Finding.of(step_id, run.steps[step_id].result) for step_id in others[:_MOST_OTHERS]]
+    return Answer(findings, also, caveats[:_MOST_CAVEATS], stopped, panels, _kobe(run, panels))
 
 
 def _leading(run: Run) -> list[str]:
@@ -110,8 +136,9 @@ def _finding(run: Run, step_id: str) -> Finding:
     return replace(finding, figures=list(figures.values())[:_MOST_FIGURES])
 
 
-def _caveats(run: Run, leading: list[str]) -> list[str]:
+def _caveats(run: Run, findings: list[Finding]) -> list[str]:
     """The answer's own come first, then those of what it rests on, then those of any other end of the run."""
+    leading = [finding.step_id for finding in findings]
     grounds = outline.grounds(run, leading)
     for step_id in leading:
         covers = [other for other in _brief(run, step_id).covers if other in run.steps]
@@ -123,7 +150,9 @@ def _caveats(run: Run, leading: list[str]) -> list[str]:
         for caveat in _in_turn(_bearing(run, step_id) for step_id in step_ids):
             if caveat.message not in [other.message for other in chosen.values()]:
                 chosen.setdefault(caveat.code, caveat)
-    return [_without_used_remedies(run, caveat.message) for caveat in list(chosen.values())[:_MOST_CAVEATS]]
+    if findings and all(finding.confidence == "doubtful" and finding.because for finding in findings):
+        chosen.pop("doubtful-fit", None)  # The verdict has said so, and why.
+    return [_without_used_remedies(run, caveat.message) for caveat in chosen.values()]
 
 
 def _without_used_remedies(run: Run, message: str) -> str:

@@ -91,6 +91,12 @@ def step_name(step_id: str) -> str:
     return spelt_out(step_id.partition(".")[2].replace("-", " "))
 
 
+def step_heading(step_id: str) -> str:
+    """Its kind in words, and the name that the user gave it."""
+    name = step_id.partition(".")[2]
+    return step_title(step_id) + ("" if name in ("", "main") else f": {name.replace('_', ' ')}")
+
+
 def tone_of(word: object, column: str = "confidence") -> str | None:
     """Good, caution or bad, so that a verdict has one colour everywhere. Not every "low" is a confidence."""
     tones = _VERDICTS | _CONFIDENCES if column == "confidence" else _VERDICTS

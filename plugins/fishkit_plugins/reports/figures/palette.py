@@ -138,7 +138,14 @@ class Palette:
         if _is_ramp(series) and len(series) > _RAMP_ENTRIES + 2:
             series = sorted(series, key=lambda each: each.order or 0)
             series = [series[round(place)] for place in np.linspace(0, len(series) - 1, _RAMP_ENTRIES)]
-        return [Entry(each.title, marks, self._series_looks[each]) for each in series]
+        # Among many amounts, the first says what they are.
+        texts = [
+            each.name if n and len(series) > 4 and _is_ramp(series) else each.title
+            for n, each in enumerate(series)
+        ]
+        return [
+            Entry(text, marks, self._series_looks[each]) for text, each in zip(texts, series, strict=True)
+        ]
 
 
 def _look(number: int, colours: tuple[str, ...]) -> Look:
@@ -147,7 +154,7 @@ def _look(number: int, colours: tuple[str, ...]) -> Look:
 
 
 def _is_ramp(series: list[Series]) -> bool:
-    return len(series) > 4 and all(each.order is not None for each in series)
+    return len(series) > 2 and all(each.order is not None for each in series)
 
 
 def _series_looks(series: list[Series], peers: list[str]) -> list[Look]:

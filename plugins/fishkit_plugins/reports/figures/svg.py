@@ -23,7 +23,7 @@ def svg_file(picture: Picture) -> bytes:
 
 def svg_element(picture: Picture) -> str:
     """For a page, which sets its size."""
-    return _svg(picture, "")
+    return _svg(picture, ' preserveAspectRatio="xMinYMin"')
 
 
 def _svg(picture: Picture, attributes: str) -> str:

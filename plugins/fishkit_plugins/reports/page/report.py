@@ -30,10 +30,10 @@ from fishkit_plugins.reports.content.words import (
     code_spans,
     confidence_label,
     meanings,
+    step_heading,
     step_name,
     step_title,
     tone_of,
-    without_backticks,
 )
 from fishkit_plugins.reports.figures.gallery import Drawing, Gallery
 from fishkit_plugins.reports.figures.layout import FULL, PANEL, SQUARE, Size
@@ -41,13 +41,15 @@ from fishkit_plugins.reports.file_names import table_files
 
 _SHEET_ROWS = 16
 # A printed sheet has room for this many lines of the answer and rows of its table, beside its charts.
-_PRINTED_LINES, _PRINTED_CHARACTERS = 22, 105
+_PRINTED_LINES, _PRINTED_CHARACTERS = 26, 105
 _LEADING_ROWS = 40
 _FOLDED_ROWS = 200
 _SORTED_ROWS = range(8, 1001)
 _LEADING_FIGURES = 9
 # A table wider than this many characters is split, or a printer would crop it.
 _PRINTED_WIDTH = 125
+# One this narrow fits under the answer, beside the panels.
+_HALF_WIDTH = 72
 
 
 @dataclass(frozen=True)
@@ -125,7 +127,8 @@ class _Page:
         table = self._sheet_table()
         rows = sum(piece.rows + 2 for piece in table.pieces) if table else 0
         fits = rows + _printed_lines(answer) <= _PRINTED_LINES
-        return {"panels": panels, "kobe": kobe, "table": table, "prints_table": fits}
+        narrow = panels and table and sum(map(_printed_width, table.pieces[0].columns)) <= _HALF_WIDTH
+        return {"panels": panels, "kobe": kobe, "table": table, "prints_table": fits, "narrow_table": narrow}
 
     def _place(self, step_id: str, chart: Chart, size: Size) -> Drawing:
         self._placed.add((step_id, "chart", chart.name))
@@ -169,14 +172,14 @@ class _Page:
             },
             further,
         )
-        said, on_sheet = result.summary or finding.sentences, (*finding.sentences, *finding.remarks)
+        said, on_sheet = result.summary or finding.sentences, (*finding.sentences, *self._answer.remarks)
         return {
             "id": step_id,
             "outcome": outcome,
             "minor": minor,
             "confidence": None if leads else finding.confidence,
             "sentences": [sentence for sentence in said if not (leads and sentence in on_sheet)],
-            "warnings": [text for text in outline.messages(result) if text not in self._answer.caveats],
+            "warnings": [text for text in outline.messages(result) if text not in self._answer.said],
             "main": self._parts(step_id, main, leading=True),
             "rest": self._parts(step_id, rest, leading=False),
         }
@@ -217,11 +220,8 @@ def _is_sortable(name: str, frame: Any) -> bool:
 
 
 def _printed_lines(answer: Answer) -> int:
-    said = [
-        text
-        for f in answer.findings
-        for text in (f.sentences[0], " ".join(f.sentences[1:]), f.because, *f.remarks)
-    ]
+    said = [text for f in answer.findings for text in (f.sentences[0], " ".join(f.sentences[1:]), f.because)]
+    said += [*answer.remarks, *(" ".join(other.sentences) for other in answer.also)]
     return sum(
         math.ceil(len(text) / _PRINTED_CHARACTERS) for text in (*said, *answer.caveats, *answer.stopped)
     )
@@ -259,6 +259,6 @@ def _template(name: str) -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    filters = (confidence_label, step_name, step_title, tone_of, without_backticks)
+    filters = (confidence_label, step_heading, step_title, tone_of)
     environment.filters |= {"prose": _prose, **{function.__name__: function for function in filters}}
     return environment.get_template(name)

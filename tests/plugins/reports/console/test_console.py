@@ -121,6 +121,17 @@ def test_a_report_that_nearly_fits_a_screen_is_closed_up(run_of, sentences, line
     assert len(shown(run_of(a_b=Result(brief=brief))).splitlines()) == lines
 
 
+def test_a_doubt_is_given_once_with_its_remedy(run_of):
+    doubt = Caveat("few-years", "Too few years. Add some.")
+    fit = Result(warnings=[doubt], brief=Brief(confidence="doubtful", because="Too few years."))
+    used = Result(
+        {"fit": "fit.a"}, warnings=[Caveat("doubtful-fit", "fit.a is doubtful.")], summary=["It falls."]
+    )
+    text = shown(run_of(fit_a=fit, project_a=used))
+    assert "  Verdict  doubtful  Too few years. Add some.\n" in text
+    assert "!" not in text
+
+
 def test_a_comparison_speaks_for_its_steps_unless_they_failed(run_of):
     brief = Brief(conclusion=True, covers=["fit.a", "fit.b", "fit.c"])
     failed = Outcome.stopped("failed", "No optimum.")

@@ -130,7 +130,7 @@ def test_axes_carry_their_labels_and_years_have_no_separator():
     [
         ("species", ["sardine", "_other"], ["sardine", "_other"]),
         ("level", [1.0, 0.9125, 0.9127], ["level 0.9125", "level 0.9127", "level 1"]),
-        ("level", range(11), [f"level {n}" for n in range(0, 11, 2)]),
+        ("level", range(11), ["level 0", "2", "4", "6", "8", "10"]),
         ("vessel", range(20), ["each vessel (20 in all)"]),
         ("stock", [f"s{n}" for n in range(400)], ["each stock (400 in all)"]),
     ],
