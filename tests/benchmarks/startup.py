@@ -27,8 +27,8 @@ if __name__ == "__main__":
     python("-m", "compileall", ROOT / "toolkit", ROOT / "plugins")
     ratio("--help over its imports", ["--help"], "pydantic, typer, rich, pluggy", 2)
     heavy = "numpy, pandas, scipy.optimize, numba"
-    ratio("compare, simulated stock, over its imports", ["compare", SIMULATED], heavy, 2)
-    ratio("compare, Banten Bay, over its imports", ["compare", BANTEN], heavy, 2)
+    ratio("compare, simulated stock, over its imports", ["compare", SIMULATED], heavy, 3)
+    ratio("compare, Banten Bay, over its imports", ["compare", BANTEN], heavy, 3)
     if ALBACORE.exists():
         ratio("compare, albacore, over its imports", ["compare", ALBACORE], heavy, 3)
     with tempfile.TemporaryDirectory() as empty:

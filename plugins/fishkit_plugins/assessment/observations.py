@@ -51,9 +51,12 @@ def residual_values(fit: Fit) -> dict[str, Any]:
 
 
 def scatter(fit: Fit) -> float:
-    """The root mean square of ln(observed/fitted), or of a regression's yearly surprises. NaN if unknown."""
+    """The root mean square of ln(observed/fitted), weighted as in the fit, or of a regression's surprises."""
     if fit.series is None:
         return np.nan
+    if (problem := fit.estimate.problem) is not None and problem.logarithmic:
+        _, residuals, weights = problem.misfit(fit.estimate.point)
+        return float(np.sqrt(np.average(residuals[:-1] ** 2, weights=weights[:-1])))
     logs = [np.log(observed_values(fit.series, name) / values) for name, values in fitted_values(fit).items()]
     if not logs and fit.history is not None:
         logs = [surprises(fit.history.exposed, expectation(fit, fit.history))]

@@ -42,6 +42,10 @@ def inflation(correlation: float) -> float:
 
 
 def _residuals(fit: Fit) -> list[Any]:
+    if (problem := fit.estimate.problem) is not None:
+        # Years with large standard errors must not drown the others.
+        _, residuals, weights = problem.misfit(fit.estimate.point)
+        return np.split((residuals * np.sqrt(weights))[:-1], problem.edges[1:-1])
     if fit.history is not None and is_regression(fit):
         # A regression's own residuals can share years, and then follow one another by construction.
         return [surprises(fit.history.exposed, expectation(fit, fit.history))]

@@ -35,8 +35,8 @@ class Hindcast:
 
     @cached_property
     def failed_years(self) -> list[int]:
-        failed = self.table["predicted"].isna().groupby(self.table["year"]).all()
-        return [int(year) for year in failed.index[failed]]
+        years = self.table["year"].to_numpy()
+        return np.setdiff1d(years, years[~np.isnan(self.table["predicted"].to_numpy())]).tolist()
 
     @property
     def unstable(self) -> bool:
@@ -97,5 +97,8 @@ def _predict(past: Fit, position: int, catch: float) -> float:
     index = past.series.indices[position]
     start = {**past.parameters, "B0": past.history.biomass[-1]}
     ahead = History.simulate(past.model, start, past.options.continuous, catch=np.array([catch]))
+    q = past.history.catchability(index)
+    if index.se is not None and past.estimate.problem is not None and index.name in past.estimate.fitted:
+        q = past.estimate.fitted[index.name][-1] / past.history.seen_by(index)[-1]  # Weighted by `se`.
     # A predicted collapse is a large error, not an infinite one.
-    return past.history.catchability(index) * max(ahead.seen_by(index)[0], 1e-3 * past.values["unfished"])
+    return q * max(ahead.seen_by(index)[0], 1e-3 * past.values["unfished"])

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from fishkit import Capabilities, CatchSeries, Context, Estimate, GrowthModel, History, Index, Named
-from fishkit_plugins.estimators.regression.least_squares import LeastSquares, LeastSquaresOptions, Line
+from fishkit_plugins.estimators.regression.least_squares import (
+    LeastSquares,
+    LeastSquaresOptions,
+    Line,
+    Solution,
+)
 from fishkit_plugins.estimators.regression.noise import noise_doubts
 
 
@@ -33,6 +39,16 @@ class _Regression(LeastSquares):
 
     def estimate(self, series: CatchSeries, model: GrowthModel, options: Any, context: Context) -> Estimate:
         solution = self.solve(series, model, options)
+        doubts, report = solution.describe()
+        doubts += noise_doubts(solution.series) if self.misled_by_noise else []
+        return replace(self._bare(solution, series, model, options), doubts=doubts, report=report)
+
+    def reestimate(
+        self, previous: Estimate, series: CatchSeries, model: GrowthModel, options: Any, context: Context
+    ) -> Estimate:
+        return self._bare(self.solve(series, model, options), series, model, options)
+
+    def _bare(self, solution: Solution, series: CatchSeries, model: GrowthModel, options: Any) -> Estimate:
         alpha, law = solution.alpha, model.power_law
         assert law is not None
         rate, unfished_cpue, q = self.solve_for(solution.line.coefficients, alpha)
@@ -41,18 +57,11 @@ class _Regression(LeastSquares):
             "K": (unfished_cpue / q) ** (alpha if law.k_is_power else 1),
             "q": q,
         } | dict.fromkeys(self.parameter_names(model), alpha)
-        doubts, report = solution.describe()
         # The chosen index, not the series' default one, is what q refers to.
         history = History.from_cpue(model, parameters, options.continuous, solution.series)
         if options.index is not None:
             parameters["q_effort"] = history.catchability(Index("cpue", series.cpue()))
-        return Estimate(
-            parameters,
-            history=history,
-            residuals={"cpue": solution.line.residuals},
-            doubts=[*doubts, *(noise_doubts(solution.series) if self.misled_by_noise else ())],
-            report=report,
-        )
+        return Estimate(parameters, history=history, residuals={"cpue": solution.line.residuals})
 
 
 class _Verhulst(_Regression):

@@ -61,7 +61,7 @@ def ends(run: Run) -> list[str]:
 
 
 def grounds(run: Run, step_ids: Iterable[str]) -> list[str]:
-    """The steps that these rest on, nearest first: a comparison's best fit, and then its data."""
+    """The steps that these rest on, nearest first: a comparison's leading fit, and then its data."""
     found = list(step_ids)
     start = len(found)
     for step_id in found:
@@ -72,7 +72,9 @@ def grounds(run: Run, step_ids: Iterable[str]) -> list[str]:
 def _mentioned(run: Run, step_id: str, in_lists: bool) -> list[str]:
     """The steps that this one names in a value or an option. A list singles out none of its members."""
     kind, _, name = step_id.partition(".")
-    named = [*run.steps[step_id].result.values.values(), *run.scenario.get(kind, {}).get(name, {}).values()]
+    values = [value for value in run.steps[step_id].result.values.values() if value in run.steps]
+    # Of several values, such as a comparison's leader and its best predictor, the first is what it rests on.
+    named = [*values[: None if in_lists else 1], *run.scenario.get(kind, {}).get(name, {}).values()]
     if in_lists:
         named += [item for items in named if isinstance(items, list) for item in items]
     steps = dict.fromkeys(item for item in named if isinstance(item, str) and item in run.steps)
