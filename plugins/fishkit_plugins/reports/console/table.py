@@ -21,21 +21,29 @@ _PROSE_WIDTH = 28
 
 def table_lines(table: Excerpt, console: Console, width: int) -> Iterator[Text]:
     columns = [_showable(column, console.encoding) for column in table.columns]
-    groups = split_columns(columns, lambda column: _narrowest(column, width) + _GAP, width + _GAP)
+
+    def split(gap: int) -> list[list[Column]]:
+        return split_columns(columns, lambda column: _narrowest(column, width) + gap, width + gap)
+
+    # Columns close up if that keeps the table whole.
+    gap = 1 if len(split(1)) == 1 < len(split(_GAP)) else _GAP
+    groups = split(gap)
     for number, group in enumerate(groups):
         if number:
             yield Text()
-        widths = _widths(group, width)
+        widths = _widths(group, width, gap)
         names = [_wrapped(column.name, room, console) for column, room in zip(group, widths, strict=True)]
         depth = max(map(len, names))
-        yield from _row([[""] * (depth - len(n)) + n for n in names], group, widths, ["bold"] * len(group))
+        yield from _row(
+            [[""] * (depth - len(n)) + n for n in names], group, widths, ["bold"] * len(group), gap
+        )
         rule = "─" if console.encoding.startswith("utf") else "-"
-        yield Text((" " * _GAP).join(rule * each for each in widths), style="dim")
+        yield Text((" " * gap).join(rule * each for each in widths), style="dim")
         for row in range(table.rows - table.omitted):
             if row == table.head:
                 yield Text(f"... {table.omitted:,} more rows", style="dim")
             cells = [_wrapped(c.cells[row], room, console) for c, room in zip(group, widths, strict=True)]
-            yield from _row(cells, group, widths, [TONE_STYLES.get(c.tone(row), "") for c in group])
+            yield from _row(cells, group, widths, [TONE_STYLES.get(c.tone(row), "") for c in group], gap)
 
 
 def _showable(column: Column, encoding: str) -> Column:
@@ -64,10 +72,10 @@ def _narrowest(column: Column, width: int) -> int:
     return max(heading, min(widest, prose), min(longest_word, max(width // 2, 20)), 1)
 
 
-def _widths(columns: list[Column], width: int) -> list[int]:
+def _widths(columns: list[Column], width: int, gap: int) -> list[int]:
     """Spare room unwraps the cells, and then makes the headings shallower, if it is enough for them all."""
     widths = [_narrowest(column, width) for column in columns]
-    room = width - _GAP * (len(columns) - 1)
+    room = width - gap * (len(columns) - 1)
     widest = [max(map(cell_len, column.cells)) for column in columns]
     for place in sorted(range(len(columns)), key=widest.__getitem__):
         widths[place] += max(min(room - sum(widths), widest[place] - widths[place]), 0)
@@ -85,7 +93,7 @@ def _wrapped(text: str, width: int, console: Console) -> list[str]:
 
 
 def _row(
-    cells: list[list[str]], columns: list[Column], widths: list[int], styles: list[str]
+    cells: list[list[str]], columns: list[Column], widths: list[int], styles: list[str], gap: int
 ) -> Iterator[Text]:
     for line in range(max(map(len, cells))):
         padded = []
@@ -93,4 +101,4 @@ def _row(
             text = lines[line] if line < len(lines) else ""
             padding = " " * (width - cell_len(text))
             padded.append(Text(padding + text if column.numeric else text + padding, style))
-        yield Text(" " * _GAP).join(padded)
+        yield Text(" " * gap).join(padded)

@@ -10,59 +10,37 @@ from dataclasses import dataclass, replace
 from importlib import resources
 from typing import Any
 
-import jinja2
 from markupsafe import Markup
 
 from fishkit import Chart, Result, Run
 from fishkit_plugins.reports.content import outline
 from fishkit_plugins.reports.content.answer import Answer, Finding, answer_of
 from fishkit_plugins.reports.content.cells import (
-    Column,
-    Excerpt,
-    excerpt,
-    printable,
-    split_columns,
     value_text,
 )
 from fishkit_plugins.reports.content.words import (
     NAMING,
     Words,
-    code_spans,
-    confidence_label,
     meanings,
-    step_heading,
     step_name,
-    step_title,
     tone_of,
 )
 from fishkit_plugins.reports.figures.gallery import Drawing, Gallery
 from fishkit_plugins.reports.figures.layout import FULL, PANEL, SQUARE, Size
 from fishkit_plugins.reports.file_names import table_files
+from fishkit_plugins.reports.page.tables import Table, is_cut
+from fishkit_plugins.reports.page.templating import template
 
 _SHEET_ROWS = 16
 # A printed sheet has room for this many lines of the answer and rows of its table, beside its charts.
 _PRINTED_LINES, _PRINTED_CHARACTERS = 26, 105
-_LEADING_ROWS = 40
-_FOLDED_ROWS = 200
-_SORTED_ROWS = range(8, 1001)
 _LEADING_FIGURES = 9
-# A table wider than this many characters is split, or a printer would crop it.
-_PRINTED_WIDTH = 125
-# One this narrow fits under the answer, beside the panels.
-_HALF_WIDTH = 72
-
-
-@dataclass(frozen=True)
-class _Table:
-    pieces: list[Excerpt]
-    file: str | None
-    sortable: bool
 
 
 @dataclass(frozen=True)
 class _Parts:
     values: list[tuple[str, str, str | None]]
-    tables: list[_Table]
+    tables: list[Table]
     figures: list[Drawing]
 
     def __bool__(self) -> bool:
@@ -99,7 +77,7 @@ class _Page:
         sheet = self._sheet()
         steps = [self._step(step_id, step_id in minor) for step_id in (*major, *minor)]
         script = (resources.files(__package__) / "templates" / "sort.js").read_text(encoding="utf-8")
-        return _template("page.html" if self._standalone else "report.html").render(
+        return template("page.html" if self._standalone else "report.html").render(
             run=run,
             standalone=self._standalone,
             answer=answer,
@@ -127,20 +105,21 @@ class _Page:
         table = self._sheet_table()
         rows = sum(piece.rows + 2 for piece in table.pieces) if table else 0
         fits = rows + _printed_lines(answer) <= _PRINTED_LINES
-        narrow = panels and table and sum(map(_printed_width, table.pieces[0].columns)) <= _HALF_WIDTH
+        narrow = panels and table and table.is_narrow
         return {"panels": panels, "kobe": kobe, "table": table, "prints_table": fits, "narrow_table": narrow}
 
     def _place(self, step_id: str, chart: Chart, size: Size) -> Drawing:
         self._placed.add((step_id, "chart", chart.name))
         return self._gallery.drawing(step_id, chart, size)
 
-    def _sheet_table(self) -> _Table | None:
+    def _sheet_table(self) -> Table | None:
         """The answer's first table, if it is short."""
         if len(self._answer.leading) != 1:
             return None
         [step_id] = self._answer.leading
         result = self._run.steps[step_id].result
-        named = {name: result.tables[name] for name in Words.of(result).brief.panels if name in result.tables}
+        charts = {chart.name for chart in result.charts}
+        named = {name: result.tables[name] for name in Words.of(result).brief.panels if name not in charts}
         for name, frame in list((named | outline.brief_parts(result).tables).items())[:1]:
             if 0 < len(frame) <= _SHEET_ROWS:
                 self._placed.add((step_id, "table", name))
@@ -168,7 +147,7 @@ class _Page:
                 for name, table in result.tables.items()
                 if name not in brief.tables
                 or brief.tables[name].shape != table.shape
-                or (len(table) > _LEADING_ROWS + 2 and not _is_sortable(name, table))
+                or is_cut(name, table, may_sort=self._standalone)
             },
             further,
         )
@@ -196,27 +175,11 @@ class _Page:
             [self._gallery.drawing(step_id, chart) for chart in parts.charts],
         )
 
-    def _table(self, step_id: str, name: str, frame: Any, leading: bool) -> _Table:
-        sortable = leading and _is_sortable(name, frame)
-        most_rows = len(frame) if sortable else _LEADING_ROWS if leading else _FOLDED_ROWS
-        table = excerpt(name, frame, most_rows, Words.of(self._run.steps[step_id].result))
-        self._sorts |= sortable
-        # Pieces would be sorted apart, so a table that sorts stays whole.
-        groups = [] if sortable else split_columns(table.columns, _printed_width, _PRINTED_WIDTH)
-        pieces = [replace(table, columns=group) for group in groups] or [table]
-        return _Table(pieces, self._files.get((step_id, name)), sortable and self._standalone)
-
-
-def _is_sortable(name: str, frame: Any) -> bool:
-    """A list of named things, such as stocks, rather than a run of years."""
-    if name == "groups":
-        return 1 < len(frame) < _SORTED_ROWS.stop
-    return (
-        len(frame) in _SORTED_ROWS
-        and frame.size > 0
-        and isinstance(frame.iloc[0, 0], str)
-        and frame.columns[0] not in NAMING
-    )
+    def _table(self, step_id: str, name: str, frame: Any, leading: bool) -> Table:
+        words, file = Words.of(self._run.steps[step_id].result), self._files.get((step_id, name))
+        table = Table.of(name, frame, words, file, leading, may_sort=self._standalone)
+        self._sorts |= table.sortable
+        return table
 
 
 def _printed_lines(answer: Answer) -> int:
@@ -225,10 +188,6 @@ def _printed_lines(answer: Answer) -> int:
     return sum(
         math.ceil(len(text) / _PRINTED_CHARACTERS) for text in (*said, *answer.caveats, *answer.stopped)
     )
-
-
-def _printed_width(column: Column) -> int:
-    return min(max(map(len, (*column.name.split(), *column.cells)), default=0), 24) + 3
 
 
 def _names_in(result: Result) -> list[object]:
@@ -243,22 +202,3 @@ def _names_in(result: Result) -> list[object]:
             *(cell for column in NAMING if column in table for cell in table[column].unique()),
         ]
     return names
-
-
-def _prose(text: str) -> Markup:
-    spans = code_spans(printable(text))
-    return Markup().join(Markup("<code>{}</code>").format(piece) if code else piece for piece, code in spans)
-
-
-def _template(name: str) -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        finalize=lambda value: printable(value) if type(value) is str else value,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    filters = (confidence_label, step_heading, step_title, tone_of)
-    environment.filters |= {"prose": _prose, **{function.__name__: function for function in filters}}
-    return environment.get_template(name)

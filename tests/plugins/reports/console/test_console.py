@@ -49,6 +49,11 @@ def test_each_piece_of_a_split_table_names_its_rows(run_of):
     assert all(row.split()[:2] == ["2", "fit.b"] for row in rows)
 
 
+def test_a_table_that_nearly_fits_is_closed_up_rather_than_split(run_of):
+    table = pd.DataFrame({f"c{n}": [1_000_000 + n] for n in range(8)})
+    assert shown(run_of(a_b=Result(tables={"t": table}))).count("1,000,000") == 1
+
+
 def test_years_and_ids_have_no_separators_but_amounts_do(run_of):
     table = pd.DataFrame({"year": [2001.0, None], "vessel": [12345, 1], "catch_per_year": [23456, 1]})
     words = shown(run_of(a_b=Result({"last_year": 2019, "rows": 34567}, {"t": table}))).split()

@@ -162,6 +162,14 @@ def test_the_conclusion_leads_with_the_caveats_it_rests_on(run_of, files_of):
     )
 
 
+def test_the_sheet_has_the_table_named_as_a_panel_unless_a_chart_has_that_name(run_of, files_of):
+    tables = {name: pd.DataFrame({"x": [1, 2]}) for name in ("paths", "options")}
+    chart = Chart("paths", "A chart", "", "", [Layer("line", "paths", "x", "x")])
+    result = Result({}, tables, charts=[chart], brief=Brief(headline="Go.", panels=["paths", "options"]))
+    sheet = files_of(run_of(a_b=result), "page")["report.html"].decode().split("</section>")[0]
+    assert re.findall("<(?:h3|figcaption)>([^<\n]*)", sheet) == ["A chart", "Catch options"]
+
+
 def test_a_million_rows_are_cut_with_a_pointer_to_their_file(run_of, files_of):
     run = run_of(abm_a=Result(tables={"log": pd.DataFrame({"catch": range(1_000_000)})}))
     page = files_of(run, "page")["report.html"].decode()
