@@ -115,7 +115,13 @@ def fast_stocks():
             "effort": {"it": {"generator": "values", "values": np.linspace(*efforts, 12).tolist()}},
             "assess": {"unstated": {}, "high": {"resilience": "high"}},
             "trial": {
-                "it": {"truth": "fit.truth", "years": 12, "observation_error": 0.3, "process_error": 0.2}
+                "it": {
+                    "truth": "fit.truth",
+                    "years": 12,
+                    "replicates": 50,
+                    "observation_error": 0.3,
+                    "process_error": 0.2,
+                }
             },
         }
         print(shape, fishkit.run(scenario)["trial.it"].tables["performance"].round(2).to_string(), sep="\n")

@@ -21,8 +21,15 @@ _DATA_HINTS = """\
 # columns = { catch = "Landed (t)" }   # name a column that is not recognised
 """
 
+_ASSESSMENT = """
+# The answer: status, MSY, next year's catch, and how sure they are. Say what you know of the stock.
+[assess.main]
+# resilience = "medium"                # from FishBase: very-low, low, medium or high
+# start = "lightly-fished"             # how fished the stock was in the first year
+"""
+
 _MAIN_FIT = """
-# Maximum likelihood. Read its verdict first: use a fit only if it is "usable".
+# Maximum likelihood, to compare. Read its verdict first: use a fit only if it is "usable".
 [fit.main]
 estimator = "mle"
 model = "schaefer"                     # or "fox", or "pella-tomlinson"
@@ -46,20 +53,20 @@ _COMPARISON = """
 """
 
 _MANAGEMENT = """
-# The accepted checks of a fit.
+# The accepted checks of the assessment.
 [diagnose.main]
-fit = "fit.main"
+fit = "assess.main"
 
 # Ten years at three multiples of recent fishing.
 [project.levels]
-fit = "fit.main"
+fit = "assess.main"
 years = 10
 multipliers = [0.75, 1.0, 1.25]
 
-# The stock's status, and next year's catch.
-[advice.next_year]
-fit = "fit.main"
-rule = "precautionary"                 # or "fmsy", or "msy-fraction"
+# For the catch under a harvest rule of your choice, remove each # below.
+# [advice.next_year]
+# fit = "assess.main"
+# rule = "hockey-stick"
 """
 
 _LOGBOOK = """
@@ -69,9 +76,8 @@ method = "glm"                         # or "nominal", "vessel-groups" or "fishi
 # species = "NAME"                     # by default, all species together
 
 # If the logbook holds the fishery's whole catch, remove each # below to assess the stock.
-# [fit.main]
+# [assess.main]
 # data = "cpue.main"
-# estimator = "mle"
 """
 
 _DOMINANCE = """
@@ -165,7 +171,7 @@ def _series_steps(
         raise InputError(doubt)
     if list(result.tables["rows"])[-1] == "catch":
         return _CATCH_ALONE
-    return _MAIN_FIT if "by" in keys else _assessment(data, settings, registry)
+    return _ASSESSMENT + (_MAIN_FIT if "by" in keys else _comparison(data, settings, registry))
 
 
 def _with_answer(text: str, key: str, value: Any) -> str:
@@ -180,7 +186,7 @@ def _with_answer(text: str, key: str, value: Any) -> str:
     return before + heading + tomli_w.dumps({own: value}) + body + following
 
 
-def _assessment(data: Path, settings: Mapping[str, Any], registry: Registry) -> str:
+def _comparison(data: Path, settings: Mapping[str, Any], registry: Registry) -> str:
     suitable: Any = registry.get(Command, "compare").call(registry, data, settings=dict(settings))
     others = "".join(text for name, text in _SECOND_OPINIONS.items() if name in suitable["fit"])
     if "mle-schaefer" in suitable["fit"]:

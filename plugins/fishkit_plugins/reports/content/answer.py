@@ -17,6 +17,7 @@ _MOST_FIGURES = 4
 _MOST_CAVEATS = 3
 _MOST_PANELS = 4
 _MOST_OTHERS = 3
+_CONFIDENCES = ("high", "medium", "low")
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _SETTING = re.compile(r'(\w+)`? = "([^"]+)"')
 T = TypeVar("T")
@@ -109,6 +110,11 @@ def _leading(run: Run) -> list[str]:
     speaking = [
         s for s in outline.conclusions(run) or computed if Finding.of(s, run.steps[s].result).sentences
     ]
+    # An answer with a confidence of its own gives way only to a step that builds on it, not to a comparison.
+    if graded := {s for s in speaking if _brief(run, s).confidence in _CONFIDENCES}:
+        speaking = [
+            s for s in speaking if graded & {s, *outline.grounds(run, [s])} - {*_brief(run, s).covers}
+        ]
     kinds = [step_id.partition(".")[0] for step_id in speaking]
     latest = list(dict.fromkeys(kinds))[-1:]
     return [step_id for step_id, kind in zip(speaking, kinds, strict=True) if kind in latest][:_MOST_FINDINGS]
