@@ -25,7 +25,7 @@ def test_a_series_gets_an_assessment_whatever_its_file_is_called(here):
     steps = started('ikan "kurisi" #1.csv')
     assert steps["fit.main"]["values"]["msy"] == pytest.approx(TRUE_MSY, rel=0.05)
     assert {"assess.main", "compare.all", "diagnose.main", "project.levels"} <= set(steps)
-    assert cli("run", 'ikan "kurisi" #1.toml').out.splitlines()[2] == steps["assess.main"]["summary"][0]
+    assert cli("run", *here.glob("*.toml")).out.splitlines()[2] == steps["assess.main"]["summary"][0]
 
 
 def test_the_keys_offered_in_comments_are_valid(here):
