@@ -18,6 +18,7 @@ from fishkit_plugins.data.cells.headers import (
     find,
     parse_header,
 )
+from fishkit_plugins.data.cells.labels import holds_codes, with_one_spelling
 from fishkit_plugins.data.cells.numbers import (
     UNSAVED,
     Written,
@@ -27,7 +28,6 @@ from fishkit_plugins.data.cells.numbers import (
     unsaved_formulas,
 )
 from fishkit_plugins.data.cells.vocabulary import MISSING_CODES, TOTAL, fold
-from fishkit_plugins.data.columns.labels import holds_codes, with_one_spelling
 from fishkit_plugins.data.columns.rows import Rows
 from fishkit_plugins.data.columns.selection import rows_where, stocks_of
 from fishkit_plugins.data.columns.sheet import Field, Sheet

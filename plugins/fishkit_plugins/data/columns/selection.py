@@ -10,9 +10,9 @@ from fishkit import InputError, Mistake, Question, did_you_mean
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Mask, Table, group_codes, text_of
 from fishkit_plugins.data.cells.headers import find
+from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.numbers import is_broken, marks_of
 from fishkit_plugins.data.cells.vocabulary import fold
-from fishkit_plugins.data.columns.labels import spelling
 from fishkit_plugins.data.meaning.roles import Roles, locate
 from fishkit_plugins.data.notes import Notes, counted, lines_text, names_text, quoted, toml_key
 from fishkit_plugins.data.options import listed

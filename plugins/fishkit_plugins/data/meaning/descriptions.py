@@ -5,14 +5,14 @@ A word in a header, or a name that extends another's, raises the suspicion. The 
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from itertools import permutations
+from itertools import combinations
 
 import numpy as np
 
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES, Header, Match, parse_header, role_of, words_of
-from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
 from fishkit_plugins.data.meaning.evidence import FEW, Evidence, agreement
 
 ASIDE, UNSURE, OTHER_YEARS = "aside", "unsure", "other years"
@@ -33,8 +33,10 @@ def describing_columns(evidence: Evidence, free: Collection[int], named: Mapping
     claims |= {i: role for i, role in named.items() if role in _MEASURED}
     tags = {word for i, role in claims.items() if role in INDICES for word in headers[i].words} - words.WHEN
     found = {i: verdict for i in sorted(free) if (verdict := _as_timing(headers[i], i, tags, evidence))}
+    counts = Counter(claims.values())
     for i in claims.keys() & free - found.keys():
-        if verdict := _by_its_words(i, headers[i], claims, evidence):
+        rivals = ("effort", *INDICES) if claims[i] in INDICES else (claims[i],)
+        if verdict := _by_its_words(i, headers[i], sum(counts[role] for role in rivals) == 1, evidence):
             found[i] = verdict
     left = {i: role for i, role in claims.items() if found.get(i) in (None, UNSURE)}
     indices = [i for i, role in left.items() if role in INDICES]
@@ -47,10 +49,11 @@ def describing_columns(evidence: Evidence, free: Collection[int], named: Mapping
         base = _base(_stem(headers[i]), stems, i)
         if base is not None and (verdict := _beside_its_base(i, base, headers, claims, evidence)):
             found[i] = verdict
+    # The first column of each role stands for it, and a plain name comes before any other.
+    ranked = sorted(left.keys() - found.keys(), key=lambda i: (bool(headers[i].tag), i), reverse=True)
+    first = {left[i]: i for i in ranked}
     for i in set(indices) & set(free) - found.keys():
-        if _is_unlike_the_rest(
-            i, headers[i], {j: role for j, role in left.items() if j not in found}, evidence
-        ):
+        if _is_unlike_the_rest(i, headers[i], {role: j for role, j in first.items() if j != i}, evidence):
             found[i] = UNSURE
     return found
 
@@ -106,11 +109,9 @@ def _as_timing(header: Header, position: int, tags: set[str], evidence: Evidence
     )
 
 
-def _by_its_words(position: int, header: Header, claims: Mapping[int, str], evidence: Evidence) -> str | None:
-    """Judges a column that claims to be a catch, an effort or an index."""
-    role = claims[position]
-    rivals = ("effort", *INDICES) if role in INDICES else (role,)
-    alone = not any(other in rivals for i, other in claims.items() if i != position)
+def _by_its_words(position: int, header: Header, alone: bool, evidence: Evidence) -> str | None:
+    """Judges a column that claims to be a catch, an effort or an index, perhaps `alone` in that claim."""
+    role = str(header.role)
     plain = " ".join(header.words) in words.NAMES[role]
     said = set() if plain else set(header.words)
     if not alone and set(words_of(header.unit)) & (words.LIMITS - {"min", "lb", "ll"} | words.SPREADS):
@@ -119,7 +120,7 @@ def _by_its_words(position: int, header: Header, claims: Mapping[int, str], evid
         return ASIDE
     if not said:
         return None
-    if not is_numeric(column := evidence.column(position)) and not all(map(is_missing, column.texts)):
+    if evidence.is_text(position):
         return ASIDE if not alone or role in INDICES or said & words.CODES else None
     # LL is also longline, and lb pounds.
     if said & (words.LIMITS - {"ll", "lb"} | words.SPREADS) and (role in INDICES or not alone):
@@ -149,7 +150,12 @@ def _by_its_words(position: int, header: Header, claims: Mapping[int, str], evid
 def _limits(indices: Sequence[int], evidence: Evidence) -> set[int]:
     """Pairs that hold a third between them, always in the same place, as no two real indices would."""
     found = set()
-    for low, middle, high in permutations(indices[:_MOST_COMPARED], 3):
+    sizes = {
+        i: np.median(evidence.known(i))
+        for i in indices[:_MOST_COMPARED]
+        if indices[2:] and len(evidence.known(i))
+    }
+    for low, middle, high in combinations(sorted(sizes, key=sizes.__getitem__), 3):
         a, b, c = (evidence.numbers(i) for i in (low, middle, high))
         known = (a > 0) & ~np.isnan(b + c)
         a, b, c = a[known], b[known], c[known]
@@ -160,10 +166,9 @@ def _limits(indices: Sequence[int], evidence: Evidence) -> set[int]:
     return found
 
 
-def _is_unlike_the_rest(position: int, header: Header, claims: Mapping[int, str], evidence: Evidence) -> bool:
+def _is_unlike_the_rest(position: int, header: Header, first: Mapping[str, int], evidence: Evidence) -> bool:
     """An oddly named index that looks like counts or CVs, and does not follow the main measure of abundance."""
     odd = {word for word in _stem(header) if role_of(word) not in INDICES and not word.isdecimal()}
-    first = {role: i for i, role in sorted(claims.items(), reverse=True) if i != position}
     passed_over = (
         header.role == "index" and header.match < Match.CERTAIN and first.keys() & {"effort", "index"}
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit_plugins.data.cells.grid import Column, Floats, Mask, Table, group_codes
-from fishkit_plugins.data.cells.numbers import numbers_of
+from fishkit_plugins.data.cells.numbers import is_missing, is_numeric, numbers_of
 from fishkit_plugins.data.cells.times import possible_times
 from fishkit_plugins.data.cells.vocabulary import MISSING_CODES
 
@@ -29,7 +29,8 @@ class Evidence:
     def column(self, position: int) -> Column:
         if self._rows is None:
             self._rows = self._sampled()
-        return self.table.columns[position].take(self._rows).labels
+        column = self.table.columns[position]
+        return column if len(self._rows) == len(self.table) else column.take(self._rows).labels
 
     def _sampled(self) -> np.ndarray:
         rows = np.arange(len(self.table)) if self._selected is None else np.flatnonzero(self._selected)
@@ -52,13 +53,19 @@ class Evidence:
     def years(self) -> Floats:
         if not self._times:
             return np.full(len(self.column(0).codes), np.nan)
-        column = self.column(self._times[0])
+        column = self.column(self._times[0]).labels
         read = [next((time.year for time in possible_times(text).values()), np.nan) for text in column.texts]
         return np.array(read, float).take(column.codes)
 
     def known(self, position: int) -> Floats:
         values = self.numbers(position)
         return values[~np.isnan(values)]
+
+    def is_text(self, position: int) -> bool:
+        column = self.column(position)
+        if 2 * len(self.known(position)) > np.count_nonzero(~column.blank):
+            return False
+        return not is_numeric(column) and not all(map(is_missing, column.texts))
 
     def is_whole(self, position: int) -> bool:
         """True of text, too."""

@@ -36,8 +36,9 @@ def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], n
     )
     assert catch is not None
     measured = [q for q in quantities if q.field.role in INDICES]
+    has_cpue = any(map(_is_cpue, measured))
     indices = [
-        Index(q.field.name, q.values, q.se, q.timing, q.detail, _is_survey(q, measured)) for q in measured
+        Index(q.field.name, q.values, q.se, q.timing, q.detail, _is_survey(q, has_cpue)) for q in measured
     ]
     _report_gaps(years, catch, effort, indices, notes)
     series = CatchSeries(
@@ -79,12 +80,14 @@ def series_columns(series: CatchSeries) -> dict[str, np.ndarray]:
     return columns
 
 
-def _is_survey(index: Quantity, every: list[Quantity]) -> bool:
-    """By its header or its timing, or because it stands beside another that is called CPUE."""
-    if SURVEYS & set(words_of(index.field.header)) or index.timing in ("start", "end"):
-        return True
-    rates = [q for q in every if q.field.role == "cpue" or "cpue" in parse_header(q.field.header).words]
-    return bool(rates) and index not in rates
+def _is_cpue(index: Quantity) -> bool:
+    return index.field.role == "cpue" or "cpue" in parse_header(index.field.header).words
+
+
+def _is_survey(index: Quantity, beside_cpue: bool) -> bool:
+    """By its header or its timing, or because another index is called CPUE and it is not."""
+    named = SURVEYS & set(words_of(index.field.header))
+    return bool(named) or index.timing in ("start", "end") or (beside_cpue and not _is_cpue(index))
 
 
 def _require_one_catch(quantities: list[Quantity]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -80,10 +81,15 @@ def _owners_words(field: Field) -> set[str]:
     return set(said) - _OWN_WORDS - FORMS - WEIGHT_UNITS
 
 
+@lru_cache(maxsize=4096)
+def _telling_words(header: str) -> frozenset[str]:
+    return frozenset(words_of(header)) - FORMS - WEIGHT_UNITS
+
+
 def _owner(field: Field, indices: Sequence[Field], amounts: Sequence[Field]) -> Field | None:
     said = _owners_words(field)
-    own = {other: set(words_of(other.header)) - FORMS - WEIGHT_UNITS for other in (*indices, *amounts)}
-    named = {other: set(parse_header(other.header).words) - FORMS - WEIGHT_UNITS for other in own}
+    own = {other: _telling_words(other.header) for other in (*indices, *amounts)}
+    named = {other: _telling_words(parse_header(other.header).name) for other in own}
     general = {word for word in said if role_of(word) in INDICES}
     for owners in (
         [other for other in indices if fold(other.header) == fold(field.header)],

@@ -79,7 +79,7 @@ def _no_catch(sheets: Sequence[Sheet]) -> Mistake:
     names = sorted(
         amounts, key=lambda name: bool(set(parse_header(name).words) & (_NO_AMOUNTS | _STOCK_SIZES))
     )
-    headers = names_text((field.header for sheet in sheets for field in sheet.fields), 12)
+    headers = names_text(dict.fromkeys(field.header for sheet in sheets for field in sheet.fields), 12)
     problem = (
         f"None of the columns ({headers}) is known as the catch. "
         f'Name it: columns = {{ catch = "{names[0] if names else "…"}" }}. '

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fishkit_plugins.data.cells.grid import Column, Table, group_codes
 from fishkit_plugins.data.cells.headers import COMPANIONS, INDICES, Match, find, parse_header
+from fishkit_plugins.data.cells.labels import with_one_spelling
 from fishkit_plugins.data.cells.numbers import is_numeric, numbers_of
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.limits import check_shape
@@ -41,6 +42,7 @@ def widened(table: Table, mentioned: Sequence[str], notes: Notes) -> Table:
         return table
     if any({value, named_in} & set(find(name, table.headers)) for name in mentioned):
         return table
+    series = with_one_spelling(series, table.headers[named_in], notes, "names-merged").labels
     headers, columns = list(table.headers), list(table.columns)
     if (time := position(["time"]) if start is None else start) is not None and "year" not in names:
         headers[time] = "year"

@@ -169,6 +169,7 @@ def test_what_stands_beside_species_is_marked_as_none_of_them(read):
     ("header", "cells", "as_text"),
     [
         ("area", ["27.10", "27.3"], True),
+        ("zona", ['"27,10"', '"27,1"'], True),
         ("fao", ["27.10", "27.1"], True),
         ("skipper", ["007", "12"], True),
         ("ices", ["35E4", "36E5"], True),
@@ -179,7 +180,9 @@ def test_what_stands_beside_species_is_marked_as_none_of_them(read):
 )
 def test_codes_keep_their_spelling_and_measurements_stay_numbers(records, header, cells, as_text):
     column = records(f"year,{header},catch\n" + "".join(f"2000,{cell},1\n" for cell in cells * 200))[header]
-    assert column.tolist()[-2:] == (cells if as_text else list(map(float, cells)))
+    assert column.tolist()[-2:] == (
+        [cell.strip('"') for cell in cells] if as_text else list(map(float, cells))
+    )
 
 
 def test_many_different_codes_stay_text_in_a_long_file(records):

@@ -104,7 +104,7 @@ def test_the_series_that_spict_fitted_arrive_whole(series, name):
 
 
 def test_one_value_to_a_row_is_widened_unless_the_scenario_names_that_column(series):
-    text = "year,variable,unit,value\n2000,Landings,t,5\n2000,Effort,days,2\n2001,Landings,t,6\n"
+    text = "year,variable,unit,value\n2000,Landings,t,5\n2000,Effort,days,2\n2001,LANDINGS,t,6\n"
     found = series(text)
     assert_array_equal([found.catch, found.effort], [[5, 6], [2, np.nan]])
     assert found.units == {"catch": "t", "effort": "days"}

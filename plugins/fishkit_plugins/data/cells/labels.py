@@ -14,7 +14,7 @@ from fishkit_plugins.data.notes import Notes, joined, quoted
 
 # 007, or an ICES rectangle such as 35E4.
 _CODE = re.compile(r"0\d+|\d\dE\d")
-_DECIMAL = re.compile(r"\d+\.(\d+)")
+_DECIMAL = re.compile(r"\d+[.,](\d+)")
 
 
 def holds_codes(header: str, column: Column, beside_catch: bool) -> bool:
