@@ -1,5 +1,7 @@
-"""Reading a logbook against pandas.read_csv, and splitting many stocks: python tests/benchmarks/data.py"""
+"""Reading logbooks against pandas.read_csv, many stocks and awkward files: python tests/benchmarks/data.py"""
 
+import contextlib
+import csv
 import tempfile
 import time
 import tracemalloc
@@ -8,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xlsxwriter
 from measure import report, seconds
 
 import fishkit
@@ -82,7 +85,29 @@ def stocks(folder):
     report("splitting 4,000 stocks / 400", times[1] / times[0], at_most=11, detail=f"{times[1]:.1f} s")
 
 
+def awkward(folder):
+    rows = [["year", "catch"], *([year, 5] for year in range(2000, 2030))]
+    for name, stray in (("plain", []), ("stray", [(1_048_575, 16_383)])):
+        with xlsxwriter.Workbook(folder / f"{name}.xlsx") as book:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+            for place in stray:
+                sheet.write(*place, "x")
+    plain, stray = (cpu(partial(read, folder / f"{name}.xlsx"), repeats=20) for name in ("plain", "stray"))
+    report("a workbook with a stray cell in its far corner / without", stray / plain, at_most=2)
+    (wide := folder / "wide.csv").write_text((",".join(["1"] * 1_000_000) + "\n") * 3)
+
+    def refuse():
+        with contextlib.suppress(fishkit.InputError):
+            read(wide)
+
+    splitting = cpu(lambda: list(csv.reader(wide.read_text().splitlines())))
+    report("refusing a million columns / splitting them", cpu(refuse) / splitting, at_most=2)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         logbooks(Path(scratch))
         stocks(Path(scratch))
+        awkward(Path(scratch))

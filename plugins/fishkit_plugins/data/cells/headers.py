@@ -29,6 +29,7 @@ _RATE_UNITS = words.EFFORT_UNITS | words.AREA_UNITS
 _SPELLINGS = {
     "se": re.compile(r"\b(?:(?:standard|std) ?err(?:or)?|(?<=\w )s e|logse|selog)\b"),
     "cv": re.compile(r"\b(?:coefficient of variation|c v)\b"),
+    "n": re.compile(rf"\bn(?:{'|'.join(sorted(words.SAMPLES - {'n'}))})\b"),
     "duration": re.compile(r"\b(?:(?:fishing|tow|towing|trawl|trawling|search) time|time fished)\b"),
     "sdfactor": re.compile(r"\b(?:stdevfac|sd factor|sdfac)\b"),
 }

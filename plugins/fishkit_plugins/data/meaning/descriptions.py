@@ -184,6 +184,10 @@ def _is_unlike_the_rest(position: int, header: Header, first: Mapping[str, int],
     elif {"catch", "effort"} <= first.keys():
         effort = evidence.numbers(first["effort"])
         abundance = evidence.numbers(first["catch"]) / np.where(effort > 0, effort, np.nan)
+    elif evidence.is_whole(position) and (
+        decimal := [i for role, i in first.items() if role in INDICES and not evidence.is_whole(i)]
+    ):
+        abundance = evidence.numbers(decimal[0])
     else:
         return False
     values = evidence.numbers(position)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 from fishkit_plugins.data.cells.headers import QUANTITIES, Match, parse_header, words_of
 from fishkit_plugins.data.cells.numbers import is_broken, is_missing, marks_of
@@ -37,8 +37,10 @@ def whole_header(top: Sequence[Row], at: int) -> tuple[list[str], set[int], int]
 
 def _spanning(row: Row, width: int) -> list[str]:
     """A merged cell's text is in its first column only."""
-    cells: list[str] = [*row, *[""] * (width - len(row))]
-    return list(accumulate(cells, lambda before, cell: cell or before))
+    cells = [*row, *[""] * (width - len(row))]
+    for i in range(1, len(cells)):
+        cells[i] = cells[i] or cells[i - 1]
+    return cells
 
 
 def _dated(upper: Row, lower: Row) -> list[str] | None:
