@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import fishkit
 from fishkit import CatchSeries
 from support import ORDINARY, cli, codes, fit_to
 
@@ -181,3 +182,13 @@ def test_every_offered_command_works_when_pasted(tmp_path, table):
     for command in commands:
         finished = cli(*command, "--json")
         assert finished.status == 0, finished.err
+
+
+def test_a_pasted_comparison_uses_the_index_that_it_names():
+    asked = cli("compare", ORDINARY / "markov_on_series.csv")
+    settings = dict(word.split("=") for word in offered(asked)[0][3::2])
+    registry = fishkit.Registry()
+    scenario = registry.get(fishkit.Command, "compare").call(
+        registry, ORDINARY / "markov_on_series.csv", settings=settings
+    )
+    assert settings["data.main.columns.index"] == "ssb" and "mle-schaefer" in scenario["fit"]

@@ -19,7 +19,8 @@ _SHARED = ("resilience", "start", "final")
 
 def is_catch_alone(read: fishkit.Result) -> bool:
     """Whether the data step found no index, for any of its stocks."""
-    return bool(read.tables["rows"].filter(regex="^(index|cpue|effort)").isna().to_numpy().all())
+    # Effort and the indices follow the catch, under whatever names the file gave them.
+    return bool(read.tables["rows"].loc[:, "catch":].iloc[:, 1:].isna().to_numpy().all())
 
 
 def catch_alone_fits(
