@@ -32,7 +32,7 @@ class Manager:
         real = Evidence.of(series, self.keys, sets=self.rule.sets)
 
         def records(past: Any) -> Any:
-            rows = np.full((len(series) + options.years, count), np.nan)
+            rows = np.empty((len(series) + options.years, count))
             rows[: len(series)] = past[:, None]
             return rows
 
@@ -64,8 +64,8 @@ class Manager:
     def record(self, year: int, catch: Any, indices: Mapping[str, Any], cpue: Any) -> None:
         row = len(self.series) + year
         self.catch[row] = catch
-        for name, values in indices.items():
-            self.indices[name][row] = values
+        for name, rows in self.indices.items():
+            rows[row] = indices.get(name, np.nan)
         if self.effort is not None:
             np.divide(catch, cpue, out=self.effort[row])
 

@@ -109,7 +109,7 @@ def _risks(below: Any) -> dict[str, float]:
 
 
 def _by_year(happened: Any) -> Any:
-    return np.array([np.count_nonzero(year) for year in happened]) / happened.shape[1]
+    return np.array(list(map(np.count_nonzero, happened))) / happened.shape[1]
 
 
 def _share(name: str, happened: Any) -> dict[str, float]:

@@ -92,3 +92,22 @@ def test_by_default_the_rules_are_those_that_the_data_allow(mse):
 def test_check_refuses(scenario, rules, keys, problem):
     with pytest.raises(fishkit.InputError, match=problem):
         fishkit.check(scenario(rules, **keys))
+
+
+def test_missing_index_years_keep_the_limit_until_the_window_is_whole(mse, exact):
+    data = pd.DataFrame(
+        {"year": range(2011, 2021), "catch": 100.0, "index": [1, 1, 1, None, 1, None, 1, None, 1, 1]}
+    )
+    result = mse(["two-over-three"], data=data, years=6, **exact)
+    assert result.values["failures"] == 3 * 2 and {"rule-failed", "index-every-year"} <= codes(result)
+
+
+def test_the_resolved_scenario_gives_the_same_numbers(scenario):
+    steps = scenario(
+        catches(it=90), fits={"low": 390}, stress={"low": {"fit": "fit.low"}, "creep": {}}, tune={}
+    )
+    first = fishkit.run(steps)
+    again = fishkit.run(steps | {"mse": first.scenario["mse"]})
+    pd.testing.assert_frame_equal(
+        first["mse.it"].tables["performance"], again["mse.it"].tables["performance"]
+    )

@@ -49,6 +49,7 @@ _GRAVEST = (
     "rule-failed",
     "risk-understated",
     "status-assumed",
+    "index-every-year",
     "doubtful-fit",
     "starts-below-limit",
     "safe-but-poor",

@@ -18,6 +18,8 @@ from fishkit_plugins.mse.tuning import Tuned
 _NOTABLE_FAILURES = 0.001
 # As a share of what perfect knowledge yields.
 _POOR_YIELD = 0.5
+# An index is regular if it has a value in this share of the last years.
+_REGULAR, _RECENT_YEARS = 0.75, 10
 
 
 def percent(share: float) -> str:
@@ -96,6 +98,13 @@ def caveats(found: Evaluation, ranked: Sequence[Standing]) -> Iterator[Caveat]:
             "risk-understated",
             f"Every replicate has the same true stock, since {options.fit} has no draws. That flatters every "
             "rule. Use `assess` as the truth, or other fits under `stress`.",
+        )
+    series = found.world.series
+    if series.indices and (recent := series.index().observed[-_RECENT_YEARS:]).mean() < _REGULAR:
+        yield Caveat(
+            "index-every-year",
+            f"The index has a value in only {recent.sum()} of the last {len(recent)} years, but the rules were "
+            "given one every year. These results hold only if it is collected yearly from now on.",
         )
     if found.fit.status_assumed:
         yield Caveat(

@@ -56,14 +56,15 @@ def test_the_logistic_accelerator_agrees_with_the_general_path():
     np.testing.assert_allclose(quick.exposed, general.exposed, rtol=1e-10)
 
 
-def test_the_accelerator_for_catches_agrees_too_even_in_a_collapse():
+@pytest.mark.parametrize(("dynamics", "cap"), [("continuous", 3), ("discrete", 0.95)])
+def test_the_accelerators_for_catches_agree_too_even_in_a_collapse(dynamics, cap):
     rng, count = np.random.default_rng(0), 20_000
     parameters = {"r": rng.uniform(0.02, 3, count), "K": np.full(count, 1000.0)}
     biomass = np.append(np.exp(rng.uniform(-5, 8, count - 1)), 0)
     draws = Draws("test", parameters, np.tile(biomass[:, None], 2), np.zeros((count, 1)))
-    stocks, catch = Stocks.of(given(dynamics="continuous"), draws), biomass * rng.choice([0, 1, 4], count)
+    stocks, catch = Stocks.of(given(dynamics=dynamics), draws), biomass * rng.choice([0, 1, 4], count)
     catch = catch * rng.uniform(0, 2, (2, count))
-    quick, general = stocks.run(catch=catch[:1], most_f=3), stocks.run(catch=catch, most_f=3)
+    quick, general = stocks.run(catch=catch[:1], most_f=cap), stocks.run(catch=catch, most_f=cap)
     np.testing.assert_allclose(quick.biomass[1], general.biomass[1], rtol=1e-8)
     np.testing.assert_allclose(quick.catch[0], general.catch[0], rtol=1e-8)
     assert (general.catch[0] <= catch[0] * (1 + 1e-9)).all()

@@ -77,7 +77,7 @@ def run_logistic(r: Array, K: Array, level: float, f: Array, shocks: Array, path
             paths[0, year + 1] *= shocks[year]
 
 
-def logistic_year_for_catch(r: Array, K: Array, catch: Array, most_f: float, paths: Array) -> Any:
+def continuous_year_for_catch(r: Array, K: Array, catch: Array, most_f: float, paths: Array) -> Any:
     """An accelerator: one year of continuous logistic growth under a catch. Returns where it found no answer."""
     biomass, f, mean = paths[0, 0], paths[1, 0], paths[2, 0]
     crowding = r / K
@@ -99,3 +99,13 @@ def logistic_year_for_catch(r: Array, K: Array, catch: Array, most_f: float, pat
                 np.minimum(np.maximum(f, 0), most_f, out=f)
         np.divide(biomass * gain, x, out=paths[0, 1])
         return ~((np.abs(np.minimum(needed, most_f) - f) <= 1e-11 * f) & (r < _FASTEST))
+
+
+def discrete_year_for_catch(r: Array, K: Array, catch: Array, most_f: float, paths: Array) -> Any:
+    """The same for discrete logistic growth. It leaves a stock that the catch would all but empty."""
+    biomass = paths[2, 0] = paths[0, 0]
+    with np.errstate(all="ignore"):
+        f = np.minimum(catch / biomass, most_f, out=paths[1, 0])
+        left = 1 + r * (1 - biomass / K) - f
+        np.multiply(biomass, left, out=paths[0, 1])
+        return ~((left > 1e-3) & (biomass > 0))

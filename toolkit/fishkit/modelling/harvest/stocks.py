@@ -141,18 +141,15 @@ class Stocks:
 
         paths[0, 0] = by_path(self.biomass) if start is None else start
         shocks = _NO_SHOCKS if shocks is None else _plain(shocks)
-        law, quick = (
-            self.model.power_law,
-            count >= _MANY_PATHS and self.continuous and not self.reduced_growth_below,
-        )
-        quick = quick and law is not None and law.exponent == 1 and self.fmsy.max() < _OVERFLOW
-        if quick and f is not None and most_f == math.inf:
+        law = self.model.power_law
+        logistic = law is not None and law.exponent == 1 and not self.reduced_growth_below
+        quick = logistic and count >= _MANY_PATHS and self.fmsy.max() < _OVERFLOW
+        if quick and self.continuous and f is not None and most_f == math.inf:
             forward.run_logistic(2 * by_path(self.fmsy), 2 * by_path(self.bmsy), level, f, shocks, paths)
         elif quick and f is None and most_f <= _USUAL_CAP and driver.shape == (1, *self.biomass.shape):
             wanted = level * driver
-            rest = np.flatnonzero(
-                forward.logistic_year_for_catch(2 * self.fmsy, 2 * self.bmsy, wanted[0], most_f, paths)
-            )
+            year = forward.continuous_year_for_catch if self.continuous else forward.discrete_year_for_catch
+            rest = np.flatnonzero(year(2 * self.fmsy, 2 * self.bmsy, wanted[0], most_f, paths))
             if len(rest):
                 part = np.ascontiguousarray(paths[:, :, rest])
                 self._run(self.rows[rest], True, 1.0, wanted[:, rest], most_f, _NO_SHOCKS, part)
