@@ -20,7 +20,7 @@ def quantiles(draws: Array, shares: Sequence[float]) -> Array:
         raise ValueError("quantiles need finite draws")
     positions = np.multiply(shares, draws.shape[1] - 1)
     ranks, order = np.unique([np.floor(positions), np.ceil(positions)], return_inverse=True)
-    found = _at_ranks(np.require(draws, float, "CW"), least, greatest, ranks.astype(np.int64))
+    found = _at_ranks(np.require(draws, float, ["C", "W"]), least, greatest, ranks.astype(np.int64))
     below, above = found[order.reshape(2, -1)]
     return below + (above - below) * (positions % 1)[:, None]
 
@@ -41,8 +41,8 @@ def _at_ranks(draws: Array, least: Array, greatest: Array, ranks: Any) -> Array:
         for i in range(len(values)):
             slots[i] = int((values[i] - low) * scale)
         counts[:] = 0
-        for slot in slots:
-            counts[slot] += 1
+        for i in range(len(values)):
+            counts[slots[i]] += 1
         seen = kept = placed = 0
         for slot in range(bins):
             count, wanted = counts[slot], 0
