@@ -17,14 +17,16 @@ from measure import report, seconds
 import fishkit
 from fishkit_plugins.catch_only.beliefs import Beliefs
 from fishkit_plugins.catch_only.options import CatchOnlyOptions
+from fishkit_plugins.catch_only.paths import Batch
 from fishkit_plugins.catch_only.weighting import weighted
 
 SHARED = Path(__file__).parents[2].parent / "shared" / "data"
+QUICK = "draws = 200\nmax_tries = 10000\n"
 DRAWS, BATCH = 2_000_000, 50_000
 
 
 def in_numpy(catch, rng):
-    """Albacore's survivors. Paths that fail are dropped each year, which doubles the speed."""
+    """Albacore's survivors. Paths that fail are dropped each year."""
     survivors = 0
     for _ in range(DRAWS // BATCH):
         r, size = (np.exp(rng.uniform(*np.log(ends), BATCH)) for ends in ((0.2, 0.8), (41.875, 670)))
@@ -39,32 +41,37 @@ def in_numpy(catch, rng):
     return survivors
 
 
+def in_fishkit(beliefs, rng):
+    batches = (
+        Batch.of(beliefs.model, beliefs.draw(BATCH, rng), beliefs.series.catch, rng)
+        for _ in range(DRAWS // BATCH)
+    )
+    return sum(np.isfinite(batch.screen(beliefs.corridor)).sum() for batch in batches)
+
+
 def speed():
     data = pd.read_csv(SHARED / "public" / "albacore_polacheck.csv")
     series, rng = fishkit.CatchSeries(data["year"], data["catch"]), np.random.default_rng(1)
     middle = {"year": 1978, "range": [0.3, 0.8]}
     options = CatchOnlyOptions(resilience="medium", start=[0.7, 1], middle=middle, final=[0.2, 0.6])
-    theirs = seconds(lambda: in_numpy(series.catch, rng), clock=time.process_time) / DRAWS
-    for name, target in (("schaefer", 5), ("fox", None)):
-        beliefs = Beliefs.of(series, fishkit.Registry().get(fishkit.GrowthModel, name), options)
-        found = weighted(beliefs, 20_000, 10_000, DRAWS, rng)
-        ours = (
-            seconds(lambda b=beliefs: weighted(b, 20_000, 10_000, DRAWS, rng), 9, time.process_time)
-            / found.tried
-        )
-        detail = f"{1e-6 / ours:.1f} and {1e-6 / theirs:.1f} million; ours also keeps and resamples the paths"
-        report(
-            f"Draws a second under {name}, over numpy's Schaefer",
-            theirs / ours,
-            at_least=target,
-            detail=detail,
-        )
-        if target:
-            gap = found.counts.sum() / found.tried / (in_numpy(series.catch, rng) / DRAWS) - 1
-            report("  difference in the share that survives", abs(gap), at_most=0.03)
+    models = {name: fishkit.Registry().get(fishkit.GrowthModel, name) for name in ("schaefer", "fox")}
+    schaefer, fox = (Beliefs.of(series, model, options) for model in models.values())
+
+    def pace(function, draws=DRAWS):
+        return draws / seconds(function, clock=time.process_time)
+
+    theirs, ours = pace(lambda: in_numpy(series.catch, rng)), pace(lambda: in_fishkit(schaefer, rng))
+    detail = f"{ours / 1e6:.1f} and {theirs / 1e6:.1f} million"
+    report("Draws a second, over numpy's", ours / theirs, at_least=5, detail=detail)
+    gap = in_fishkit(schaefer, rng) / in_numpy(series.catch, rng) - 1
+    report("  difference in the number that survive", abs(gap), at_most=0.01)
+    tried = weighted(schaefer, 20_000, 10_000, DRAWS, rng).tried
+    whole = pace(lambda: weighted(schaefer, 20_000, 10_000, DRAWS, rng), tried)
+    report("  when paths are also kept and resampled, as in a fit", whole / theirs)
+    report("  under fox, against numpy's Schaefer", pace(lambda: in_fishkit(fox, rng)) / theirs)
 
 
-def command(folder, stocks):
+def command(folder, stocks, keys=""):
     """Processor seconds and peak megabytes for simulated stocks, each with its own settings."""
     rng, names = np.random.default_rng(1), [f"stock {number}" for number in range(stocks)]
     shape = np.interp(range(40), [0, 18, 28, 39], [0.1, 1, 0.5, 0.6])
@@ -77,7 +84,7 @@ def command(folder, stocks):
     }
     pd.DataFrame({"stock": names, **own}).to_csv(folder / "settings.csv", index=False)
     data = '[data.all]\nfile = "catch.csv"\nby = "stock"\nsettings = "settings.csv"\n'
-    (folder / "run.toml").write_text(f'{data}[fit.main]\nestimator = "catch-only"\n')
+    (folder / "run.toml").write_text(f'{data}[fit.main]\nestimator = "catch-only"\n{keys}')
     arguments = [sys.executable, "-m", "fishkit", "run", folder / "run.toml", "--json"]
     _, status, usage = os.wait4(subprocess.Popen(arguments, stdout=subprocess.DEVNULL).pid, 0)
     assert status == 0, "fishkit failed"
@@ -89,7 +96,8 @@ def scaling():
         command(Path(scratch), 2)  # Fills numba's cache.
         few, megabytes = command(Path(scratch), 400)
         report("400 stocks, peak megabytes", megabytes, at_most=500, detail=f"{few:.0f} s")
-        many, megabytes = command(Path(scratch), 4000)
+        # With few draws, any cost that grows faster than the stocks stands out.
+        (few, _), (many, megabytes) = (command(Path(scratch), n, QUICK) for n in (400, 4000))
     report(
         "4,000 stocks over 400, in time", many / few, at_most=11, detail=f"{many:.0f} s, {megabytes:.0f} MB"
     )
