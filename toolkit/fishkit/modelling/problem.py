@@ -215,7 +215,7 @@ class Problem:
         limits = [axis(name, given.get(name, given.get("q")), (1e-300, 1e300)) for name in known]
         return np.log([(each.lower, each.upper) for each in limits])
 
-    def _task_arrays(self) -> tuple[Any, ...]:
+    def _task_arrays(self) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
         shares = [timing_shares(target, self.options.continuous) for target in self.targets]
         errors = np.concatenate(list(map(_squared_errors, self.targets, self._rows)))
         return (

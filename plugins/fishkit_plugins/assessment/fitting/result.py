@@ -49,7 +49,7 @@ def fit_result(fit: Fit, uncertainty: Uncertainty) -> Result:
         values["converged"] = fit.estimate.converged
     values |= {name: value for name, value in own.values.items() if name not in fit.values}
     values |= {**status, "interval_method": uncertainty.method, **uncertainty.values, "verdict": fit.verdict}
-    caught = fit.series.catch[np.isfinite(fit.series.catch)] if fit.series else ()
+    caught = fit.series.catch[np.isfinite(fit.series.catch)] if fit.series else np.empty(0)
     values |= {"status_assumed": fit.status_assumed, "last_catch": caught[-1] if len(caught) else None}
     drawn = drawn_status(fit, _BAND_DRAWS)
     tables = {"trajectory": _trajectory(fit, uncertainty, drawn), "intervals": _intervals(fit, uncertainty)}

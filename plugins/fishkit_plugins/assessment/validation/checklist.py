@@ -63,9 +63,9 @@ def _other_starts(fit: Fit, context: Context) -> Check:
     problem, point = fit.estimate.problem, fit.estimate.point
     estimator = context.registry.get(Estimator, fit.options.estimator)
     if problem is None or point is None or not len(point):
-        starts = fit.estimate.report.tables.get("starts")
-        if starts is not None and {"converged", "msy"} <= set(starts) and len(starts) > 1:
-            reached = starts["msy"][starts["converged"].astype(bool)].to_numpy(float)
+        tried = fit.estimate.report.tables.get("starts")
+        if tried is not None and {"converged", "msy"} <= set(tried) and len(tried) > 1:
+            reached = tried["msy"][tried["converged"].astype(bool)].to_numpy(float)
             agreeing = int(np.isclose(reached, fit.values["msy"], rtol=_SAME_MSY).sum())
             detail = f"{agreeing} of {len(reached)} converged starts give the same MSY."
             return Check("other-starts", 2 * agreeing >= max(len(reached), 1), detail)

@@ -117,7 +117,8 @@ class Solution:
     def describe(self) -> tuple[list[Caveat], Result]:
         """Doubts about the regression, and its tables."""
         table = self.line.table(also_estimated=self.searched is not None)
-        doubts, notes = [], list(self.notes)
+        doubts: list[Caveat] = []
+        notes = list(self.notes)
         slopes = list(zip(table["term"].tolist(), table["p"].tolist(), strict=True))[1:]
         if weak := [f"{term} (p = {number_text(p, 2)})" for term, p in slopes if not p < _SIGNIFICANCE]:
             message = f"The data show no clear effect of {' or '.join(weak)}, so r, K and q are rough."
