@@ -19,6 +19,7 @@ from fishkit_plugins.reports.content.answer import Answer, Finding, answer_of
 from fishkit_plugins.reports.content.cells import excerpt, value_text
 from fishkit_plugins.reports.content.words import Words, confidence_label, step_title, tone_of
 
+_CROWDED_ROWS = 16
 _SHORT_ROWS = 30
 _DETAIL_ROWS = 500
 _MOST_SKETCHES = 2
@@ -162,9 +163,10 @@ class _Writer:
             # The first screen has given the verdict of a step that leads.
             said = None if self.detail or step_id not in self.answer.leading else "verdict"
             yield self._values({name: value for name, value in parts.values.items() if name != said}, words)
-        # Each of several answers, side by side, has room for one table.
+        # Each of several answers, side by side, has room for one short table.
         crowded = not self.detail and bool(words.brief.headline) and len(self.answer.leading) > 1
-        for name, table in list(parts.tables.items())[: 1 if crowded else None]:
+        tables = [each for each in parts.tables.items() if not crowded or len(each[1]) <= _CROWDED_ROWS]
+        for name, table in tables[: 1 if crowded else None]:
             yield self._table(name, table, words)
         if self.detail:
             yield from (self._chart(chart, result) for chart in parts.charts)

@@ -52,7 +52,7 @@ class Typesetter:
     def key_figures(self, rows: Sequence[tuple[str, str, str, str]]) -> Iterator[Text]:
         """Each row is a label, a figure, a note and a tone. They line up if that leaves the notes room."""
         widths = [max((self._text(row[n]).cell_len for row in rows), default=0) + 2 for n in (0, 1)]
-        aligned = sum(widths) + 2 <= 0.6 * self._measure
+        aligned = sum(widths) + 2 <= 0.75 * self._measure
         for label, text, note, tone in rows:
             cells = [self._text(label if aligned else f"{label}:"), self._text(text, "bold")]
             cells[1].stylize(TONE_STYLES.get(tone, ""))

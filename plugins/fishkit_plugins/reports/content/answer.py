@@ -156,7 +156,9 @@ def _caveats(run: Run, findings: list[Finding]) -> list[str]:
         for caveat in _in_turn(_bearing(run, step_id) for step_id in step_ids):
             if caveat.message not in [other.message for other in chosen.values()]:
                 chosen.setdefault(caveat.code, caveat)
-    if findings and all(finding.confidence == "doubtful" and finding.because for finding in findings):
+    if findings and all(
+        finding.confidence in ("doubtful", "low") and finding.because for finding in findings
+    ):
         chosen.pop("doubtful-fit", None)  # The verdict has said so, and why.
     return [_without_used_remedies(run, caveat.message) for caveat in chosen.values()]
 

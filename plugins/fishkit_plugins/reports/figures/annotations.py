@@ -17,7 +17,7 @@ from fishkit_plugins.reports.figures.shapes import Fill, Label, boxes
 _QUADRANTS = {"green": (1, 0), "red": (0, 1), "yellow": (0, 0), "orange": (1, 1)}
 _TINTS = {"green": "#c2e7da", "red": "#f2bdb6", "yellow": "#fcf8d2", "orange": "#fbdcb0"}
 _SIDES: tuple[Literal["left"], Literal["right"]] = ("left", "right")
-_NAME_SIZE = 7.5
+_NAME_SIZE = 8.0
 _MOST_TRIED = 300
 # Where a name may stand beside its point, best first.
 _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (-1, -1), (1, -1), (-1, 1), (1, 1))

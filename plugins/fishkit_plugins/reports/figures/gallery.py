@@ -21,11 +21,12 @@ _log = logging.getLogger("fishkit")
 
 @dataclass(frozen=True)
 class Drawing:
-    """A chart for a page: its SVG, or why there is none."""
+    """A chart for a page: its SVG, or why there is none. A wide one scrolls below `least_width` pixels."""
 
     title: str
     svg: str | None = None
     problem: str | None = None
+    least_width: int = 0
 
 
 @dataclass
@@ -49,8 +50,9 @@ class Gallery:
         exhibit, title = self._exhibit(step_id, chart), label_text(chart.title)
         if exhibit.plot and exhibit.full:
             with _guarded(exhibit, step_id, chart):
+                shown = exhibit.full if size == FULL else picture(exhibit.plot, size)
                 return Drawing(
-                    title, svg_element(exhibit.full if size == FULL else picture(exhibit.plot, size))
+                    title, svg_element(shown), least_width=int(shown.width) * (shown.width > FULL.width)
                 )
         return Drawing(title, problem=exhibit.problem)
 

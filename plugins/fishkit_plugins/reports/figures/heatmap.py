@@ -20,6 +20,8 @@ from fishkit_plugins.reports.figures.shapes import Fill, Label, boxes
 
 _MOST_RULED = 60
 _MOST_WRITTEN = 8
+# The size of a cell's text, and the share of its width that the text may take.
+_CELL_TYPE, _FILLED = 8.0, 0.88
 _OTHERS = "#bbbbbb"
 # Pale enough for black type on every cell.
 _TABLE_SHADES = ListedColormap(colormaps["Blues"](np.linspace(0.03, 0.55, 64)))
@@ -47,6 +49,12 @@ def heatmap(plot: Plot, trace: Trace) -> tuple[list[Fill], list[Entry], Scale | 
     return fills, entries, None if trace.text else scale
 
 
+def table_width(plot: Plot) -> float:
+    """The points that a shaded table needs, for its cells to be read."""
+    texts = {text for trace in plot.traces if trace.mark == "heatmap" for text in trace.text or ()}
+    return len(plot.x.names) * max((width_of(text, _CELL_TYPE) for text in texts), default=0) / _FILLED
+
+
 def cell_texts(plot: Plot, trace: Trace, window: Window) -> list[Label]:
     """Nothing unless every cell has room."""
     assert trace.value is not None
@@ -54,7 +62,9 @@ def cell_texts(plot: Plot, trace: Trace, window: Window) -> list[Label]:
     if not texts and is_numeric(trace.value) and max(len(plot.x.names), len(plot.y.names)) <= _MOST_WRITTEN:
         texts = ["" if np.isnan(value) else number_text(value, 2) for value in numbers(trace.value)]
     width, height = window.scale
-    size = min(8, 0.9 * height, 0.92 * width / max([0.01, *(width_of(text, 1) for text in set(texts))]))
+    size = min(
+        _CELL_TYPE, 0.9 * height, _FILLED * width / max([0.01, *(width_of(text, 1) for text in set(texts))])
+    )
     if not texts or size < 5:
         return []
     colours = _coloured(plot, trace)[0]

@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 from fishkit_plugins.reports.charts.axis import Axis
 from fishkit_plugins.reports.charts.plot import Plot
 from fishkit_plugins.reports.figures.annotations import Window
-from fishkit_plugins.reports.figures.heatmap import Scale
+from fishkit_plugins.reports.figures.heatmap import Scale, table_width
 from fishkit_plugins.reports.figures.lettering import width_of, wrapped
 from fishkit_plugins.reports.figures.marks import Key, Marks
 from fishkit_plugins.reports.figures.palette import NEUTRAL
@@ -77,7 +77,7 @@ def column_ticks(plot: Plot, width: float) -> Ticks:
 
 def picture(plot: Plot, size: Size = FULL) -> Picture:
     marks, height = Marks(plot), size.height
-    rows = row_ticks(plot, size.width, height).labels
+    rows = row_ticks(plot, min(size.width, FULL.width), height).labels
     if plot.y.names:
         row = _ROW * (1.5 if any("\n" in name for name in rows.values()) else 1)
         height = max(len(rows) * row, min(36 * len(rows), height), 72)
@@ -86,6 +86,8 @@ def picture(plot: Plot, size: Size = FULL) -> Picture:
     top, overhang = _PAD + 3, max(width_of(y_label, TYPE_SIZE) - height - 6, 0)
     left = _PAD + (_depth(y_label) + 3 if y_label else 0) + _widest(rows) + _TICK + 3
     right = size.width - _PAD - 6
+    if size == FULL and (lacking := min(table_width(plot) - (right - left), size.width)) > 0:
+        return picture(plot, Size(size.width + lacking, size.height))
     columns = column_ticks(plot, right - left)
     if columns.slanted:
         left = max(left, _PAD + _widest(dict(list(columns.labels.items())[:1])) * math.sqrt(0.5))
