@@ -16,6 +16,7 @@ from fishkit_plugins.reports.content.words import code_spans
 TONE_STYLES: dict[str | None, str] = {"good": "green", "caution": "yellow", "bad": "red"}
 # Sentences are hard to follow across a very wide terminal.
 _PROSE_WIDTH = 100
+_LONG_FIGURE = 18
 _GAP = "   "
 _PLAIN = dict(zip("–—−×·‘’“”", "---x.''\"\"", strict=True)) | {
     "…": "...",
@@ -51,13 +52,18 @@ class Typesetter:
 
     def key_figures(self, rows: Sequence[tuple[str, str, str, str]]) -> Iterator[Text]:
         """Each row is a label, a figure, a note and a tone. They line up if that leaves the notes room."""
-        widths = [max((self._text(row[n]).cell_len for row in rows), default=0) + 2 for n in (0, 1)]
-        aligned = sum(widths) + 2 <= 0.75 * self._measure
+        lengths = [[self._text(row[n]).cell_len for row in rows] for n in (0, 1)]
+        # One long figure, such as a name, must not push every note aside.
+        widths = [
+            max(lengths[0], default=0) + 2,
+            max((n for n in lengths[1] if n <= _LONG_FIGURE), default=0) + 2,
+        ]
+        aligned = sum(widths) + 2 <= 0.6 * self._measure
         for label, text, note, tone in rows:
             cells = [self._text(label if aligned else f"{label}:"), self._text(text, "bold")]
             cells[1].stylize(TONE_STYLES.get(tone, ""))
             for cell, width in zip(cells, widths, strict=True):
-                cell.append(" " * (width - cell.cell_len if aligned else 1))
+                cell.append(" " * (max(width - cell.cell_len, 2) if aligned else 1))
             aside = self._text(note if aligned or not note else f"({note})")
             line = Text.assemble("  ", *cells, aside)
             # A long note wraps in its column if that takes no more lines than wrapping beneath the label.

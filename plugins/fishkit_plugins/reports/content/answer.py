@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from fishkit import Brief, Caveat, Chart, KeyFigure, Result, Run
 from fishkit_plugins.reports.content import outline
-from fishkit_plugins.reports.content.words import step_name, tone_of
+from fishkit_plugins.reports.content.words import step_heading, step_name, step_title, tone_of
 
 _MOST_FINDINGS = 4
 _MOST_FIGURES = 4
@@ -101,6 +101,13 @@ def answer_of(run: Run) -> Answer:
             caveats.remove(whole)
     others = [s for s in outline.ends(run) if s not in leading and _brief(run, s).headline]
     also = [Finding.of(step_id, run.steps[step_id].result) for step_id in others[:_MOST_OTHERS]]
+    kinds = [step_id.partition(".")[0] for step_id in run.steps]
+    also = [
+        replace(
+            f, name=(step_heading if kinds.count(f.step_id.partition(".")[0]) > 1 else step_title)(f.step_id)
+        )
+        for f in also
+    ]
     return Answer(findings, also, caveats[:_MOST_CAVEATS], stopped, panels, _kobe(run, panels))
 
 
