@@ -16,17 +16,36 @@ def blocks(page, language):
     )
 
 
-def test_the_readme_shows_a_real_report():
-    (shown,) = blocks("../README.md", "text")
-    assert shown in cli("compare", SCENARIOS / "data" / "simulated_stock.csv").out
+def assert_shows(printed, shown):
+    """The same words, and numbers within what another machine's rounding can do to a random sample."""
+    number = r"(\d[\d,]*(?:\.\d+)?)"
+    parts = re.split(number, " ".join(shown.split()))
+    found = re.search(number.join(map(re.escape, parts[::2])), " ".join(printed.split()))
+    assert found, printed
+    given, expected = ([float(each.replace(",", "")) for each in row] for row in (found.groups(), parts[1::2]))
+    assert given == pytest.approx(expected, rel=0.05), printed
 
 
-def test_the_tutorial_leads_from_data_to_advice(tmp_path, monkeypatch):
+def test_the_readme_shows_what_its_first_command_prints(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    command = blocks("../README.md", "sh")[0].rpartition("/fishkit ")[2]
+    assert_shows(cli(*shlex.split(command)).out, *blocks("../README.md", "text"))
+
+
+def test_the_tutorial_runs_as_written_and_prints_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "advice.toml").write_text(*blocks("tutorial.md", "toml"))
-    for command in blocks("tutorial.md", "sh"):
-        finished = cli(*shlex.split(command)[1:])
-        assert finished.status == 0, finished.err
+    page, printed = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), ""
+    for language, text in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+        if language == "sh":
+            finished = cli(*shlex.split(text)[1:])
+            assert finished.status == 0, finished.err
+            printed = finished.out
+        elif language == "toml":
+            (tmp_path / "advice.toml").write_text(text)
+        elif language == "csv":
+            assert (tmp_path / "data" / "simulated_stock.csv").read_text().startswith(text)
+        else:
+            assert_shows(printed, text)
     assert "Catch for 2025" in (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
 
 
