@@ -31,6 +31,7 @@ if __name__ == "__main__":
     ratio("compare, Banten Bay, over its imports", ["compare", BANTEN], heavy, 3)
     if ALBACORE.exists():
         ratio("compare, albacore, over its imports", ["compare", ALBACORE], heavy, 3)
+        ratio("assess, albacore, over its imports", ["assess", ALBACORE], heavy, 4)
     with tempfile.TemporaryDirectory() as empty:
         cold = os.environ | {"NUMBA_CACHE_DIR": empty}
         first_use = seconds(lambda: python("-m", "fishkit", "compare", BANTEN, env=cold), 1)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import Depletion
-from fishkit_plugins.calibrated.kalman import FMSY, MSY
+from fishkit_plugins.calibrated.kalman import FMSY, MSY, PROCESS
 from fishkit_plugins.calibrated.learnt import Centres
 from fishkit_plugins.calibrated.stock import Stock, log_range
 
@@ -17,15 +17,16 @@ _USUAL_FMSY = math.log(0.1)
 # The assessed stocks are mostly slow, so with no resilience the prior spans every class instead.
 _ANY_FMSY = (math.log(0.18), 1.0)
 _FMSY_SD, _MSY_SD, _SHAPE_SD, _PROCESS_SD = 0.5, 0.9, 0.4, 0.6
-# A slow stock's catches are more often mined than sustained. Learnt from slow stocks, this would rule out fast ones.
-_MSY_BY_FMSY = 0.45
+# A fast stock's catches are seldom mined, and its good and bad years are greater. The assessed stocks have too
+# few fast ones to set these slopes on ln Fmsy.
+_BY_FMSY = {MSY: 0.45, PROCESS: 0.5}
 _START_SD = (0.15, 0.5)
 _NOISE = (math.log(0.18), 0.7)
 
 
 @dataclass(frozen=True, eq=False)
 class Belief:
-    """Normal distributions for a point of `kalman`, independent but for MSY's centre, which follows Fmsy."""
+    """Normal distributions for a point of `kalman`, independent but for two centres that follow Fmsy."""
 
     centre: Any
     sd: Any
@@ -49,13 +50,15 @@ class Belief:
 
     def draw(self, count: int, rng: np.random.Generator) -> Any:
         points = self.centre + self.sd * rng.standard_normal((count, len(self.sd)))
-        points[:, MSY] += _MSY_BY_FMSY * (points[:, FMSY] - _USUAL_FMSY)
+        for column, slope in _BY_FMSY.items():
+            points[:, column] += slope * (points[:, FMSY] - _USUAL_FMSY)
         return points
 
     def log_density(self, points: Any) -> Any:
         """But for a constant."""
         gaps = points - self.centre
-        gaps[:, MSY] -= _MSY_BY_FMSY * (points[:, FMSY] - _USUAL_FMSY)
+        for column, slope in _BY_FMSY.items():
+            gaps[:, column] -= slope * (points[:, FMSY] - _USUAL_FMSY)
         return -(gaps**2 @ self.sd**-2) / 2
 
 
