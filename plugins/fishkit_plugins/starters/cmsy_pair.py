@@ -85,7 +85,7 @@ def _has_index(data: Mapping[str, Any], registry: Registry) -> dict[str, bool]:
     """By each stock's name in lower case."""
     read = fishkit.check({"data": {"main": data}, "fit": {"any": {}}}, plugins=registry)["data.main"]
     rows = read.tables["rows"]
-    found = rows.filter(regex="^(index|cpue|effort)").notna().any(axis=1).groupby(rows.iloc[:, 0]).any()
+    found = rows.loc[:, "catch":].iloc[:, 1:].notna().any(axis=1).groupby(rows.iloc[:, 0]).any()
     return {str(name).casefold(): bool(has) for name, has in found.items()}
 
 
