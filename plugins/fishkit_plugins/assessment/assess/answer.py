@@ -9,13 +9,12 @@ from typing import Any
 import pandas as pd
 
 from fishkit import Brief, CatchSeries, Fit, KeyFigure, Result, number_text
-from fishkit_plugins.assessment.assess.confidence import PROBABLE, Confidence
+from fishkit_plugins.assessment.assess.confidence import Confidence
+from fishkit_plugins.assessment.fitting.status import PROBABLE, hedged, share_text
 from fishkit_plugins.assessment.management.catch_options import option_labels
 from fishkit_plugins.assessment.management.next_catch import NextCatch
 
 ANSWERS = ("msy", "b_bmsy", "f_fmsy", "p_overfished", "p_overfishing")
-# The chance from which a statement is made without "probably".
-_SURE = 0.9
 _BASES = {
     "model": "The model gives this catch, {how}.",
     "index": "The model cannot support a catch. An index rule gives this one, {how}.",
@@ -92,17 +91,10 @@ def _status(values: Mapping[str, Any], fit: Fit | None) -> str:
     if fit.status_assumed:
         return f"The stock's status is assumed, not found: you gave {getattr(fit.options, 'final', 'it')}."
     stock, fishing = (
-        _claim(values["p_overfished"], "overfished"),
-        _claim(values["p_overfishing"], "too heavy"),
+        f"{hedged(values[name], state)} (risk {share_text(values[name])})"
+        for name, state in (("p_overfished", "overfished"), ("p_overfishing", "too heavy"))
     )
     return f"The stock {stock}, and fishing {fishing}."
-
-
-def _claim(chance: float, state: str) -> str:
-    sure = max(chance, 1 - chance)
-    hedge = "probably " * (sure < _SURE) + "not " * (chance < 0.5)
-    risk = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
-    return f"{'may be ' if sure < PROBABLE else f'is {hedge}'}{state} (risk {risk})"
 
 
 def _toned(figure: KeyFigure, values: Mapping[str, Any]) -> KeyFigure:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, Fit, Registry
-from fishkit_plugins.assessment.assess.confidence import PROBABLE
+from fishkit_plugins.assessment.fitting.status import PROBABLE
 from fishkit_plugins.assessment.management.next_catch import NextCatch, catch_from_fit, catch_from_series
 
 # Even an unsure model can support a cut, if it is this sure of overfishing.

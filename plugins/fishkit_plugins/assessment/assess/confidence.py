@@ -13,8 +13,6 @@ from fishkit_plugins.assessment.assess.options import AssessOptions
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import indexed_years, residual_values
 
-# The chance from which a state is called probable.
-PROBABLE = 0.65
 # Doubts about the data or the search, for which the intervals make no allowance.
 _UNALLOWED = (
     "sample-catch",

@@ -13,6 +13,8 @@ from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 # By whether B < Bmsy, and whether F > Fmsy.
 QUADRANTS = {(False, False): "green", (False, True): "orange", (True, False): "yellow", (True, True): "red"}
+# The chances from which a state is called probable, and is stated outright.
+PROBABLE, _SURE = 0.65, 0.9
 _FIGURES = {"b_bmsy": "Stock size, B/Bmsy", "f_fmsy": "Fishing, F/Fmsy", "msy": "Sustainable yield, MSY"}
 _ENDLESS_SPAN = 1000.0
 
@@ -83,7 +85,7 @@ def key_figures(fit: Fit, uncertainty: Uncertainty, status: Mapping[str, Any]) -
             tone = "bad" if bad else "good" if fit.verdict == "usable" else None
         figures.append(KeyFigure(label, f"{shown(value)} {unit * (name == 'msy')}".strip(), note, tone))
     if fit.verdict == "usable" and (chance := status.get("p_overfished")) is not None:
-        figures.append(KeyFigure("Chance that it is overfished", _share_text(chance)))
+        figures.append(KeyFigure("Chance that it is overfished", share_text(chance)))
     return figures
 
 
@@ -103,6 +105,14 @@ def range_figures(fits: list[Fit]) -> list[KeyFigure]:
     return figures
 
 
+def hedged(chance: float, bad: str, good: str = "") -> str:
+    """A state, claimed no more firmly than its chance allows: "is probably overfished"."""
+    sure = max(chance, 1 - chance)
+    if sure < PROBABLE:
+        return f"may be {bad}"
+    return f"is {'probably ' * (sure < _SURE)}{bad if chance > 0.5 else good or f'not {bad}'}"
+
+
 def headline(fit: Fit) -> list[str]:
     if fit.verdict == "invalid":
         return ["This fit is invalid: it gives no MSY and no status."]
@@ -111,8 +121,13 @@ def headline(fit: Fit) -> list[str]:
     if fit.status_assumed:
         return [first, "The stock's status is assumed, not estimated."]
     if math.isfinite(b + f):
-        stock, fishing = "overfished" if b < 1 else "not overfished", "too heavy" if f > 1 else "sustainable"
-        first = f"{'The' if usable else 'By this fit the'} stock is {stock}, and fishing is {fishing}."
+        drawn = status_values(fit)
+        low, hard = (
+            float(bad) if drawn[name] is None else drawn[name]
+            for name, bad in (("p_overfished", b < 1), ("p_overfishing", f > 1))
+        )
+        stock, fishing = hedged(low, "overfished"), hedged(hard, "too heavy", "sustainable")
+        first = f"{'The' if usable else 'By this fit the'} stock {stock}, and fishing {fishing}."
     second = _catch_sentence(fit) if usable else "The fit is doubtful, so do not set a catch from it alone."
     return [*filter(None, [first, second])]
 
@@ -164,8 +179,8 @@ def _against(ratio: float) -> str:
 def _chance(probability: float | None, stated: bool) -> str:
     if probability is None:
         return ""
-    return f"; probability {_share_text(probability if stated else 1 - probability)}"
+    return f"; probability {share_text(probability if stated else 1 - probability)}"
 
 
-def _share_text(share: float) -> str:
+def share_text(share: float) -> str:
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
