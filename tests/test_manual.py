@@ -22,7 +22,9 @@ def assert_shows(printed, shown):
     parts = re.split(number, " ".join(shown.split()))
     found = re.search(number.join(map(re.escape, parts[::2])), " ".join(printed.split()))
     assert found, printed
-    given, expected = ([float(each.replace(",", "")) for each in row] for row in (found.groups(), parts[1::2]))
+    given, expected = (
+        [float(each.replace(",", "")) for each in row] for row in (found.groups(), parts[1::2])
+    )
     assert given == pytest.approx(expected, rel=0.05), printed
 
 

@@ -16,9 +16,9 @@ from measure import report, seconds
 
 import fishkit
 from fishkit_plugins.catch_only.beliefs import Beliefs
+from fishkit_plugins.catch_only.methods.paths import Batch
+from fishkit_plugins.catch_only.methods.weighting import weighted
 from fishkit_plugins.catch_only.options import CatchOnlyOptions
-from fishkit_plugins.catch_only.paths import Batch
-from fishkit_plugins.catch_only.weighting import weighted
 
 SHARED = Path(__file__).parents[2].parent / "shared" / "data"
 QUICK = "draws = 200\nmax_tries = 10000\n"

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, Context, Draws, Estimate, GrowthModel, History, Result, StepError
-from fishkit_plugins.catch_only import cmsy
-from fishkit_plugins.catch_only.assumptions import Method, assumption_table
 from fishkit_plugins.catch_only.beliefs import GONE, Beliefs
-from fishkit_plugins.catch_only.cautions import assumed_status, cautions, no_survivors
+from fishkit_plugins.catch_only.findings.assumptions import Method, assumption_table
+from fishkit_plugins.catch_only.findings.cautions import assumed_status, cautions, no_survivors
+from fishkit_plugins.catch_only.findings.report import report, window_report
+from fishkit_plugins.catch_only.methods import cmsy
+from fishkit_plugins.catch_only.methods.paths import GROWTH_SD, REDUCED_BELOW
+from fishkit_plugins.catch_only.methods.survivors import Finding
+from fishkit_plugins.catch_only.methods.weighting import ENOUGH, weighted
 from fishkit_plugins.catch_only.options import BeliefOptions, CatchOnlyOptions, CmsyOptions
-from fishkit_plugins.catch_only.paths import GROWTH_SD, REDUCED_BELOW
-from fishkit_plugins.catch_only.report import report, window_report
-from fishkit_plugins.catch_only.survivors import Finding
-from fishkit_plugins.catch_only.weighting import ENOUGH, weighted
 
 _TRIES_FOR_ANOTHER = 300_000
 # At this size, the paths take up to 2 GB.

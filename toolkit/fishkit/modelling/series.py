@@ -192,7 +192,7 @@ class CatchSeries:
         """
         if isinstance(of, Index):
             yearly, detail = of.values, of.detail
-            plain = Observations(self.years + (of.fraction or 0.0), yearly, se=of.se)
+            plain = Observations(self.years.astype(float) + (of.fraction or 0.0), yearly, se=of.se)
         else:
             given = self.catch if of == "catch" else self.effort
             yearly = np.full(len(self), np.nan) if given is None else given

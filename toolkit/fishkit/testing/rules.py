@@ -9,13 +9,13 @@ import numpy as np
 
 from fishkit.contracts.context import Context
 from fishkit.contracts.errors import StepError
-from fishkit.modelling.estimate import Estimate
-from fishkit.modelling.fit import Fit
-from fishkit.modelling.fit_options import FitOptions
+from fishkit.modelling.estimation.estimate import Estimate
+from fishkit.modelling.estimation.fit import Fit
+from fishkit.modelling.estimation.history import History
+from fishkit.modelling.estimation.options import FitOptions
 from fishkit.modelling.growth import GrowthModel
 from fishkit.modelling.harvest.beliefs import Beliefs
 from fishkit.modelling.harvest.evidence import Evidence
-from fishkit.modelling.history import History
 from fishkit.modelling.series import Array
 from fishkit.testing.stocks import recorded
 from fishkit.testing.subject import Case, Numbers, Subject

@@ -16,8 +16,8 @@ from fishkit.contracts.options import Ref
 from fishkit.contracts.result import Result
 from fishkit.contracts.run import Outcome
 from fishkit.contracts.step import StepKind
-from fishkit.modelling.estimator import Estimator
-from fishkit.modelling.fit import Fit
+from fishkit.modelling.estimation.estimator import Estimator
+from fishkit.modelling.estimation.fit import Fit
 from fishkit.modelling.growth import GrowthModel
 from fishkit.modelling.series import CatchSeries
 from fishkit.testing.stocks import typical_stock

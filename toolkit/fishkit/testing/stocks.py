@@ -11,10 +11,10 @@ import numpy as np
 from fishkit.contracts.context import Context
 from fishkit.contracts.errors import StepError
 from fishkit.modelling.curve import production
-from fishkit.modelling.estimate import Estimate
-from fishkit.modelling.estimator import Estimator
+from fishkit.modelling.estimation.estimate import Estimate
+from fishkit.modelling.estimation.estimator import Estimator
+from fishkit.modelling.estimation.history import History
 from fishkit.modelling.growth import GrowthModel, Parameter
-from fishkit.modelling.history import History
 from fishkit.modelling.series import Array, CatchSeries
 from fishkit.testing.subject import Aspect, Case, Numbers, Subject
 

@@ -27,4 +27,6 @@ class AssessOptions(Options):
         indexed = any(index.observed.sum() >= _FEWEST_VALUES for index in series.indices)
         name = "calibrated" if indexed else "catch-only"
         keys = {key: value for key, value in vars(self).items() if value is not None}
-        return registry.get(Estimator, name).options(estimator=name, **keys | {"draws": _DRAWS})
+        return registry.get(Estimator, name).options.model_validate(
+            keys | {"estimator": name, "draws": _DRAWS}
+        )

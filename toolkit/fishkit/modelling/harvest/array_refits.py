@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from fishkit.modelling.compiled import compiled
-from fishkit.modelling.estimator import Estimator
-from fishkit.modelling.fit import Fit
+from fishkit.modelling.estimation.estimator import Estimator
+from fishkit.modelling.estimation.fit import Fit
+from fishkit.modelling.estimation.history import Draws
+from fishkit.modelling.estimation.objective import Task, misfit, trace
+from fishkit.modelling.estimation.problem import Problem
 from fishkit.modelling.harvest.beliefs import NUDGE, Beliefs
 from fishkit.modelling.harvest.stocks import Stocks
-from fishkit.modelling.history import Draws
-from fishkit.modelling.objective import Task, misfit, trace
-from fishkit.modelling.problem import Problem
 from fishkit.modelling.series import Array
 
 _DIFFERENCE = 1e-7

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fishkit.contracts.errors import StepError
-from fishkit.modelling.fit import Fit
+from fishkit.modelling.estimation.fit import Fit
 from fishkit.modelling.harvest.stocks import Stocks
 from fishkit.modelling.series import Array
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fishkit.contracts.context import Context
 from fishkit.contracts.errors import StepError
-from fishkit.modelling.fit import Fit
+from fishkit.modelling.estimation.fit import Fit
 from fishkit.modelling.harvest.beliefs import Beliefs
 from fishkit.modelling.harvest.options import RuleOptions
 from fishkit.modelling.harvest.stocks import Stocks

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from fishkit.contracts.options import Need, Options, Ref
-from fishkit.modelling.fit import Fit
+from fishkit.modelling.estimation.fit import Fit
 from fishkit.modelling.series import CatchSeries
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from fishkit.contracts.context import Context
 from fishkit.contracts.errors import StepError
-from fishkit.modelling.estimator import Estimator
-from fishkit.modelling.fit import Fit
+from fishkit.modelling.estimation.estimator import Estimator
+from fishkit.modelling.estimation.fit import Fit
+from fishkit.modelling.estimation.problem import Problem
 from fishkit.modelling.harvest.array_refits import refit_in_arrays
 from fishkit.modelling.harvest.beliefs import Beliefs
-from fishkit.modelling.problem import Problem
 from fishkit.modelling.series import Array, CatchSeries
 
 

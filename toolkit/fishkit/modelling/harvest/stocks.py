@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishkit.contracts.result import Caveat
-from fishkit.modelling.fit import Fit
+from fishkit.modelling.estimation.fit import Fit
+from fishkit.modelling.estimation.history import Draws, History
 from fishkit.modelling.growth import GrowthModel, effort_catchability
-from fishkit.modelling.history import Draws, History
 from fishkit.modelling.series import Array
 
 # A flat likelihood can give draws that no stock could have: this many times Bmsy, or fished at this F.

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from fishkit.modelling.fit_options import Bounds
+from fishkit.modelling.estimation.options import Bounds
 from fishkit.modelling.priors.words import Resilience
 
 # The sets of keys that can define each prior.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishkit.modelling.fit_options import Bounds, FitOptions
+from fishkit.modelling.estimation.options import Bounds, FitOptions
 from fishkit.modelling.growth import GrowthModel, Parameter
 
 Range = tuple[float, float]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishkit import Resilience, StepError
 from fishkit_plugins.catch_only.beliefs import Beliefs, Range, rate_name
-from fishkit_plugins.catch_only.survivors import Finding
+from fishkit_plugins.catch_only.methods.survivors import Finding
 
 Method = Callable[[Beliefs], Finding]
 

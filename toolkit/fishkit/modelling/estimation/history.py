@@ -34,7 +34,7 @@ class History:
         f: Array | None = None,
     ) -> History:
         """From `parameters["B0"]`, under either `catch` or `f` in each year."""
-        from fishkit.modelling.objective import run_years
+        from fishkit.modelling.estimation.objective import run_years
 
         if (catch is None) == (f is None):
             raise TypeError("give either catch or f")

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from fishkit.contracts.result import Caveat, Result
+from fishkit.modelling.estimation.history import Draws, History
 from fishkit.modelling.growth import ReferencePoints
-from fishkit.modelling.history import Draws, History
 from fishkit.modelling.series import Array
 
 _BAYESIAN = re.compile("posterior|bayes|mcmc|nuts|hmc|gibbs|metropolis", re.IGNORECASE)

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Brief, Caveat, Chart, Layer, Result, number_text
-from fishkit_plugins.catch_only.assumptions import Method, percent
 from fishkit_plugins.catch_only.beliefs import GONE, Beliefs, rate_name
-from fishkit_plugins.catch_only.survivors import BINS, Finding, final_bins
+from fishkit_plugins.catch_only.findings.assumptions import Method, percent
+from fishkit_plugins.catch_only.methods.survivors import BINS, Finding, final_bins
 
 _PRIOR_DRAWS, _CLOUD, _CLASSES = 20_000, 500, 30
 _PANELS = ("assumptions", "prior_final_b_k", "prior_msy")

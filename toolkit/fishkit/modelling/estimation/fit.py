@@ -9,10 +9,10 @@ from typing import Literal
 
 from fishkit.contracts.errors import StepError
 from fishkit.contracts.result import Caveat
-from fishkit.modelling.estimate import Estimate
-from fishkit.modelling.fit_options import FitOptions
+from fishkit.modelling.estimation.estimate import Estimate
+from fishkit.modelling.estimation.history import Draws, History
+from fishkit.modelling.estimation.options import FitOptions
 from fishkit.modelling.growth import GrowthModel, effort_catchability
-from fishkit.modelling.history import Draws, History
 from fishkit.modelling.series import Array, CatchSeries
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Caveat, number_text
-from fishkit_plugins.catch_only.assumptions import percent
 from fishkit_plugins.catch_only.beliefs import GONE, Beliefs
-from fishkit_plugins.catch_only.survivors import BINS, Finding
+from fishkit_plugins.catch_only.findings.assumptions import percent
+from fishkit_plugins.catch_only.methods.survivors import BINS, Finding
 
 _FEW = 200
 # So much weight in this outer share of K's range means that the limit cut some off.

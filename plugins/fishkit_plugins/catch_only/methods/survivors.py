@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import Caveat
-from fishkit_plugins.catch_only.paths import Batch
+from fishkit_plugins.catch_only.methods.paths import Batch
 
 
 @dataclass(frozen=True, eq=False)

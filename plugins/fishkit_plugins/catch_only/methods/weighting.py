@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fishkit_plugins.catch_only.beliefs import Beliefs
-from fishkit_plugins.catch_only.paths import Batch
-from fishkit_plugins.catch_only.survivors import BINS, Finding, Survivors, final_bins
+from fishkit_plugins.catch_only.methods.paths import Batch
+from fishkit_plugins.catch_only.methods.survivors import BINS, Finding, Survivors, final_bins
 
 ENOUGH = 2000
 # After this many draws, `ENOUGH` will do.

@@ -9,14 +9,14 @@ import numpy as np
 from fishkit.contracts.errors import StepError, did_you_mean
 from fishkit.contracts.result import Caveat, Result
 from fishkit.contracts.wording import years_text
-from fishkit.modelling import objective
 from fishkit.modelling.curve import reference_rows
-from fishkit.modelling.estimate import Estimate
-from fishkit.modelling.fit_options import FitOptions
+from fishkit.modelling.estimation import objective
+from fishkit.modelling.estimation.estimate import Estimate
+from fishkit.modelling.estimation.history import Draws, History, biomass_seen, q_name, timing_shares
+from fishkit.modelling.estimation.options import FitOptions
+from fishkit.modelling.estimation.space import axis, make_axes
 from fishkit.modelling.growth import GrowthModel
-from fishkit.modelling.history import Draws, History, biomass_seen, q_name, timing_shares
 from fishkit.modelling.series import Array, CatchSeries, Index
-from fishkit.modelling.space import axis, make_axes
 
 # With fewer, an index's own q and variance can fit it perfectly, and the likelihood has no maximum.
 _FEWEST_OBSERVATIONS = 3

@@ -11,8 +11,8 @@ from scipy import special
 
 from fishkit import Caveat, StepError, number_text
 from fishkit_plugins.catch_only.beliefs import Beliefs, Range
-from fishkit_plugins.catch_only.paths import Batch
-from fishkit_plugins.catch_only.survivors import BINS, Finding, Survivors, final_bins
+from fishkit_plugins.catch_only.methods.paths import Batch
+from fishkit_plugins.catch_only.methods.survivors import BINS, Finding, Survivors, final_bins
 from fishkit_plugins.catch_only.windows import smoothed
 
 _STARTS, _TRIES, _START_SD = 11, 3, 0.01

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from fishkit.contracts.errors import Mistake
 from fishkit.contracts.plugin import Plugin
-from fishkit.modelling.estimate import Estimate
-from fishkit.modelling.fit_options import FitOptions
+from fishkit.modelling.estimation.estimate import Estimate
+from fishkit.modelling.estimation.options import FitOptions
 from fishkit.modelling.growth import GrowthModel
 from fishkit.modelling.series import Array, CatchSeries
 
 if TYPE_CHECKING:
     from fishkit.contracts.context import Context
     from fishkit.contracts.registry import Registry
-    from fishkit.modelling.problem import Problem
+    from fishkit.modelling.estimation.problem import Problem
 
 
 @dataclass(frozen=True)

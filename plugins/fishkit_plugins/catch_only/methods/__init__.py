@@ -1,0 +1,1 @@
+"""The two ways to find the stocks that survive the catches."""
