@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,13 +14,15 @@ from fishkit import CatchSeries, Context, Fit, InputError, Result, StepError
 # An estimate and the limits of its interval.
 Answer = tuple[float, float, float]
 NO_ANSWER = (math.nan, math.nan, math.nan)
+# The result shows one data set, and all of them might not fit in memory. Later ones keep only what is scored.
+_KEPT_WHOLE = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
     """`biomass` is what each year's index should follow, and `true` has the quantities to be scored."""
 
-    series: CatchSeries
+    series: CatchSeries | None
     biomass: Any
     true: Mapping[str, float]
     f_fmsy: float = math.nan
@@ -49,12 +51,16 @@ class Round:
     refits: Mapping[str, Refit]
 
 
-def play(fits: Sequence[str], context: Context, truth: Truth) -> Round:
+def play(fits: Sequence[str], context: Context, numbered: tuple[int, Truth]) -> Round:
+    number, truth = numbered
     try:
         sample = truth.sample(context)
     except StepError as error:
         return Round(None, dict.fromkeys(fits, Refit("failed", str(error))))
-    return Round(sample, {fit: _refit(fit, sample, context) for fit in fits})
+    refits = {fit: _refit(fit, sample, context) for fit in fits}
+    if number >= _KEPT_WHOLE:
+        sample = replace(sample, series=None, biomass=sample.biomass[-1:].copy())
+    return Round(sample, refits)
 
 
 def _refit(step_id: str, sample: Sample, context: Context) -> Refit:

@@ -33,7 +33,7 @@ _OFTEN = 0.1
 
 def trial_result(rounds: Sequence[Round], setting: Result) -> Result:
     """`setting` has the values, sentences and warnings that describe the truth."""
-    example = next((played.sample for played in rounds if played.sample), None)
+    example = next((played.sample for played in rounds if played.sample and played.sample.series), None)
     if example is None:
         raise StepError(f"No replicate gave data to fit. {next(iter(rounds[0].refits.values())).reason}")
     quantities = list(example.true)
@@ -124,6 +124,7 @@ def _missing_intervals(performance: pd.DataFrame) -> Iterator[Caveat]:
 
 def _example(sample: Sample) -> pd.DataFrame:
     series = sample.series
+    assert series is not None
     index = series.index()
     both = index.observed & (sample.biomass > 0)
     scale = np.exp(np.log(sample.biomass[both] / index.values[both]).mean()) if both.any() else np.nan

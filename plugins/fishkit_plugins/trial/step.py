@@ -45,7 +45,8 @@ class TrialStep(StepKind):
         truths, setting = (
             _from_logbooks(options, context) if fit is None else _from_fit(fit, options, context)
         )
-        return trial_result(context.map(partial(play, options.fits or []), truths, "Replicates"), setting)
+        rounds = context.map(partial(play, options.fits or []), enumerate(truths), "Replicates")
+        return trial_result(rounds, setting)
 
 
 def _from_fit(fit: Fit, options: TrialOptions, context: Context) -> tuple[Sequence[Truth], Result]:

@@ -1,6 +1,8 @@
 """Trials, held against closed forms and against estimators whose errors are known in advance."""
 
+import gc
 import math
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -272,3 +274,21 @@ def test_the_manuals_example_runs(tmp_path):
     (tmp_path / "bream.csv").write_bytes((SCENARIOS / "data" / "simulated_stock.csv").read_bytes())
     finished = fishkit.run(tmp_path / "trial.toml", settings={"trial.like_mine.replicates": 2})
     assert list(finished["trial.like_mine"].tables["calls"].fit) == ["fit.mle", "fit.cyp"]
+
+
+def test_late_replicates_let_go_of_their_data_and_score_the_same(monkeypatch):
+    whole = spied(Spy(), replicates=6)
+    monkeypatch.setattr("fishkit_plugins.trial.refits._KEPT_WHOLE", 1)
+    alive, seen = [], weakref.WeakSet()
+
+    class Counter(Spy):
+        def estimate(self, series, model, options, context):
+            gc.collect()
+            alive.append(len(seen))
+            seen.add(series)
+            return Spy().estimate(series, model, options, context)
+
+    slim = spied(Counter(), replicates=6)
+    assert max(alive) == 1
+    for name, table in whole.tables.items():
+        pd.testing.assert_frame_equal(slim.tables[name], table)
