@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from fishkit import FitOptions, PriorTable
 
@@ -12,6 +12,8 @@ _USUAL_DRAWS, _MOST_DRAWS = 2500, 400_000
 
 
 class StateSpaceOptions(FitOptions):
+    self_contained = True
+
     dynamics: Literal["discrete"] = Field("discrete", description="This model is discrete.")
     parameters: dict[str, float | PriorTable] = Field(  # type: ignore[assignment]
         {}, description="By name: a number fixes a parameter, and a table gives its prior."
@@ -30,22 +32,6 @@ class StateSpaceOptions(FitOptions):
     export_draws: int = Field(
         1000, ge=0, le=_MOST_DRAWS, description="The most rows in the table `draws`, spread over the chains."
     )
-
-    @field_validator("dynamics", mode="before")
-    @classmethod
-    def _discrete(cls, dynamics: str) -> str:
-        if dynamics != "discrete":
-            raise ValueError("The state-space model is discrete. Remove this key, or use continuous-time.")
-        return dynamics
-
-    @field_validator("objective", "bootstrap", "profile")
-    @classmethod
-    def _unused(cls, given: Any) -> Any:
-        if given:
-            raise ValueError(
-                "A state-space fit takes its values and intervals from the posterior. Remove this key."
-            )
-        return given
 
     @property
     def length(self) -> int:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from fishkit import (
     Capabilities,
@@ -26,6 +26,8 @@ _REFIT_DRAWS = 300
 
 
 class CalibratedOptions(FitOptions):
+    self_contained = True
+
     model: Annotated[str, Named(GrowthModel)] = Field(
         "pella-tomlinson", description="Its shape is estimated."
     )
@@ -34,15 +36,6 @@ class CalibratedOptions(FitOptions):
     start: Depletion | None = Field(None, description="How fished the stock was in the first year, as B/K.")
     final: Depletion | None = Field(None, description="How fished it is now, if known apart from these data.")
     draws: int = Field(2000, ge=_REFIT_DRAWS, le=50_000, description="How many draws to take.")
-
-    @field_validator("objective", "bootstrap", "profile")
-    @classmethod
-    def _unused(cls, given: Any) -> Any:
-        if given:
-            raise ValueError(
-                "A calibrated fit takes its values and intervals from its draws. Remove this key."
-            )
-        return given
 
 
 class Calibrated(Estimator):

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from fishkit import Depletion, FitOptions, Options, PriorTable, Resilience
 
@@ -17,7 +17,9 @@ class Middle(Options):
 
 
 class BeliefOptions(FitOptions):
-    dynamics: Literal["continuous", "discrete"] = Field("discrete", description="This model is discrete.")
+    self_contained = True
+
+    dynamics: Literal["discrete"] = Field("discrete", description="This model is discrete.")
     parameters: dict[str, float | PriorTable] = Field(  # type: ignore[assignment]
         {},
         description="By name: a number fixes a parameter, and a table gives its prior. Unless `prior` names a "
@@ -34,22 +36,6 @@ class BeliefOptions(FitOptions):
     final: Depletion | None = Field(
         None, description="B/K at the start of the last year. This assumption sets the status."
     )
-
-    @field_validator("dynamics")
-    @classmethod
-    def _discrete(cls, dynamics: str) -> str:
-        if dynamics != "discrete":
-            raise ValueError("A fit to catch alone is discrete. Remove this key.")
-        return dynamics
-
-    @field_validator("objective", "bootstrap", "profile")
-    @classmethod
-    def _unused(cls, given: Any) -> Any:
-        if given:
-            raise ValueError(
-                "Catch alone has no likelihood, and the intervals come from draws. Remove this key."
-            )
-        return given
 
     @property
     def guesses_windows(self) -> bool:

@@ -12,10 +12,12 @@ MOST_STEPS_A_YEAR = 128
 
 
 class ContinuousTimeOptions(FitOptions):
+    self_contained = True
+
     model: Annotated[str, Named(GrowthModel)] = Field(
         "pella-tomlinson", description="The growth model: pella-tomlinson, schaefer or fox."
     )
-    dynamics: Literal["continuous", "discrete"] = Field("continuous", description="This model is continuous.")
+    dynamics: Literal["continuous"] = Field("continuous", description="This model is continuous.")
     parameters: dict[str, float | PriorTable] = Field(  # type: ignore[assignment]
         {}, description="By name: a number fixes a parameter, and a table gives its prior."
     )
@@ -27,20 +29,6 @@ class ContinuousTimeOptions(FitOptions):
         description='The series whose errors may hold outliers: "catch", "effort", "index", or an index\'s name. '
         "true means all.",
     )
-
-    @field_validator("dynamics")
-    @classmethod
-    def _continuous(cls, dynamics: str) -> str:
-        if dynamics != "continuous":
-            raise ValueError('This model is continuous. Remove this key, or use estimator = "state-space".')
-        return dynamics
-
-    @field_validator("objective", "bootstrap", "profile")
-    @classmethod
-    def _unused(cls, given: Any) -> Any:
-        if given:
-            raise ValueError("A continuous-time fit has its own likelihood and intervals. Remove this key.")
-        return given
 
     @field_validator("robust", mode="before")
     @classmethod

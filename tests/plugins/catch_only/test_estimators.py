@@ -118,7 +118,7 @@ def test_a_missing_year_is_refused_and_a_zero_is_not(fit, landings):
         ({"resilience": None}, "Give `resilience`"),
         ({"final": None}, "Give `final`"),
         ({"resilience": "meduim"}, "Did you mean 'medium'"),
-        ({"bootstrap": 10}, "no likelihood"),
+        ({"bootstrap": 10}, "its own intervals"),
         ({"estimator": "cmsy", "model": "fox"}, "cannot fit fox"),
         ({"estimator": "cmsy", "parameters": {"r": 0.3}}, "only a range"),
         ({"middle": {"year": 2020, "range": "collapsed"}}, "after 1996 and before 2020"),

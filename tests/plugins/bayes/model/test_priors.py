@@ -86,8 +86,8 @@ def test_a_prior_that_the_data_contradict_is_reported(run, stock, parameters, co
     ("keys", "message"),
     [
         ({"dynamics": "continuous"}, "is discrete"),
-        ({"bootstrap": 100}, "from the posterior"),
-        ({"objective": "catch-rss"}, "from the posterior"),
+        ({"bootstrap": 100}, "its own method"),
+        ({"objective": "catch-rss"}, "its own method"),
         ({"chains": 64, "draws": 100_000}, "chains × draws"),
         ({"parameters": {"r": {"prior": "lognormal", "median": 0.3}}}, "median and sd_log, or range"),
         ({"parameters": {"r": {"median": 0.3, "sd_log": 1}}}, "Say which prior"),

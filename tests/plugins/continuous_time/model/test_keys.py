@@ -57,7 +57,7 @@ def test_a_limit_that_stops_the_search_is_doubted_and_one_that_does_not_is_not(r
     "keys, said",
     [
         ({"time_step": 0.3}, "equal steps"),
-        ({"bootstrap": 100}, "its own likelihood"),
+        ({"bootstrap": 100}, "its own intervals"),
         ({"parameters": {"n": 2, "alpha": 1}}, "the same thing"),
         ({"parameters": {"m": 100, "r": 0.5}}, "Only one of m and r"),
         ({"parameters": {"sdb": 0.1}}, "process_sd"),

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from fishkit.contracts.options import Options, Ref
 from fishkit.contracts.plugin import Named
@@ -41,7 +41,12 @@ class Bounds(Options):
 
 
 class FitOptions(Options):
-    """Subclass this to give an estimator keys of its own, or other defaults."""
+    """Subclass this to give an estimator keys of its own, or other defaults.
+
+    A `self_contained` method has its own dynamics, likelihood and intervals, and refuses keys that would change them.
+    """
+
+    self_contained: ClassVar[bool] = False
 
     data: Annotated[str | None, Ref(CatchSeries)] = Field(None, description="The step that holds the series.")
     estimator: str = Field("mle", description="The method of estimation.")
@@ -56,6 +61,16 @@ class FitOptions(Options):
     bootstrap: int = Field(0, ge=0, le=100_000, description="Take intervals from this many refits.")
     profile: bool = Field(False, description="Take intervals from the profile of the likelihood.")
     level: float = Field(0.95, ge=0.5, le=0.999, description="The probability that an interval covers.")
+
+    @field_validator("dynamics", "objective", "bootstrap", "profile", mode="before")
+    @classmethod
+    def _is_open_to_choice(cls, given: Any, info: ValidationInfo) -> Any:
+        if cls.self_contained and given != cls.model_fields[str(info.field_name)].default:
+            dynamics = cls.model_fields["dynamics"].default
+            raise ValueError(
+                f"This estimator is {dynamics}, with its own method and its own intervals. Remove this key."
+            )
+        return given
 
     @property
     def continuous(self) -> bool:
