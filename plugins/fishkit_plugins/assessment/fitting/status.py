@@ -110,7 +110,7 @@ def hedged(chance: float, bad: str, good: str = "") -> str:
     sure = max(chance, 1 - chance)
     if sure < PROBABLE:
         return f"may be {bad}"
-    return f"is {'probably ' * (sure < _SURE)}{bad if chance > 0.5 else good or f'not {bad}'}"
+    return f"is {'probably ' if sure < _SURE else ''}{bad if chance > 0.5 else good or f'not {bad}'}"
 
 
 def headline(fit: Fit) -> list[str]:
