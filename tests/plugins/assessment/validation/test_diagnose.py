@@ -51,7 +51,9 @@ def test_the_residual_tests_match_statsmodels_and_scipy(seed):
         acorr_ljungbox(values, [4])["lb_pvalue"].item()
     )
     assert statistics.mean_test(values) == pytest.approx(stats.ttest_1samp(values, 0).pvalue)
-    assert statistics.signed_rank_test(values) == pytest.approx(stats.wilcoxon(values, method="exact").pvalue)
+    # Given a zero, scipy 1.14 falls back to an approximation.
+    exact = stats.wilcoxon(values[values != 0], method="exact").pvalue
+    assert statistics.signed_rank_test(values) == pytest.approx(exact)
 
 
 def test_a_worked_runs_test():
