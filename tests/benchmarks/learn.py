@@ -21,12 +21,13 @@ from fishkit_plugins.calibrated.stock import Stock
 
 DRAWS = 1000
 # How far each of the centres may be expected to move from its starting value.
-LEEWAY = np.array([0.3, 0.2, 0.4, 0.3, 0.4, 0.4])
+LEEWAY = np.array([0.3, 0.2, 0.2, 0.3, 0.4, 0.4])
 # The ways of telling a stock, and their weights. Users' series are often short, and few know the start.
 TELLINGS = {"whole": 0.5, "no resilience": 0.5, "last 15 years": 0.3, "start stated": 0.3}
 # F/Fmsy repeats much of what B/Bmsy says.
 WEIGHTS = np.array([1.0, 0.5, 1.0])
-COVERAGE = 0.945
+# Intervals hold less often on new stocks than on those that they were fitted to.
+COVERAGE = 0.955
 
 
 @dataclass

@@ -16,7 +16,10 @@ BUILT_INS = [
     if REGISTRY.provider(plugin).name == "fishkit"
 ]
 # What a scenario must give, and settings that save time.
+TOLD = {"resilience": "medium", "start": "unfished", "final": "moderately-fished"}
 KEYS = {
+    "catch-only": TOLD,
+    "cmsy": TOLD,
     "given": {"parameters": {"r": 0.4, "K": 14_000, "q": 0.001, "B0_K": 0.9}},
     "values": {"values": [100, 200], "sd": 5},
     "state-space": {"chains": 2, "draws": 600, "warmup": 300},

@@ -16,7 +16,7 @@ from fishkit_plugins.calibrated.stock import Stock, log_range
 _USUAL_FMSY = math.log(0.1)
 # The assessed stocks are mostly slow, so with no resilience the prior spans every class instead.
 _ANY_FMSY = (math.log(0.18), 1.0)
-_FMSY_SD, _MSY_SD, _SHAPE_SD, _PROCESS_SD = 0.5, 0.9, 0.4, 0.6
+_FMSY_SD, _MSY_SD, _SHAPE_SD, _PROCESS_SD = 0.4, 0.9, 0.4, 0.6
 # A fast stock's catches are seldom mined, and its good and bad years are greater. The assessed stocks have too
 # few fast ones to set these slopes on ln Fmsy.
 _BY_FMSY = {MSY: 0.45, PROCESS: 0.5}

@@ -61,10 +61,10 @@ def test_likelihood_ratios_and_paths_match_brute_force():
 
 
 def test_the_sampler_finds_a_normal_posterior_far_narrower_than_its_prior():
-    belief, rng = Belief(np.full(4, np.log(0.1)), np.ones(4)), np.random.default_rng(0)
+    belief, rng = Belief(np.full(5, np.log(0.1)), np.ones(5)), np.random.default_rng(0)
     prior = belief.draw(400_000, rng)
-    root = rng.normal(0, 8, (4, 4))
-    precision, centre = root @ root.T, np.array([-1.0, -3.0, -2.0, -1.5])
+    root = rng.normal(0, 8, (5, 5))
+    precision, centre = root @ root.T, np.array([-1.0, -3.0, -2.0, -1.5, -2.5])
     points, converged = sample(
         lambda x: -np.einsum("ij,jk,ik->i", x - centre, precision, x - centre) / 2, belief, 4000, rng
     )
@@ -75,5 +75,5 @@ def test_the_sampler_finds_a_normal_posterior_far_narrower_than_its_prior():
         np.diag(covariance) ** 0.5,
     )
     assert converged
-    assert (points.mean(axis=0) - mean) / sd == pytest.approx(np.zeros(4), abs=0.1)
+    assert (points.mean(axis=0) - mean) / sd == pytest.approx(np.zeros(5), abs=0.1)
     assert points.std(axis=0) == pytest.approx(sd, rel=0.06)

@@ -102,7 +102,9 @@ class EstimatorSubject(Subject):
         return {"MSY": points.msy / case.catch_unit, "Fmsy": points.fmsy, **output.parameters}
 
     def essentials(self, numbers: Numbers) -> Numbers:
-        return {name: numbers[name] for name in ("MSY", "Fmsy") if name in numbers}
+        # Catches and a stated status set a yield, but leave the rate of growth to its prior.
+        names = ("MSY",) if self.plugin.capabilities.assumes_status else ("MSY", "Fmsy")
+        return {name: numbers[name] for name in names if name in numbers}
 
     def found_and_true(self) -> tuple[Numbers, Numbers]:
         points, found = self.model.reference_points(self.truth), self.answer(Case())
