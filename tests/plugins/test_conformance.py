@@ -16,7 +16,8 @@ BUILT_INS = [
     if REGISTRY.provider(plugin).name == "fishkit"
 ]
 # What a scenario must give, and settings that save time.
-TOLD = {"resilience": "medium", "start": "unfished", "final": "moderately-fished"}
+# The simulated stock ends at 0.57 of unfished.
+TOLD = {"resilience": "medium", "start": "unfished", "final": [0.5, 0.7]}
 KEYS = {
     "catch-only": TOLD,
     "cmsy": TOLD,
