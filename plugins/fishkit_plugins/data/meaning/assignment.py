@@ -30,7 +30,7 @@ from fishkit_plugins.data.meaning.descriptions import (
     describing_columns,
 )
 from fishkit_plugins.data.meaning.effort_guess import is_day_of_month, weighed
-from fishkit_plugins.data.meaning.evidence import Evidence, agreement
+from fishkit_plugins.data.meaning.evidence import SURE, Evidence, agreement
 from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.meaning.time_roles import find_part_of_year, find_unnamed_time
 from fishkit_plugins.data.notes import Notes
@@ -234,7 +234,7 @@ class _Assignment:
             if (
                 known is not None
                 and match < Match.LIKELY
-                and agreement(values, evidence.numbers(known)) < 3.5
+                and agreement(values, evidence.numbers(known)) < SURE
             ):
                 continue
             if self.headers[position].words == ("bt",) and "ct" in map(fold, self.table.headers):

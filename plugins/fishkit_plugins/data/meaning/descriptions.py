@@ -13,7 +13,7 @@ import numpy as np
 
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES, Header, Match, parse_header, role_of, words_of
-from fishkit_plugins.data.meaning.evidence import FEW, Evidence, agreement
+from fishkit_plugins.data.meaning.evidence import FEW, SURE, Evidence, agreement
 
 ASIDE, UNSURE, OTHER_YEARS = "aside", "unsure", "other years"
 _MEASURED = ("catch", "effort", *INDICES)
@@ -189,7 +189,8 @@ def _is_unlike_the_rest(position: int, header: Header, first: Mapping[str, int],
     ):
         abundance = evidence.numbers(decimal[0])
     else:
-        return False
+        alone = first.keys() == {"catch"} and evidence.is_within(position, 0, 1000)
+        return alone and evidence.is_noise(position, first["catch"])
     values = evidence.numbers(position)
     small = evidence.is_within(position, 0, 1000 if evidence.is_whole(position) else 1)
     return small and np.isfinite(values + abundance).sum() > FEW and agreement(values, abundance) < 3
@@ -220,5 +221,5 @@ def _beside_its_base(
         return None
     one_sided = (ratio.min() >= 0 or ratio.max() <= 0) and 0.02 < np.exp(np.median(ratio)) < 4
     counts = evidence.is_whole(position) and not evidence.is_whole(base)
-    alike = agreement(evidence.numbers(position), evidence.numbers(base)) > 3.5
+    alike = agreement(evidence.numbers(position), evidence.numbers(base)) > SURE
     return None if extra and alike and not one_sided and not counts else UNSURE

@@ -8,10 +8,7 @@ import numpy as np
 
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.headers import Match, parse_header
-from fishkit_plugins.data.meaning.evidence import FEW, Evidence, agreement
-
-# Values of t that chance reaches once in about forty, and once in a thousand.
-_LIKELY, _SURE = 2.0, 3.5
+from fishkit_plugins.data.meaning.evidence import FEW, LIKELY, SURE, Evidence, agreement
 
 
 def is_day_of_month(position: int, evidence: Evidence) -> bool:
@@ -34,7 +31,7 @@ def weighed(
         # The index serves without effort, so only a column that explains catch over index is taken.
         with np.errstate(divide="ignore", invalid="ignore"):
             implied = evidence.numbers(catch) / evidence.numbers(index)
-        needed = _SURE if np.isfinite(implied).sum() > 2 * FEW else _LIKELY
+        needed = SURE if np.isfinite(implied).sum() > 2 * FEW else LIKELY
         return {i: m for i, m in guesses.items() if agreement(evidence.numbers(i), implied) > needed}, []
 
     def support(position: int) -> float:
@@ -43,28 +40,30 @@ def weighed(
     standing, unsure = {}, []
     for position, match in guesses.items():
         said = set(parse_header(evidence.table.headers[position]).words)
-        if match >= Match.LIKELY or not said & (words.EFFORT_UNITS | words.DURATIONS):
+        if said & words.SAMPLES and evidence.is_noise(position, catch):
+            unsure.append(position)
+        elif match >= Match.LIKELY or not said & (words.EFFORT_UNITS | words.DURATIONS):
             standing[position] = match
         elif said & words.DURATIONS:
-            if support(position) > _LIKELY:
+            if support(position) > LIKELY:
                 standing[position] = match
             else:
                 unsure.append(position)
         elif evidence.is_counting(position) and not said & words.DAYS:
             continue  # It numbers the trips.
-        elif support(position) > _SURE or not _may_label_rows(position, said, evidence):
+        elif support(position) > SURE or not _may_label_rows(position, said, evidence):
             standing[position] = match
         else:
             unsure.append(position)
     followed = (
-        [i for i in standing if support(i) > _SURE] if len(standing) > 1 and evidence.periods_repeat() else []
+        [i for i in standing if support(i) > SURE] if len(standing) > 1 and evidence.periods_repeat() else []
     )
     if len(followed) == 1 and standing[followed[0]] == max(standing.values()):
         return {followed[0]: standing[followed[0]]}, unsure
     # A duration that the catch follows is a rival to a count that it does not follow.
     timed = [i for i in standing if set(parse_header(evidence.table.headers[i]).words) & words.DURATIONS]
     counted = [i for i in standing if i not in timed]
-    if timed and counted and all(support(i) <= _SURE for i in counted):
+    if timed and counted and all(support(i) <= SURE for i in counted):
         return {}, [*timed, *counted]
     return ({i: standing[i] for i in counted} or standing), unsure
 

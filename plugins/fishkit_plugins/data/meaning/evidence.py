@@ -16,6 +16,8 @@ _SAMPLE = 2000
 _STRETCHES = 10
 # Fewer values than this show no pattern.
 FEW = 5
+# Values of t that chance reaches once in about forty, and once in a thousand.
+LIKELY, SURE = 2.0, 3.5
 
 
 class Evidence:
@@ -93,6 +95,15 @@ class Evidence:
         return 2 * len(known) > len(self.numbers(position)) and not (
             self.is_whole(position) and (self.periods_repeat() or not self._times)
         )
+
+    def is_noise(self, position: int, catch: int) -> bool:
+        """Whether a long run of counts follows neither itself nor a catch that does, unlike effort or abundance."""
+        known = self.known(position)
+        if len(known) < 3 * FEW or not self.is_whole(position) or self.periods_repeat():
+            return False
+        own, caught = self.numbers(position), self.numbers(catch)
+        pairs = [(known[1:], known[:-1]), (own, caught), (np.diff(own), np.diff(caught))]
+        return agreement(caught[1:], caught[:-1]) > LIKELY and all(agreement(*p) < LIKELY for p in pairs)
 
     def periods_repeat(self) -> bool:
         """Whether most rows share their year and month with another, as trips or several stocks do."""

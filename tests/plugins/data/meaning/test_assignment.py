@@ -54,6 +54,7 @@ def answer(series):
     "table",
     [
         STOCK,
+        ALONE,
         ALONE.assign(effort=EFFORT),
         ALONE.assign(cpue=SECOND),
         ALONE.assign(survey=INDEX, cpue=SECOND),
@@ -125,6 +126,24 @@ def test_two_forms_of_one_index_are_a_question(refusal, series):
 def test_effort_under_a_looser_name_is_borne_out_by_its_values(series, name):
     for table in (ALONE, STOCK):
         assert_array_equal(series(table.assign(**{name: EFFORT})).effort, EFFORT)
+
+
+@pytest.mark.parametrize("name", ["tows", "survey_count"])
+def test_random_counts_are_seldom_taken_for_the_only_sign_of_abundance(read, name):
+    def is_question(counts):
+        try:
+            return f"'{name}'" in str(read(ALONE.assign(**{name: counts})).product(fishkit.Mistake))
+        except fishkit.InputError as error:
+            return bool(error.mistakes[0].question)
+
+    # Each of three tests of the values lets chance through once in forty.
+    assert sum(map(is_question, np.random.default_rng(0).integers(8, 200, (40, len(ALONE))))) >= 34
+
+
+def test_counts_that_follow_the_stock_need_no_question(series):
+    assert_array_equal(series(ALONE.assign(tows=EFFORT)).effort, EFFORT)
+    real = (INDEX / INDEX.max() * 200).round()
+    assert_array_equal(series(ALONE.assign(survey_count=real)).index().values, real)
 
 
 @pytest.mark.parametrize("name", ["trip", "haul", "hour", "duration"])
