@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import subprocess
 import sys
 from types import ModuleType
 
@@ -151,3 +152,19 @@ def test_compiling_is_announced_with_its_progress_and_a_cached_run_is_silent(loa
     caplog.clear()
     again = load(small=source)
     assert (again.double(1), again.quadruple(1), caplog.text) == (2, 4, "")
+
+
+def test_another_librarys_cache_survives_two_processes_filling_it(tmp_path):
+    """numba keeps a gufunc and its wrapper in two files, and aborts unless both processes named it alike."""
+    (tmp_path / "library.py").write_text(
+        "import fishkit, numba\n"
+        "fishkit.compiled(lambda: 1)()\n"
+        "@numba.guvectorize('f8[:], f8[:]', '(n)->(n)', cache=True)\n"
+        "def doubled(x, out): out[:] = 2 * x\n"
+        "print(doubled([1.5]))\n"
+    )
+    command, environment = [sys.executable, "library.py"], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True)
+    (index,) = tmp_path.rglob("library.doubled*.nbi")
+    index.unlink()
+    assert subprocess.check_output(command, cwd=tmp_path, env=environment, text=True) == "[3.]\n"

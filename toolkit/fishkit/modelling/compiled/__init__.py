@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
-from fishkit.modelling.compiled.cache import DiskCache
+from fishkit.modelling.compiled.cache import DiskCache, UniqueNames
 from fishkit.modelling.compiled.progress import Announcer
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 event.register("numba:compile", Announcer())
+event.register("numba:compile", UniqueNames())
 
 
 def compiled(function: F) -> F:

@@ -18,7 +18,7 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import bytecode, caching, config, runtime, serialize, sigutils
+from numba.core import bytecode, caching, config, event, runtime, serialize, sigutils
 
 from fishkit.modelling.compiled.dependencies import Dependencies, digest
 
@@ -29,9 +29,6 @@ _ADDRESS = re.compile(r"(0x|#)[0-9a-fA-F]{6}")
 _log = logging.getLogger("fishkit")
 # Each function's digest when this process first built it into something.
 _first_digests: dict[object, str] = {}
-
-# numba tells closures of one name apart by a counter, which must not repeat in another process's cached code.
-bytecode.FunctionIdentity._unique_ids = itertools.count(secrets.randbits(48))
 
 
 class DiskCache(caching.NullCache):
@@ -97,6 +94,30 @@ class DiskCache(caching.NullCache):
         slot = digest(variant, str(sig), machine, sys.implementation.cache_tag)
         name = re.sub(r"[^\w.]", "", f"{Path(function.__code__.co_filename).stem}.{function.__name__}")
         return Path(self._store.locator.get_cache_path(), f"{name}-{slot[:16]}.compiled"), key
+
+
+class UniqueNames(event.Listener):
+    """numba tells closures of one name apart by a counter, which must not repeat in another process's cached code.
+
+    Other libraries keep numba's own counter, since their cached gufuncs need it to repeat.
+    """
+
+    def __init__(self) -> None:
+        self._counter = itertools.count(secrets.randbits(48))
+        self._replaced: list[Any] = []
+
+    def on_start(self, compiling: Any) -> None:
+        if is_ours(compiling.data["dispatcher"]):
+            self._replaced.append(bytecode.FunctionIdentity._unique_ids)
+            bytecode.FunctionIdentity._unique_ids = self._counter
+
+    def on_end(self, compiling: Any) -> None:
+        if is_ours(compiling.data["dispatcher"]):
+            bytecode.FunctionIdentity._unique_ids = self._replaced.pop()
+
+
+def is_ours(dispatcher: object) -> bool:
+    return isinstance(getattr(dispatcher, "_cache", None), DiskCache)
 
 
 def _remember(found: Dependencies) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from numba.core import event
 
-from fishkit.modelling.compiled.cache import DiskCache
+from fishkit.modelling.compiled.cache import is_ours
 from fishkit.modelling.compiled.dependencies import Dependencies
 
 _EVERY_SECONDS = 5.0
@@ -27,11 +27,11 @@ class Announcer(event.Listener):
 
     def on_start(self, compiling: Any) -> None:
         dispatcher = compiling.data["dispatcher"]
-        if self._called is None and _is_ours(dispatcher) and _log.isEnabledFor(logging.INFO):
+        if self._called is None and is_ours(dispatcher) and _log.isEnabledFor(logging.INFO):
             self._called, self._needed = dispatcher, [dispatcher]
             # Code that cannot be followed is for numba to explain.
             with contextlib.suppress(Exception):
-                self._needed = [each for each in Dependencies(dispatcher).dispatchers if _is_ours(each)]
+                self._needed = [each for each in Dependencies(dispatcher).dispatchers if is_ours(each)]
         self._say()
 
     def on_end(self, compiling: Any) -> None:
@@ -50,7 +50,3 @@ class Announcer(event.Listener):
         done = sum(bool(each.overloads) for each in self._needed if each is not self._called)
         what = f"{self._called.__name__.strip('_')} in {'.'.join(place)}"
         _log.info("Compiling %s: %d of %d functions done.%s", what, done, len(self._needed), why)
-
-
-def _is_ours(dispatcher: object) -> bool:
-    return isinstance(getattr(dispatcher, "_cache", None), DiskCache)
