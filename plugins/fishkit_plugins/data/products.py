@@ -46,7 +46,10 @@ class Products:
 
     def result(self, summary: list[str], notes: Notes, files: dict[str, str]) -> Result:
         warnings = list(dict.fromkeys(notes.warnings))
-        return Result({}, {"rows": self.rows}, warnings, self.charts, summary, Brief(), files, self.products)
+        # The summary names what was left out, so other warnings have the first claim on the screen.
+        codes = sorted(dict.fromkeys(w.code for w in warnings), key=lambda code: code.endswith("left-out"))
+        brief = Brief(caveats=[code for code in codes if code != "zero-index"])  # A fit reports that itself.
+        return Result({}, {"rows": self.rows}, warnings, self.charts, summary, brief, files, self.products)
 
 
 def read_products(options: DataOptions, context: Context) -> Result:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import CatchSeries, Caveat, Fit, years_text
+from fishkit import CatchSeries, Caveat, Fit, number_text, years_text
 from fishkit_plugins.assessment.intervals.correlation import has_process_error
 from fishkit_plugins.assessment.observations import indexed_years, is_regression
 
@@ -91,6 +91,19 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
         yield Caveat(
             "one-way-trip",
             f"The index only falls, so a large, slow stock fits as well as a small, fast one. {outside_knowledge(fit)}",
+        )
+
+
+def catch_spike(fit: Fit) -> Iterator[Caveat]:
+    """The stock must be large enough to have given its largest catch, so one slip there scales the whole answer."""
+    if (series := fit.series) is None:
+        return
+    caught = np.sort(series.catch[series.catch > 0])
+    if len(caught) >= 5 and caught[-1] > _OUTLIER * caught[-2]:
+        yield Caveat(
+            "outlier",
+            f"The catch of {series.years[np.nanargmax(series.catch)]} is {number_text(caught[-1] / caught[-2], 2)} "
+            "times that of any other year. Check that catch and its unit.",
         )
 
 

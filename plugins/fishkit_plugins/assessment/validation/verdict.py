@@ -17,7 +17,13 @@ from fishkit_plugins.assessment.observations import (
     observed_values,
     scatter,
 )
-from fishkit_plugins.assessment.validation.contrast import data_doubts, late_index, outside_knowledge, stated
+from fishkit_plugins.assessment.validation.contrast import (
+    catch_spike,
+    data_doubts,
+    late_index,
+    outside_knowledge,
+    stated,
+)
 
 # Fmsy compares every growth model alike. These are Schaefer's r from 0.04 to 2.5, or from 0.01 if it was stated.
 _PLAUSIBLE_FMSY = (0.02, 1.25)
@@ -45,6 +51,7 @@ def judge(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> tuple[list[Cav
         own += [Caveat("not-converged", message)] * all(doubt.code != "not-converged" for doubt in own)
     # By the time a late index begins the start is forgotten, so its limit sets nothing.
     found = [
+        *(catch_spike(fit) if estimated else ()),
         *_implausible(fit),
         *own,
         *bound_doubts(fit, ("B0", "B0_K") if late else ()),

@@ -110,6 +110,17 @@ def test_a_slipped_decimal_point_is_named(row, factor):
     assert f"in {1995 + row} differs" in next(w.message for w in result.warnings if w.code == "outlier")
 
 
+@pytest.mark.parametrize(
+    "keys", [{"estimator": "mle"}, {"estimator": "catch-only", "resilience": "medium", "final": [0.1, 0.99]}]
+)
+def test_a_catch_in_the_wrong_unit_is_named(keys):
+    data = stock()
+    data = data.assign(index=data.catch / data.pop("effort"))
+    data.loc[3, "catch"] *= 1000
+    said = [warning.message for warning in fit_to(data, **keys).warnings if warning.code == "outlier"]
+    assert said[0].startswith("The catch of 1998 is")
+
+
 def test_an_index_that_ended_long_ago_is_doubted_and_peeled_from_its_end():
     data = stock()
     data.loc[24:, "effort"] = np.nan
