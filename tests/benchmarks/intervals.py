@@ -36,11 +36,13 @@ def bootstrap_speed():
     def ours():
         return fit_to(data, plugins=registry, dynamics="discrete", bootstrap=REFITS)
 
+    from fishkit_plugins.assessment.intervals.correlation import correlation_to_allow_for
     from fishkit_plugins.assessment.intervals.resampling import resampled_observations
 
     fit = ours().product(fishkit.Fit)
     # The step's own stream gives the baseline the very same data sets.
-    observed = resampled_observations(fit, REFITS, fishkit.Context(registry, 0, "fit.it").rng)
+    rng = fishkit.Context(registry, 0, "fit.it").rng
+    observed = resampled_observations(fit, REFITS, rng, correlation_to_allow_for(fit))
     start, catches, found = (
         np.log([fit.values[name] for name in ("r", "K", "B0")]),
         data["catch"].tolist(),
