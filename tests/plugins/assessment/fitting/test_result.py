@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import fishkit
 from simulation import contrast, stock
 from support import fit_to
 
@@ -30,6 +31,12 @@ def test_the_quadrants_add_up_to_the_probabilities():
     assert shares["red"] + shares["orange"] == pytest.approx(result.values["p_overfishing"])
     cloud = result.tables["status_draws"]
     assert np.mean(cloud["f_fmsy"] > 1) == pytest.approx(result.values["p_overfishing"], abs=0.05)
+
+
+def test_many_stocks_keep_every_table_but_the_cloud(usable):
+    data = {"main": {"file": stock().assign(stock="cod"), "by": "stock"}}
+    stacked = fishkit.run({"data": data, "fit": {"it": {}}})["fit.it"]
+    assert set(usable.tables) - set(stacked.tables) == {"status_draws"}
 
 
 def test_a_doubtful_fit_says_why_and_states_no_probability():

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fishkit.contracts.result import Brief, Caveat, Scalar, scalar
+from fishkit.contracts.result import Brief, Caveat, Result, Scalar, scalar
 from fishkit.contracts.run import Outcome, Status
 
 Columns = Mapping[str, NDArray[Any]]
@@ -30,7 +30,8 @@ class GroupOutcome:
     @classmethod
     def of(cls, outcome: Outcome) -> GroupOutcome:
         result = outcome.result
-        tables = {name: _columns(table) for name, table in result.tables.items()}
+        clouds = _clouds(result)
+        tables = {name: _columns(table) for name, table in result.tables.items() if name not in clouds}
         return cls(outcome.status, outcome.bad_input, result.values, tables, result.warnings, result.brief)
 
     @property
@@ -61,6 +62,13 @@ class GroupOutcome:
         }
         warnings = [Caveat(*warning) for warning in data["warnings"]]
         return cls("ok", False, data["values"], tables, warnings, data["brief"] and Brief(**data["brief"]))
+
+
+def _clouds(result: Result) -> set[str]:
+    """Tables shown only as a chart's cloud. They go with the chart, or would outweigh all the rest."""
+    layers = [layer for chart in result.charts for layer in chart.layers]
+    shown = {layer.table for layer in layers if layer.mark != "cloud"}
+    return {layer.table for layer in layers} - shown - set(result.brief.tables if result.brief else ())
 
 
 def _columns(table: pd.DataFrame) -> Columns:
