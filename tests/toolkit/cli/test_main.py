@@ -26,7 +26,7 @@ def test_json_has_the_documented_shape(scenario):
     assert (step["status"], step["values"]["nll"]) == ("ok", None)
     assert step["values"]["msy"] == pytest.approx(128.26, abs=0.005)
     assert step["tables"]["trajectory"][0]["year"] == 2000
-    assert set(step["warnings"][0]) == {"code", "message"}
+    assert set(step["warnings"][0]) == {"code", "message", "cause", "remedy", "columns", "question"}
 
 
 def test_set_takes_toml_values_and_bare_text(scenario):

@@ -3,9 +3,35 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
+
+
+class Explained:
+    """A message in parts, so that no code has to cut up prose.
+
+    `code` is stable and kebab-case. Give the cause as the `message`, and what to do about it as the `remedy`: the
+    message then holds both. `columns` are those concerned, in the user's spelling.
+    """
+
+    code: str
+    message: str
+    remedy: str
+    columns: Sequence[str]
+
+    def __post_init__(self) -> None:
+        if not all(isinstance(text, str) for text in (self.code, self.message, self.remedy)):
+            raise TypeError("a message, its code and its remedy must be text")
+        # A copy, or a message read back from JSON, holds its remedy already.
+        if self.remedy not in self.message:
+            object.__setattr__(self, "message", f"{self.message} {self.remedy}")
+        names = (self.columns,) if isinstance(self.columns, str) else self.columns
+        object.__setattr__(self, "columns", tuple(map(str, names)))
+
+    @property
+    def cause(self) -> str:
+        return self.message.replace(f" {self.remedy}", "", 1) if self.remedy else self.message
 
 
 @dataclass(frozen=True)
@@ -21,6 +47,8 @@ class Question:
     choices: Mapping[str, Mapping[str, Any]]
     shown: str = ""
     key: str | None = None
+    code: str = "question"
+    columns: Sequence[str] = ()
 
     def within(self, step_id: str) -> Question:
         """The same question, with a step's keys as the scenario's."""
@@ -33,14 +61,17 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Mistake:
-    """One thing wrong with the input. The message gives the cause and the remedy."""
+class Mistake(Explained):
+    """One thing wrong with the input, and where it is. Its `question` has the answers on offer."""
 
     message: str
     file: str | None = None
     line: int | None = None
     key: str | None = None
     question: Question | None = field(default=None, compare=False)
+    code: str = "bad-input"
+    remedy: str = ""
+    columns: Sequence[str] = ()
 
     def __str__(self) -> str:
         place = ", ".join(part for part in (self.file, self.line and f"line {self.line}", self.key) if part)
@@ -58,8 +89,20 @@ class InputError(Exception):
         return "\n".join(map(str, self.mistakes))
 
 
-class StepError(Exception):
+class StepError(Explained, Exception):
     """A step cannot be computed from valid input (exit status 1). Say why, and what to try."""
+
+    # A subclass need not call this class's constructor.
+    code, message, remedy, columns = "failed", "", "", ()
+
+    def __init__(
+        self, *args: object, code: str = "failed", remedy: str = "", columns: Sequence[str] = ()
+    ) -> None:
+        super().__init__(*args)
+        self.code, self.message, self.remedy, self.columns = code, str(self), remedy, columns
+        self.__post_init__()
+        if remedy:
+            self.args = (self.message,)
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

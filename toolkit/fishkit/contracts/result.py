@@ -12,22 +12,21 @@ import numpy as np
 import pandas as pd
 
 from fishkit.contracts.chart import Chart, Mark
-from fishkit.contracts.errors import InputError, Mistake
+from fishkit.contracts.errors import Explained, InputError, Mistake, Question
 
 Scalar = str | int | float | bool | None
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Caveat:
-    """A warning: a stable kebab-case code, and a message that says what to try."""
+class Caveat(Explained):
+    """A warning: `Caveat(code, cause, remedy)`. Its `question` has any answers on offer."""
 
     code: str
     message: str
-
-    def __post_init__(self) -> None:
-        if not (isinstance(self.code, str) and isinstance(self.message, str)):
-            raise TypeError("a caveat's code and message must be text")
+    remedy: str = ""
+    columns: Sequence[str] = ()
+    question: Question | None = field(default=None, compare=False)
 
 
 class KeyFigure(NamedTuple):

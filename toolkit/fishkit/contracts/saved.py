@@ -58,7 +58,7 @@ def _dump_step(status: str, result: Result) -> dict[str, Any]:
         "status": status,
         "values": result.values,
         "tables": _Nested(result.tables),
-        "warnings": [asdict(warning) for warning in result.warnings],
+        "warnings": [asdict(warning) | {"cause": warning.cause} for warning in result.warnings],
         "summary": result.summary,
         # An empty table has no row to name its columns.
         "columns": {name: list(table.columns) for name, table in result.tables.items()},

@@ -11,7 +11,7 @@ from typing import Any, get_args
 import pandas as pd
 
 from fishkit.contracts.chart import Chart, Guide, Layer
-from fishkit.contracts.errors import InputError, Mistake, describe
+from fishkit.contracts.errors import InputError, Mistake, Question, describe
 from fishkit.contracts.result import Brief, Caveat, Result, scalar
 from fishkit.contracts.run import Outcome, Run, Status
 from fishkit.contracts.saved import FORMAT
@@ -91,13 +91,20 @@ def _load_step(step: dict[str, Any]) -> Outcome:
     result = Result(
         values=step["values"],
         tables={name: _load_table(rows, columns.get(name)) for name, rows in step["tables"].items()},
-        warnings=[Caveat(warning["code"], warning["message"]) for warning in step["warnings"]],
+        warnings=[_load_warning(warning) for warning in step["warnings"]],
         charts=[_load_chart(chart) for chart in step.get("charts", ())],
         summary=step.get("summary", ()),
         brief=Brief(**step["brief"]) if step.get("brief") else None,
         files=step.get("files", {}),
     )
     return Outcome(step["status"], result)
+
+
+def _load_warning(saved: dict[str, Any]) -> Caveat:
+    question = saved.get("question") and Question(**saved["question"])
+    return Caveat(
+        saved["code"], saved["message"], saved.get("remedy", ""), saved.get("columns", ()), question
+    )
 
 
 def _load_table(rows: list[dict[str, Any]] | pd.DataFrame, names: list[str] | None) -> pd.DataFrame:
