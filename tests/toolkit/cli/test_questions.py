@@ -5,7 +5,8 @@ import pytest
 
 from fishkit import InputError, Mistake, Question
 from fishkit.cli.questions import run_asking
-from fishkit.kernel.scenario.document import parse_setting
+from fishkit.cli.settings import read_setting
+from fishkit.contracts.shell import unescaped
 from support import cli
 
 AWKWARD = ["plain", "2019", 'it\'s "so" $HOME', "a=b", " padded", "two\nlines", "año", ["a", "b"], [], 0.5]
@@ -20,7 +21,7 @@ def needing(question, given):
     """A command that records its settings, and asks if it has none."""
 
     def run(words):
-        given.update(parse_setting(words[i + 1]) for i, word in enumerate(words) if word == "--set")
+        given.update(read_setting(words[i + 1]) for i, word in enumerate(words) if word == "--set")
         if not given:
             raise InputError(Mistake("It is unclear.", question=question))
 
@@ -33,7 +34,7 @@ def test_a_pasted_command_gives_exactly_the_answer(value):
     run = needing(Question("Which?", {"this": {"a.b.c": value}}), given)
     with pytest.raises(InputError) as refused:
         run_asking(run, ["go", "my file.csv"], may_ask=True)
-    words = shlex.split(str(refused.value).splitlines()[-1])
+    words = unescaped(shlex.split(str(refused.value).splitlines()[-1]))
     run(words)
     assert words[:3] == ["fishkit", "go", "my file.csv"] and given == {"a.b.c": value}
 

@@ -16,32 +16,50 @@ import typer
 import fishkit
 from fishkit.cli import encoding, terminal
 from fishkit.cli.questions import run_asking
+from fishkit.cli.settings import read_setting
 from fishkit.contracts.command import Command, Output
 from fishkit.contracts.errors import InputError, StepError, describe
 from fishkit.contracts.registry import Registry
+from fishkit.contracts.shell import unescaped
 
-Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON and nothing else.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON, for another program to read.")]
 Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Write the page, figures, tables and results here.")
+    Path | None,
+    typer.Option(metavar="DIR", help="Save the report, its figures and its tables in this folder."),
 ]
-Detail = Annotated[bool, typer.Option("--detail", help="Show every value, table and chart.")]
+Detail = Annotated[bool, typer.Option("--detail", help="Show all the results, with every table and chart.")]
 Set = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario.")
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change one setting, as in --set data.main.sheet=2. If it has a space, put double quotes "
+        "around all of it. Write a list of names as KEY:=A+B. You can use --set several times.",
+    ),
 ]
 Settings = dict[str, Any] | None
-Jobs = Annotated[int, typer.Option(min=1, metavar="N", help="Use this many cores.")]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
-PluginFiles = Annotated[
-    list[Path] | None, typer.Option(metavar="FILE.py", help="Also load this plugin file.")
+Jobs = Annotated[
+    int,
+    typer.Option(
+        min=1, metavar="N", help="Use this many of the computer's cores, to finish a large run sooner."
+    ),
 ]
-Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback when a plugin breaks.")]
-ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML scenario file.")]
-
-
-def _settings(texts: list[str] | None) -> dict[str, Any]:
-    from fishkit.kernel.scenario.document import parse_setting
-
-    return dict(map(parse_setting, texts or ()))
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the work to the Dask cluster at this address.")
+]
+PluginFiles = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE.py", help="Also use the models or methods in this Python file."),
+]
+Debug = Annotated[
+    bool, typer.Option("--debug", help="If something breaks, show where in the code it happened.")
+]
+ScenarioFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="SCENARIO", help="A scenario: a .toml file that names your data and what to do with them."
+    ),
+]
 
 
 def _run_and_report(
@@ -69,7 +87,7 @@ def _run_and_report(
 
 
 def _run(registry: Registry, scenario: ScenarioFile) -> Path:
-    """Run a scenario and print the report."""
+    """Run the steps of a scenario file, and show the results."""
     return scenario
 
 
@@ -85,12 +103,14 @@ def _check(registry: Registry, scenario: ScenarioFile, json: Json = False, setti
 
 def _report(
     registry: Registry,
-    results: Annotated[Path, typer.Argument(metavar="RESULTS.json", help="A saved run.")],
+    results: Annotated[
+        Path, typer.Argument(metavar="RESULTS.json", help="The results.json that --out saved, or its folder.")
+    ],
     json: Json = False,
     out: Out = None,
     detail: Detail = False,
 ) -> int:
-    """Show a saved run again, without computing."""
+    """Show the results of an earlier run again."""
     from fishkit.kernel.output.writing import write_reports
 
     run = fishkit.load(results, plugins=registry)
@@ -102,16 +122,20 @@ def _report(
 
 
 def _plugins(
-    registry: Registry, name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
+    registry: Registry,
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[NAME]", help="A model, method or step whose settings you want to see."),
+    ] = None,
 ) -> Output:
-    """List the installed plugins, or one plugin's options."""
+    """List the models and methods, or the settings of one."""
     from fishkit.kernel.plugins import catalogue
 
     return Output(catalogue.describe_plugin(registry, name) if name else catalogue.list_plugins(registry))
 
 
 def _schema(registry: Registry) -> Output:
-    """Print the JSON Schema of scenario files, for editors."""
+    """Print a JSON Schema, for editors to check scenarios with."""
     from fishkit.kernel.scenario.schema import schema_text
 
     return Output(schema_text(registry))
@@ -145,7 +169,7 @@ def _as_callback(call: Callable[..., Any], runs_scenario: bool, registry: Regist
         with terminal.plugin_prints_to_stderr():
             plugins = Registry(plugin) if plugin else registry
         if "settings" in given:
-            given["settings"] = _settings(given["settings"])
+            given["settings"] = dict(map(read_setting, given["settings"] or ()))
         with terminal.plugin_prints_to_stderr() if runs_scenario else contextlib.nullcontext():
             made = call(plugins, **{parameter.name: given[parameter.name] for parameter in own})
         if isinstance(made, Output):
@@ -174,10 +198,15 @@ def _print_version(asked: bool) -> None:
 
 def _root(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_print_version, help="Show which version of fishkit this is."),
     ] = False,
 ) -> None:
-    """Fisheries models from a scenario file. To begin, try: fishkit assess DATA, or fishkit examples."""
+    """fishkit tells you how a fish stock is doing, and how much can be caught.
+
+    To begin, type fishkit assess and then the name of your file of yearly catch and effort. If you have no
+    file yet, type fishkit examples. To learn about a command, add --help after its name.
+    """
 
 
 def _new_app() -> typer.Typer:
@@ -192,7 +221,9 @@ def _build(registry: Registry) -> typer.Typer:
     app.callback()(_root)
     own = {"run": _run, "check": _check, "report": _report, "plugins": _plugins, "schema": _schema}
     for name, call in own.items():
-        app.command(name, help=call.__doc__)(_as_callback(call, call is _run, registry))  # type: ignore[arg-type]
+        app.command(name, help=call.__doc__, short_help=call.__doc__)(
+            _as_callback(call, call is _run, registry)
+        )  # type: ignore[arg-type]
     for command in registry.all(Command):
         try:
             if command.name in own:
@@ -202,7 +233,8 @@ def _build(registry: Registry) -> typer.Typer:
             alone = _new_app()
             alone.command()(callback)
             typer.main.get_command(alone)
-            app.command(command.name, help=terminal.unmarked(command.description))(callback)
+            about = terminal.unmarked(command.description)
+            app.command(command.name, help=about, short_help=about)(callback)
         except Exception as error:
             provider = registry.provider(command).name
             terminal.say(f"The command '{command.name}' from '{provider}' is left out ({describe(error)}).")
@@ -219,7 +251,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         try:
             with terminal.plugin_prints_to_stderr():
                 app = _build(registry := Registry())
-            words = sys.argv[1:] if arguments is None else arguments
+            words = unescaped(sys.argv[1:] if arguments is None else arguments)
             # A scenario file is the record of its run, so only commands that make their own are asked.
             may_ask = any(command.name in words[:1] for command in registry.all(Command))
             run_asking(lambda words: app(words, prog_name="fishkit"), words, may_ask)

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import json
-import os
-import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from fishkit.cli.settings import read_setting, same_key, setting_text
 from fishkit.cli.terminal import say
 from fishkit.contracts.errors import InputError, Question
+from fishkit.contracts.shell import command_line
 
 _MOST_COMMANDS = 6
 Keys = Mapping[str, Any]
@@ -33,7 +32,7 @@ def run_asking(run: Callable[[list[str]], object], words: Sequence[str], may_ask
             if (answer := _ask(question)) is None:
                 raise InputError("Stopped, with no answer. Nothing was done.") from None
             words = _with(words, answer)
-            say(f"\nWithout the question, this is:\n  {_line(['fishkit', *words])}\n")
+            say(f"\nWithout the question, this is:\n  {_line(words)}\n")
         else:
             return
 
@@ -47,9 +46,7 @@ def _ask(question: Question) -> Keys | None:
         if not (typed := sys.stdin.readline().strip()):
             return None
         if question.key:
-            from fishkit.kernel.scenario.document import parse_setting
-
-            return dict([parse_setting(f"{question.key}={typed}")])
+            return dict([read_setting(f"{question.key.lstrip('.')}={typed}")])
         named = [label for label in labels if typed.casefold() in _names(label)]
         numbered = [label for n, label in enumerate(labels, 1) if typed == str(n)]
         if len(chosen := numbered or named) == 1:
@@ -76,7 +73,7 @@ def _commands(words: list[str], questions: list[Question]) -> str:
             )
             if choice := next(free, None):
                 label, keys = f"{label}, with {choice[0]}", {**keys, **choice[1]}
-        lines += [f"  {label}", f"    {_line(['fishkit', *_with(words, keys)])}"]
+        lines += [f"  {label}", f"    {_line(_with(words, keys))}"]
     if rest := list(first.choices)[_MOST_COMMANDS:]:
         lines.append(f"  Likewise for {', '.join(rest[:20])}{', …' if rest[20:] else ''}.")
     lines += [f"You will then be asked: {other.text}" for other in rest_asked if other not in others]
@@ -88,24 +85,17 @@ def _answers(question: Question) -> set[str]:
 
 
 def _with(words: list[str], keys: Keys) -> list[str]:
+    """The command with these keys set, in place of any values that it gave them."""
     end = words.index("--") if "--" in words else len(words)
-    flags = [word for key, value in keys.items() for word in ("--set", _setting(key.lstrip("."), value))]
-    return [*words[:end], *flags, *words[end:]]
-
-
-def _setting(key: str, value: Any) -> str:
-    from fishkit.kernel.scenario.document import parse_setting
-
-    plain = f"{key}={value}"
-    if isinstance(value, str) and value.isprintable() and parse_setting(plain) == (key, value):
-        return plain
-    # For text, numbers and lists of them, JSON is also TOML.
-    return f"{key}={json.dumps(value, ensure_ascii=False, separators=(',', ':'))}"
+    flags = words[:end]
+    for dotted, value in keys.items():
+        key = dotted.lstrip(".")
+        for i in reversed(range(len(flags) - 1)):
+            if flags[i] == "--set" and same_key(flags[i + 1], key):
+                del flags[i : i + 2]
+        flags += ["--set", setting_text(key, value)]
+    return [*flags, *words[end:]]
 
 
 def _line(words: list[str]) -> str:
-    if os.name == "nt":
-        import subprocess
-
-        return subprocess.list2cmdline(words)
-    return shlex.join(words)
+    return command_line(*words, encoding=getattr(sys.stderr, "encoding", None) or "utf-8")

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TextIO
 
+from fishkit.cli.launcher import launcher
 from fishkit.contracts.errors import StepError, describe
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 # Messages mark keys and commands as Markdown does, which means nothing in a terminal.
 _CODE_MARKS = re.compile(r"(?<![^\s(\[])`([^`]+)`(?![\w`])")
+_OFFERED = re.compile(r"(?m)^( +)fishkit(?= [a-z])")
 _BAR_AFTER_SECONDS = 1.0
 _LOG_EVERY_SECONDS = 10.0
 _log = logging.getLogger("fishkit")
@@ -31,6 +33,9 @@ def unmarked(text: str) -> str:
 def say(text: str, stream: TextIO | None = None) -> None:
     """Writes a line, on standard error by default. Users' text cannot steer the terminal."""
     stream = stream or sys.stderr
+    if stream.isatty():
+        # A command on the screen gets pasted here. One in a log may be run anywhere.
+        text = _OFFERED.sub(lambda found: found[1] + launcher(), text)
     stream.write(_CONTROL.sub(lambda found: repr(found[0])[1:-1], unmarked(text)) + "\n")
     stream.flush()
 
