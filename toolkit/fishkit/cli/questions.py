@@ -8,7 +8,7 @@ from typing import Any
 
 from fishkit.cli.settings import read_setting, same_key, setting_text
 from fishkit.cli.terminal import say
-from fishkit.contracts.errors import InputError, Question
+from fishkit.contracts.errors import InputError, Mistake, Question
 from fishkit.contracts.shell import command_line
 
 _MOST_COMMANDS = 6
@@ -30,7 +30,9 @@ def run_asking(run: Callable[[list[str]], object], words: Sequence[str], may_ask
                 raise InputError(*error.mistakes, _commands(words, [q for _, q in asked])) from None
             say("\n\n".join(filter(None, [question.shown, str(mistake)])))
             if (answer := _ask(question)) is None:
-                raise InputError("Stopped, with no answer. Nothing was done.") from None
+                raise InputError(
+                    Mistake("Stopped, with no answer. Nothing was done.", code="no-answer")
+                ) from None
             words = _with(words, answer)
             say(f"\nWithout the question, this is:\n  {_line(words)}\n")
         else:

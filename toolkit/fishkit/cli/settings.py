@@ -23,7 +23,11 @@ def read_setting(setting: str) -> tuple[str, Any]:
         remedy = (
             "Write it as KEY=VALUE, such as seed=2. If it has a space, put double quotes around all of it."
         )
-        raise InputError(Mistake(f"--set {setting}: this is not a key and a value. {remedy}"))
+        raise InputError(
+            Mistake(
+                "This is not a key and a value.", key=f"--set {setting}", code="bad-setting", remedy=remedy
+            )
+        )
     parts = (part.strip() for part in _PARTS.findall(found["key"]))
     key = ".".join(part if _TOML_PART.fullmatch(part) else _json(part) for part in parts)
     if found["list"]:

@@ -126,5 +126,6 @@ def show(run: Run, registry: Registry, as_json: bool, detail: bool) -> None:
             provider = registry.provider(reporter).name
             problem = f"The reporter '{reporter.name}' from {provider} broke ({describe(error)})."
             if provider == "fishkit":
-                raise StepError(f"{problem} --json gives the results, and --debug the traceback.") from error
+                remedy = "--json gives the results, and --debug the traceback."
+                raise StepError(problem, code="reporter-broke", remedy=remedy) from error
             say(problem)

@@ -1,6 +1,8 @@
+import contextlib
 import errno
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -8,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from fishkit import InputError, Outcome, Registry, Reporter, Result, Run, StepError
+from fishkit import InputError, Outcome, Registry, Reporter, Result, Run, StepError, load
 from fishkit.kernel.output.writing import check_folder, write_new, write_reports
-from support import cli
+from support import SCENARIOS, cli
 
 RUN = Run("A run", 1, {"a.b": Outcome("ok", Result(values={"msy": 2.5}))})
 OLD = {"report.html": b"old page", "tables/a.csv": b"old a", "tables/gone.csv": b"gone", "old/x.svg": b"x"}
@@ -220,6 +222,58 @@ OutputFolder(pathlib.Path({str(tmp_path)!r})).replace({NEW!r}, ())
     write(tmp_path, OLD)
     assert visible(tmp_path) == OLD
     assert not (tmp_path / ".fishkit-staging").exists()
+
+
+@contextlib.contextmanager
+def open_in_excel(path):
+    """On Windows, the lock that Excel takes. Elsewhere, the error that it causes."""
+    if sys.platform == "win32":
+        import _winapi
+
+        access, share_reading = _winapi.GENERIC_READ | _winapi.GENERIC_WRITE, 1
+        handle = _winapi.CreateFile(str(path), access, share_reading, 0, _winapi.OPEN_EXISTING, 0, 0)
+        yield
+        _winapi.CloseHandle(handle)
+        return
+    real = os.replace
+
+    def replace(source, target):
+        if Path(target) == path:
+            raise PermissionError(errno.EACCES, "Access is denied", str(source))
+        real(source, target)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "replace", replace)
+        yield
+
+
+def test_a_workbook_open_in_excel_is_named_and_neither_run_is_lost(tmp_path):
+    out = tmp_path / "my report"
+    command = ("run", SCENARIOS / "karnataka.toml", "--out", out)
+    assert cli(*command, "--set", "title=Old").status == 0
+    old = visible(out)
+    with open_in_excel(out / "tables.xlsx"):
+        first, second = (cli(*command, "--set", f"title={title}") for title in ("New", "Newer"))
+    assert (first.status, second.status) == (2, 2)
+    assert "Close tables.xlsx" in first.err
+    assert {name: data for name, data in visible(out).items() if not name.startswith("new-run")} == old
+    assert [load(out / name).title for name in (".", "new-run", "new-run-2")] == ["Old", "New", "Newer"]
+    assert cli(*shlex.split(second.err.splitlines()[-1])[1:]).status == 0
+    assert load(out).title == "Newer"
+    assert not (out / ".fishkit-staging").exists()
+
+
+def test_a_folder_without_permission_is_refused_at_the_first_try(tmp_path, monkeypatch):
+    tries = []
+
+    def denied(path, *_, **__):
+        tries.append(path)
+        raise PermissionError(errno.EACCES, "Permission denied", path)
+
+    with monkeypatch.context() as patch, pytest.raises(InputError) as refused:
+        patch.setattr(os, "open", denied)
+        check_folder(tmp_path / "out")
+    assert (refused.value.mistakes[0].code, len(tries)) == ("cannot-write", 1)
 
 
 def test_checking_a_new_folder_creates_nothing(tmp_path):

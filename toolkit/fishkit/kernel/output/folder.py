@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import hashlib
 import json
 import os
 import re
+import secrets
 import shutil
 import signal
 import sys
@@ -28,6 +30,14 @@ def is_safe_name(name: str) -> bool:
     return all(_PLAIN_PART.fullmatch(part) for part in name.split("/"))
 
 
+class InUseError(PermissionError):
+    """Files that cannot be replaced for now, as on Windows while Excel has them open."""
+
+    def __init__(self, *paths: Path) -> None:
+        super().__init__(errno.EACCES, "The file is open in another program, or is read-only", str(paths[0]))
+        self.paths = paths
+
+
 class Spool:
     """A large file's contents, in a nameless file that vanishes however the process ends."""
 
@@ -39,8 +49,8 @@ class Spool:
         file.flush()
         self.digest = hashed.hexdigest()
 
-    def move_to(self, path: Path) -> None:
-        with self._file, path.open("wb") as target:
+    def copy_to(self, path: Path) -> None:
+        with path.open("wb") as target:
             self._file.seek(0)
             shutil.copyfileobj(self._file, target)
 
@@ -67,15 +77,22 @@ class OutputFolder:
         problems = {}
         for name in names:
             if blocked := self._blocked_parent(name):
-                problems[blocked] = "This is a file or a link where fishkit needs a folder"
+                problems[blocked] = "not-a-folder", "This is a file or a link where fishkit needs a folder"
             elif self.is_foreign(name):
-                cause = "This was changed after fishkit wrote it"
-                problems[self._folder / name] = (
-                    cause if name in self.recorded else "fishkit did not write this"
-                )
-        remedy = "so nothing was written. Move or rename it, or give --out another folder."
+                edited = "file-edited", "This was changed after fishkit wrote it"
+                foreign = "file-in-the-way", "fishkit did not write this"
+                problems[self._folder / name] = edited if name in self.recorded else foreign
+        remedy = "Move or rename it, or give --out another folder."
         if problems:
-            raise InputError(*(Mistake(f"{cause}, {remedy}", str(path)) for path, cause in problems.items()))
+            raise InputError(
+                *(
+                    Mistake(f"{cause}, so nothing was written.", str(path), code=code, remedy=remedy)
+                    for path, (code, cause) in problems.items()
+                )
+            )
+
+    def in_use(self, names: Iterable[str]) -> list[Path]:
+        return [self._folder / name for name in names if _is_held(self._folder / name)]
 
     def replace(self, files: Mapping[str, Contents], keep: Collection[str]) -> None:
         """Writes the files and removes fishkit's others, but for those whose hash is in `keep`."""
@@ -91,6 +108,8 @@ class OutputFolder:
         new |= {name: digest for name, digest in own.items() if name not in new and digest in keep}
         changes: dict[str, Contents | None] = {name: None for name in own if name not in new}
         changes |= {name: files[name] for name, digest in new.items() if own.get(name) != digest}
+        if held := self.in_use(changes):
+            raise InUseError(*held)
         self._apply(changes, during=_record(own, new), after=_record(new))
 
     def _apply(self, changes: Mapping[str, Contents | None], during: bytes, after: bytes) -> None:
@@ -99,13 +118,14 @@ class OutputFolder:
         The record first claims both old and new contents, so a process killed outright leaves no strangers.
         """
         steps = [(_RECORD, during), *changes.items(), (_RECORD, after)]
-        staging = self._folder / _STAGING
-        shutil.rmtree(staging, ignore_errors=True)
-        staging.mkdir()
+        # Windows may not let go of what an earlier run left here.
+        staging = self._folder / _STAGING / secrets.token_hex(4)
+        shutil.rmtree(staging.parent, ignore_errors=True)
+        staging.mkdir(parents=True)
         try:
             for number, (name, data) in enumerate(steps):
                 if isinstance(data, Spool):
-                    data.move_to(staging / f"{number}.new")
+                    data.copy_to(staging / f"{number}.new")
                 elif data is not None:
                     (staging / f"{number}.new").write_bytes(data)
                 if (self._folder / name).exists():
@@ -113,15 +133,16 @@ class OutputFolder:
             with _stops_deferred(), contextlib.ExitStack() as undo:
                 for number, (name, data) in enumerate(steps):
                     path = self._folder / name
-                    if data is None:
-                        path.unlink()
-                    else:
-                        path.parent.mkdir(parents=True, exist_ok=True)
-                        os.replace(staging / f"{number}.new", path)
+                    with _using(path):
+                        if data is None:
+                            path.unlink()
+                        else:
+                            path.parent.mkdir(parents=True, exist_ok=True)
+                            os.replace(staging / f"{number}.new", path)
                     undo.callback(_restore, staging / f"{number}.old", path)
                 undo.pop_all()
         finally:
-            shutil.rmtree(staging, ignore_errors=True)
+            shutil.rmtree(staging.parent, ignore_errors=True)
             for parent in sorted(
                 {parent for name in changes for parent in Path(name).parents[:-1]}, reverse=True
             ):
@@ -136,8 +157,10 @@ class OutputFolder:
             files = json.loads(path.read_bytes())["files"]
             return {name: list(digests) for name, digests in files.items() if is_safe_name(name)}
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            problem = "This list of fishkit's own files is damaged, so nothing was written. Give --out another folder."
-            raise InputError(Mistake(problem, str(path))) from None
+            cause = "This list of fishkit's own files is damaged, so nothing was written."
+            raise InputError(
+                Mistake(cause, str(path), code="damaged-file-list", remedy="Give --out another folder.")
+            ) from None
 
     def _blocked_parent(self, name: str) -> Path | None:
         parents = (self._folder / parent for parent in reversed(Path(name).parents[:-1]))
@@ -149,7 +172,7 @@ class OutputFolder:
         path = self._folder / name
         if self._blocked_parent(name) or path.is_symlink() or not path.is_file():
             return None
-        with path.open("rb") as file:
+        with _using(path), path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
 
     def _own_digest(self, name: str) -> str | None:
@@ -172,6 +195,28 @@ def _record(*states: Mapping[str, str]) -> bytes:
             files.setdefault(name, []).append(digest)
     about = "The files that fishkit wrote here, which a later run may replace."
     return json.dumps({"about": about, "files": files}, indent=1, sort_keys=True).encode()
+
+
+def _is_held(path: Path) -> bool:
+    """Other systems replace a file even while it is open."""
+    if sys.platform != "win32" or not path.is_file():
+        return False
+    try:
+        path.open("r+b").close()
+    except PermissionError:
+        return True
+    return False
+
+
+@contextlib.contextmanager
+def _using(path: Path) -> Iterator[None]:
+    """Windows reports a file that is open elsewhere as it does a lack of permission."""
+    try:
+        yield
+    except PermissionError as error:
+        if os.path.isfile(path):
+            raise InUseError(path) from error
+        raise
 
 
 def _back_up(path: Path, backup: Path) -> None:

@@ -5,17 +5,27 @@ from __future__ import annotations
 import contextlib
 import errno
 import hashlib
+import itertools
 import logging
 import os
-import tempfile
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO
 
 from fishkit.contracts.errors import InputError, Mistake, StepError, describe
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.run import Reporter, Run
-from fishkit.kernel.output.folder import Contents, OutputFolder, Spool, digest_of, is_safe_name, locked
+from fishkit.contracts.scratch import scratch_file
+from fishkit.contracts.shell import command_line
+from fishkit.kernel.output.folder import (
+    Contents,
+    InUseError,
+    OutputFolder,
+    Spool,
+    digest_of,
+    is_safe_name,
+    locked,
+)
 from fishkit.kernel.output.loading import load_run
 
 _RESULTS = "results.json"
@@ -30,10 +40,18 @@ def check_folder(folder: Path) -> None:
     with _explained(folder):
         nearest = _nearest(folder)
         if not nearest.is_dir():
-            raise InputError(Mistake("This is not a folder. Give --out a folder, new or old.", str(nearest)))
-        tempfile.TemporaryFile(dir=nearest).close()
+            remedy = "Give --out a folder, new or old."
+            raise InputError(
+                Mistake("This is not a folder.", str(nearest), code="not-a-folder", remedy=remedy)
+            )
+        scratch_file(nearest).close()
         output = OutputFolder(folder)
-        output.refuse_obstacles([*_ALWAYS_WRITTEN, *output.recorded])
+        held = output.in_use(output.recorded)
+        for path in held:
+            _log.warning("%s is open in another program. Close it now, so that it can be replaced.", path)
+        # A file that is open now may be closed by the time that it is written.
+        with contextlib.suppress(InUseError):
+            output.refuse_obstacles([*_ALWAYS_WRITTEN, *output.recorded])
 
 
 def write_reports(run: Run, registry: Registry, folder: Path) -> None:
@@ -41,20 +59,39 @@ def write_reports(run: Run, registry: Registry, folder: Path) -> None:
     _log.info("Writing the reports to %s", folder)
     with _explained(folder), contextlib.ExitStack() as spools:
         # Beside the output, since the system's temporary folder may be held in memory.
-        files = _reports(
-            run, registry, lambda: spools.enter_context(tempfile.TemporaryFile(dir=_nearest(folder)))
-        )
+        files = _reports(run, registry, lambda: spools.enter_context(scratch_file(_nearest(folder))))
         folder.mkdir(parents=True, exist_ok=True)
         with locked(folder):
-            output = OutputFolder(folder)
-            if (
-                _RESULTS in files
-                and output.is_foreign(_RESULTS)
-                and _holds(folder / _RESULTS, files[_RESULTS])
-            ):
-                del files[_RESULTS]
-            inputs = {digest for outcome in run.steps.values() for digest in outcome.result.files.values()}
-            output.replace(files, keep=inputs)
+            try:
+                _replace(folder, dict(files), run)
+            except InUseError as error:
+                raise _set_aside(folder, files, error.paths) from None
+
+
+def _replace(folder: Path, files: dict[str, Contents], run: Run) -> None:
+    output = OutputFolder(folder)
+    if _RESULTS in files and output.is_foreign(_RESULTS) and _holds(folder / _RESULTS, files[_RESULTS]):
+        del files[_RESULTS]
+    inputs = {digest for outcome in run.steps.values() for digest in outcome.result.files.values()}
+    output.replace(files, keep=inputs)
+
+
+def _set_aside(folder: Path, files: Mapping[str, Contents], held: Sequence[Path]) -> InputError:
+    """Saves a run that cannot take the earlier one's place. A mixture of the two would mislead."""
+    names = (f"new-run-{number}" if number > 1 else "new-run" for number in itertools.count(1))
+    aside = next(folder / name for name in names if not os.path.lexists(folder / name))
+    aside.mkdir()
+    OutputFolder(aside).replace(files, keep=())
+    others = "".join(f" So is {path}." for path in held[1:])
+    cause = (
+        f"This file is open in another program, such as Excel, or is read-only.{others} "
+        f"{folder} still holds the earlier results, and the new ones are saved in {aside}."
+    )
+    remedy = (
+        f"Close {' and '.join(path.name for path in held)}. This command then shows the new results, and puts them "
+        f"in place of the earlier ones:\n    {command_line('report', aside, '--out', folder)}"
+    )
+    return InputError(Mistake(cause, str(held[0]), code="file-in-use", remedy=remedy))
 
 
 def write_new(files: Mapping[str, bytes]) -> None:
@@ -65,8 +102,13 @@ def write_new(files: Mapping[str, bytes]) -> None:
             path: data for path, data in paths.items() if not (path.is_file() and path.read_bytes() == data)
         }
         if taken := [path for path in paths if os.path.lexists(path)]:
-            problem = "This exists already, so nothing was written. Move it, or work in another folder."
-            raise InputError(*(Mistake(problem, str(path)) for path in taken))
+            cause, remedy = (
+                "This exists already, so nothing was written.",
+                "Move it, or work in another folder.",
+            )
+            raise InputError(
+                *(Mistake(cause, str(path), code="file-in-the-way", remedy=remedy) for path in taken)
+            )
         for path, data in paths.items():
             for parent in reversed([parent for parent in path.parents if not parent.exists()]):
                 parent.mkdir()
@@ -85,9 +127,10 @@ def _explained(folder: Path | None) -> Iterator[None]:
         place = str(folder or error.filename or ".")
         cause = f"Cannot write here ({error.strerror or error}), so nothing was changed."
         if error.errno in _NO_ROOM:
-            raise StepError(f"{place}: {cause} Free some space, or choose another place.") from None
-        remedy = "Close any of its files that another program has open, or choose another place."
-        raise InputError(Mistake(f"{cause} {remedy}", place)) from None
+            remedy = "Free some space, or choose another place."
+            raise StepError(f"{place}: {cause}", code="disk-full", remedy=remedy) from None
+        remedy = "Choose a folder that you can save files in, such as one in Documents."
+        raise InputError(Mistake(cause, place, code="cannot-write", remedy=remedy)) from None
 
 
 def _reports(run: Run, registry: Registry, scratch: Callable[[], IO[bytes]]) -> dict[str, Contents]:
@@ -114,7 +157,9 @@ def _reports(run: Run, registry: Registry, scratch: Callable[[], IO[bytes]]) -> 
                     else "add --debug for the traceback"
                 )
                 raise StepError(
-                    f"{problem}, so no file was written or changed. Run without --out, or {remedy}."
+                    f"{problem}, so no file was written or changed.",
+                    code="reporter-broke",
+                    remedy=f"Run without --out, or {remedy}.",
                 ) from error
             _log.warning("%s, so its files are left out.", problem)
     return files

@@ -9,7 +9,7 @@ from concurrent import futures
 from typing import Any
 
 import fishkit
-from fishkit.contracts.errors import InputError, Mistake
+from fishkit.contracts.errors import InputError, Mistake, StepError
 from fishkit.contracts.plugin import Plugin
 from fishkit.contracts.registry import Registry
 from fishkit.kernel.workers.pools import Pool
@@ -33,13 +33,13 @@ class Cluster(Pool):
             replies = self._connected().run(self._entry, self._setup, pickle.dumps([]), on_error="return")
             for name, reply in replies.items():
                 if isinstance(reply, Exception):
-                    raise InputError(Mistake(str(reply), key=f"worker {name}"))
+                    raise InputError(Mistake(str(reply), key=f"worker {name}", code="worker-differs"))
         except BaseException:
             self.close()
             raise
 
-    def _refusal(self, problem: str) -> InputError:
-        return InputError(Mistake(problem, key=f"--scheduler {self._address}"))
+    def _refusal(self, code: str, cause: str, remedy: str) -> InputError:
+        return InputError(Mistake(cause, key=f"--scheduler {self._address}", code=code, remedy=remedy))
 
     def _connected(self) -> Any:
         if self._client is not None:
@@ -47,14 +47,17 @@ class Cluster(Pool):
         try:
             from distributed import Client
         except ImportError:
-            raise self._refusal('A cluster needs Dask. Install fishkit with its extra, "cluster".') from None
+            raise self._refusal(
+                "no-dask", "A cluster needs Dask.", 'Install fishkit with its extra, "cluster".'
+            ) from None
         _dask_log.addFilter(_when_debugging)
         try:
             self._client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError):
             raise self._refusal(
-                "No Dask scheduler answers there. Give the address that `dask scheduler` printed, "
-                "such as tcp://HOST:8786."
+                "no-scheduler",
+                "No Dask scheduler answers there.",
+                "Give the address that `dask scheduler` printed, such as tcp://HOST:8786.",
             ) from None
         return self._client
 
@@ -73,14 +76,16 @@ class Cluster(Pool):
     def _submit(self, batch: bytes) -> futures.Future[tuple[float, bytes]]:
         return self._connected().get_executor(pure=False).submit(self._entry, self._setup, batch)
 
-    def _loss(self, error: BaseException) -> str | None:
+    def _loss(self, error: BaseException) -> StepError | None:
         from distributed import KilledWorker
         from distributed.client import ClosedClientError
 
         if isinstance(error, KilledWorker):
-            return "Every worker that tried one task died, perhaps for lack of memory. See the workers' logs."
+            cause = "Every worker that tried one task died, perhaps for lack of memory."
+            return StepError(cause, code="worker-died", remedy="See the workers' logs.")
         if isinstance(error, futures.CancelledError | ClosedClientError):
-            return f"The connection to the scheduler at {self._address} was lost. Restart it, and run again."
+            cause = f"The connection to the scheduler at {self._address} was lost."
+            return StepError(cause, code="scheduler-lost", remedy="Restart it, and run again.")
         return None
 
     def close(self) -> None:

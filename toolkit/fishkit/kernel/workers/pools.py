@@ -46,7 +46,7 @@ class Pool(Executor):
     def _submit(self, batch: bytes) -> futures.Future[tuple[float, bytes]]:
         raise NotImplementedError
 
-    def _loss(self, error: BaseException) -> str | None:
+    def _loss(self, error: BaseException) -> StepError | None:
         """What to tell the user, if this error is the pool's and not a task's."""
         raise NotImplementedError
 
@@ -60,7 +60,7 @@ class Pool(Executor):
         except BaseException as error:
             self.close()
             if loss := self._loss(error):
-                raise StepError(loss) from error
+                raise loss from error
             raise
 
     def _share(self, tasks: Sequence[Task], host: Host, label: str) -> Iterator[tuple[int, Any]]:
@@ -123,9 +123,10 @@ class Cores(Pool):
                 self._latest = future = self._pool.submit(worker.work, self._setup, batch)
         return future
 
-    def _loss(self, error: BaseException) -> str | None:
+    def _loss(self, error: BaseException) -> StepError | None:
         if isinstance(error, futures.BrokenExecutor):
-            return "A worker process died, perhaps for lack of memory. Run again with fewer --jobs."
+            cause = "A worker process died, perhaps for lack of memory."
+            return StepError(cause, code="worker-died", remedy="Run again with fewer --jobs.")
         return None
 
     def close(self) -> None:

@@ -13,11 +13,14 @@ from functools import lru_cache
 
 import cloudpickle
 
-from fishkit.contracts.errors import InputError
+from fishkit.contracts.errors import InputError, Mistake
 from fishkit.contracts.registry import Registry
 from fishkit.kernel.workers.executor import Host
 
-_REMEDY = "Install the same packages on every worker as on this machine."
+
+def _differs(cause: str) -> InputError:
+    remedy = "Install the same packages on every worker as on this machine."
+    return InputError(Mistake(cause, code="worker-differs", remedy=remedy))
 
 
 def work(setup: bytes, batch: bytes) -> tuple[float, bytes]:
@@ -25,7 +28,7 @@ def work(setup: bytes, batch: bytes) -> tuple[float, bytes]:
     try:
         host, tasks = _host(setup), pickle.loads(batch)
     except ModuleNotFoundError as error:
-        raise InputError(f"A worker lacks the module '{error.name}'. {_REMEDY}") from None
+        raise _differs(f"A worker lacks the module '{error.name}'.") from None
     started = time.perf_counter()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
@@ -45,7 +48,7 @@ def _host(setup: bytes) -> Host:
         elif (found := registry.provider(registry.get(point, name))) != provider:
             problems.append(f"This run uses {plugin}, but a worker has {found.name} {found.version}.")
     if problems:
-        raise InputError(" ".join([*problems, *registry.problems, _REMEDY]))
+        raise _differs(" ".join([*problems, *registry.problems]))
     return Host(registry)
 
 
