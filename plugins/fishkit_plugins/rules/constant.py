@@ -49,8 +49,9 @@ class ConstantEffort(HarvestRule):
     def check(self, series: CatchSeries, options: Any) -> None:
         super().check(series, options)
         if not series.indices:
-            problem = f"The rule '{self.name}' needs effort, and the data have catch alone."
-            raise InputError(Mistake(f"{problem} Add that column, or choose another rule.", key="rule"))
+            cause = f"The rule '{self.name}' needs effort, and the data have catch alone."
+            remedy = "Add that column, or choose another rule."
+            raise InputError(Mistake(cause, key="rule", code="rule-lacks-data", remedy=remedy))
 
     def limit(self, seen: Evidence, options: ConstantEffortOptions) -> Any:
         if options.effort is not None:

@@ -100,7 +100,7 @@ class HockeyStickOptions(FittedOptions):
 
 
 class HockeyStick(FittedRule):
-    """Fmsy above 40% of unfished biomass, falling in a line to no fishing at 10%."""
+    """Fmsy above 40% of unfished biomass, falling in a line to no fishing at 10%: the 40-10 rule."""
 
     name = "hockey-stick"
     options = HockeyStickOptions

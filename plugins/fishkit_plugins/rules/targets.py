@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fishkit import CatchSeries, Evidence, InputError, Mistake, RuleOptions, number_text
+from fishkit import CatchSeries, Evidence, InputError, Mistake, Result, RuleOptions, number_text, years_text
 from fishkit_plugins.rules.constant import recent_mean
-from fishkit_plugins.rules.trends import IndexRule
+from fishkit_plugins.rules.trends import IndexRule, mean_present
 
 _REFERENCE_YEARS = 10
 _TRIGGER = 1.4
@@ -44,7 +44,7 @@ class Itarget(IndexRule):
 
     def _level(self, seen: Evidence) -> Any:
         usual = seen.past_index[~np.isnan(seen.past_index)][-_REFERENCE_YEARS:].mean()
-        return self.latest(seen).sum(axis=0) / (self.window * usual)
+        return mean_present(self.latest(seen)) / usual
 
 
 class IcesOptions(RuleOptions):
@@ -62,10 +62,24 @@ class IcesOptions(RuleOptions):
     )
 
 
+def _trigger(seen: Evidence, options: IcesOptions) -> float:
+    return options.trigger or _TRIGGER * seen.past_index[seen.past_index > 0].min(initial=np.inf)
+
+
 class IcesRule(IndexRule):
     def safeguard(self, seen: Evidence, options: IcesOptions) -> Any:
-        trigger = options.trigger or _TRIGGER * seen.past_index[seen.past_index > 0].min(initial=np.inf)
-        return np.minimum(self.latest(seen)[-1] / trigger, 1)
+        return np.minimum(self.latest(seen)[-1] / _trigger(seen, options), 1)
+
+    def describe(self, seen: Evidence, options: IcesOptions) -> Result:
+        trigger, last = _trigger(seen, options), seen.year + self.interval - 1
+        lasts = f"each of {seen.year} and {last}" if last > seen.year else f"{last} only"
+        return Result(
+            {"trigger": trigger, "valid_years": self.interval},
+            summary=[
+                f"This advice is for {lasts}.",
+                f"The rule cuts the catch further when the index is below its trigger of {number_text(trigger)}.",
+            ],
+        )
 
     def bounded(self, seen: Evidence, options: IcesOptions) -> Any:
         return self.safeguard(seen, options) == 1
@@ -120,8 +134,9 @@ class IcesChr(IcesRule):
         super().check(series, options)
         whole = series.years[series.index(options.index).observed & np.isfinite(series.catch)]
         if lacking := sorted(set(options.reference_years or ()) - (set(whole) - set(series.incomplete))):
-            problem = f"The data lack a whole catch or an index for {', '.join(map(str, lacking))}."
-            raise InputError(Mistake(f"{problem} List only years that have both.", key="reference_years"))
+            cause = f"The data lack a whole catch or an index for {years_text(lacking)}."
+            remedy = "List only years that have both."
+            raise InputError(Mistake(cause, key="reference_years", code="reference-years", remedy=remedy))
 
     def limit(self, seen: Evidence, options: ChrOptions) -> Any:
         return self.latest(seen)[-1] * self._rate(seen, options) * self.safeguard(seen, options)

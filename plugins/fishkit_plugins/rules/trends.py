@@ -11,29 +11,47 @@ from fishkit import CatchSeries, Evidence, HarvestRule, InputError, Mistake, Rul
 from fishkit_plugins.rules.constant import recent_mean
 
 _BUFFER, _BUFFER_YEARS = 0.8, 3
+# An index that stopped longer ago than this says nothing of the present.
+_LATE_YEARS = 2
+
+
+def mean_present(rows: Any) -> Any:
+    """The mean over years of the values that are present. Whole rows, the usual case, take the quick way."""
+    total = rows.sum(axis=0)
+    return (
+        np.nansum(rows, axis=0) / (~np.isnan(rows)).sum(axis=0)
+        if np.isnan(total).any()
+        else total / len(rows)
+    )
 
 
 class IndexRule(HarvestRule):
-    """A rule that reads the last `window` years of an index."""
+    """A rule that reads the last `window` years of an index, and averages those that are present."""
 
     window = 5
 
     def check(self, series: CatchSeries, options: Any) -> None:
         super().check(series, options)
         index = series.index(options.index)
-        if (count := int(np.isfinite(index.values).sum())) < self.window:
-            problem = f"The rule '{self.name}' needs {self.window} years of an index, and '{index.name}' has {count}."
-            raise InputError(Mistake(f'{problem} Add years, or use rule = "constant-catch".', key="rule"))
+        known = np.flatnonzero(np.isfinite(index.values))
+        if (count := int(np.ptp(known)) + 1 if len(known) else 0) < self.window:
+            cause = f"The rule '{self.name}' needs {self.window} years of an index, and '{index.name}' has {count}."
+            remedy = 'Add years, or use rule = "constant-catch".'
+            raise InputError(Mistake(cause, key="rule", code="short-index", remedy=remedy))
 
     def latest(self, seen: Evidence) -> Any:
-        """Shape (window, replicates), and NaN if a lag leaves too few years."""
-        index = seen.index[-self.window :]
-        return index if len(index) == self.window else np.full((self.window, index.shape[1]), np.nan)
+        """The years that end with the latest value: shape (window, replicates), NaN where missing."""
+        index = seen.index
+        if len(index) >= self.window and not np.isnan(index[-1]).any():
+            return index[-self.window :]
+        padded = np.vstack([np.full((self.window + _LATE_YEARS, index.shape[1]), np.nan), index])
+        late = np.argmax(~np.isnan(padded[: -_LATE_YEARS - 2 : -1]), axis=0)
+        return np.take_along_axis(padded, np.arange(-self.window, 0)[:, None] - late, axis=0)
 
     def ratio(self, seen: Evidence) -> Any:
         """The mean of the last two years over that of the three before."""
         index = self.latest(seen)
-        return 1.5 * (index[3] + index[4]) / (index[0] + index[1] + index[2])
+        return mean_present(index[3:]) / mean_present(index[:3])
 
     def trend_text(self, seen: Evidence) -> str:
         change = self.ratio(seen).item() - 1
@@ -60,7 +78,7 @@ class TwoOverThreeOptions(RuleOptions):
 
 
 class TwoOverThree(IndexRule):
-    """The last limit, times the index's last two years over the three before, within 20% (ICES category 3)."""
+    """The last limit, times the index's last two years over the three before, within 20%. ICES has dropped it."""
 
     name = "two-over-three"
     options = TwoOverThreeOptions
@@ -112,7 +130,10 @@ class Islope(IndexRule):
         return seen.decision == 0 and options.last_limit is None
 
     def _slope(self, seen: Evidence) -> Any:
-        """Least squares weighs five years by −2, −1, 0, 1 and 2, over 10."""
-        index = self.latest(seen)
-        slope = np.log((index[4] / index[0]) ** 2 * index[3] / index[1]) / 10
-        return np.where(np.isfinite(slope) & (index[2] > 0), slope, np.nan)
+        """The least-squares slope of ln index, over the years that are present."""
+        logs, years = np.log(self.latest(seen)), np.arange(-2.0, 3.0)[:, None]
+        if (missing := np.isnan(logs)).any():
+            years = np.where(missing, np.nan, years)
+            years, logs = np.nan_to_num(years - mean_present(years)), np.where(missing, 0.0, logs)
+        slope = (years * logs).sum(axis=0) / (years**2).sum(axis=0)
+        return np.where(np.isfinite(slope), slope, np.nan)

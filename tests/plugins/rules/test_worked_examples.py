@@ -48,6 +48,40 @@ def test_index_rules_match_their_own_programs(name, keys, expected):
     assert [limit(name, index, **keys) for index in INDICES] == pytest.approx(expected, abs=1e-4)
 
 
+GAPPY = [np.nan, 0.90, np.nan, 1.05, np.nan, 1.20]
+
+
+@pytest.mark.parametrize("index", [GAPPY, [*GAPPY[1:], np.nan]], ids=["ends with a survey", "ends between"])
+@pytest.mark.parametrize(
+    ("name", "keys", "expected"),
+    [
+        ("index-ratio", {}, 100 * 1.2 / 0.975),
+        ("two-over-three", {}, 120),
+        ("islope", {"last_limit": 100}, 100 * (1 + 0.4 * np.log(1.2 / 0.9) / 4)),
+        ("itarget", {}, 55 * (1 + (1.05 / 1.2 - 0.8) / 0.7)),
+        ("ices-rb", UNBOUNDED, 50 * 1.2 / 0.975 * 1.2 / 1.26),
+        ("ices-chr", {"harvest_rate": 150, "trigger": 1}, 90),
+    ],
+)
+def test_a_survey_every_second_year_gives_the_mean_of_the_years_present(name, keys, expected, index):
+    assert limit(name, index, **keys) == pytest.approx(expected)
+
+
+def test_each_replicate_looks_back_from_its_own_last_survey():
+    rule, years = REGISTRY.get(HarvestRule, "index-ratio"), np.arange(2011, 2019)
+    seen = Evidence.of(CatchSeries(years, [100] * 8, indices=[Index("i", [1] * 8)]), rule.options())
+    n = np.nan
+    indices = np.transpose([[9, 9, 9, 1, 1, 1, 2, 2], [9, 9, 1, n, 1, n, 3, n], [1, 1, 1, 1, 1, n, n, n]])
+    seen = replace(seen, catch=np.full((8, 3), 100.0), indices={"i": indices}, last_limit=np.full(3, 100.0))
+    assert rule.decide(seen, rule.options()) == pytest.approx([200, 300, n], nan_ok=True)
+
+
+def test_max_catch_overrides_every_other_bound_and_holds_effort_too():
+    assert limit("two-over-three", max_catch=50, max_decrease=0.1) == 50
+    assert limit("two-over-three", max_catch=500) == pytest.approx(119.4915)
+    assert limit("constant-effort", max_catch=60) == pytest.approx(60 / 1.2)
+
+
 def test_the_harvest_rate_of_reference_years():
     rate = (100 / 1.5 + 110 / 1.4) / 2
     assert limit("ices-chr", reference_years=[2011, 2012], **UNBOUNDED) == pytest.approx(0.5 * 1.2 * rate)

@@ -88,7 +88,7 @@ class AdviceStep(StepKind):
         advised = next_catch(options, series, fit, context.registry)
         values: dict[str, Any] = {"catch": advised.catch, "year": advised.year, "rule": advised.rule}
         values |= {"last_catch": advised.last_catch, "change": advised.change, "effort": advised.effort}
-        values |= _status(fit)
+        values |= {**advised.details.values, **_status(fit)}
         tables = {"options": catch_options(fit, advised, context.rng)}
         if fit is not None:
             tables["rules"] = _msy_rules(fit, advised, context.registry)

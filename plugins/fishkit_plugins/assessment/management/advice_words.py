@@ -33,6 +33,7 @@ def advised_words(
         remarks.append(
             f"It assumes a catch of {amount(advised.intermediate_catch, series)} in {advised.year - 1}."
         )
+    remarks += advised.details.summary
     summary += remarks[1:]
     if fit and (sentence := status_sentence(fit, status)):
         kobe = f"That is the {status['kobe']} quadrant of the Kobe plot."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from fishkit import (
     HarvestRule,
     InputError,
     Registry,
+    Result,
     RuleOptions,
     StepError,
     number_text,
@@ -35,6 +36,7 @@ class NextCatch:
     """`how` is a phrase to follow the catch. If `catch` is None, `withheld` says why.
 
     `last_catch` is that of `last_year`: the latest whole catch, or the intermediate year's. It may be NaN.
+    `details` is what the rule itself has to add.
     """
 
     rule: str
@@ -47,6 +49,7 @@ class NextCatch:
     warnings: Sequence[Caveat] = ()
     effort: float | None = None
     intermediate_catch: float | None = None
+    details: Result = field(default_factory=Result)
 
     @property
     def change(self) -> float | None:
@@ -89,9 +92,11 @@ def next_catch(
     seen = Evidence.of(series or _NO_DATA, options, fit, rule.sets)
     limit = rule.decide(seen, options).item()
     catch = limit if rule.sets == "catch" else _catch_of_effort(limit, seen, fit)
+    if options.max_catch is not None and catch > options.max_catch:
+        limit, catch = limit * options.max_catch / catch, options.max_catch
     last_year, last_catch = _last_catch(seen)
     on_fit = fit if "fit" in rule.needs or rule.sets == "effort" else None
-    withheld, how, warnings = None, "", []
+    withheld, how, warnings, details = None, "", [], Result()
     if math.isnan(catch):
         withheld = _why_none(rule, seen, options, on_fit)
     elif on_fit and _is_estimated(on_fit, registry) and (why := why_unsupported(catch, last_catch, on_fit)):
@@ -99,7 +104,12 @@ def next_catch(
     else:
         with np.errstate(all="ignore"):
             how = rule.explain(seen, options) + _adjustment(rule, options, series or _NO_DATA, fit, limit)
-        warnings = [*_fit_caveats(catch, seen, options, on_fit), *_index_caveats(rule, seen)]
+            details = rule.describe(seen, options)
+        warnings = [
+            *details.warnings,
+            *_fit_caveats(catch, seen, options, on_fit),
+            *_index_caveats(rule, seen),
+        ]
     return NextCatch(
         rule.name,
         None if withheld else catch,
@@ -111,6 +121,7 @@ def next_catch(
         warnings,
         limit if rule.sets == "effort" and math.isfinite(limit) else None,
         options.intermediate_catch,
+        details,
     )
 
 
@@ -151,11 +162,17 @@ def _adjustment(
 ) -> str:
     """What the multiplier and the bounds did."""
     text = "" if options.multiplier == 1 else f", times {options.multiplier:g}"
-    if options.max_increase is None and options.max_decrease is None:
+    bounds = dict.fromkeys(("max_increase", "max_decrease", "max_catch"))
+    if all(getattr(options, key) is None for key in bounds):
         return text
-    free = options.model_copy(update={"max_increase": None, "max_decrease": None})
-    unbounded = rule.decide(Evidence.of(series, free, fit, rule.sets), free).item()
-    if unbounded > limit:
+
+    def limit_without(keys: dict[str, None]) -> float:
+        free = options.model_copy(update=keys)
+        return rule.decide(Evidence.of(series, free, fit, rule.sets), free).item()
+
+    if options.max_catch is not None and limit_without({"max_catch": None}) > limit:
+        return f"{text}, held to the `max_catch` of {number_text(options.max_catch)}"
+    if (unbounded := limit_without(bounds)) > limit:
         return f"{text}, with the rise held to {options.max_increase:.0%}"
     return f"{text}, with the cut held to {options.max_decrease:.0%}" if unbounded < limit else text
 

@@ -1,5 +1,7 @@
 """Next year's catch, its options, and when it is withheld."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -71,10 +73,11 @@ def test_an_index_rule_outlives_an_invalid_fit():
         assert result.values["catch"] == pytest.approx(90)
 
 
-def test_a_late_index_is_used_with_a_warning_and_a_gap_gives_no_catch():
-    late, gap = by_data(surveyed(1, 1, 1, 0.9, 0.9, np.nan)), by_data(surveyed(1, 1, 1, 1, np.nan, 0.9))
+def test_a_late_index_is_used_with_a_warning_and_a_long_gap_gives_no_catch():
+    late = by_data(surveyed(1, 1, 1, 0.9, 0.9, np.nan))
+    gap = by_data(surveyed(1, np.nan, np.nan, np.nan, 1, 0.9))
     assert (late.values["catch"], codes(late)) == (pytest.approx(90), {"late-index-advice"})
-    assert gap.values["catch"] is None and "none for 2015" in gap.summary[1]
+    assert gap.values["catch"] is None and "none for 2012–2014" in gap.summary[1]
 
 
 @pytest.mark.parametrize(
@@ -131,3 +134,23 @@ def test_a_catch_that_the_fit_cannot_support_is_withheld_for_an_index_rule():
     assert result.values["catch"] is None and result.tables["rules"]["catch"].isna().all()
     assert "catch-withheld" in codes(result) and result.tables["options"]["biomass"].isna().all()
     assert 'rule = "two-over-three", which needs only the data and gives 113' in result.summary[1]
+
+
+def stranger(name, **settings):
+    return fishkit.run(Path(__file__).parent / "strangers" / f"{name}.toml", settings=settings)["advice.main"]
+
+
+def test_a_survey_every_second_year_gives_advice():
+    assert stranger("index_gaps").values["catch"] == pytest.approx(394 * 1.2)
+
+
+def test_a_ceiling_holds_the_catch_and_is_named():
+    advice = stranger("catch_ceiling")
+    assert advice.values["catch"] == 400
+    assert "`max_catch` of 400" in advice.summary[0]
+
+
+def test_the_ices_rules_give_their_trigger_and_how_long_they_last():
+    advice = stranger("index_gaps", **{"advice.main.rule": "ices-rb"})
+    assert (advice.values["trigger"], advice.values["valid_years"]) == (pytest.approx(1.4 * 1146), 2)
+    assert "This advice is for each of 2024 and 2025." in advice.summary

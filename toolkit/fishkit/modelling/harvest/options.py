@@ -29,6 +29,9 @@ class RuleOptions(Options):
     max_decrease: float | None = Field(
         None, ge=0, le=1, description="The most that it may fall, unless the rule closes the fishery."
     )
+    max_catch: float | None = Field(
+        None, ge=0, description="The limit never allows a larger catch than this, whatever the rule gives."
+    )
     last_limit: float | None = Field(
         None, ge=0, description="The limit now in force, which changes start from. By default the last catch."
     )
