@@ -67,6 +67,16 @@ from .modelling.harvest.stocks import Stocks as Stocks
 from .modelling.markov import MarkovAnalyser as MarkovAnalyser
 from .modelling.markov import MarkovOptions as MarkovOptions
 from .modelling.markov import StateHistory as StateHistory
+from .modelling.operating.model import Fishery as Fishery
+from .modelling.operating.model import OperatingModel as OperatingModel
+from .modelling.operating.model import PopulationOptions as PopulationOptions
+from .modelling.operating.model import SimulatedPast as SimulatedPast
+from .modelling.operating.observation import IndexModel as IndexModel
+from .modelling.operating.observation import ObservationModel as ObservationModel
+from .modelling.operating.population import LIMIT_B_BMSY as LIMIT_B_BMSY
+from .modelling.operating.population import Population as Population
+from .modelling.operating.population import Trajectory as Trajectory
+from .modelling.operating.random_numbers import RandomNumbers as RandomNumbers
 from .modelling.priors.choice import Priors as Priors
 from .modelling.priors.distribution import Prior as Prior
 from .modelling.priors.table import PriorTable as PriorTable

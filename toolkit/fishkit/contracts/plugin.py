@@ -22,6 +22,7 @@ HOOKS = {
     "fishkit_estimators": "Estimator",
     "fishkit_effort_generators": "EffortGenerator",
     "fishkit_harvest_rules": "HarvestRule",
+    "fishkit_operating_models": "OperatingModel",
     "fishkit_markov_analysers": "MarkovAnalyser",
     "fishkit_abm_runners": "AbmRunner",
     "fishkit_reporters": "Reporter",

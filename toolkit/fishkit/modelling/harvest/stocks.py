@@ -1,4 +1,4 @@
-"""The versions of a stock that a fit allows, and the one way to run them forward."""
+"""The versions of a stock that a fit allows, as a production model's population."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from fishkit.contracts.result import Caveat
 from fishkit.modelling.estimation.fit import Fit
 from fishkit.modelling.estimation.history import Draws, History
 from fishkit.modelling.growth import GrowthModel, effort_catchability
+from fishkit.modelling.operating.population import MOST_TAKEN, Population, Trajectory
 from fishkit.modelling.series import Array
 
 # A flat likelihood can give draws that no stock could have: this many times Bmsy, or fished at this F.
@@ -29,7 +30,7 @@ _NO_SHOCKS = np.empty((0, 0))
 
 
 @dataclass(frozen=True, eq=False)
-class Stocks:
+class Stocks(Population):
     """Versions of one stock, side by side. Each array has an element for each, and NaN where unknown.
 
     `biomass` is at the start of the next year to be run. `rows` has the growth parameters along a further
@@ -97,17 +98,28 @@ class Stocks:
         )
         if absurd.mean() > _MOST_SHARE:
             message = f"{found}, so only its best estimate is projected, and the risks are far too sure."
-            return best, [Caveat("impossible-draws", f"{message} {remedy}")]
-        left_out = Caveat("impossible-draws", f"{found}, and are left out. {remedy}")
+            return best, [Caveat("impossible-draws", message, remedy)]
+        left_out = Caveat("impossible-draws", f"{found}, and are left out.", remedy)
         chosen = rng.permutation(np.flatnonzero(~absurd))
         return drawn[chosen], [left_out] if absurd.mean() > _NOTABLE_SHARE else []
 
-    def __len__(self) -> int:
-        return len(self.biomass)
+    @property
+    def most_f(self) -> float:
+        """95% of the stock in a year, but never so low that a fast-growing one could not be fished at Fmsy."""
+        usual = -math.log(1 - MOST_TAKEN) if self.continuous else MOST_TAKEN
+        return max(usual, 1.25 * float(np.median(self.fmsy)))
 
-    def __getitem__(self, chosen: Any) -> Stocks:
-        arrays: dict[str, Any] = {k: v[chosen] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return replace(self, **arrays)
+    def advance(
+        self, fishing: Array, by_catch: bool, shock: Array, most_f: Array
+    ) -> tuple[Stocks, Array, Array]:
+        ran = self._project(fishing[None], by_catch, shock[None], most_f)
+        return replace(self, biomass=ran.biomass[1]), ran.f[0], ran.exposed[0]
+
+    def _project(self, fishing: Array, by_catch: bool, shocks: Array | None, most_f: Any) -> Trajectory:
+        """All the years at once, under one cap on F."""
+        f, catch = (None, fishing) if by_catch else (fishing, None)
+        ran = self.run(f=f, catch=catch, shocks=shocks, most_f=float(np.max(most_f)))
+        return Trajectory(ran.biomass, ran.f, ran.exposed, replace(self, biomass=ran.biomass[-1]))
 
     def run(
         self,
