@@ -5,8 +5,31 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from fishkit import Caveat, Question, years_text
+from fishkit import Caveat, InputError, Mistake, Question, years_text
+
+
+class Complaint(NamedTuple):
+    """What may be wrong with any number of cells. In the `cause`, {cell} stands for each."""
+
+    code: str
+    cause: str
+    remedy: str
+
+    def about(self, cell: str = "", **place: Any) -> Mistake:
+        return Mistake(self.cause.replace("{cell}", cell), code=self.code, remedy=self.remedy, **place)
+
+
+def mistake(code: str, cause: str, remedy: str, file: str | None = None, **place: Any) -> Mistake:
+    """A mistake takes the columns of its question."""
+    if question := place.get("question"):
+        place.setdefault("columns", question.columns)
+    return Mistake(cause, file, code=code, remedy=remedy, **place)
+
+
+def refusal(code: str, cause: str, remedy: str, file: str | None = None, **place: Any) -> InputError:
+    return InputError(mistake(code, cause, remedy, file, **place))
 
 
 @dataclass
@@ -18,12 +41,15 @@ class Notes:
     warnings: list[Caveat] = field(default_factory=list)
     guessed: bool = False
 
-    def warn(self, code: str, message: str) -> None:
-        self.warnings.append(Caveat(code, message))
+    def warn(self, code: str, cause: str, remedy: str = "", columns: Sequence[str] = ()) -> None:
+        self.warnings.append(Caveat(code, cause, remedy, columns))
 
-    def leave_out(self, code: str, what: str, detail: str) -> None:
-        self.left_out.append(what)
-        self.warn(code, f"Left out {what}: {detail}")
+    def leave_out(
+        self, code: str, what: str, detail: str, remedy: str = "", columns: Sequence[str] = ()
+    ) -> None:
+        if code != "columns-left-out":  # The summary names those.
+            self.left_out.append(what)
+        self.warn(code, f"Left out {what}: {detail}", remedy, columns)
 
 
 def counted(count: int, noun: str) -> str:
@@ -45,8 +71,9 @@ def names_text(names: Iterable[str], most: int = 6) -> str:
     return joined([quoted(name) for name in names], most)
 
 
-def which_column(role: str, headers: Iterable[str]) -> Question:
-    return Question(f"Which column is the {role}?", {quoted(h): {f"columns.{role}": h} for h in headers})
+def which_column(role: str, headers: Sequence[str]) -> Question:
+    choices = {quoted(header): {f"columns.{role}": header} for header in headers}
+    return Question(f"Which column is the {role}?", choices, code=f"which-{role}", columns=headers)
 
 
 def toml_key(name: str) -> str:

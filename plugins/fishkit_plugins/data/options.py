@@ -53,6 +53,15 @@ class Columns(Options):
         return [name for names in self.model_dump().values() for name in listed(names)]
 
 
+class Correction(Options):
+    """A cell to read otherwise than the file has it."""
+
+    line: int = Field(ge=1, description="Its line, or its row in a sheet.")
+    column: int = Field(ge=1, le=5000, description="Its column, from 1 at the first that holds anything.")
+    value: Value = Field(description='What to read there, or "" for a blank.')
+    file: str | None = Field(None, description="Its file, if the step has several.")
+
+
 class DataOptions(Options):
     file: str | list[str] = Field(
         description="The data file, relative to the scenario, or a list of files to join by year or to stack."
@@ -112,6 +121,15 @@ class DataOptions(Options):
         None,
         description="The yearly gain in fishing power, 0.02 for 2%. It corrects effort and every index but a "
         "survey. A table gives the rate for `effort` and for indices by name.",
+    )
+    corrections: list[Correction] = Field(
+        default_factory=list,
+        description="Cells to change, leaving the file as it is: [{ line = 5, column = 2, value = 120 }].",
+    )
+    preview: int | None = Field(
+        None,
+        ge=1,
+        description="Gives only this many rows of cells, the sheets and the roles, even of a file that is refused.",
     )
 
     @field_validator("timing")
@@ -173,4 +191,7 @@ class DataOptions(Options):
             raise ValueError("`settings` names a file with a row for each stock, and needs `by`. Give both.")
         if self.year is not None and len(listed(self.year)) != len(listed(self.file)):
             raise ValueError("`year` needs one year for each file, in order. To select years, use `years`.")
+        files = [*listed(self.file), *([None] if len(listed(self.file)) == 1 else [])]
+        if any(correction.file not in files for correction in self.corrections):
+            raise ValueError("Each of the `corrections` needs a `file`, spelt as it is in the step's `file`.")
         return self

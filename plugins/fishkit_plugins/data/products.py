@@ -17,6 +17,7 @@ from fishkit_plugins.data.columns.fields import typed_sheet
 from fishkit_plugins.data.columns.rows import are_stackable, data_rows, no_year, stacked
 from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.columns.time_fields import in_calendar_years
+from fishkit_plugins.data.columns.usage import columns_table, columns_text
 from fishkit_plugins.data.notes import Notes, counted, joined, names_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.readers.files import Opened, blaming, open_file
@@ -44,12 +45,16 @@ class Products:
     found: str
     charts: Sequence[Chart] = ()
 
-    def result(self, summary: list[str], notes: Notes, files: dict[str, str]) -> Result:
+    def result(
+        self, summary: list[str], notes: Notes, files: dict[str, str], **tables: pd.DataFrame
+    ) -> Result:
         warnings = list(dict.fromkeys(notes.warnings))
         # The summary names what was left out, so other warnings have the first claim on the screen.
         codes = sorted(dict.fromkeys(w.code for w in warnings), key=lambda code: code.endswith("left-out"))
         brief = Brief(caveats=[code for code in codes if code != "zero-index"])  # A fit reports that itself.
-        return Result({}, {"rows": self.rows}, warnings, self.charts, summary, brief, files, self.products)
+        return Result(
+            {}, {"rows": self.rows, **tables}, warnings, self.charts, summary, brief, files, self.products
+        )
 
 
 def read_products(options: DataOptions, context: Context) -> Result:
@@ -76,7 +81,7 @@ def _with_first_rows(mistake: Mistake, opened: list[Opened], options: DataOption
 def _result(
     opened: list[Opened], options: DataOptions, wanted: Wanted, context: Context, notes: Notes
 ) -> Result:
-    sheets, stocks = _sheets(opened, options, wanted, notes)
+    sheets, stocks = read_sheets(opened, options, wanted, notes)
     if not (wanted.series or wanted.records):
         first = sheets[0] if stocks is None else sheets[0].take(stocks.codes == 0)
         series = len(sheets) > 1 or is_one_stock(first)
@@ -84,7 +89,7 @@ def _result(
         if wanted.records and (notes.guessed or first.doubts or not first.having("catch")):
             # Those were guesses at a series, which this is not.
             notes = Notes()
-            sheets, stocks = _sheets(opened, options, wanted, notes)
+            sheets, stocks = read_sheets(opened, options, wanted, notes)
     elif wanted.records and _lacks_only_its_year(sheets[0]):
         raise InputError(no_year([sheets[0].file]))
     _refuse_idle_keys(sheets, options, wanted)
@@ -106,9 +111,11 @@ def _result(
     formats = joined(list(dict.fromkeys(file.raw.format for file in opened)))
     how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
     summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {made.found}."]
+    columns = columns_table(sheets, options, as_series=not wanted.records)
+    summary.append(columns_text(columns))
     if notes.left_out:
         summary.append(f"Left out {joined(list(dict.fromkeys(notes.left_out)))}.")
-    return made.result(summary, notes, files)
+    return made.result(summary, notes, files, columns=columns)
 
 
 def _lacks_only_its_year(sheet: Sheet) -> bool:
@@ -140,7 +147,7 @@ def _companions(file: Opened, options: DataOptions, context: Context, notes: Not
     return [open_file(name, options, context) for name in file.companions]
 
 
-def _sheets(
+def read_sheets(
     opened: list[Opened], options: DataOptions, wanted: Wanted, notes: Notes
 ) -> tuple[list[Sheet], Column | None]:
     several, as_records = len(opened) > 1, wanted.records and not wanted.series
@@ -178,11 +185,7 @@ def _sheets(
 
 
 def _report_columns(sheets: list[Sheet], options: DataOptions, notes: Notes) -> list[str]:
-    """Says which headers were translated. Reports and returns the columns of numbers that a series has no use for."""
-    for role in ("catch", "effort"):
-        headers = [field.header for sheet in sheets for field in sheet.having(role)]
-        if headers and list(map(fold, headers)) != [role]:
-            notes.how.append(f"{role} from {' + '.join(map(quoted, headers))}")
+    """Reports and returns the columns of numbers that a series has no use for."""
     selecting = [*options.where, *listed(options.by), *listed(options.columns.ignore)]
     unused = [field.header or field.name for sheet in sheets for field in sheet.unnamed_numbers()]
     if unused := [header for header in unused if not any(find(name, [header]) for name in selecting)]:

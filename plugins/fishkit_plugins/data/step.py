@@ -18,6 +18,7 @@ class DataStep(StepKind):
         return options.settings is not None
 
     def run(self, options: DataOptions, context: Context) -> Result:
+        from fishkit_plugins.data.preview import preview
         from fishkit_plugins.data.products import read_products
 
-        return read_products(options, context)
+        return (preview if options.preview else read_products)(options, context)

@@ -28,6 +28,7 @@ class RawTable:
     - `holds`: what the columns with no recognised name are, when the file is one part of a yearly series.
     - `timings`: for an index's header, when in the year it was measured.
     - `cut_short`: the last row is unfinished, which is a mistake if it is data.
+    - `sheets`: the names of a workbook's visible sheets, and `sheet`, the one that was read.
     """
 
     rows: Sequence[Sequence[object]]
@@ -39,6 +40,8 @@ class RawTable:
     timings: Mapping[str, Literal["start", "mean", "end"]] = field(default_factory=dict)
     cut_short: bool = False
     warnings: Sequence[Caveat] = ()
+    sheets: Sequence[str] = ()
+    sheet: str | None = None
 
 
 class TableReader(Plugin):

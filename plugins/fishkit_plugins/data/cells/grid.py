@@ -144,11 +144,16 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns under their headers, which may be blank or repeated, and the line of each row."""
+    """Columns under their headers, which may be blank or repeated, and the line of each row.
+
+    Until a table is reshaped, `places` has each column's position in the file, and `line` is the header's.
+    """
 
     headers: Sequence[str]
     columns: Sequence[Column]
     lines: Ints
+    places: Sequence[int] = ()
+    line: int | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -159,7 +164,10 @@ class Table:
         return replace(self, columns=[column.take(rows) for column in self.columns], lines=self.lines[rows])
 
     def keep(self, positions: Sequence[int]) -> Table:
-        return Table([self.headers[i] for i in positions], [self.columns[i] for i in positions], self.lines)
+        headers, columns = [self.headers[i] for i in positions], [self.columns[i] for i in positions]
+        return Table(
+            headers, columns, self.lines, [self.places[i] for i in positions if self.places], self.line
+        )
 
     def row(self, row: int) -> list[str]:
         return [column.text(row) for column in self.columns]

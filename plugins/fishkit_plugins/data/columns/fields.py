@@ -33,11 +33,13 @@ from fishkit_plugins.data.columns.selection import rows_where, stocks_of
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.columns.time_fields import time_fields
 from fishkit_plugins.data.meaning.roles import Roles, is_row_numbers, locate
-from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
+from fishkit_plugins.data.notes import Complaint, Notes, counted, lines_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
 
-_NEGATIVE = "{cell} is negative. Correct it, or leave the cell blank if the value is missing."
-_BROKEN = "{cell} is a spreadsheet's error. Correct the cell."
+_NEGATIVE = Complaint(
+    "negative", "{cell} is negative.", "Correct it, or leave the cell blank if the value is missing."
+)
+_BROKEN = Complaint("cell-error", "{cell} is a spreadsheet's error.", "Correct the cell.")
 
 
 def typed_sheet(
@@ -58,7 +60,18 @@ def typed_sheet(
     if day is None and (days := [field.values for field in fields if field.role == "day"]):
         day = np.clip(np.nan_to_num(days[0]), 0, 31).astype(np.int64)
     trouble = _with_broken_labels(rows.trouble, [table.columns[i] for i in selecting])
-    sheet = Sheet(rows.file, rows.raw, fields, table.lines, day, moment, roles.doubts, trouble, rows.files)
+    sheet = Sheet(
+        rows.file,
+        rows.raw,
+        fields,
+        table.lines,
+        day,
+        moment,
+        roles.doubts,
+        trouble,
+        rows.files,
+        rows.headers(),
+    )
     kept = rows_where(
         table, roles, where, np.zeros(len(table), bool) if trouble is None else ~trouble.blank, notes
     )
@@ -117,7 +130,11 @@ def _with_broken_labels(trouble: Column | None, selecting: Sequence[Column]) -> 
     for column in selecting:
         if (broken := column.matches(is_broken)).any():
             texts = [
-                (unsaved_formulas([text]) if text.startswith(UNSAVED) else _BROKEN.format(cell=quoted(text)))
+                (
+                    unsaved_formulas([text])
+                    if text.startswith(UNSAVED)
+                    else _BROKEN.about(quoted(text)).message
+                )
                 for text in column.texts
             ]
             before = trouble or Column(np.zeros(len(broken), np.int32), [""])
@@ -156,7 +173,9 @@ def _other_fields(
             advice = "Correct it: 0 for none, or blank if missing"
             if written[i].decimal or options.decimal or options.thousands is not None:
                 advice += f'. The decimal mark here is "{marks[i]}"; `decimal` and `thousands` set the marks'
-            faults = {f"{{cell}} is not a number. {advice}.": bad} if bad.any() else {}
+            faults = (
+                {Complaint("not-a-number", "{cell} is not a number.", f"{advice}."): bad} if bad.any() else {}
+            )
             field = replace(field, values=values, unit=parse_header(header).unit, faults=faults)
         elif (broken := column.matches(is_broken)).any():
             field = replace(field, faults={_BROKEN: broken})

@@ -15,6 +15,7 @@ from fishkit_plugins.data.cells.grid import Column, Table, text_of
 from fishkit_plugins.data.cells.headers import handles, parse_header
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.columns.selection import rows_likely_wanted
+from fishkit_plugins.data.columns.sheet import Usage
 from fishkit_plugins.data.meaning.assignment import assign_roles
 from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.notes import Notes, counted, joined, lines_text, quoted
@@ -32,7 +33,10 @@ _EXAMPLE_YEAR = 2020
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`trouble` is what is wrong with each row as a whole, if anything is. In a stack, `files` has each row's."""
+    """`trouble` is what is wrong with each row as a whole, if anything is. In a stack, `files` has each row's.
+
+    `found` is the table before it was reshaped.
+    """
 
     file: str
     raw: RawTable
@@ -40,6 +44,18 @@ class Rows:
     roles: Roles
     trouble: Column | None = None
     files: Column | None = None
+    found: Table | None = None
+
+    def headers(self) -> dict[str, Usage]:
+        """Each header that the user wrote, by a name that `columns` takes."""
+        found = self.found or self.table
+        roles = {name: self.roles.of.get(i) for i, name in enumerate(handles(self.table.headers))}
+        places = dict(zip(handles(found.headers), found.places, strict=False))
+        kind, periods = period_columns(found.headers)
+        # With periods across the top, these columns were made by reshaping.
+        made = [name for name in (kind, "catch", "state") if kind and name in roles and name not in places]
+        roles = dict.fromkeys(places) | {found.headers[i]: name for name in made for i in periods} | roles
+        return {name: (roles[name], places.get(name), found.line) for name in roles if name not in made}
 
 
 def data_rows(
@@ -47,7 +63,7 @@ def data_rows(
 ) -> Rows:
     raw, named = without_lines(raw, options.skip), options.columns.headers()
     table, trouble = find_table(raw, named, notes)
-    last_line = int(table.lines[-1])
+    last_line, found = int(table.lines[-1]), table
     asked_for = {fold(text_of(value)) for values in options.where.values() for value in listed(values)}
     across = period_columns(table.headers)[0]
     if across:
@@ -68,7 +84,7 @@ def data_rows(
             f"{quoted(table.headers[0])} is a value, not a header. Add a first row such as: state"
         )
     troubles = Column.of(trouble.get(line, "") for line in table.lines.tolist()) if trouble else None
-    return Rows(file, raw, table, roles, troubles)
+    return Rows(file, raw, table, roles, troubles, found=found)
 
 
 def _roles(table: Table, options: DataOptions, notes: Notes, as_records: bool, one_of_several: bool) -> Roles:
@@ -123,7 +139,7 @@ def stacked(parts: Sequence[Rows], options: DataOptions, notes: Notes, *, as_rec
     if parts[1:]:
         notes.how.append("stacked")
     roles = _roles(table, options, notes, as_records, one_of_several=False)
-    return Rows(joined(files.texts, 3), parts[0].raw, table, roles, trouble, files)
+    return Rows(joined(files.texts, 3), parts[0].raw, table, roles, trouble, files, parts[0].found)
 
 
 def _blank(rows: int) -> Column:
@@ -168,13 +184,14 @@ def no_year(files: Sequence[str]) -> Mistake:
     """For files that each hold one year, and do not say which."""
     years = [_year_in_name(file) or _EXAMPLE_YEAR + i for i, file in enumerate(files)]
     example = years if files[1:] else years[0]
-    problem = f"There is no column of years. Give the year of each file, such as year = {example}."
+    remedy = f"Give the year of each file, such as year = {example}."
     text = (
         f"Which years are the files of? Write them as {years}." if files[1:] else "Which year is the file of?"
     )
     if not files[1:]:
-        problem += (
+        remedy += (
             ' Files of one year each can be stacked: file = ["a.csv", "b.csv"] with year = [2019, 2020].'
         )
     choices = {f"{example}, for example": {"year": example}}
-    return Mistake(problem, joined(files, 3), question=Question(text, choices, key="year"))
+    question = Question(text, choices, key="year", code="which-year")
+    return Mistake("There is no column of years.", joined(files, 3), None, None, question, "no-year", remedy)

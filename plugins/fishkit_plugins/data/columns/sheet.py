@@ -14,9 +14,11 @@ from fishkit_plugins.data.cells.grid import Column, Floats, Ints, Mask
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES, NUMBERS, QUANTITIES, parse_header
 from fishkit_plugins.data.cells.numbers import UNSAVED, is_broken, unsaved_formulas
 from fishkit_plugins.data.cells.vocabulary import MISSING_LABELS, SWEPT
-from fishkit_plugins.data.notes import quoted
+from fishkit_plugins.data.notes import Complaint, quoted
 
 _MOST_MISTAKES = 10
+# A header's role, its position in the file and its line.
+Usage = tuple[str | None, int | None, int | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Field:
     lines: Ints
     values: Any = None
     unit: str = ""
-    faults: Mapping[str, Mask] = field(default_factory=dict)
+    faults: Mapping[Complaint, Mask] = field(default_factory=dict)
     split: bool = False
     aside: bool = False
     position: int = 0
@@ -54,8 +56,10 @@ class Field:
         vars(copy).update(vars(self), **taken)
         return copy
 
-    def mistake(self, file: str, row: int, message: str) -> Mistake:
-        return Mistake(message, file, int(self.lines[row]), f"column {quoted(self.header or self.name)}")
+    def mistake(self, file: str, row: int, complaint: Complaint) -> Mistake:
+        cell = quoted(text) if (text := self.cells.text(row)) else "A blank"
+        key, line = f"column {quoted(self.header or self.name)}", int(self.lines[row])
+        return complaint.about(cell, file=file, line=line, key=key, columns=[self.header])
 
     def array(self) -> Any:
         if self.values is not None and (self.role or not self.faults):
@@ -70,7 +74,7 @@ class Field:
 class Sheet:
     """`day` is the day of the month and `moment` the decimal year, where the file gives them.
 
-    `doubts` are for a yearly series to raise. `trouble` and `files` are as in `Rows`.
+    `doubts` are for a yearly series to raise. `trouble`, `files` and `headers` are as in `Rows`.
     """
 
     file: str
@@ -82,6 +86,7 @@ class Sheet:
     doubts: Sequence[Mistake] = ()
     trouble: Column | None = None
     files: Column | None = None
+    headers: Mapping[str, Usage] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -104,7 +109,18 @@ class Sheet:
             None if column is None else column.take(rows) for column in (self.trouble, self.files)
         )
         fields = [field.take(rows) for field in self.fields]
-        return Sheet(self.file, self.raw, fields, self.lines[rows], day, moment, self.doubts, trouble, files)
+        return Sheet(
+            self.file,
+            self.raw,
+            fields,
+            self.lines[rows],
+            day,
+            moment,
+            self.doubts,
+            trouble,
+            files,
+            self.headers,
+        )
 
     def refuse_bad_rows(self) -> None:
         if self.trouble is not None and len(rows := np.flatnonzero(~self.trouble.blank)):
@@ -119,11 +135,9 @@ class Sheet:
                 rows = np.flatnonzero(mask)
                 count += len(rows)
                 for row in rows[:_MOST_MISTAKES]:
-                    text = column.cells.text(row)
-                    if text.startswith(UNSAVED):
+                    if column.cells.text(row).startswith(UNSAVED):
                         raise InputError(self._unsaved(fields, self.file_of(row)))
-                    message = complaint.replace("{cell}", quoted(text) if text else "A blank")
-                    mistakes.append(column.mistake(self.file_of(row), row, message))
+                    mistakes.append(column.mistake(self.file_of(row), row, complaint))
         if mistakes:
             shown = sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line or 0)[:_MOST_MISTAKES]
             if count > _MOST_MISTAKES:

@@ -20,15 +20,17 @@ from fishkit_plugins.data.cells.times import (
 )
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.meaning.roles import Roles
-from fishkit_plugins.data.notes import Notes, quoted
+from fishkit_plugins.data.notes import Complaint, Notes, quoted
 
-_NO_YEAR = (
-    "This row has no year. Give it one, write Total in its place if it is one, or leave it out with `skip`."
+_NO_YEAR = Complaint(
+    "undated", "This row has no year.", "Give it one, or write Total in its place if it is one."
 )
-_BAD_YEAR = "{cell} is not a year or a date like the others. Write it as 2004, 2004-05 or 2004-05-31."
+_BAD_YEAR = Complaint(
+    "undated", "{cell} is not a year or a date like the others.", "Write it as 2004, 2004-05 or 2004-05-31."
+)
 _BAD = {
-    "quarter": "{cell} is not a quarter. Write 1 to 4.",
-    "month": "{cell} is not a month. Write 1 to 12, or its name.",
+    "quarter": Complaint("undated", "{cell} is not a quarter.", "Write 1 to 4."),
+    "month": Complaint("undated", "{cell} is not a month.", "Write 1 to 12, or its name."),
 }
 _MONTHS_IN = {"month": 1, "quarter": 3}
 
@@ -38,7 +40,7 @@ def time_fields(
 ) -> tuple[list[Field], Ints | None, Floats | None]:
     """The year, quarter and month, and each row's day of the month and decimal year, as far as they are given."""
 
-    def field(role: str, position: int, values: Ints, **complaints: np.ndarray) -> Field:
+    def field(role: str, position: int, values: Ints, complaints: dict[Complaint, np.ndarray]) -> Field:
         faults = {complaint: rows for complaint, rows in complaints.items() if rows.any()}
         column = table.columns[position]
         return Field(
@@ -62,7 +64,7 @@ def time_fields(
         if (position := roles.first(role)) is not None and not table.columns[position].blank.all():
             labels = table.columns[position].labels
             values = np.array([read(text) or 0 for text in labels.texts], dtype=np.int64).take(labels.codes)
-            fields[role] = field(role, position, values, **{_BAD[role]: values == 0})
+            fields[role] = field(role, position, values, {_BAD[role]: values == 0})
     if (position := roles.first("year", "date")) is None:
         return list(fields.values()), None, None
     parts, blank = times(position), table.columns[position].blank
@@ -77,9 +79,7 @@ def time_fields(
         years, blank = _filled_down(years, blank, periods, notes)
     # Among calendar years, a short one has lost a digit.
     short = years < (1000 if 2 * np.count_nonzero(years > 1700) > len(years) else 0)
-    year = replace(
-        field("year", position, years, **{_NO_YEAR: blank, _BAD_YEAR: short & ~blank}), split=split
-    )
+    year = replace(field("year", position, years, {_NO_YEAR: blank, _BAD_YEAR: short & ~blank}), split=split)
     moment = None
     if not fields and ("millionths" in parts or roles.columns("span")):
         moment = years + parts.get("millionths", 0) / 1e6
@@ -91,8 +91,10 @@ def time_fields(
     for role in _BAD.keys() & parts.keys() - fields.keys():
         # Dates that all fall in one month only stand for their years.
         if np.ptp(parts[role][parts[role] > 0]) > 0:
-            complaint = f"{{cell}} gives no {role}, as the other rows do. Write it in full."
-            fields[role] = field(role, position, parts[role], **{complaint: (parts[role] == 0) & ~short})
+            complaint = Complaint(
+                "undated", f"{{cell}} gives no {role}, as the other rows do.", "Write it in full."
+            )
+            fields[role] = field(role, position, parts[role], {complaint: (parts[role] == 0) & ~short})
     return [year, *(fields[role] for role in _BAD if role in fields)], parts.get("day"), moment
 
 

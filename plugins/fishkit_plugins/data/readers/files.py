@@ -10,11 +10,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from fishkit import Context, InputError, Mistake, RawTable, TableReader, did_you_mean
+from fishkit import Caveat, Context, InputError, Mistake, RawTable, TableReader, did_you_mean
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import text_of
 from fishkit_plugins.data.cells.times import is_calendar_time
-from fishkit_plugins.data.options import DataOptions
+from fishkit_plugins.data.notes import joined, quoted, refusal
+from fishkit_plugins.data.options import DataOptions, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ def open_file(name: str, options: DataOptions, context: Context) -> Opened:
     source = context.locate(name)
     with blaming(name):
         if isinstance(source, pd.DataFrame):
-            return Opened(name, _frame_table(source))
+            return Opened(name, _corrected(_frame_table(source), name, options))
         content = _content(source, name)
         reader = _reader(name, content, options, context)
         raw = reader.read(name, content, options)
@@ -51,7 +52,31 @@ def open_file(name: str, options: DataOptions, context: Context) -> Opened:
             f"the table reader '{reader.name}' returned {type(raw).__name__}, not a fishkit.RawTable"
         )
     companions = tuple(str(Path(name).with_name(path.name)) for path in reader.companions(source))
-    return Opened(name, raw, hashlib.sha256(content).hexdigest(), companions)
+    return Opened(name, _corrected(raw, name, options), hashlib.sha256(content).hexdigest(), companions)
+
+
+def _corrected(raw: RawTable, name: str, options: DataOptions) -> RawTable:
+    changes = [c for c in options.corrections if name == (c.file or listed(options.file)[0])]
+    if not changes:
+        return raw
+    rows, said = list(raw.rows), []
+    bulk = None if raw.bulk is None else raw.bulk.copy()
+    places = {line: i for i, line in enumerate(raw.lines or range(1, len(rows) + 1))}
+    for change in changes:
+        at, value = change.column - 1, change.value
+        if change.line in places:
+            row = [*rows[places[change.line]], *[""] * (at + 1 - len(rows[places[change.line]]))]
+            old, rows[places[change.line]] = row[at], [*row[:at], value, *row[at + 1 :]]
+        elif bulk is not None and change.line in bulk.index and at < bulk.shape[1]:
+            cells = bulk.iloc[:, at].astype(object)
+            old, cells.loc[change.line] = cells.loc[change.line], value
+            bulk[bulk.columns[at]] = cells
+        else:
+            cause = f"{name} has no cell on line {change.line}, in column {change.column}."
+            raise refusal("no-such-cell", cause, "Check the numbers.", key="corrections")
+        said.append(f"{quoted(text_of(old))} on line {change.line} as {quoted(text_of(value))}")
+    notice = Caveat("cells-corrected", f"As `corrections` asks, read {joined(said)}.")
+    return replace(raw, rows=rows, bulk=bulk, warnings=[*raw.warnings, notice])
 
 
 def _reader(name: str, content: bytes, options: DataOptions, context: Context) -> TableReader:

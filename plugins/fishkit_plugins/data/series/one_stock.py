@@ -14,7 +14,7 @@ from fishkit_plugins.data.cells.grid import Ints, group_codes
 from fishkit_plugins.data.cells.headers import NUMBERS, TIMES, parse_header
 from fishkit_plugins.data.cells.vocabulary import SWEPT, TOWS
 from fishkit_plugins.data.columns.sheet import Field, Sheet
-from fishkit_plugins.data.notes import counted, joined, names_text, quoted, toml_key
+from fishkit_plugins.data.notes import Complaint, counted, joined, names_text, quoted, toml_key
 
 _LONGEST_GAP = 50
 _MOST_TRIED = 12
@@ -187,5 +187,9 @@ def _refuse_stray_year(sheet: Sheet) -> None:
     if len(gaps := np.flatnonzero(np.diff(years) > _LONGEST_GAP)):
         before, after = gaps[0], gaps[0] + 1
         row = order[before if 2 * after <= len(years) else after]
-        problem = f"The years jump from {years[before]} to {years[after]}. Correct this one, and write years in full."
+        problem = Complaint(
+            "stray-year",
+            f"The years jump from {years[before]} to {years[after]}.",
+            "Correct this one, and write years in full.",
+        )
         raise InputError(sheet.having("year")[0].mistake(sheet.file_of(row), row, problem))

@@ -105,7 +105,7 @@ def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> tuple[Table
             notes.leave_out("rows-left-out", counted(len(unused), noun), f"{lines_text(unused)}.")
     if _has_row_names(headers, top[start:]):
         headers.insert(0, "")
-    table = _without_strays(_table(raw, headers, start, lines), notes)
+    table = _without_strays(replace(_table(raw, headers, start, lines), line=int(lines[at])), notes)
     shifted = _overflowing(table, len(headers))
     headed = max((i + 1 for i, header in enumerate(headers) if header), default=0)
     if raw.decimal == "." and headed < min(len(headers), len(table.headers)):
@@ -162,7 +162,12 @@ def _table(raw: RawTable, headers: list[str], start: int, lines: np.ndarray) -> 
         below = [Column.of_series(bulk.iloc[:, i]) if i < bulk.shape[1] else blank for i in range(width)]
         columns = [Column.stack(pair) for pair in zip(columns, below, strict=True)]
         lines = np.concatenate([lines, bulk.index.to_numpy()])
-    return Table(headers + [""] * (width - len(headers)), columns, lines)
+    return Table(headers + [""] * (width - len(headers)), columns, lines, range(width))
+
+
+def bare_table(raw: RawTable) -> Table:
+    """Every row, under no headers."""
+    return _table(raw, [], 0, _lines(raw))
 
 
 def _without_strays(table: Table, notes: Notes) -> Table:

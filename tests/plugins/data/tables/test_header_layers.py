@@ -67,4 +67,4 @@ def test_a_note_that_means_part_of_a_year_is_refused(refusal):
 
 def test_a_stray_cell_beside_the_table_is_left_out(read):
     result = read("year,catch,effort\n2000,1,2,,,99\n2001,3,4\n,,,,,5\n")
-    assert result.tables["rows"].catch.tolist() == [1, 3] and "2 stray cells" in result.summary[1]
+    assert result.tables["rows"].catch.tolist() == [1, 3] and "2 stray cells" in result.summary[-1]

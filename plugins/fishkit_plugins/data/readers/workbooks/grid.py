@@ -111,7 +111,7 @@ class Grid:
         if self.merges and first < len(self.rows):
             self._fill_merged(first, lines)
         rows = [row[left:] for row in self.rows[first:]] if left else self.rows[first:]
-        return RawTable(rows, f"the sheet {quoted(name)}", lines[first:], warnings=self.warnings)
+        return RawTable(rows, f"the sheet {quoted(name)}", lines[first:], warnings=self.warnings, sheet=name)
 
     def _report_strays(self, strays: set[Place]) -> None:
         if strays:

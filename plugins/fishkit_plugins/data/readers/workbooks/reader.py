@@ -36,10 +36,11 @@ class WorkbookReader(TableReader):
 
         try:
             sheets, hidden = _sheets(content)
-            if options.sheet is not None:
-                name = _named(options.sheet, list(sheets))
-                return sheets[name]().table(name)
-            return _only_table({name: read for name, read in sheets.items() if name not in hidden})
+            visible = {name: read for name, read in sheets.items() if name not in hidden}
+            if options.sheet is None:
+                return replace(_only_table(visible), sheets=list(visible))
+            name = _named(options.sheet, list(sheets))
+            return replace(sheets[name]().table(name), sheets=list(visible))
         except (
             calamine.CalamineError,
             zipfile.BadZipFile,

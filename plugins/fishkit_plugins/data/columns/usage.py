@@ -1,0 +1,65 @@
+"""Says which column was taken for each role, in the user's own spelling, and which were left out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from fishkit_plugins.data.cells.headers import TIMES, find
+from fishkit_plugins.data.cells.vocabulary import fold
+from fishkit_plugins.data.columns.sheet import Sheet
+from fishkit_plugins.data.notes import joined, names_text, quoted
+from fishkit_plugins.data.options import DataOptions, listed
+
+UNUSED = "unused"
+_PHRASES = {
+    "index": "an index",
+    "cpue": "CPUE",
+    "se": "a standard error",
+    "cv": "a CV",
+    "sd_factor": "a factor of the error",
+    "span": "the duration",
+    "where": "a filter",
+    "by": "the stock",
+    "other": "",
+}
+
+
+def columns_table(sheets: Sequence[Sheet], options: DataOptions, *, as_series: bool) -> pd.DataFrame:
+    """Rows that are no series keep their other columns, which a later step may use as species or factors."""
+    rows = []
+    for sheet in sheets:
+        roles = {header: usage[0] for header, usage in sheet.headers.items()}
+        for field in sheet.fields:
+            if field.header in roles and field.role not in TIMES:
+                other = None if as_series or field.aside else "other"
+                roles[field.header] = field.role or roles[field.header] or other
+        headers = list(roles)
+        for key, names in (("where", list(options.where)), ("by", listed(options.by))):
+            roles |= {headers[i]: key for name in names for i in find(name, headers)}
+        rows += [
+            (sheet.file, h, role or UNUSED, *sheet.headers[h][1:])
+            for h, role in roles.items()
+            if h[:1].strip()
+        ]
+    return usage_table(rows)
+
+
+def usage_table(rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=["file", "column", "role", "position", "line"])
+
+
+def columns_text(table: pd.DataFrame) -> str:
+    """ "Used 'year', 'Y' as the catch and 'U' as an index. Left out the column 'boats'." """
+    by_role: dict[str, list[str]] = {}
+    for header, role in dict.fromkeys(zip(table["column"], table["role"], strict=True)):
+        by_role.setdefault(role, []).append(header)
+    unused, used = by_role.pop(UNUSED, []), []
+    for role, headers in by_role.items():
+        phrase = "" if list(map(fold, headers)) == [role] else _PHRASES.get(role, f"the {role}")
+        phrase = "indices" if role == "index" and headers[1:] else phrase
+        names = names_text(headers) if len(headers) < 12 else f"{quoted(headers[0])} to {quoted(headers[-1])}"
+        used.append(f"{names} as {phrase}" if phrase else names)
+    left_out = f" Left out the column{'s' * (len(unused) > 1)} {names_text(unused, 12)}." * bool(unused)
+    return f"Used {joined(used, 12)}.{left_out}"
