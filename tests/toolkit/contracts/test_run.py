@@ -77,3 +77,21 @@ def test_a_chart_shows_itself_in_a_notebook_and_is_otherwise_unchanged(saved):
     assert plain._repr_png_() is None
     assert chart == plain == copy.deepcopy(chart)
     assert pickle.dumps(chart) == pickle.dumps(plain)
+
+
+def test_a_command_takes_the_keywords_of_run_and_ignores_none(tmp_path):
+    class Demo(fishkit.Command):
+        name, runs_scenario = "demo", True
+
+        def call(self, registry, settings=None):
+            return {
+                "title": str(settings),
+                "fit": {"a": {"estimator": "given", "parameters": {"r": 1.0, "K": 8.0}}},
+            }
+
+    run = fishkit.command("demo", plugins=[Demo()], settings={"fit.a.parameters.K": 40.0}, out=tmp_path)
+    assert run["fit.a"].values["msy"] == pytest.approx(10)
+    assert "40" in run.title and (tmp_path / "results.json").exists()
+    for name, keyword in (("demo", "setings"), ("examples", "jobs")):
+        with pytest.raises(TypeError, match=keyword):
+            fishkit.command(name, plugins=[Demo()], **{keyword: 1})

@@ -110,6 +110,24 @@ class Twice(StepKind):
         return Result(context.rerun(options.template, Numbers((2.0, 2.0))).values)
 
 
+class GrandOptions(Options):
+    of: Annotated[str | None, Ref(Numbers)] = None
+    times: float = 1.0
+
+
+class Grand(StepKind):
+    """Adds up the numbers of every part."""
+
+    name, options, provides, gathers = "grand", GrandOptions, (Numbers,), True
+
+    def run(self, options, context):
+        parts = context.parts(options.of)
+        good = [part.result.product(Numbers) for part in parts.values() if part.status == "ok"]
+        total = options.times * sum(sum(numbers.values) for numbers in good)
+        reasons = {name: part.reason for name, part in parts.items() if part.status != "ok"}
+        return Result({"total": total, **reasons}, products=[Numbers((total,))])
+
+
 @fishkit.hook
 def fishkit_steps():
-    return [Bag(), Total(), Twice()]
+    return [Bag(), Total(), Twice(), Grand()]

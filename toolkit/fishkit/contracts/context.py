@@ -57,6 +57,14 @@ class Context:
         """How a step that this one refers to ended."""
         return self._inputs[step_id]
 
+    def parts(self, step_id: str) -> Mapping[str, Outcome]:
+        """For a step that `gathers`: how another step ended for each part, by name, with its products.
+
+        A step that was not split has one part, called "".
+        """
+        outcome = self._inputs[step_id]
+        return outcome.parts or {"": outcome}
+
     def take(self, step_id: str | None, kind: type[T]) -> T:
         """The product of a step that this one refers to."""
         product = self._inputs[step_id].result.product(kind) if step_id else None

@@ -24,11 +24,15 @@ Status = Literal["ok", "failed", "skipped"]
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """How one step ended. Unless it is "ok", its result holds only a warning that says why."""
+    """How one step ended. Unless it is "ok", its result holds only a warning that says why.
+
+    `parts` has each part's own outcome, in what a step that `gathers` is given.
+    """
 
     status: Status
     result: Result
     bad_input: bool = False
+    parts: Mapping[str, Outcome] = field(default_factory=dict)
 
     @classmethod
     def stopped(cls, status: Status, reason: str, bad_input: bool = False) -> Outcome:

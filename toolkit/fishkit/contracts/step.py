@@ -31,6 +31,9 @@ class StepKind(Plugin):
 
     `provides` lists the types of product that its results hold. A `source` reads the user's files and
     refers to no other step: sources run first and under `fishkit check`, and never on a worker.
+
+    After a source that is split into parts, a step runs once for each part. One that `gathers` runs once for
+    them all, and reads them with `Context.parts`. It must report the parts that failed: the run goes on without them.
     """
 
     hook_name = "fishkit_steps"
@@ -40,6 +43,7 @@ class StepKind(Plugin):
     selector: Selector | None = None
     provides: tuple[type, ...] = ()
     source: bool = False
+    gathers: bool = False
 
     def mistakes(self, options: Any, registry: Registry) -> Iterable[Mistake]:
         """Mistakes in the keys that pydantic alone cannot see. Each `key` is relative to the step."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import inspect
 import logging
 import numbers
 import os
@@ -28,6 +29,7 @@ from fishkit.kernel.workers.executor import Executor, Host
 
 PathLike = str | os.PathLike[str]
 Plugins = Registry | Iterable[object]
+_RUN_KEYWORDS = ("settings", "out", "jobs", "scheduler", "progress")
 _log = logging.getLogger("fishkit")
 
 
@@ -85,11 +87,17 @@ def load(path: PathLike, *, plugins: Plugins = ()) -> Run:
 
 
 def command(name: str, *arguments: Any, plugins: Plugins = (), **keywords: Any) -> Any:
-    """Calls a plugin's command. One that makes a scenario returns its Run, and any other its Output."""
+    """Calls a plugin's command. One that makes a scenario returns its Run, and any other its Output.
+
+    The first kind also takes the keywords of `run`, as it takes the flags of `fishkit run`.
+    """
     registry = _registry(plugins)
     plugin = registry.get(Command, name)
+    own = inspect.signature(plugin.call).parameters
+    running = {key: keywords[key] for key in _RUN_KEYWORDS if key in keywords and plugin.runs_scenario}
+    keywords = {key: value for key, value in keywords.items() if key in own or key not in running}
     made = plugin.call(registry, *arguments, **keywords)
-    return run(made, plugins=registry) if isinstance(made, dict) else made
+    return run(made, plugins=registry, **running) if isinstance(made, dict) else made
 
 
 def _executor(jobs: int, scheduler: str | None, grid: Grid, registry: Registry) -> Executor:

@@ -18,7 +18,10 @@ Columns = Mapping[str, NDArray[Any]]
 
 @dataclass(frozen=True, eq=False, slots=True)
 class GroupOutcome:
-    """Each column is an array of numbers, or of scalars as objects. Charts and products are left behind."""
+    """Each column is an array of numbers, or of scalars as objects. Charts and products are left behind.
+
+    Only where a later stage of the run needs them is the `whole` outcome sent too. That is never stored.
+    """
 
     status: Status
     bad_input: bool
@@ -26,13 +29,22 @@ class GroupOutcome:
     tables: Mapping[str, Columns]
     warnings: Sequence[Caveat]
     brief: Brief | None
+    whole: Outcome | None = None
 
     @classmethod
-    def of(cls, outcome: Outcome) -> GroupOutcome:
+    def of(cls, outcome: Outcome, keep_whole: bool = False) -> GroupOutcome:
         result = outcome.result
         clouds = _clouds(result)
         tables = {name: _columns(table) for name, table in result.tables.items() if name not in clouds}
-        return cls(outcome.status, outcome.bad_input, result.values, tables, result.warnings, result.brief)
+        return cls(
+            outcome.status,
+            outcome.bad_input,
+            result.values,
+            tables,
+            result.warnings,
+            result.brief,
+            outcome if keep_whole else None,
+        )
 
     @property
     def reason(self) -> str | None:

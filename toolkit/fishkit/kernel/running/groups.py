@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from fishkit.contracts.errors import InputError
@@ -22,17 +22,23 @@ MAX_GROUPS = 100_000
 RESERVED = ("status", "reason")
 # A group's cell in each of a step's columns.
 Key = tuple[Scalar, ...]
+# By step, and then by group.
+Rows = Mapping[str, Mapping[Key, GroupOutcome]]
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """A task: runs `to_run` in order from the outcomes `given`, and reports on the steps in `keys`."""
+    """A task: runs `to_run` in order from the outcomes `given`, and reports on the steps in `keys`.
+
+    The steps in `handed_on` are needed by a later stage, so their products come back too.
+    """
 
     seed: int
     steps: Mapping[str, Step]
     given: Mapping[str, Outcome]
     to_run: Sequence[str]
     keys: Mapping[str, Key]
+    handed_on: Collection[str]
 
     def __call__(self, host: Host) -> dict[str, GroupOutcome]:
         outcomes = dict(self.given)
@@ -42,7 +48,9 @@ class Group:
             outcomes[step_id] = _outcome_with_cause(
                 step, step_context(step, self.seed, self.steps, outcomes, host), on_sources
             )
-        return {step_id: GroupOutcome.of(outcomes[step_id]) for step_id in self.keys}
+        return {
+            step_id: GroupOutcome.of(outcomes[step_id], step_id in self.handed_on) for step_id in self.keys
+        }
 
 
 def _outcome_with_cause(step: Step, context: StepContext, on_sources: bool) -> Outcome:
@@ -75,7 +83,7 @@ class Layout:
         """For each step, the column that its sources are split by."""
         found: dict[str, str | None] = {}
         for point, sources in zip(self.grid.points, self.sources, strict=True):
-            for step_id, splits in _splits(point.plan, sources).items():
+            for step_id, splits in self._splits(point.plan, sources).items():
                 names = sorted({split.by for split in splits})
                 by = names[0] if names else None
                 if problem := _wrong_split(names, found.setdefault(step_id, by)):
@@ -87,17 +95,61 @@ class Layout:
         by = self.by[step_id]
         return ([by] if by else []) + self.swept[step_id]
 
-    def groups(self, shared: Mapping[str, Outcome], only_sources: bool) -> list[Group]:
-        """`shared` has the outcomes of the steps that ran once."""
+    @cached_property
+    def stages(self) -> dict[str, int]:
+        """Each stage ends before the next begins. A step that gathers shares none with those before or after it."""
+        found = dict.fromkeys(self._inputs, 0)
+        gathering = {step.id for step in self.grid.first.running if step.gathers(self.registry)}
+        # A sweep may change what refers to what, so no one order of the steps need suit every point.
+        for _ in found if gathering else ():
+            for step_id, inputs in self._inputs.items():
+                after = (found[i] + (step_id in gathering or i in gathering) for i in inputs)
+                found[step_id] = max(after, default=0)
+        return found
+
+    @cached_property
+    def handed_on(self) -> set[str]:
+        """The steps whose products a later stage uses."""
+        stages = self.stages
+        return {i for step_id, inputs in self._inputs.items() for i in inputs if stages[i] < stages[step_id]}
+
+    @cached_property
+    def _inputs(self) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {}
+        for point in self.grid.points:
+            for step in point.plan.running:
+                found.setdefault(step.id, set()).update(step.inputs)
+        return found
+
+    def gathered(self, earlier: Rows, position: int = 0) -> dict[str, Outcome]:
+        """What earlier stages hand on at one point of the grid. A split step is "ok" if any of its parts is."""
+        parts: dict[str, dict[str | None, Outcome]] = {}
+        sources = self.sources[position]
+        for part, keys in self._keys(self.grid.points[position], sources) if earlier else ():
+            for step_id in self.handed_on.intersection(keys, earlier):
+                if whole := earlier[step_id][keys[step_id]].whole:
+                    parts.setdefault(step_id, {})[part] = whole
+        found = {}
+        for step_id, own in parts.items():
+            first = next(iter(own.values()))
+            if any(each.status == "ok" for each in own.values()):
+                first = sources.get(step_id, Outcome("ok", Result()))
+            found[step_id] = own.get(None) or replace(first, parts={str(part): own[part] for part in own})
+        return found
+
+    def groups(self, steps: Collection[str], shared: Mapping[str, Outcome], earlier: Rows) -> list[Group]:
+        """The groups of these steps. `shared` has the steps that ran once, and `earlier` the earlier stages' rows."""
         found: list[Group] = []
         seen: set[tuple[str, Key]] = set()
-        for point, sources, plans in zip(self.grid.points, self.sources, self.plans, strict=True):
-            for part, keys in self._keys(point, sources, only_sources):
+        for position, point in enumerate(self.grid.points):
+            sources, plans = self.sources[position], self.plans[position]
+            known = {**shared, **sources, **self.gathered(earlier, position)}
+            for part, keys in self._keys(point, sources):
                 # Several points look the same to a step that only some of the swept keys reach.
-                if fresh := {i: key for i, key in keys.items() if (i, key) not in seen}:
+                if fresh := {i: key for i, key in keys.items() if i in steps and (i, key) not in seen}:
                     seen.update(fresh.items())
                     plan = point.plan if part is None else plans.get(part, point.plan)
-                    found.append(_group(plan, {**shared, **sources}, part, fresh))
+                    found.append(_group(plan, known, part, fresh, self.handed_on.intersection(fresh)))
             if len(found) > MAX_GROUPS:
                 problem = (
                     f"This makes over {MAX_GROUPS:,} groups, which is the limit. Divide it into several runs."
@@ -106,12 +158,12 @@ class Layout:
         return found
 
     def _keys(
-        self, point: Point, sources: Mapping[str, Outcome], only_sources: bool
+        self, point: Point, sources: Mapping[str, Outcome]
     ) -> Iterator[tuple[str | None, dict[str, Key]]]:
         """Each part at this point, with the key of every step that has a row for it."""
         parts: dict[tuple[str | None, str | None], dict[str, Key]] = {}
-        for step_id, splits in _splits(point.plan, sources).items():
-            if self.columns(step_id) and (step_id in sources or not only_sources):
+        for step_id, splits in self._splits(point.plan, sources).items():
+            if self.columns(step_id):
                 cells = tuple(point.cells[column] for column in self.swept[step_id])
                 names: list[str | None] = [name for split in splits for name in split.parts]
                 for part in names if splits else [None]:
@@ -119,14 +171,14 @@ class Layout:
                     keys[step_id] = cells if part is None else (part, *cells)
         return ((part, keys) for (_, part), keys in parts.items())
 
-
-def _splits(plan: Plan, sources: Mapping[str, Outcome]) -> dict[str, list[Split]]:
-    """For each step that runs, the splits upstream of it."""
-    found: dict[str, list[Split]] = {}
-    for step in plan.running:
-        own = sources[step.id].result.product(Split) if step.id in sources else None
-        found[step.id] = [own] if own else list(dict.fromkeys(s for i in step.inputs for s in found[i]))
-    return found
+    def _splits(self, plan: Plan, sources: Mapping[str, Outcome]) -> dict[str, list[Split]]:
+        """For each step that runs, the splits upstream of it that no step has gathered."""
+        found: dict[str, list[Split]] = {}
+        for step in plan.running:
+            own = sources[step.id].result.product(Split) if step.id in sources else None
+            inputs = () if step.gathers(self.registry) else step.inputs
+            found[step.id] = [own] if own else list(dict.fromkeys(s for i in inputs for s in found[i]))
+        return found
 
 
 def _wrong_split(names: list[str], elsewhere: str | None) -> str | None:
@@ -139,21 +191,29 @@ def _wrong_split(names: list[str], elsewhere: str | None) -> str | None:
     return None
 
 
-def _group(plan: Plan, known: Mapping[str, Outcome], part: str | None, keys: Mapping[str, Key]) -> Group:
+def _group(
+    plan: Plan,
+    known: Mapping[str, Outcome],
+    part: str | None,
+    keys: Mapping[str, Key],
+    handed_on: Collection[str],
+) -> Group:
     needed = set(keys)
     for step in reversed(plan.running):
         if step.id in needed and step.id not in known:
             needed.update(step.inputs)
     ordered = [step_id for step_id in plan.steps if step_id in needed]
     given = {i: _part_of(i, known[i], part) for i in ordered if i in known}
-    return Group(plan.seed, plan.steps, given, [i for i in ordered if i not in known], keys)
+    return Group(plan.seed, plan.steps, given, [i for i in ordered if i not in known], keys, handed_on)
 
 
 def _part_of(step_id: str, outcome: Outcome, part: str | None) -> Outcome:
     split = outcome.result.product(Split)
-    if split is None:
+    if part is None or not (split or outcome.parts):
         return outcome
-    found = split.parts.get(str(part))
+    if split is None:
+        return outcome.parts.get(part) or Outcome.stopped("skipped", f"{step_id} did not run for '{part}'.")
+    found = split.parts.get(part)
     if isinstance(found, Result):
         return Outcome("ok", found)
     return Outcome.stopped("failed", str(found or f"{step_id} has no {split.by} '{part}'."), bad_input=True)

@@ -47,7 +47,9 @@ def check_declared(layout: Layout) -> None:
     if not any(step.options.table_cells() for point in grid.points for step in point.plan.running):
         return
     steps = [step for step in grid.first.running if not layout.columns(step.id)]
-    steps += [group.steps[step_id] for group in layout.groups({}, False) for step_id in group.keys]
+    steps += [
+        group.steps[step_id] for group in layout.groups(layout.stages, {}, {}) for step_id in group.keys
+    ]
     sizes: Counter[str] = Counter()
     for step in steps:
         sizes[step.id] += _CELL_BYTES * step.options.table_cells()

@@ -102,13 +102,11 @@ def _column_mistakes(
         if wrong := list(header_mistakes(split, plan.scenario, registry)):
             yield from wrong
             continue
-        reached = _reached_from(source, plan)
+        reached = _reached_from(source, plan, registry)
         for cell in cells_of([split], next(iter(split.settings))):
             path, problem = split_key(cell.header), None
             if (step_id := ".".join(path[:2])) not in reached:
-                problem = (
-                    f"{step_id} does not use {source}, so it runs only once. Set this key in the scenario."
-                )
+                problem = f"{step_id} does not run for each part of {source}. Set this key in the scenario."
             elif any(overlap(path, axis.path) for axis in grid.axes):
                 problem = "This key is also swept. Keep one of the two."
             elif point_set := [given for given in plan.scenario.overridden if overlap(path, given)]:
@@ -119,11 +117,11 @@ def _column_mistakes(
                 yield replace(cell.mistake(problem), line=None)
 
 
-def _reached_from(source: str, plan: Plan) -> set[str]:
+def _reached_from(source: str, plan: Plan, registry: Registry) -> set[str]:
     """The steps that run for each part, and the templates that those run."""
     reached = {source}
     for step in plan.running:
-        if reached.intersection(step.inputs):
+        if reached.intersection(step.inputs) and not step.gathers(registry):
             reached.add(step.id)
     return reached.union(*(set(plan.steps[i].needs) - set(plan.steps[i].inputs) for i in reached))
 

@@ -9,7 +9,7 @@ import logging
 import pickle
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 from types import SimpleNamespace
@@ -36,6 +36,7 @@ class Store:
     def __init__(self, folder: Path, code: str) -> None:
         self._folder, self._code = folder, code
         self._writable = True
+        self._used: set[str] = set()
         # Many groups share a plan or an input, which is hashed once.
         self._plans: dict[int, str] = {}
         self._inputs: dict[Outcome, str] = {}
@@ -48,7 +49,9 @@ class Store:
         return cls(out / FOLDER, _code(registry))
 
     def key(self, group: Group) -> str | None:
-        """None if the group's inputs cannot be hashed."""
+        """None if the group's inputs cannot be hashed, or its products are needed, which JSON cannot hold."""
+        if group.handed_on:
+            return None
         if id(group.steps) not in self._plans:
             self._plans[id(group.steps)] = _plan_hash(group.steps)
         try:
@@ -58,7 +61,10 @@ class Store:
         except Exception:
             return None
         given = {step_id: self._inputs[outcome] for step_id, outcome in group.given.items()}
-        return _hash((self._code, self._plans[id(group.steps)], group.seed, group.keys, given))
+        self._used.add(
+            key := _hash((self._code, self._plans[id(group.steps)], group.seed, group.keys, given))
+        )
+        return key
 
     def load(self, key: str) -> dict[str, GroupOutcome] | None:
         """None unless the group is there and whole."""
@@ -88,11 +94,10 @@ class Store:
                 "Cannot write in %s (%s), so this run cannot be resumed.", self._folder, error.strerror
             )
 
-    def keep_only(self, keys: Iterable[str | None]) -> None:
-        kept = set(keys)
+    def remove_unused(self) -> None:
         with contextlib.suppress(OSError):
             for path in self._folder.iterdir():
-                if _NAME.fullmatch(path.name) and path.name not in kept:
+                if _NAME.fullmatch(path.name) and path.name not in self._used:
                     path.unlink()
 
 
@@ -111,7 +116,8 @@ def _outcome_hash(outcome: Outcome) -> str:
         name: {column: _hash(plain_column(cells)) for column, cells in table.items()}
         for name, table in result.tables.items()
     }
-    return _hash((result.values, tables, result.warnings, result.brief, result.products))
+    parts = {name: (part.status, _outcome_hash(part)) for name, part in outcome.parts.items()}
+    return _hash((result.values, tables, result.warnings, result.brief, result.products, parts))
 
 
 def _hash(value: object) -> str:

@@ -1,10 +1,11 @@
-"""Runs a scenario: its sources, then the steps that run once, then its groups."""
+"""Runs a scenario: its sources, then the steps that run once, then its groups, stage by stage."""
 
 from __future__ import annotations
 
 import logging
 import platform
 import sys
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,22 +46,45 @@ class Runner:
     def run(self, only_sources: bool = False) -> Run:
         layout = self._layout()
         memory.check_declared(layout)
-        once = [step for step in self.grid.first.running if not layout.columns(step.id)]
-        outcomes = {step.id: layout.sources[0][step.id] for step in once if step.id in layout.sources[0]}
-        remaining = [step for step in once if step.id not in outcomes and not only_sources]
-        for done, step in enumerate(remaining):
-            self.host.progress("Steps", done, len(remaining))
-            context = step_context(step, self.grid.first.seed, self.grid.steps, outcomes, self.host)
-            outcomes[step.id] = outcome_of(step, context)
-        self.host.progress("Steps", len(remaining), len(remaining))
-        groups = layout.groups(outcomes, only_sources)
+        grouped = any(map(layout.columns, layout.stages))
+        store = Store.open(self.out, self.host.registry) if self.out and grouped else None
+        outcomes = {i: outcome for i, outcome in layout.sources[0].items() if not layout.columns(i)}
         by_step: dict[str, dict[Key, GroupOutcome]] = {}
-        for group, rows in zip(groups, self._rows(groups), strict=True):
-            for step_id, key in group.keys.items():
-                by_step.setdefault(step_id, {})[key] = rows[step_id]
+        wanted = layout.sources[0] if only_sources else layout.stages
+        for stage in sorted(set(layout.stages.values())):
+            steps = [i for i in wanted if layout.stages[i] == stage and i not in outcomes]
+            self._run_once([i for i in steps if not layout.columns(i)], outcomes, layout.gathered(by_step))
+            groups = layout.groups(set(steps), outcomes, by_step)
+            for group, rows in zip(groups, self._rows(groups, store), strict=True):
+                for step_id, key in group.keys.items():
+                    by_step.setdefault(step_id, {})[key] = rows[step_id]
+        if store:
+            store.remove_unused()
         outcomes |= {step_id: self._tabulated(step_id, rows, layout) for step_id, rows in by_step.items()}
-        whole = all(row.status == "ok" for rows in by_step.values() for row in rows.values())
+        answerable = by_step.keys() - self._reported(outcomes)
+        whole = all(row.status == "ok" for step_id in answerable for row in by_step[step_id].values())
         return self._finished(outcomes, Run if whole else _PartlyFailed)
+
+    def _run_once(
+        self, steps: Sequence[str], outcomes: dict[str, Outcome], gathered: Mapping[str, Outcome]
+    ) -> None:
+        """Adds to `outcomes`."""
+        plan, known = self.grid.first, ChainMap(outcomes, dict(gathered))
+        for done, step_id in enumerate(steps):
+            self.host.progress("Steps", done, len(steps))
+            step = plan.steps[step_id]
+            outcomes[step_id] = outcome_of(
+                step, step_context(step, plan.seed, self.grid.steps, known, self.host)
+            )
+        self.host.progress("Steps", len(steps), len(steps))
+
+    def _reported(self, outcomes: Mapping[str, Outcome]) -> set[str]:
+        """The steps whose failed parts are for a step that gathered them to report."""
+        found: set[str] = set()
+        for step in reversed(self.grid.first.running):
+            if step.id in found or (step.id in outcomes and step.gathers(self.host.registry)):
+                found.update(step.inputs)
+        return found
 
     def _layout(self) -> Layout:
         read = zip(self.grid.points, read_sources(self.grid, self.host), strict=True)
@@ -69,8 +93,7 @@ class Runner:
         )
         return Layout(self.grid, sources, plans, self.host.registry)
 
-    def _rows(self, groups: Sequence[Group]) -> list[dict[str, GroupOutcome]]:
-        store = Store.open(self.out, self.host.registry) if self.out and groups else None
+    def _rows(self, groups: Sequence[Group], store: Store | None) -> list[dict[str, GroupOutcome]]:
         keys = [store.key(group) if store else None for group in groups]
         forecast, found = memory.Forecast(groups, self.grid), []
         for group, key in zip(groups, keys, strict=True):
@@ -85,8 +108,6 @@ class Runner:
             if store and (key := keys[waiting[place]]):
                 store.save(key, rows)
             forecast.add(groups[waiting[place]], rows)
-        if store:
-            store.keep_only(keys)
         return found
 
     def _tabulated(self, step_id: str, rows: Mapping[Key, GroupOutcome], layout: Layout) -> Outcome:

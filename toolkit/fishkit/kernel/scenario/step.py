@@ -51,6 +51,9 @@ class Step:
     def is_source(self, registry: Registry) -> bool:
         return registry.get(StepKind, self.kind).source
 
+    def gathers(self, registry: Registry) -> bool:
+        return registry.get(StepKind, self.kind).gathers
+
     def plugins(self, registry: Registry) -> Iterator[tuple[type[Plugin], Plugin]]:
         """Every plugin that this step names, with its extension point."""
         kind = registry.get(StepKind, self.kind)
