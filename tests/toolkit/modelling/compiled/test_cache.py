@@ -147,8 +147,8 @@ def test_compiling_is_announced_with_its_progress_and_a_cached_run_is_silent(loa
     caplog.set_level(logging.INFO, "fishkit")
     source = f"{SMALL}@fishkit.compiled\ndef quadruple(x): return double(double(x))\n"
     load(small=source).quadruple(1)
-    assert "Compiling quadruple in " in caplog.text
-    assert "small.py: 0 of 2 functions" in caplog.text and "1 of 2 functions" in caplog.text
+    assert "Preparing a calculation" in caplog.text
+    assert "0 of 2 parts" in caplog.text and "1 of 2 parts" in caplog.text
     caplog.clear()
     again = load(small=source)
     assert (again.double(1), again.quadruple(1), caplog.text) == (2, 4, "")
@@ -168,3 +168,17 @@ def test_another_librarys_cache_survives_two_processes_filling_it(tmp_path):
     (index,) = tmp_path.rglob("library.doubled*.nbi")
     index.unlink()
     assert subprocess.check_output(command, cwd=tmp_path, env=environment, text=True) == "[3.]\n"
+
+
+def test_plain_numba_serves_if_its_private_names_move():
+    program = (
+        "import numba.core.caching, fishkit\n"
+        "numba.njit(lambda: 1)()\n"  # numba's own modules take the name first.
+        "del numba.core.caching.NullCache\n"
+        "sum_of = lambda x, y: x + y\n"
+        "compiled = fishkit.compiled(sum_of)\n"
+        "print(compiled(1, 2), len(compiled.signatures))"
+    )
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert done.stdout == "3 1\n"
+    assert "cannot save compiled code" in done.stderr

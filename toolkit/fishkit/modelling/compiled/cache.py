@@ -46,11 +46,11 @@ class DiskCache(caching.NullCache):
         return caching.CompileResultCacheImpl(self._dispatcher.py_func)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        if _RUNTIME_IS_ENOUGH:
-            runtime.rtsys.initialize(target_context)
-        else:
-            target_context.refresh()
         try:
+            if _RUNTIME_IS_ENOUGH:
+                runtime.rtsys.initialize(target_context)
+            else:
+                target_context.refresh()
             found = self._dependencies(sig)
             if place := self._place(sig, found, target_context.codegen()):
                 path, key = place
@@ -103,6 +103,8 @@ class UniqueNames(event.Listener):
     """
 
     def __init__(self) -> None:
+        if not hasattr(bytecode.FunctionIdentity, "_unique_ids"):
+            raise AttributeError("it numbers its functions in a new way")
         self._counter = itertools.count(secrets.randbits(48))
         self._replaced: list[Any] = []
 

@@ -18,7 +18,7 @@ _log = logging.getLogger("fishkit")
 
 
 class Announcer(event.Listener):
-    """Every few seconds, names the function that was called, and counts those that it needs as they finish."""
+    """Every few seconds, says how many of the functions that a call needs are compiled."""
 
     def __init__(self) -> None:
         self._called: Any = None
@@ -42,11 +42,12 @@ class Announcer(event.Listener):
     def _say(self) -> None:
         if self._called is None or time.monotonic() - self._said < _EVERY_SECONDS:
             return
-        why = " Later runs will reuse it." if self._said == -math.inf else ""
+        why = " This can take a minute, and later runs will not need it." if self._said == -math.inf else ""
         self._said = time.monotonic()
-        module = self._called.__module__.split(".")
-        # A plugin file's module has a made-up name.
-        place = module[1:] or [self._called.py_func.__code__.co_filename]
         done = sum(bool(each.overloads) for each in self._needed if each is not self._called)
-        what = f"{self._called.__name__.strip('_')} in {'.'.join(place)}"
-        _log.info("Compiling %s: %d of %d functions done.%s", what, done, len(self._needed), why)
+        _log.info(
+            "Preparing a calculation for its first use: %d of %d parts are ready.%s",
+            done,
+            len(self._needed),
+            why,
+        )
