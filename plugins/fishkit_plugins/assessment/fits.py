@@ -20,12 +20,23 @@ from fishkit import (
     FitOptions,
     GrowthModel,
     History,
+    Registry,
     StepError,
     number_text,
 )
 
 PARAMETERS = ("r", "K", "q", "B0", "alpha")
 DERIVED = ("unfished", "msy", "bmsy", "fmsy", "emsy", "b_bmsy", "f_fmsy")
+
+
+def recommended_estimator(registry: Registry, has_index: bool) -> Estimator:
+    """Ours come first, so that installing a plugin never changes an answer unasked."""
+    suitable = [
+        estimator
+        for estimator in registry.all(Estimator)
+        if estimator.capabilities.recommended and estimator.capabilities.needs_index == has_index
+    ]
+    return min(suitable, key=lambda estimator: not type(estimator).__module__.startswith("fishkit_plugins."))
 
 
 def make_fit(

@@ -43,7 +43,9 @@ class Calibrated(Estimator):
 
     name = "calibrated"
     options = CalibratedOptions
-    capabilities = Capabilities(models=("pella-tomlinson",), within_year=True, uses_se=True)
+    capabilities = Capabilities(
+        models=("pella-tomlinson",), within_year=True, uses_se=True, calibrated=True, recommended=True
+    )
 
     @cached_property
     def learnt(self) -> Learnt:

@@ -36,17 +36,16 @@ class _FromCatch(Estimator):
 
         require_catches(series)
 
-    def comparisons(self, registry: Registry) -> Mapping[str, Mapping[str, Any]]:
-        """None, since these need what only the user knows."""
-        return {}
-
 
 class CatchOnly(_FromCatch):
     """From catch alone: the MSY that goes with a stated resilience and depletion. Status is assumed."""
 
     name = "catch-only"
     options = CatchOnlyOptions
-    capabilities = Capabilities(assumes_status=True)
+    capabilities = Capabilities(assumes_status=True, needs_index=False, recommended=True)
+
+    def comparisons(self, registry: Registry) -> Mapping[str, Mapping[str, Any]]:
+        return {self.name: {}, f"{self.name}-fox": {"model": "fox"}}
 
     def estimate(
         self, series: CatchSeries, model: GrowthModel, options: CatchOnlyOptions, context: Context
@@ -61,7 +60,7 @@ class Cmsy(_FromCatch):
 
     name = "cmsy"
     options = CmsyOptions
-    capabilities = Capabilities(models=("schaefer",), assumes_status=True)
+    capabilities = Capabilities(models=("schaefer",), assumes_status=True, needs_index=False)
 
     def parameter_names(self, model: GrowthModel) -> list[str]:
         return ["r", "K", "B0_K"]

@@ -8,12 +8,6 @@ from typing import Any
 import fishkit
 from fishkit import Registry
 
-_ASKING = "catch-only"
-_FITS = {
-    _ASKING: {"estimator": "catch-only"},
-    "catch-only-fox": {"estimator": "catch-only", "model": "fox"},
-    "cmsy": {"estimator": "cmsy"},
-}
 _SHARED = ("resilience", "start", "final")
 
 
@@ -24,10 +18,22 @@ def is_catch_alone(read: fishkit.Result) -> bool:
 
 
 def catch_alone_fits(
-    scenario: Mapping[str, Any], settings: Mapping[str, Any], registry: Registry
+    scenario: Mapping[str, Any],
+    fits: Mapping[str, dict[str, Any]],
+    settings: Mapping[str, Any],
+    registry: Registry,
 ) -> dict[str, dict[str, Any]]:
     """Raises InputError, with the questions to ask, until `settings` hold what catch cannot tell."""
-    told = {key: settings[whole] for key in _SHARED if (whole := f"fit.{_ASKING}.{key}") in settings}
-    own = {key: value for key, value in settings.items() if key.startswith(("data.", f"fit.{_ASKING}."))}
-    fishkit.check({**scenario, "fit": {_ASKING: _FITS[_ASKING]}}, settings=own, plugins=registry)
-    return {name: keys | told for name, keys in _FITS.items()}
+    from fishkit_plugins.assessment.fits import recommended_estimator
+
+    recommended = recommended_estimator(registry, has_index=False).name
+    asking = next(name for name, keys in fits.items() if keys["estimator"] == recommended)
+    told = {key: settings[whole] for key in _SHARED if (whole := f"fit.{asking}.{key}") in settings}
+    own = {key: value for key, value in settings.items() if key.startswith(("data.", f"fit.{asking}."))}
+    fishkit.check({**scenario, "fit": {asking: fits[asking]}}, settings=own, plugins=registry)
+    takes = {
+        name: registry.get(fishkit.Estimator, fits[name]["estimator"]).options.model_fields for name in fits
+    }
+    return {
+        name: fits[name] | {key: told[key] for key in told if key in takes[name]} for name in (asking, *fits)
+    }

@@ -60,17 +60,23 @@ def comparison_scenario(
     # The data step asks about unused columns only when no index was found.
     if question := read["data.main"].product(Mistake):
         raise InputError(question)
-    if is_catch_alone(read["data.main"]):
-        return scenario | {"fit": catch_alone_fits(scenario, settings, registry), "compare": {"all": {}}}
+    catch_alone = is_catch_alone(read["data.main"])
     fits, left_out = {}, {}
     for estimator in registry.all(fishkit.Estimator):
-        if (estimator.capabilities.slow and not slow) or estimator.capabilities.assumes_status:
+        can = estimator.capabilities
+        if (can.slow and not slow) or (can.needs_index if catch_alone else can.assumes_status):
             continue
         for name, keys in _comparisons(estimator, registry).items():
-            if series is not None and (reason := _unsuitable(estimator, keys, series, registry)):
+            if (
+                series is not None
+                and not catch_alone
+                and (reason := _unsuitable(estimator, keys, series, registry))
+            ):
                 left_out[name] = reason
             else:
                 fits[name] = {"estimator": estimator.name, **keys}
+    if catch_alone:
+        fits = catch_alone_fits(scenario, fits, settings, registry)
     if not fits:
         raise InputError(Mistake(f"No estimator suits these data. {next(iter(left_out.values()), '')}", file))
     return scenario | {"fit": fits, "compare": {"all": {"left_out": left_out}}}

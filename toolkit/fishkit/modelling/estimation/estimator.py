@@ -29,6 +29,10 @@ class Capabilities:
     it, so it gives no probabilities and is never ranked. One that fits observations `within_year` uses the
     series' `detail`, so a part of a year or an index after the last catch does it no harm. One that
     `uses_se` weighs an index by its standard errors, as `Problem` does unasked.
+
+    `needs_index` is false if it works from catch alone. Its intervals are `calibrated` if they were widened to
+    hold on real stocks; otherwise they are the model's own. Unless told which estimator to use, `assess` takes
+    the one that is `recommended` for the kind of data.
     """
 
     models: tuple[str, ...] | None = None
@@ -38,6 +42,9 @@ class Capabilities:
     assumes_status: bool = False
     within_year: bool = False
     uses_se: bool = False
+    needs_index: bool = True
+    calibrated: bool = False
+    recommended: bool = False
 
 
 class Estimator(Plugin):
