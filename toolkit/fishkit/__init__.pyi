@@ -28,7 +28,10 @@ from .contracts.run import Reporter as Reporter
 from .contracts.run import Run as Run
 from .contracts.step import Selector as Selector
 from .contracts.step import StepKind as StepKind
+from .contracts.wording import count_text as count_text
+from .contracts.wording import list_text as list_text
 from .contracts.wording import number_text as number_text
+from .contracts.wording import percent_text as percent_text
 from .contracts.wording import years_text as years_text
 from .kernel.running.api import check as check
 from .kernel.running.api import command as command

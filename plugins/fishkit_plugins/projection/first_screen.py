@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishkit import Brief, Fit, KeyFigure, number_text
+from fishkit import Brief, Fit, KeyFigure, number_text, percent_text
 from fishkit_plugins.projection.futures import Futures
 from fishkit_plugins.projection.options import ProjectOptions
 
@@ -34,10 +34,6 @@ def brief(
     )
 
 
-def percent(share: float) -> str:
-    return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
-
-
 def _amount(catch: float, units: Mapping[str, str]) -> str:
     return f"{number_text(catch)} {units.get('catch', '')}".strip()
 
@@ -48,11 +44,11 @@ def _risks(levels: pd.DataFrame, level: str, units: Mapping[str, str], last: int
     cases = []
     for value, risk in ordered[[level, "final_p_below_bmsy"]].take([0, -1]).itertuples(index=False):
         if level == "plan":
-            cases.append(f"{percent(risk)} with catches of {value}")
+            cases.append(f"{percent_text(risk)} with catches of {value}")
         elif level == "catch":
-            cases.append(f"{percent(risk)} with a yearly catch of {_amount(value, units)}")
+            cases.append(f"{percent_text(risk)} with a yearly catch of {_amount(value, units)}")
         else:
-            cases.append(f"{percent(risk)} with effort multiplied by {value:g}")
+            cases.append(f"{percent_text(risk)} with effort multiplied by {value:g}")
     return [f"The chance that the stock ends {last} overfished is {', and '.join(dict.fromkeys(cases))}."]
 
 
@@ -63,7 +59,7 @@ def _figures(best: Mapping[Any, Any], units: Mapping[str, str], last: int) -> li
         KeyFigure(
             f"Stock size in {last}, B/Bmsy",
             f"{best['final_b_bmsy']:.2f}",
-            f"below 1 in {percent(risk)} of draws",
+            f"below 1 in {percent_text(risk)} of draws",
             "bad" if risk > 0.5 else "caution" if risk > 0.25 else "good",
         ),
     ]

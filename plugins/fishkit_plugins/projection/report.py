@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, Context, Fit, Result, number_text, years_text
+from fishkit import Caveat, Context, Fit, Result, number_text, percent_text, years_text
 from fishkit_plugins.projection.charts import charts
-from fishkit_plugins.projection.first_screen import brief, percent
+from fishkit_plugins.projection.first_screen import brief
 from fishkit_plugins.projection.futures import Futures
 from fishkit_plugins.projection.options import ProjectOptions
 from fishkit_plugins.projection.rules import find_optimum
@@ -89,7 +89,7 @@ def _outcome(opening: str, period: dict[str, Any], futures: Futures) -> str:
     return (
         f"{opening}, yield averages {number_text(period['yield'])} in {years_text(futures.years)}{recent}{above}. "
         f"Biomass ends at {period['final_b_bmsy']:.2f} times Bmsy (the median), and below Bmsy in "
-        f"{percent(period['final_p_below_bmsy'])} of draws."
+        f"{percent_text(period['final_p_below_bmsy'])} of draws."
     )
 
 
@@ -102,7 +102,7 @@ def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator
         yield Caveat(
             "optimum-below-bmsy",
             "Yield below MSY does not make this level safe: a small stock gives a small yield. Biomass ends "
-            f"a year below Bmsy in {percent(period['peak_p_below_bmsy'])} of draws. "
+            f"a year below Bmsy in {percent_text(period['peak_p_below_bmsy'])} of draws. "
             'Use optimise = "risk".',
         )
 
@@ -111,7 +111,7 @@ def _shortfall_caveats(years: pd.DataFrame) -> Iterator[Caveat]:
     if "p_shortfall" in years and len(short := years[years["p_shortfall"] > 0]):
         cases = [
             f"{level if isinstance(level, str) else number_text(rows['catch'].iloc[0])} in "
-            f"{percent(rows['p_shortfall'].max())} of draws (the earliest in {rows['year'].min()})"
+            f"{percent_text(rows['p_shortfall'].max())} of draws (the earliest in {rows['year'].min()})"
             for level, rows in short.groupby("plan" if "plan" in years else "catch")
         ]
         yield Caveat(

@@ -1,4 +1,4 @@
-"""Numbers and years as they appear in sentences and tables."""
+"""Numbers, years and lists as they appear in sentences and tables."""
 
 from __future__ import annotations
 
@@ -28,3 +28,28 @@ def years_text(years: Iterable[int]) -> str:
             runs.append([year, year])
     shown = [str(first) if first == last else f"{first}–{last}" for first, last in runs[:8]]
     return ", ".join(shown) + (" and more" if len(runs) > 8 else "")
+
+
+def percent_text(share: float, decimals: bool = False) -> str:
+    """0.25 as 25%. Nothing possible is rounded to 0% or 100%. With `decimals`, a share under 10% keeps one."""
+    if not math.isfinite(share):
+        return "–"
+    percent, least = 100 * share, 0.1 if decimals else 1
+    if 0 < percent < least:
+        return f"under {least}%"
+    if 99 < percent < 100 - 1e-10:
+        return "over 99%"
+    return f"{round(percent, 1) + 0:g}%" if decimals and abs(percent) < 10 else f"{percent:,.0f}%"
+
+
+def list_text(items: Iterable[object], most: int = 6, word: str = "and") -> str:
+    """ "a, b and c". A long list ends after `most` items, with "and 5 more"."""
+    shown = [str(item) for item in items]
+    if len(shown) > most + 1:
+        shown[most:] = [f"{len(shown) - most:,} more"]
+    return f" {word} ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def count_text(count: int, noun: str) -> str:
+    """ "1 year", "1,200 years"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from fishkit import Caveat, Context, Estimator, Fit, KeyFigure, number_text
+from fishkit import Caveat, Context, Estimator, Fit, KeyFigure, list_text, number_text
 from fishkit_plugins.assessment.fitting.status import (
     key_figures,
     msy_sentence,
@@ -46,7 +46,6 @@ _QUESTIONS = {
         "fishing sustainable",
     ),
 }
-_MOST_NAMED = 3
 _MOST_SURER = 0.2
 
 
@@ -112,7 +111,9 @@ class Conclusion:
         elif said := "; ".join(f"{by} {what}" for by, what in ((who, stock), (who_else, fishing)) if by):
             yield f"The fits disagree: {said}." if all(self._sides("b_bmsy")) else f"{said.capitalize()}."
         if assumed := [name for name, fit in self.fits.items() if fit.status_assumed]:
-            whose = "The status" if len(assumed) == len(self.fits) else f"In {_listed(assumed)} the status"
+            whose = (
+                "The status" if len(assumed) == len(self.fits) else f"In {list_text(assumed, 3)} the status"
+            )
             yield f"{whose} is assumed, not estimated: catch alone cannot show it."
 
     @property
@@ -179,12 +180,6 @@ class Conclusion:
             if yes and no:
                 yield Caveat(
                     question.code,
-                    f"The fits disagree about whether {question.asked}. It is, by {_listed(yes)}; it is not, by "
-                    f"{_listed(no)}.",
+                    f"The fits disagree about whether {question.asked}. It is, by {list_text(yes, 3)}; "
+                    f"it is not, by {list_text(no, 3)}.",
                 )
-
-
-def _listed(names: list[str]) -> str:
-    if len(names) <= _MOST_NAMED + 1:
-        return ", ".join(names)
-    return f"{', '.join(names[:_MOST_NAMED])} and {len(names) - _MOST_NAMED} more"

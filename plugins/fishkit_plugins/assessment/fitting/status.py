@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import Fit, History, KeyFigure, number_text
+from fishkit import Fit, History, KeyFigure, number_text, percent_text
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 # By whether B < Bmsy, and whether F > Fmsy.
@@ -183,4 +183,5 @@ def _chance(probability: float | None, stated: bool) -> str:
 
 
 def share_text(share: float) -> str:
-    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
+    """A probability from draws is never certain."""
+    return percent_text(min(max(share, 0.001), 0.999))

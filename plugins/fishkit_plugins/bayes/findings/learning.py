@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, Prior
+from fishkit import Caveat, Prior, list_text
 from fishkit_plugins.bayes.model.posterior import Posterior
 
 # Two normal curves overlap by this much if one is a third narrower, or half a standard deviation along.
@@ -66,13 +66,14 @@ def lessons(posterior: Posterior, samples: Mapping[str, Any]) -> tuple[list[Cave
     doubts, warnings = [], []
     if guessed:
         message = (
-            f"The data say little or nothing about {_listed(guessed)}, so MSY rests on a default prior that knows "
-            "nothing of this stock. Give your own in `parameters`: a plausible range, or for r a resilience class."
+            f"The data say little or nothing about {list_text(guessed, word='or')}, so MSY rests on a default "
+            "prior that knows nothing of this stock. "
+            "Give your own in `parameters`: a plausible range, or for r a resilience class."
         )
         doubts.append(Caveat("default-prior-decides", message))
     if others := [name for name in unchanged if name not in guessed]:
         message = (
-            f"The data say little or nothing about {_listed(others)}: the posterior repeats the prior. "
+            f"The data say little or nothing about {list_text(others, word='or')}: the posterior repeats the prior. "
             "Try other priors, to see whether the answer moves."
         )
         warnings.append(Caveat("prior-not-updated", message))
@@ -108,7 +109,3 @@ def _conflict(name: str, prior: Prior, places: Any) -> Caveat | None:
             )
             return Caveat("at-bound" if limited else "prior-conflict", message)
     return None
-
-
-def _listed(names: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -29,13 +29,13 @@ def assumption_table(beliefs: Beliefs, finding: Finding, method: Method, level: 
     return pd.DataFrame(rows)
 
 
-def percent(shares: Range) -> str:
+def range_text(shares: Range) -> str:
     return f"{100 * shares[0]:.3g} to {100 * shares[1]:.3g}%"
 
 
 def _others(beliefs: Beliefs) -> Iterator[tuple[str, str, Beliefs]]:
     for final in _FINALS:
-        yield f"{percent(final)} is left", "final", replace(beliefs, final=final)
+        yield f"{range_text(final)} is left", "final", replace(beliefs, final=final)
     given = {name: entry for name, entry in beliefs.given.items() if name != rate_name(beliefs.model)}
     for word in Resilience.choices:
         if (rates := Resilience(word).range) != beliefs.resilience:

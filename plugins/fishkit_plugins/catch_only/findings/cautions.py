@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishkit import Caveat, number_text
 from fishkit_plugins.catch_only.beliefs import GONE, Beliefs
-from fishkit_plugins.catch_only.findings.assumptions import percent
+from fishkit_plugins.catch_only.findings.assumptions import range_text
 from fishkit_plugins.catch_only.methods.survivors import BINS, Finding
 
 _FEW = 200
@@ -24,14 +24,14 @@ def assumed_status(beliefs: Beliefs) -> Caveat:
     source = "CMSY guessed" if "final" in beliefs.guessed else "you stated"
     return Caveat(
         "status-assumed",
-        f"The status is assumed: {source} that {percent(beliefs.final)} of the stock was left in "
+        f"The status is assumed: {source} that {range_text(beliefs.final)} of the stock was left in "
         f"{beliefs.series.years[-1]}. Catch cannot test that; effort or an index of abundance could.",
     )
 
 
 def no_survivors(beliefs: Beliefs, finding: Finding, assumptions: pd.DataFrame) -> Caveat:
     working = assumptions.dropna(subset="msy")["assumption"].str.lower()
-    middle = f", {percent(beliefs.middle[1])} in {beliefs.middle[0]}" if beliefs.middle else ""
+    middle = f", {range_text(beliefs.middle[1])} in {beliefs.middle[0]}" if beliefs.middle else ""
     remedy = (
         f"Each of these would fit: {'; '.join(working)}. Change one only if you believe it."
         if len(working)
@@ -41,7 +41,7 @@ def no_survivors(beliefs: Beliefs, finding: Finding, assumptions: pd.DataFrame) 
     return Caveat(
         "no-survivors",
         f"{count} of {finding.tried:,} possible stocks could supply these catches and meet the assumptions (r from "
-        f"{number_text(beliefs.rates[0])} to {number_text(beliefs.rates[1])}{middle}, {percent(beliefs.final)} "
+        f"{number_text(beliefs.rates[0])} to {number_text(beliefs.rates[1])}{middle}, {range_text(beliefs.final)} "
         f"left at the end). {remedy}",
     )
 
@@ -68,7 +68,7 @@ def _of_sample(beliefs: Beliefs, finding: Finding) -> Iterator[Caveat]:
         )
     edges, filled = np.linspace(*beliefs.final, BINS + 1), finding.counts > 0
     if not finding.picked and not filled[edges[1:] > GONE].all():
-        reached = percent((finding.sample.final.min(), finding.sample.final.max()))
+        reached = range_text((finding.sample.final.min(), finding.sample.final.max()))
         yield Caveat(
             "empty-bins",
             f"No draw ends in {(~filled).sum()} of the {BINS} parts of the final range, so the result leaves those "

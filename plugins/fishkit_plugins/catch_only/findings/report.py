@@ -11,7 +11,7 @@ import pandas as pd
 
 from fishkit import Brief, Caveat, Chart, Layer, Result, number_text
 from fishkit_plugins.catch_only.beliefs import GONE, Beliefs, rate_name
-from fishkit_plugins.catch_only.findings.assumptions import Method, percent
+from fishkit_plugins.catch_only.findings.assumptions import Method, range_text
 from fishkit_plugins.catch_only.methods.survivors import BINS, Finding, final_bins
 
 _PRIOR_DRAWS, _CLOUD, _CLASSES = 20_000, 500, 30
@@ -72,7 +72,7 @@ def window_report(own: Result, beliefs: Beliefs, finding: Finding, method: Metho
     # Knowing nothing, B/K is between 0 and 1. The window rules out some of that, and the catches a little more.
     share = min(1.0, (1 - np.ptp(beliefs.final)) / (1 - (high - low)))
     sentences = [
-        f"The final window accounts for {share:.0%} of the status: it allows {percent(beliefs.final)} "
+        f"The final window accounts for {share:.0%} of the status: it allows {range_text(beliefs.final)} "
         f"of unfished, and the result spans {100 * low:.0f} to {100 * high:.0f}%."
     ]
     # The range of K depends on the window, and is kept, so that only the filter differs.
@@ -135,15 +135,15 @@ def _priors(beliefs: Beliefs) -> pd.DataFrame:
         )
     if beliefs.middle:
         year, shares = beliefs.middle
-        rows.append(("middle_b_k", f"{percent(shares)} in {year}", source("middle", True), *shares))
-    last = f"{percent(beliefs.final)} in {beliefs.series.years[-1]}"
+        rows.append(("middle_b_k", f"{range_text(shares)} in {year}", source("middle", True), *shares))
+    last = f"{range_text(beliefs.final)} in {beliefs.series.years[-1]}"
     rows.append(("final_b_k", last, source("final", True), *beliefs.final))
     return pd.DataFrame(rows, columns=["name", "prior", "source", "prior_lower", "prior_upper"])
 
 
 def _headline(beliefs: Beliefs, assumptions: pd.DataFrame) -> str:
     msy = f"{number_text(assumptions['msy'][0])} {beliefs.series.units.get('catch', '')}".strip()
-    return f"MSY may be {msy}, if {percent(beliefs.final)} of the stock is left."
+    return f"MSY may be {msy}, if {range_text(beliefs.final)} of the stock is left."
 
 
 def _spread(assumptions: pd.DataFrame) -> list[str]:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fishkit import InputError, Mistake, Question, Records, did_you_mean
+from fishkit import InputError, Mistake, Question, Records, did_you_mean, list_text
 from fishkit_plugins.cpue.logbook.levels import label
 from fishkit_plugins.cpue.options import CpueOptions
-from fishkit_plugins.cpue.wording import folded, listed
+from fishkit_plugins.cpue.wording import folded
 
 _OWN_ROLES = ("catch", "effort", "species", "replicate")
 _RATES = ("cpue", "index")
@@ -125,9 +125,7 @@ def _rate(options: CpueOptions, records: Records) -> str | None:
     lacking = [name for name in ("catch", "effort") if name not in frame]
     rates = [name for name in frame.columns if lacking and records.roles.get(name, name) in _RATES]
     if len(rates) > 1:
-        problem = (
-            f"{listed(map(repr, rates))} could each be the catch rate. Name one in the data step's `columns`."
-        )
+        problem = f"{list_text(map(repr, rates))} could each be the catch rate. Name one in the data step's `columns`."
         raise InputError(_asking(problem, "cpue", rates, options, records))
     missing = [name for name in ("year", *([] if rates else lacking), *by_groups) if name not in frame]
     if not missing:
@@ -136,7 +134,7 @@ def _rate(options: CpueOptions, records: Records) -> str | None:
     problem = (
         f"The method '{options.method}' needs a column of {' and of '.join(missing)}"
         f"{', or else a catch rate' * (missing == lacking)}. Add it, or name it with `columns` in the data step."
-        + f" Not used: {listed(map(repr, unused))}."
+        + f" Not used: {list_text(map(repr, unused))}."
         * bool(unused)
     )
     role = "cpue" if missing == ["catch", "effort"] else missing[0]
@@ -165,7 +163,7 @@ def _area(options: CpueOptions, records: Records) -> str | None:
         return None
     places = _categories(_PLACES, records)
     if len(places) != 1:
-        found = f"{listed(map(repr, places))} could each hold" if places else "No column is known to hold"
+        found = f"{list_text(map(repr, places))} could each hold" if places else "No column is known to hold"
         raise InputError(Mistake(f'{found} the areas. Name one: area = "…".', key="area_sizes"))
     return places[0]
 

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat
-from fishkit_plugins.cpue.wording import listed
+from fishkit import Caveat, list_text
 
 # Shares of the usual catch: enough to be worth a word, and enough to put a fit in doubt.
 _NOTICED, _SERIOUS = 0.04, 0.1
@@ -63,7 +62,7 @@ def gap_warnings(gaps: list[Gap], *, in_catch: bool, in_index: bool) -> list[Cav
     """A gap matters where the logbook gives the fishery's catch, or the index does not allow for the season."""
     if not gaps or not (in_catch or in_index):
         return []
-    where = listed(f"{gap.year} ({gap.periods})" for gap in gaps)
+    where = list_text(f"{gap.year} ({gap.periods})" for gap in gaps)
     cause = (
         f"The logbook lacks part of the usual season in {where}, when other years land "
         f"{'up to ' * (len(gaps) > 1)}{max(gap.share for gap in gaps):.0%} of their catch."

@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from fishkit import InputError, Mistake
+from fishkit import InputError, Mistake, list_text
 from fishkit_plugins.cpue.logbook.columns import find_column, match
 from fishkit_plugins.cpue.logbook.levels import BLANK, levels
-from fishkit_plugins.cpue.wording import listed
 
 _KEY = "area_sizes"
 
@@ -27,7 +26,9 @@ def area_weights(frame: pd.DataFrame, area: str, given: dict[str, float] | str |
         sizes = _from_column(frame[find_column(str(given), frame, _KEY)], areas)
     sizes = sizes.reindex(names)
     if len(lacking := sizes.index[sizes.isna()]):
-        problem = f"There is no size for {area} {listed(map(repr, lacking))}. Give one, or 0 to leave it out."
+        problem = (
+            f"There is no size for {area} {list_text(map(repr, lacking))}. Give one, or 0 to leave it out."
+        )
         raise InputError(Mistake(problem, key=_KEY))
     if not sizes.sum() > 0:
         raise InputError(Mistake(f"No {area} has a size above 0. Give at least one.", key=_KEY))
@@ -40,6 +41,6 @@ def _from_column(column: pd.Series, areas: pd.Categorical) -> pd.Series:
         raise InputError(Mistake(problem, key=_KEY))
     ranges = column.groupby(np.asarray(areas)).agg(["min", "max"]).drop(BLANK, errors="ignore")
     if len(varying := ranges.index[ranges["max"] > ranges["min"]]):
-        problem = f"'{column.name}' varies within {listed(map(repr, varying))}. Give each area one size."
+        problem = f"'{column.name}' varies within {list_text(map(repr, varying))}. Give each area one size."
         raise InputError(Mistake(problem, key=_KEY))
     return ranges["max"]

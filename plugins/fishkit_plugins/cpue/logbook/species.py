@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, InputError, Mistake, Question
+from fishkit import Caveat, InputError, Mistake, Question, list_text
 from fishkit_plugins.cpue.logbook.columns import Columns
 from fishkit_plugins.cpue.logbook.levels import BLANK, Integers, first_rows, levels, numbered
 from fishkit_plugins.cpue.options import CpueOptions
-from fishkit_plugins.cpue.wording import listed, records_text
+from fishkit_plugins.cpue.wording import records_text
 
 # Fewer trips than this could line up by chance.
 _CONVINCING = 10
@@ -73,7 +73,7 @@ def refuse_false_trip_names(rows: pd.DataFrame, columns: Columns) -> None:
     ]
     if not parting:
         return
-    names = listed(map(repr, parting))
+    names = list_text(map(repr, parting))
     dates = [name for name in columns.trip if name.casefold() == "date"]
     choices = {
         "yes: they are one trip": {"trip": [*dates, *(n for n in columns.guessed if n not in parting)]},

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, Chart, Layer, StepError
+from fishkit import Caveat, Chart, Layer, StepError, list_text
 from fishkit_plugins.cpue.models import glm
 from fishkit_plugins.cpue.models.design import MOST_LEVELS, Array
 from fishkit_plugins.cpue.models.index import Standardised
-from fishkit_plugins.cpue.wording import listed
 
 _MOST_LINES = 8
 _MOST_CELLS = 10 * MOST_LEVELS
@@ -83,12 +82,12 @@ def _refuse_unknown(
     lost = [f"{area} {name!r}" for name in known.columns[~known.any()]] or list(years[~known.any(axis=1)])
     if lost and tied:
         raise StepError(
-            f"The abundance in {listed(lost)} cannot be told from the effect of {' or '.join(tied)}, since none is "
+            f"The abundance in {list_text(lost)} cannot be told from the effect of {' or '.join(tied)}, since none is "
             "shared with the rest. Leave that out of `factors`, or remove `area` and `area_sizes`."
         )
     if lost:
         raise StepError(
-            f"No usable record shows the abundance in {listed(lost)}. Give an area a size of 0 in `area_sizes` to "
+            f"No usable record shows the abundance in {list_text(lost)}. Give an area a size of 0 in `area_sizes` to "
             "leave it out, or choose other `years` in the data step."
         )
 
@@ -132,7 +131,7 @@ def _fill_warnings(table: pd.DataFrame, area: str) -> list[Caveat]:
     filled = table[table["filled"]]
     if filled.empty:
         return []
-    where = listed(f"{name} in {year}" for name, year in zip(filled["area"], filled["year"], strict=True))
+    where = list_text(f"{name} in {year}" for name, year in zip(filled["area"], filled["year"], strict=True))
     message = (
         f"Nothing shows the abundance of {area} {where}: up to {filled.groupby('year')['weight'].sum().max():.0%} "
         "of a year's area. It is taken to follow the other areas, which is too hopeful if the fleet left because "

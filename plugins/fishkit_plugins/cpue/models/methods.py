@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from fishkit import Caveat, StepError, number_text
+from fishkit import Caveat, StepError, list_text, number_text
 from fishkit_plugins.cpue.logbook.columns import Columns
 from fishkit_plugins.cpue.logbook.levels import label
 from fishkit_plugins.cpue.logbook.sizes import area_weights
@@ -15,7 +15,6 @@ from fishkit_plugins.cpue.logbook.trips import Trips
 from fishkit_plugins.cpue.models.index import DRIFT, Standardised, drift, logarithm, yearly_rate
 from fishkit_plugins.cpue.models.variance import ratio_se
 from fishkit_plugins.cpue.options import CpueOptions
-from fishkit_plugins.cpue.wording import listed
 
 
 def nominal(trips: Trips, columns: Columns, options: CpueOptions) -> Standardised:
@@ -125,8 +124,8 @@ def _keeping_total(power: pd.Series, rows: pd.DataFrame) -> pd.Series:
 
 
 def _allows_for(columns: Columns) -> str:
-    unused = f" (not for {listed(columns.unused)}: see `factors` and `bands`)" if columns.unused else ""
-    return f"allows for {listed(columns.factors) or 'nothing but the year'}{unused}"
+    unused = f" (not for {list_text(columns.unused)}: see `factors` and `bands`)" if columns.unused else ""
+    return f"allows for {list_text(columns.factors) or 'nothing but the year'}{unused}"
 
 
 METHODS: dict[str, Callable[[Trips, Columns, CpueOptions], Standardised]] = {

@@ -6,7 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishkit import Brief, Caveat, Chart, Context, Layer, Result, StateHistory, number_text
+from fishkit import (
+    Brief,
+    Caveat,
+    Chart,
+    Context,
+    Layer,
+    Result,
+    StateHistory,
+    list_text,
+    number_text,
+    percent_text,
+)
 from fishkit_plugins.markov.arrays import Floats, Integers
 from fishkit_plugins.markov.chains.chain import Chain
 from fishkit_plugins.markov.chains.estimates import (
@@ -22,7 +33,7 @@ from fishkit_plugins.markov.findings.outlook import APPROACH, approach, forecast
 from fishkit_plugins.markov.findings.structure import structure_warnings
 from fishkit_plugins.markov.findings.tables import Labels
 from fishkit_plugins.markov.options import ChainOptions
-from fishkit_plugins.markov.wording import listed, percent, season_names
+from fishkit_plugins.markov.wording import season_names
 
 # A matrix with more columns than this does not fit a console.
 BRIEF_STATES = 6
@@ -152,13 +163,11 @@ def leader(history: StateHistory, limiting: Floats, stay: Floats) -> Result:
     values = {"leader": history.states[leaders[0]] if len(leaders) == 1 else None, "leader_share": share}
     if not len(leaders):
         return Result(values, summary=["This chain has no single limit; the warnings say why."])
-    names = listed([history.states[at] for at in leaders])
+    names = list_text([history.states[at] for at in leaders])
     if len(history.codes) and (history.codes == history.codes[0]).all():
         return Result(values, summary=[f"The leader never changed: {names} dominated every {history.unit}."])
     verb = "dominates" if len(leaders) == 1 else "each dominate"
-    sentence = (
-        f"If conditions stay the same, {names} {verb} {percent(share)} of {history.unit}s in the long run"
-    )
+    sentence = f"If conditions stay the same, {names} {verb} {percent_text(share)} of {history.unit}s in the long run"
     if len(leaders) == 1 and np.isfinite(stay[leaders[0]]):
         sentence += f", for {number_text(stay[leaders[0]], 2)} {history.unit}s at a time on average"
     return Result(values, summary=[f"{sentence}."])
@@ -191,5 +200,5 @@ def _eras(history: StateHistory, labels: Labels, starts: list[int]) -> Result:
     )
     return Result(
         tables=tables,
-        warnings=[Caveat("era-without-limit", doubt.format(listed(without)))] if without else [],
+        warnings=[Caveat("era-without-limit", doubt.format(list_text(without)))] if without else [],
     )

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, Chart, Layer, Result, StateHistory
+from fishkit import Caveat, Chart, Layer, Result, StateHistory, count_text, list_text
 from fishkit_plugins.markov.arrays import Integers
 from fishkit_plugins.markov.chains.estimates import last_positions
 from fishkit_plugins.markov.sources.history import FoundHistory
-from fishkit_plugins.markov.wording import counted, listed, placed, season_names
+from fishkit_plugins.markov.wording import placed, season_names
 
 # 500 years of months. Beyond that a calendar is unreadable, and would swamp every report.
 MAX_SHOWN = 6000
@@ -22,15 +22,16 @@ def calendar(source: FoundHistory) -> Result:
     values = {"states": len(history.states), "transitions": transitions, "periods": None, "missing": None}
     if history.matrix is not None:
         return Result(
-            values, summary=[f"The matrix holds {counted(transitions, 'transition')}."] if transitions else []
+            values,
+            summary=[f"The matrix holds {count_text(transitions, 'transition')}."] if transitions else [],
         )
     first, last, observed = history.periods.min(), history.periods.max(), len(history.periods)
     gaps = np.flatnonzero((np.diff(history.periods) > 1) & (np.diff(history.sequence_codes) == 0))
     missing = int((history.periods[gaps + 1] - history.periods[gaps] - 1).sum())
-    pooled = f", pooled from {listed(history.sequences)}," if history.sequences else ""
+    pooled = f", pooled from {list_text(history.sequences)}," if history.sequences else ""
     summary = [
-        f"{counted(observed, history.unit)} from {history.label(first)} to {history.label(last)}{pooled} give "
-        f"{counted(transitions or 0, 'transition')}."
+        f"{count_text(observed, history.unit)} from {history.label(first)} to {history.label(last)}{pooled} give "
+        f"{count_text(transitions or 0, 'transition')}."
     ]
     ends = last_positions(history) + 1
     most = MAX_SHOWN // len(ends)
@@ -113,6 +114,6 @@ def _gaps(history: StateHistory, before: Integers, missing: int) -> Caveat:
     ]
     return Caveat(
         "missing-periods",
-        f"There is no state for {counted(missing, history.unit)} ({listed(spans, len(before))}). "
+        f"There is no state for {count_text(missing, history.unit)} ({list_text(spans, len(before))}). "
         "No transition is counted across a gap.",
     )

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fishkit import Chart, Guide, Layer, Result, StateHistory
+from fishkit import Chart, Guide, Layer, Result, StateHistory, list_text, percent_text
 from fishkit_plugins.markov.arrays import Floats, Integers
 from fishkit_plugins.markov.chains.estimates import last_positions
 from fishkit_plugins.markov.findings.tables import long_table
-from fishkit_plugins.markov.wording import listed, percent
 
 APPROACH = range(61)
 _LEAST_STEPS = 8
@@ -48,14 +47,14 @@ def _forecast_text(history: StateHistory, periods: Integers, chances: Floats) ->
         f"{state or 'unknown'} for {name}{'' if together else f' in {period}'}"
         for name, state, period in zip(history.sequences, likeliest, when, strict=True)
     ]
-    return f"The likeliest {f'in {when[0]}' if together else 'next'} is {listed(each)}."
+    return f"The likeliest {f'in {when[0]}' if together else 'next'} is {list_text(each)}."
 
 
 def _likeliest(history: StateHistory, chances: Floats) -> str | None:
     if np.isnan(chances).any():
         return None
     names = [history.states[at] for at in np.flatnonzero(chances >= chances.max() - 1e-12)]
-    return f"{' or '.join(names)} ({percent(chances.max())}{' each' * (len(names) > 1)})"
+    return f"{' or '.join(names)} ({percent_text(chances.max())}{' each' * (len(names) > 1)})"
 
 
 def approach(history: StateHistory, path: Floats, limiting: Floats, after: str) -> Result:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, Chart, Context, Layer, Result, StateHistory
+from fishkit import Caveat, Chart, Context, Layer, Result, StateHistory, list_text
 from fishkit_plugins.markov.arrays import Floats, Integers
 from fishkit_plugins.markov.chains.chain import Chain
 from fishkit_plugins.markov.chains.estimates import (
@@ -26,7 +26,6 @@ from fishkit_plugins.markov.findings.outlook import APPROACH, approach, forecast
 from fishkit_plugins.markov.findings.structure import structure_warnings
 from fishkit_plugins.markov.findings.tables import Labels, long_table
 from fishkit_plugins.markov.options import ChainOptions
-from fishkit_plugins.markov.wording import listed
 
 
 def analyse(history: StateHistory, options: ChainOptions, context: Context) -> Result:
@@ -80,7 +79,7 @@ def _transitions(history: StateHistory, pairs: Pairs, chain: Chain, counts: Inte
         "Nothing has yet followed {}, so what comes next is taken from the last state alone. "
         "Group rare species to avoid this."
     )
-    warnings = [Caveat("pair-never-left", doubt.format(listed(borrowed)))] if borrowed else []
+    warnings = [Caveat("pair-never-left", doubt.format(list_text(borrowed)))] if borrowed else []
     return Result(tables={"matrix": square, "transitions": table}, charts=[chart], warnings=warnings)
 
 

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishkit import Caveat, StateHistory
+from fishkit import Caveat, StateHistory, list_text
 from fishkit_plugins.markov.arrays import Integers
 from fishkit_plugins.markov.chains.chain import Chain
 from fishkit_plugins.markov.findings.tables import Labels
-from fishkit_plugins.markov.wording import listed
 
 FEW_TRANSITIONS = 10
 
@@ -26,7 +25,7 @@ def structure_warnings(
         if few := labels.named((totals > 0) & (totals < FEW_TRANSITIONS)):
             yield Caveat(
                 "few-transitions",
-                f"Fewer than {FEW_TRANSITIONS} transitions start from {listed(few)}, so those rows are rough. "
+                f"Fewer than {FEW_TRANSITIONS} transitions start from {list_text(few)}, so those rows are rough. "
                 "Read their intervals, or group rare species.",
             )
 
@@ -36,7 +35,7 @@ def _unknown_rows(chain: Chain, observed: np.ndarray, labels: Labels) -> Iterato
     if unseen := labels.named(~observed):
         yield Caveat(
             "never-seen",
-            f"Never seen: {listed(unseen)}. The chain does not go there, so the limit is 0 where there is one, "
+            f"Never seen: {list_text(unseen)}. The chain does not go there, so the limit is 0 where there is one, "
             "and there are no transitions, stays or passage times to estimate.",
         )
     if unfollowed := labels.named(observed & unknown):
@@ -48,7 +47,7 @@ def _unknown_rows(chain: Chain, observed: np.ndarray, labels: Labels) -> Iterato
         )
         yield Caveat(
             "never-left",
-            f"No period follows {listed(unfollowed)}, which is seen only at the end or before a gap and is never "
+            f"No period follows {list_text(unfollowed)}, which is seen only at the end or before a gap and is never "
             f"left, so its row of the matrix is unknown. {consequence}",
         )
 
@@ -61,13 +60,14 @@ def _closed_classes(chain: Chain, unit: str, labels: Labels) -> Iterator[Caveat]
     if absorbing := [names[0] for names in sets if len(names) == 1]:
         yield Caveat(
             "absorbing",
-            f"Once dominant, {listed(absorbing)} is never left (an absorbing state), so its stay has no end and "
+            f"Once dominant, {list_text(absorbing)} is never left (an absorbing state), so its stay has no end and "
             "no mean.",
         )
     if len(sets) > 1:
+        each = list_text(f"({list_text(states)})" for states in sets)
         yield Caveat(
             "reducible",
-            f"The chain is reducible: it stays for ever in whichever of {listed([f'({listed(s)})' for s in sets])} "
+            f"The chain is reducible: it stays for ever in whichever of {each} "
             "it enters. The limit depends on the start, so there is no single one: see the table "
             "`limiting_by_start`. A passage that may never happen has no mean time.",
         )
@@ -76,13 +76,13 @@ def _closed_classes(chain: Chain, unit: str, labels: Labels) -> Iterator[Caveat]
     ):
         yield Caveat(
             "transient",
-            f"The chain is reducible: in time it leaves {listed(passing)} for good, so the limit there is 0. "
+            f"The chain is reducible: in time it leaves {list_text(passing)} for good, so the limit there is 0. "
             "A return or passage that may never happen has no mean time.",
         )
     for names, members in zip(sets, chain.classes, strict=True):
         if (period := chain.period(members)) > chain.seasons:
             yield Caveat(
                 "periodic",
-                f"The chain is periodic: it cycles through {listed(names)} every {period} {unit}s, so the n-step "
+                f"The chain is periodic: it cycles through {list_text(names)} every {period} {unit}s, so the n-step "
                 "probabilities never settle. The limiting probabilities are shares of time in the long run.",
             )

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, InputError, MarkovOptions, Mistake, Records, StateHistory, did_you_mean
+from fishkit import Caveat, InputError, MarkovOptions, Mistake, Records, StateHistory, did_you_mean, list_text
 from fishkit_plugins.markov.arrays import Floats, Integers, Mask
 from fishkit_plugins.markov.sources.dates import periods_per
 from fishkit_plugins.markov.sources.history import FoundHistory, ordered_history
 from fishkit_plugins.markov.sources.landings import read_landings
 from fishkit_plugins.markov.sources.names import folded, spaced, stated
 from fishkit_plugins.markov.sources.rivals import is_no_species
-from fishkit_plugins.markov.wording import listed, periods_text
+from fishkit_plugins.markov.wording import periods_text
 
 # Sums of the same decimals in another order differ by less than this.
 _SAME = 1e-12
@@ -60,7 +60,7 @@ def from_landings(records: Records, options: MarkovOptions) -> FoundHistory:
     }
     notes = [*_notes(landings.names, rivals, rival_of, history)]
     if landings.aside:
-        notes.append(f"Taken for no species, unless listed under `states`: {listed(landings.aside)}.")
+        notes.append(f"Taken for no species, unless listed under `states`: {list_text(landings.aside)}.")
     return FoundHistory(history, [*landings.warnings, *_doubts(history, options, ranked)], notes, details)
 
 
@@ -191,8 +191,8 @@ def _doubts(history: StateHistory, options: MarkovOptions, ranked: dict[str, _Ra
 
 
 def _notes(species: list[str], rivals: list[str], rival_of: Integers, history: StateHistory) -> Iterator[str]:
-    yield f"The dominant group is the one with the largest landings among {listed(rivals)}."
+    yield f"The dominant group is the one with the largest landings among {list_text(rivals)}."
     if left_out := [name for name, rival in zip(species, rival_of, strict=True) if rival < 0]:
-        yield f"Left out of the comparison: {listed(left_out)}."
+        yield f"Left out of the comparison: {list_text(left_out)}."
     if losers := [name for name in rivals if name not in history.states]:
-        yield f"Never dominant, and so not in the chain: {listed(losers)}."
+        yield f"Never dominant, and so not in the chain: {list_text(losers)}."

@@ -10,14 +10,13 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, InputError, MarkovOptions, Records
+from fishkit import Caveat, InputError, MarkovOptions, Records, list_text
 from fishkit_plugins.markov.arrays import Floats, Integers
 from fishkit_plugins.markov.sources.dates import refuse_repeats, row_periods, time_columns
 from fishkit_plugins.markov.sources.history import MAX_MISTAKES
 from fishkit_plugins.markov.sources.names import encode, folded, spaced, stated
 from fishkit_plugins.markov.sources.pooling import pool_column, sequence_rows
 from fishkit_plugins.markov.sources.rivals import impostors, is_no_species, unclear_layout
-from fishkit_plugins.markov.wording import listed
 
 _ROLES = ("year", "quarter", "month", "catch", "effort", "index", "replicate", "vessel", "gear", "state")
 _UNMIXABLE = ("replicate", "unit", "units")
@@ -182,7 +181,7 @@ def _unit(name: str, records: Records) -> str:
 def _refuse_mixed_units(records: Records, names: list[str]) -> None:
     units = {unit: name for name in names if (unit := _unit(name, records))}
     if len(units) > 1:
-        found = listed([f"'{name}'" for name in units.values()])
+        found = list_text([f"'{name}'" for name in units.values()])
         problem = (
             f"The columns {found} are in different units. Convert them, or list the species in `states`."
         )

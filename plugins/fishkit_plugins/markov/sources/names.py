@@ -9,9 +9,8 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, MarkovOptions
+from fishkit import Caveat, MarkovOptions, list_text
 from fishkit_plugins.markov.arrays import Integers
-from fishkit_plugins.markov.wording import listed
 
 _MISSING = {"", "na", "n/a", "nan", "?", "-", "–", "—"}
 
@@ -43,7 +42,7 @@ def encode(cells: Any, real: Collection[str] = ()) -> tuple[list[str], Integers,
     recoded = np.array([*(place.get(folded(text), -1) for text in texts), -1], np.int64)
     merged = [" = ".join(f"'{text}'" for text in same) for same in spellings.values() if len(same) > 1]
     doubt = "Names that differ only in capitals or spacing were taken as one: {}. Rename any that are not."
-    warnings = [Caveat("names-merged", doubt.format(listed(merged)))] if merged else []
+    warnings = [Caveat("names-merged", doubt.format(list_text(merged)))] if merged else []
     return [same[0] for same in spellings.values()], recoded[codes], warnings
 
 

@@ -8,10 +8,9 @@ from functools import reduce
 
 import numpy as np
 
-from fishkit import InputError, MarkovOptions, Mistake, Question, Records
+from fishkit import InputError, MarkovOptions, Mistake, Question, Records, list_text
 from fishkit_plugins.markov.arrays import Floats
 from fishkit_plugins.markov.sources.names import spaced
-from fishkit_plugins.markov.wording import listed
 
 _NO_SPECIES = re.compile(r"\b((sub ?)?totals?|effort)\b|^(all|all species|all groups|sum|jumlah)$")
 # With fewer rows than this, a pattern may be chance.
@@ -29,7 +28,7 @@ def unclear_layout(records: Records, options: MarkovOptions, texts: list[str], n
     frame = records.frame
     problem = (
         "This table gives no species to compare. It needs columns of `species` and `catch`, or a column "
-        f"of landings for each species, or a column `state`. It has: {listed(frame.columns.tolist())}. "
+        f"of landings for each species, or a column `state`. It has: {list_text(frame.columns.tolist())}. "
         "Name the right ones in the data step's `columns`. For one stock's catch, use `fishkit assess`."
     )
     role, names = (
@@ -85,12 +84,12 @@ def impostors(
 def _question(records: Records, name: str, why: str, plain: Mapping[str, str]) -> Mistake:
     problem = (
         f"'{name}' would dominate, but it {why}, so it may be no species. The columns of numbers in {records.file} "
-        f"are {listed(list(plain))}. List those that are species under `states`. If none is, this is no table of "
+        f"are {list_text(list(plain))}. List those that are species under `states`. If none is, this is no table of "
         "landings by species."
     )
     choices = {"yes": {"states": list(plain.values())}}
     if len(rest := [species for other, species in plain.items() if other != name]) > 1:
-        choices = {f"no: compare {listed(rest)}": {"states": rest}} | choices
+        choices = {f"no: compare {list_text(rest)}": {"states": rest}} | choices
     return Mistake(
         problem, key="states", question=Question(f"Does '{name}' hold a species' landings?", choices)
     )
@@ -113,7 +112,7 @@ def _sum_of_others(name: str, sample: Mapping[str, Floats]) -> str | None:
             # Nearly all of a sum may be one species, beside which a second is no total.
             several = sum(part.sum() > 0.02 * total for part in parts) > 1
             if several and np.allclose(sum(parts), own, rtol=0.005, atol=0.005 * own.mean()):
-                return f"is the sum of {listed([other for other in names if other in side[:count]])}"
+                return f"is the sum of {list_text([other for other in names if other in side[:count]])}"
     return None
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from fishkit import Caveat, number_text, years_text
+from fishkit import Caveat, list_text, number_text, percent_text, years_text
 from fishkit_plugins.mse.candidates import NO_FISHING, PERFECT
 from fishkit_plugins.mse.evaluation import Evaluation
 from fishkit_plugins.mse.measures import ALL, LIMIT, periods
@@ -22,8 +22,7 @@ _POOR_YIELD = 0.5
 _REGULAR, _RECENT_YEARS = 0.75, 10
 
 
-def percent(share: float) -> str:
-    return "–" if not math.isfinite(share) else f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
+percent = partial(percent_text, decimals=True)
 
 
 def conclusion(found: Evaluation, ranked: Sequence[Standing]) -> list[str]:
@@ -41,7 +40,7 @@ def conclusion(found: Evaluation, ranked: Sequence[Standing]) -> list[str]:
     else:
         gap, error = yield_gap(found, best.rule, safe[1])
         tie = "" if gap > 2 * error else f" ({safe[1]} not clearly so)"
-        why = f"It keeps {aim}, as {'does' if len(safe) == 2 else 'do'} {_listed(safe[1:])}, with less yield{tie}."
+        why = f"It keeps {aim}, as {'does' if len(safe) == 2 else 'do'} {list_text(safe[1:])}, with less yield{tie}."
     return [first, " ".join([why, *_stress_sentence(found, ranked)])]
 
 
@@ -55,9 +54,9 @@ def _stress_sentence(found: Evaluation, ranked: Sequence[Standing]) -> Iterator[
         other = (
             f"{robust.rule} withstands every stress, and yields {percent(robust.yield_)}" if robust else None
         )
-        yield f"It breaks under {_listed(broken)}; {other or 'no rule withstands every stress'}."
+        yield f"It breaks under {list_text(broken)}; {other or 'no rule withstands every stress'}."
     elif cases:
-        yield f"It withstands every stress tried: {_listed(cases)}."
+        yield f"It withstands every stress tried: {list_text(cases)}."
 
 
 def tuning_sentence(found: Evaluation, tuned: Tuned) -> str:
@@ -86,7 +85,7 @@ def basis(found: Evaluation) -> list[str]:
     perfect = found.scores[BASE][PERFECT].periods[ALL]["yield"]
     return [
         f"Each rule met the same {options.replicates:,} futures of {years_text(world.years)}, drawn from "
-        f"{options.fit}, with {_listed(listed) or 'no error'}. Fishing at the true Fmsy, which no one knows, "
+        f"{options.fit}, with {list_text(listed) or 'no error'}. Fishing at the true Fmsy, which no one knows, "
         f"would yield {percent(perfect)} of MSY."
     ]
 
@@ -125,7 +124,7 @@ def caveats(found: Evaluation, ranked: Sequence[Standing]) -> Iterator[Caveat]:
     if close := [row.rule for row in ranked if row.close and row.tested]:
         yield Caveat(
             "too-close-to-call",
-            f"Chance could put {_listed(close)} on the other side of the risk limit. Raise `replicates`.",
+            f"Chance could put {list_text(close)} on the other side of the risk limit. Raise `replicates`.",
         )
     for case, scores in found.scores.items():
         for rule, score in scores.items():
@@ -156,7 +155,3 @@ def _what_next(found: Evaluation, safest: Standing) -> str:
 
 def _judged_years(found: Evaluation) -> Sequence[int]:
     return found.world.years[periods(found.world.options.years)[found.period()]].tolist()
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

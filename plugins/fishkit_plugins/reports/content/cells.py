@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import number_text
+from fishkit import number_text, percent_text
 from fishkit_plugins.reports.content.words import NAMING, Words, tone_of, without_backticks
 
 _MOST_KEYS = 5
@@ -52,20 +52,12 @@ def cell_text(name: str, value: Any) -> str:
     return f"{value:.2f}" if is_year(name) and 1000 < value < 3000 else number_text(value)
 
 
-def share_text(share: float, decimals: bool = True) -> str:
-    """Small risks keep a decimal, and nothing is rounded to certainty."""
-    percent, least = 100 * share, 0.1 if decimals else 1
-    if 0 < percent < least or 99.5 <= percent < 100:
-        return f"<{least}%" if percent < 1 else ">99%"
-    return f"{round(percent, 1) + 0:g}%" if decimals and abs(percent) < 10 else f"{percent:,.0f}%"
-
-
 def value_text(name: str, value: Any, words: Words, table: str = "") -> str:
     """A computed value, as its name and unit would have it read."""
     if isinstance(value, str):
         return printable(words.quantity(value) if name in NAMING else without_backticks(value))
     if words.unit(name, table) == "share" and not pd.isna(value) and math.isfinite(value):
-        return share_text(value)
+        return percent_text(value, decimals=True)
     return cell_text(name, value)
 
 

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
+from fishkit import percent_text
 from fishkit_plugins.reports.charts.plot import Plot, Trace
-from fishkit_plugins.reports.content.cells import share_text
 from fishkit_plugins.reports.figures.lettering import width_of, wrapped
 from fishkit_plugins.reports.figures.shapes import Fill, Label, boxes
 
@@ -57,7 +57,7 @@ def quadrant_shares(plot: Plot, window: Window) -> list[Label]:
     for colour, (right, top) in _QUADRANTS.items() if shares else ():
         corner = np.array([window.width - 4 if right else 4, window.height - 5 if top else 5])
         # Draws can never show a quadrant to be certain, or impossible.
-        text = share_text(min(max(shares.get(colour, 0), 0.001), 0.999), decimals=False)
+        text = percent_text(min(max(shares.get(colour, 0), 0.001), 0.999))
         at = window.origin + corner / window.scale
         labels.append(Label(at, text, _SIDES[right], "top" if top else "bottom", bold=True))
     return labels

@@ -218,7 +218,12 @@ def test_a_kobe_plot_gives_each_quadrant_its_share_of_the_cloud():
     stated = plot_of(
         table, Layer("cloud", "t", "b", "f"), quadrants=True, shares={"red": 0.999, "green": 0.001}
     )
-    assert sorted(text for text in texts(stated) if "%" in text) == ["<1%", "<1%", "<1%", ">99%"]
+    assert sorted(text for text in texts(stated) if "%" in text) == [
+        "over 99%",
+        "under 1%",
+        "under 1%",
+        "under 1%",
+    ]
 
 
 def test_the_last_year_of_a_kobe_plot_is_large_named_and_on_top():
