@@ -95,9 +95,30 @@ def test_an_installed_estimator_and_growth_model_join_a_comparison(tmp_path, mon
 def test_the_lowest_versions_tested_are_the_lowest_allowed():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     needs = map(Requirement, project["dependencies"] + project["optional-dependencies"]["cluster"])
-    bounds = {need.name: Version(str(need.specifier).removeprefix(">=")) for need in needs}
+    bounds = {need.name: Version(s.version) for need in needs for s in need.specifier if s.operator == ">="}
     lines = (ROOT / ".ci" / "lowest.txt").read_text().split("\n\n")[0].splitlines()[1:]
     assert {name: Version(pin) for name, pin in (line.split("==") for line in lines)} == bounds
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "held_back"),
+    [
+        ("darwin", "x86_64", True),
+        ("darwin", "arm64", False),
+        ("win32", "AMD64", False),
+        ("linux", "x86_64", False),
+    ],
+)
+def test_only_intel_macs_keep_to_the_last_llvmlite_with_wheels_for_them(system, machine, held_back):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    here = {"sys_platform": system, "platform_machine": machine}
+    needs = [n for n in map(Requirement, project["dependencies"]) if not n.marker or n.marker.evaluate(here)]
+
+    def allowed(name, version):
+        return all(version in need.specifier for need in needs if need.name == name)
+
+    assert allowed("llvmlite", "0.45.1") and allowed("numba", "0.62.1")
+    assert [allowed("llvmlite", "0.46"), allowed("numba", "0.63")] == [not held_back] * 2
 
 
 # A plugin's compiled function, which reaches `production` through another of fishkit's files.
