@@ -14,11 +14,11 @@ def launcher() -> str:
     if shutil.which("fishkit"):
         return "fishkit"
     if script := shutil.which("fishkit", path=os.path.dirname(sys.executable)):
-        return _program(script)
-    return f"{_program(sys.executable)} -m fishkit"
+        return program_text(script)
+    return f"{program_text(sys.executable)} -m fishkit"
 
 
-def _program(path: str) -> str:
+def program_text(path: str) -> str:
     """PowerShell takes a line that begins with a quote for text, so only the folders that need it are quoted."""
     with contextlib.suppress(ValueError):  # It is on another drive.
         near = os.path.relpath(path)
