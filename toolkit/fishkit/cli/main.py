@@ -21,6 +21,7 @@ from fishkit.contracts.command import Command, Output
 from fishkit.contracts.errors import InputError, StepError, describe
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.shell import unescaped
+from fishkit.kernel.workers import interrupt
 
 Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON, for another program to read.")]
 Out = Annotated[
@@ -187,7 +188,7 @@ def _as_callback(call: Callable[..., Any], runs_scenario: bool, registry: Regist
 
     callback.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
     callback.__annotations__ = {flag.name: flag.annotation for flag in flags}
-    return callback
+    return interrupt.watch()(callback) if runs_scenario else callback
 
 
 def _print_version(asked: bool) -> None:
@@ -249,7 +250,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     encoding.spell_out_what_streams_lack()
     with terminal.notices():
         try:
-            with terminal.plugin_prints_to_stderr():
+            with interrupt.watch(), terminal.plugin_prints_to_stderr():
                 app = _build(registry := Registry())
             words = unescaped(sys.argv[1:] if arguments is None else arguments)
             # A scenario file is the record of its run, so only commands that make their own are asked.

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 from fishkit.cli.launcher import launcher
 from fishkit.contracts.errors import StepError, describe
+from fishkit.kernel.workers import interrupt
 
 if TYPE_CHECKING:
     from fishkit.contracts.registry import Registry
@@ -42,7 +43,9 @@ def say(text: str, stream: TextIO | None = None) -> None:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say(self.format(record))
+        # What fails after Ctrl-C is no fault to report.
+        if record.levelno < logging.WARNING or not interrupt.pressed():
+            say(self.format(record))
 
 
 @contextlib.contextmanager

@@ -125,6 +125,59 @@ def test_ctrl_c_that_a_plugin_swallows_still_stops_the_run():
         signal.signal(signal.SIGINT, before)
 
 
+IN_A_CALLBACK = """
+import ctypes, signal, fishkit
+
+def press():
+    signal.raise_signal(signal.SIGINT)
+
+class Finalised:
+    __del__ = lambda self: press()
+
+class Unlucky(fishkit.StepKind):
+    name = "unlucky"
+
+    def run(self, options, context):
+        ctypes.CFUNCTYPE(None)(press)()
+        Finalised()
+        return fishkit.Result({})
+
+@fishkit.hook
+def fishkit_steps():
+    return [Unlucky()]
+"""
+IN_AN_IMPORT = """
+import signal
+try:
+    signal.raise_signal(signal.SIGINT)
+except KeyboardInterrupt:
+    raise ImportError("as a compiled library reports it") from None
+"""
+START = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(lambda event, given: event == "import" and given[0] == {!r} and signal.raise_signal(signal.SIGINT))
+from fishkit.__main__ import main
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("importing", "plugin"),
+    [("typer", ""), ("fishkit_plugins.starters.init", ""), (None, IN_AN_IMPORT), (None, IN_A_CALLBACK)],
+    ids=["starting", "loading plugins", "turned into another error", "dropped by a callback"],
+)
+def test_ctrl_c_at_an_awkward_moment_prints_no_traceback(tmp_path, importing, plugin):
+    (tmp_path / "p.py").write_text(plugin)
+    (tmp_path / "s.toml").write_text("[unlucky.it]")
+    words = ["run", "s.toml", "--plugin", "p.py", "--jobs", "2", "--out", "out"]
+    command = [sys.executable, "-c", START.format(importing), *words]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (130, "")
+    assert done.stderr.strip() in ("", "Stopped.")
+    assert not (tmp_path / "out").exists()
+
+
 @pytest.fixture(scope="module")
 def dask(tmp_path_factory):
     """A scheduler's address, and two workers in processes of their own."""

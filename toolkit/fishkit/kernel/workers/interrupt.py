@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 
@@ -22,16 +23,23 @@ def _remember(*_: object) -> None:
 
 @contextlib.contextmanager
 def watch() -> Iterator[None]:
-    """A program that handles the signal itself is left to do so."""
+    """A program that handles the signal itself is left to do so, and so is an outer `watch`."""
     in_main = threading.current_thread() is threading.main_thread()
     if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
+        try:
+            yield
+        finally:
+            check()
         return
+    # Python prints the traceback of what a callback or a finaliser drops. After Ctrl-C, that is only noise.
+    report = sys.unraisablehook
+    sys.unraisablehook = lambda dropped: None if _pressed.is_set() else report(dropped)
     signal.signal(signal.SIGINT, _remember)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.unraisablehook = report
         if _pressed.is_set():
             _pressed.clear()
             raise KeyboardInterrupt
@@ -48,6 +56,10 @@ def hold() -> Iterator[None]:
     check()
 
 
+def pressed() -> bool:
+    return _pressed.is_set()
+
+
 def check() -> None:
-    if _pressed.is_set():
+    if pressed():
         raise KeyboardInterrupt

@@ -6,6 +6,7 @@ import contextlib
 import logging
 import os
 import signal
+import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent import futures
@@ -79,7 +80,10 @@ class Pool(Executor):
                 batch = tasks[sent : sent + max(1, min(size, (len(tasks) - sent) // slots))]
                 pending[self._submit(cloudpickle.dumps(batch))] = sent
                 sent += len(batch)
-            for future in futures.wait(pending, _POLL_SECONDS, futures.FIRST_COMPLETED).done:
+            # An interrupted wait can leave a future's lock taken, or release it twice.
+            with interrupt.hold():
+                finished = futures.wait(pending, _POLL_SECONDS, futures.FIRST_COMPLETED).done
+            for future in finished:
                 start = pending.pop(future)
                 if error := future.exception():
                     errors[start] = error
@@ -112,14 +116,14 @@ class Cores(Pool):
         from joblib.externals.loky import ProcessPoolExecutor
 
         with interrupt.hold(), _children_ignore_this_folder():
-            if self._pool is None:
+            if starting := self._pool is None:
                 self._pool = ProcessPoolExecutor(
                     self._jobs,
                     initializer=worker.start_local,
                     initargs=(os.getpid(), logging.getLogger("fishkit").isEnabledFor(logging.DEBUG)),
                     env=dict.fromkeys(_THREAD_LIMITS, "1") | {_SAFE_PATH: "1"},
                 )
-            with _children_deaf_to_ctrl_c():
+            with _children_deaf_to_ctrl_c() if starting else contextlib.nullcontext():
                 self._latest = future = self._pool.submit(worker.work, self._setup, batch)
         return future
 
@@ -138,7 +142,7 @@ class Cores(Pool):
 
     def _let_queue_empty(self) -> None:
         """joblib's own thread dies with a traceback if the workers are killed before it takes up every batch."""
-        latest, deadline = self._latest, time.monotonic() + 1
+        latest, deadline = self._latest, time.monotonic() + 5
         while latest and not (latest.running() or latest.done()) and time.monotonic() < deadline:
             time.sleep(0.001)
 
@@ -160,8 +164,14 @@ def _children_ignore_this_folder() -> Iterator[None]:
 @contextlib.contextmanager
 def _children_deaf_to_ctrl_c() -> Iterator[None]:
     """A new process inherits the blocked signal, and so prints no traceback even while it is starting."""
-    if os.name != "posix":
-        yield
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, True)
+        try:
+            yield
+        finally:
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
         return
     from multiprocessing import resource_tracker
 
