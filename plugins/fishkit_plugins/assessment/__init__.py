@@ -12,9 +12,18 @@ def fishkit_steps() -> list[fishkit.StepKind]:
     from fishkit_plugins.assessment.fitting.step import FitStep
     from fishkit_plugins.assessment.management.advice import AdviceStep
     from fishkit_plugins.assessment.management.economics import EconomicsStep
+    from fishkit_plugins.assessment.management.outlook import OutlookStep
     from fishkit_plugins.assessment.validation.diagnose import DiagnoseStep
 
-    return [AssessStep(), FitStep(), CompareStep(), DiagnoseStep(), EconomicsStep(), AdviceStep()]
+    return [
+        AssessStep(),
+        FitStep(),
+        CompareStep(),
+        DiagnoseStep(),
+        EconomicsStep(),
+        AdviceStep(),
+        OutlookStep(),
+    ]
 
 
 @fishkit.hook

@@ -10,8 +10,8 @@ from fishkit_plugins.assessment.fitting.status import headline, status_sentence
 from fishkit_plugins.assessment.management.next_catch import NextCatch
 
 
-def amount(value: float | None, series: CatchSeries | None, quantity: str = "catch") -> str:
-    return f"{number_text(value)} {series.units.get(quantity, '') if series else ''}".strip()
+def amount(value: float | None, series: CatchSeries | None, quantity: str = "catch", digits: int = 3) -> str:
+    return f"{number_text(value, digits)} {series.units.get(quantity, '') if series else ''}".strip()
 
 
 def advised_words(
