@@ -1,0 +1,1 @@
+"""`fishkit app`: the whole job in a browser window."""

@@ -1,0 +1,1 @@
+"""Mixed fisheries: several gears that catch several species."""
