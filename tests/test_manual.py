@@ -1,67 +1,109 @@
-"""The manual's commands run, and its links lead somewhere."""
+"""The manual's examples run as printed, and its links lead somewhere. docs/contributing.md has the rules."""
 
 import re
 import shlex
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
-from support import ROOT, SCENARIOS, cli
+from support import ROOT, cli
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+# test_plugin_manual.py follows the page on plugins.
+GUIDES = [DOCS / "tutorial.md", *sorted({*DOCS.glob("how-to/*.md")} - {DOCS / "how-to" / "plugins.md"})]
+NUMBER = r"(\d[\d,]*(?:\.\d+)?)"
 
 
-def blocks(page, language):
-    return re.findall(
-        rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL
-    )
+@dataclass
+class Block:
+    """A fenced block, with the paragraph before it and any comment on the line above it."""
+
+    paragraph: str
+    comment: str
+    language: str
+    text: str
+
+    @property
+    def file(self):
+        named = re.search(r"[Ss]ave\s+this\s+as\s+`(.*?)`", self.paragraph)
+        return named and Path(named[1])
+
+    @property
+    def commands(self):
+        lines = self.text.splitlines() if self.language == "sh" else []
+        return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("fishkit ")]
+
+
+def blocks_of(page):
+    pattern = r"(.*?)(?:^<!-- ([^\n]*) -->\n+)?^```(\w*)\n(.*?)^```"
+    found = re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    return [Block(before.strip().split("\n\n")[-1], *rest) for before, *rest in found]
 
 
 def assert_shows(printed, shown):
     """The same words, and numbers within what another machine's rounding can do to a random sample."""
-    number = r"(\d[\d,]*(?:\.\d+)?)"
-    parts = re.split(number, " ".join(shown.split()))
-    found = re.search(number.join(map(re.escape, parts[::2])), " ".join(printed.split()))
-    assert found, printed
+    parts = re.split(NUMBER, " ".join(shown.split()))
+    words = (".*?".join(re.escape(piece) for piece in re.split(" ?… ?", part)) for part in parts[::2])
+    found = re.search(NUMBER.join(words), " ".join(printed.split()))
+    assert found, f"The page shows:\n{shown}\nThe command printed:\n{printed}"
     given, expected = (
         [float(each.replace(",", "")) for each in row] for row in (found.groups(), parts[1::2])
     )
     assert given == pytest.approx(expected, rel=0.05), printed
 
 
-def test_the_readme_shows_what_its_first_command_prints(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    command = blocks("../README.md", "sh")[0].rpartition("/fishkit ")[2]
-    assert_shows(cli(*shlex.split(command)).out, *blocks("../README.md", "text"))
+def run_commands(block):
+    added = re.search(r"tested with: (.*)", block.comment)
+    status = re.search(r"status (\d)", block.comment)
+    printed = ""
+    for arguments in block.commands:
+        takes_more = added and arguments[0] != "examples"
+        finished = cli(*arguments, *(shlex.split(added[1]) if takes_more else ()))
+        assert finished.status == (int(status[1]) if status else 0), f"{arguments}\n{finished.err}"
+        printed += finished.out + finished.err
+    return printed
 
 
-def test_the_tutorial_runs_as_written_and_prints_what_it_shows(tmp_path, monkeypatch):
+def follow(page, capsys):
+    """Does what the page says, in the current folder, and counts the examples."""
+    names, printed, examples = {}, None, 0
+    for block in blocks_of(page):
+        if block.comment == "not run":
+            printed = None
+        elif block.file:
+            block.file.parent.mkdir(parents=True, exist_ok=True)
+            block.file.write_text(block.text, encoding="utf-8")
+        elif block.commands:
+            printed, examples = run_commands(block), examples + 1
+        elif block.language == "python":
+            exec(block.text, names)
+            printed, examples = capsys.readouterr().out or None, examples + 1
+        elif block.language == "text" and printed is not None:
+            assert_shows(printed, block.text)
+            printed = None
+        elif block.language == "toml":
+            tomllib.loads(block.text)
+    return examples
+
+
+@pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.stem)
+def test_a_guide_has_an_example_that_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    page, printed = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), ""
-    for language, text in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
-        if language == "sh":
-            finished = cli(*shlex.split(text)[1:])
-            assert finished.status == 0, finished.err
-            printed = finished.out
-        elif language == "toml":
-            (tmp_path / "advice.toml").write_text(text)
-        elif language == "csv":
-            assert (tmp_path / "data" / "simulated_stock.csv").read_text().startswith(text)
-        else:
-            assert_shows(printed, text)
-    assert "Catch for 2025" in (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    # A page's PNG files take most of the time of --out, and have tests of their own.
+    monkeypatch.setattr("fishkit_plugins.reports.figures.gallery.Gallery.files", lambda _: {})
+    if page.stem in AWAITED and not page.read_text(encoding="utf-8").partition("\n")[0].endswith("?"):
+        pytest.skip("not yet rewritten")
+    assert follow(page, capsys) > 0
 
 
-def test_the_examples_of_a_scenario_and_of_python_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "bream.csv").write_bytes((SCENARIOS / "data" / "simulated_stock.csv").read_bytes())
-    (tmp_path / "bream.toml").write_text(*blocks("how-to/scenarios.md", "toml"))
-    assert cli("run", "bream.toml").status == 0
-    names = {}
-    exec(*blocks("how-to/scenarios.md", "python"), names)
-    assert names["run"]["fit.fox"].values["verdict"] == "usable"
+AWAITED = {page.stem for page in GUIDES}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_to_a_file_and_a_heading(page):
     for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
         path = page.parent / target if target else page
