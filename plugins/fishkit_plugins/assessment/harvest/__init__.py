@@ -1,0 +1,1 @@
+"""`assess-advice`: the harvest rule that `assess` follows."""
