@@ -1,4 +1,4 @@
-"""`fishkit assess DATA`."""
+"""`fishkit assess FILE...`."""
 
 import os
 from pathlib import Path
@@ -15,7 +15,7 @@ _DEPLETION = (
 
 
 class AssessCommand(fishkit.Command):
-    """The best answer that one data file allows: status, MSY, next year's catch, and how sure they are."""
+    """Say how a stock is doing, how much can be caught next year, and how sure that is."""
 
     name = "assess"
     runs_scenario = True
@@ -24,7 +24,12 @@ class AssessCommand(fishkit.Command):
         self,
         registry: fishkit.Registry,
         data: Annotated[
-            Path, typer.Argument(metavar="DATA", help="Year, catch and, if you have it, effort or an index.")
+            list[Path],
+            typer.Argument(
+                metavar="FILE...",
+                help="Your table of years and catches, with effort or an index if you have one. It may be in "
+                "several files, and may have several gears and species.",
+            ),
         ],
         resilience: Annotated[
             str | None, typer.Option(help="The species' class in FishBase: very-low, low, medium or high.")
@@ -37,10 +42,16 @@ class AssessCommand(fishkit.Command):
         ] = None,
         settings: dict[str, Any] | None = None,
     ) -> dict[str, Any]:
-        name = os.path.basename(data) if isinstance(data, str | os.PathLike) else "the data"
+        files: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
+        names = [os.path.basename(file) for file in files if isinstance(file, str | os.PathLike)]
         stated = {"resilience": resilience, "start": start, "final": final}
-        return {
-            "title": f"Assessment of {name}",
-            "data": {"main": {"file": data}},
+        scenario = {
+            "title": f"Assessment of {fishkit.list_text(names) or 'the data'}",
+            "data": {"main": {"file": files[0] if len(files) == 1 else files}},
             "assess": {"main": {key: value for key, value in stated.items() if value is not None}},
         }
+        # Another kind of step may build on the assessment, as that for mixed fisheries does on several species.
+        for kind in registry.all(fishkit.StepKind):
+            if extend := getattr(kind, "extend_assessment", None):
+                scenario = extend(scenario, settings or {}, registry)
+        return scenario
