@@ -11,61 +11,10 @@ from numpy.typing import NDArray
 
 from fishkit.contracts.errors import StepError, did_you_mean
 from fishkit.contracts.wording import years_text
-
-Array = NDArray[np.float64]
+from fishkit.modelling.gears import Gear
+from fishkit.modelling.observations import Array, Observations, following, frozen, ratio
 
 _FRACTIONS = {"start": 0.0, "mean": 0.5, "end": 1.0}
-
-
-def frozen(values: Any, dtype: type = np.float64) -> Any:
-    """A read-only copy."""
-    array: Any = np.array(values, dtype=dtype)
-    array.flags.writeable = False
-    return array
-
-
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """Values at their own times, in decimal years. Each belongs to the year in which it starts.
-
-    A catch or effort covers `duration` years from `time`, and an index, with no duration, is of an instant.
-    `se` is on the log scale, and `sd_factor` multiplies an error that a fit estimates; both are NaN where
-    unknown. All but `time` may be given as one number, and become arrays of shape (observations,).
-    """
-
-    time: Array
-    values: Array
-    duration: Any = 0.0
-    se: Any = np.nan
-    sd_factor: Any = np.nan
-
-    def __post_init__(self) -> None:
-        order = np.argsort(self.time, kind="stable")
-        for name, given in list(vars(self).items()):
-            values = frozen(np.broadcast_to(np.nan if given is None else given, order.shape)[order])
-            if np.isinf(values).any() or (name != "time" and (values < 0).any()):
-                raise ValueError(f"observations need finite, non-negative numbers or NaN as their {name}")
-            object.__setattr__(self, name, values)
-        if np.isnan(self.time + self.duration).any():
-            raise ValueError("every observation needs a time and a duration")
-
-    def __len__(self) -> int:
-        return len(self.time)
-
-    def __getitem__(self, kept: Any) -> Observations:
-        return Observations(**{name: values[kept] for name, values in vars(self).items()})
-
-    @property
-    def years(self) -> NDArray[np.int64]:
-        return np.floor(self.time + 1e-9).astype(np.int64)
-
-    def yearly(self, years: NDArray[np.int64]) -> Array:
-        """For consecutive years: the mean of instants, or the sum of intervals (NaN if one is NaN)."""
-        summed = self.duration.any()
-        kept = (self.years >= years[0]) & (self.years <= years[-1]) & (summed | ~np.isnan(self.values))
-        places = self.years[kept] - years[0]
-        count = np.bincount(places, minlength=len(years))
-        return _ratio(np.bincount(places, self.values[kept], len(years)), count > 0 if summed else count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +24,8 @@ class Index:
     `timing` is when in the year it was measured, as a word or a fraction; by default the dynamics decide.
     `detail` keeps what a value a year cannot: times that vary, several values in a year, and values after
     the last year of the series. `values` is then `detail.yearly(years)`, and `timing` its usual fraction.
-    `survey` marks one that does not come from the fishery's own catches and effort.
+    `survey` marks one that does not come from the fishery's own catches and effort. `header` is the user's own
+    spelling of its column.
     """
 
     name: str
@@ -84,6 +34,7 @@ class Index:
     timing: Literal["start", "mean", "end"] | float | None = None
     detail: Observations | None = None
     survey: bool = False
+    header: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", frozen(self.values))
@@ -91,6 +42,11 @@ class Index:
             object.__setattr__(self, "se", frozen(self.se))
         if self.timing is not None and not isinstance(self.timing, str) and not 0 <= self.timing <= 1:
             raise ValueError("an index's timing is a fraction of the year, from 0 to 1")
+
+    @property
+    def label(self) -> str:
+        """What to call it in a message."""
+        return self.header or self.name
 
     @property
     def fraction(self) -> float | None:
@@ -113,6 +69,9 @@ class CatchSeries:
     `catch_detail` and `effort_detail` keep parts of years, and errors; the yearly array is then
     `detail.yearly(years)`. Read them through `observations`. `incomplete` lists the years whose totals
     cover only part of the year, and `unused` the headers of the file's other columns of numbers.
+
+    Where the data tell gears apart, `gears` has each one's catch and effort. `catch` is then the sum over gears,
+    and `effort` is standardised: it is no sum of theirs.
     """
 
     years: NDArray[np.int64]
@@ -124,6 +83,7 @@ class CatchSeries:
     effort_detail: Observations | None = None
     incomplete: Sequence[int] = ()
     unused: Sequence[str] = ()
+    gears: Sequence[Gear] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "years", frozen(self.years, np.int64))
@@ -138,8 +98,11 @@ class CatchSeries:
                 values.shape != self.years.shape or ((values < 0) | np.isinf(values)).any()
             ):
                 raise ValueError("a series needs one finite, non-negative value or NaN for each year")
+        if any(gear.catch.shape != self.years.shape for gear in self.gears):
+            raise ValueError("each gear needs a value or NaN for each year of the series")
+        object.__setattr__(self, "gears", tuple(self.gears))
         if self.effort is not None and not indices:
-            indices = (Index("cpue", _ratio(self.catch, self.effort)),)
+            indices = (Index("cpue", ratio(self.catch, self.effort)),)
         object.__setattr__(self, "indices", indices)
         object.__setattr__(self, "incomplete", tuple(sorted({int(year) for year in self.incomplete})))
 
@@ -169,11 +132,16 @@ class CatchSeries:
         """Effort as given or, failing that, catch over the default index."""
         if self.effort is not None:
             return self.effort
-        return np.where(self.catch == 0, 0.0, _ratio(self.catch, self.index().values))
+        return np.where(self.catch == 0, 0.0, ratio(self.catch, self.index().values))
 
     def cpue(self) -> Array:
         """Catch over `fishing_effort`."""
-        return self.index().values if self.effort is None else _ratio(self.catch, self.effort)
+        return self.index().values if self.effort is None else ratio(self.catch, self.effort)
+
+    def gear_shares(self) -> Array:
+        """Each gear's share of the recent catch, and so of the fishing mortality. All are 0 if there was none."""
+        catches = np.array([gear.recent_catch for gear in self.gears])
+        return catches / (catches.sum() or 1.0)
 
     def require(self, values: Array, what: str) -> Array:
         """`values`, or a StepError that names the years it lacks."""
@@ -198,7 +166,7 @@ class CatchSeries:
             yearly = np.full(len(self), np.nan) if given is None else given
             detail = self.catch_detail if of == "catch" else self.effort_detail
             plain = Observations(self.years.astype(float), yearly, 1.0)
-        found = plain if detail is None else _following(detail, self.years, plain)
+        found = plain if detail is None else following(detail, self.years, plain)
         return found[~np.isnan(found.values)]
 
     def until(self, year: int) -> CatchSeries:
@@ -220,6 +188,7 @@ class CatchSeries:
             cut(self.effort_detail),
             [short for short in self.incomplete if short <= year],
             self.unused,
+            [gear[kept] for gear in self.gears],
         )
 
     def with_creep(self, rate: float | Mapping[str, float]) -> CatchSeries:
@@ -247,21 +216,3 @@ class CatchSeries:
     def label(self, text: str, quantity: str = "catch") -> str:
         """An axis label with the user's unit, where the file gave one: "Biomass (tonnes)"."""
         return f"{text} ({self.units[quantity]})" if self.units.get(quantity) else text
-
-
-def _following(detail: Observations, years: NDArray[np.int64], plain: Observations) -> Observations:
-    """`detail` scaled to the yearly values in `plain`, which also stand in for the years that it lacks."""
-    own = detail.yearly(years)
-    scale = np.where(own > 0, _ratio(plain.values, own), 1.0)
-    inside = (detail.years >= years[0]) & (detail.years <= years[-1])
-    places = np.where(inside, detail.years - years[0], 0)
-    columns = vars(detail) | {
-        "values": detail.values * np.where(inside, scale[places], 1.0),
-        "se": np.where(inside & np.isnan(detail.se), plain.se[places], detail.se),
-    }
-    rest = vars(plain[~np.isin(years, detail.years)])
-    return Observations(**{name: np.append(values, rest[name]) for name, values in columns.items()})
-
-
-def _ratio(top: Any, bottom: Any) -> Array:
-    return np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)
