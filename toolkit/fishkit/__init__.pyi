@@ -37,6 +37,7 @@ from .kernel.running.api import check as check
 from .kernel.running.api import command as command
 from .kernel.running.api import load as load
 from .kernel.running.api import run as run
+from .kernel.running.confinement import confined as confined
 from .modelling.abm import AbmOptions as AbmOptions
 from .modelling.abm import AbmRunner as AbmRunner
 from .modelling.abm import Replicate as Replicate
@@ -91,5 +92,6 @@ from .modelling.records import TrueAbundance as TrueAbundance
 from .modelling.series import CatchSeries as CatchSeries
 from .modelling.series import Index as Index
 from .modelling.series import Observations as Observations
+from .shortcuts import assess as assess
 
 __version__: str

@@ -26,7 +26,7 @@ def test_json_has_the_documented_shape(scenario):
     assert (step["status"], step["values"]["nll"]) == ("ok", None)
     assert step["values"]["msy"] == pytest.approx(128.26, abs=0.005)
     assert step["tables"]["trajectory"][0]["year"] == 2000
-    assert set(step["warnings"][0]) == {"code", "message", "cause", "remedy", "columns", "question"}
+    assert set(step["warnings"][0]) >= {"code", "message", "cause", "remedy", "columns", "question"}
 
 
 def test_set_takes_toml_values_and_bare_text(scenario):
@@ -49,7 +49,9 @@ def test_exit_status_tells_a_failed_step_from_wrong_input(scenario, arguments, s
     finished = cli("run", scenario, "--json", *arguments)
     assert finished.status == status
     assert finished.err and "Traceback" not in finished.err
-    assert bool(finished.out) == (status == 1)
+    if "--no-such-flag" not in arguments:
+        document = json.loads(finished.out)
+        assert (bool(document["steps"]), "errors" in document) == (status == 1, status == 2)
 
 
 def test_check_reads_the_data_and_computes_nothing(scenario):

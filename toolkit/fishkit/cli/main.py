@@ -92,13 +92,22 @@ def _run(registry: Registry, scenario: ScenarioFile) -> Path:
     return scenario
 
 
-def _check(registry: Registry, scenario: ScenarioFile, json: Json = False, settings: Settings = None) -> int:
-    """Validate a scenario and show its data as understood."""
+def _check(
+    registry: Registry,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Your data, or one scenario.")],
+    json: Json = False,
+    settings: Settings = None,
+) -> int:
+    """Show how a data file is read, or look for mistakes in a scenario. Nothing is computed."""
+    from fishkit.kernel.running.api import is_scenario
+
+    given = files if files[1:] else files[0]
     with terminal.plugin_prints_to_stderr():
-        run = fishkit.check(scenario, settings=settings, plugins=registry)
+        run = fishkit.check(given, settings=settings, plugins=registry)
     terminal.show(run, registry, json, detail=True)
     if not run.exit_status and not json:
-        terminal.say(f"{scenario} is valid. Nothing was computed.", sys.stdout)
+        found = f"{given} is valid." if is_scenario(given) else "This is how the data are read."
+        terminal.say(f"{found} Nothing was computed.", sys.stdout)
     return run.exit_status
 
 
@@ -248,22 +257,23 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
     encoding.spell_out_what_streams_lack()
+    words = unescaped(sys.argv[1:] if arguments is None else arguments)
     with terminal.notices():
         try:
             with interrupt.watch(), terminal.plugin_prints_to_stderr():
                 app = _build(registry := Registry())
-            words = unescaped(sys.argv[1:] if arguments is None else arguments)
             # A scenario file is the record of its run, so only commands that make their own are asked.
             may_ask = any(command.name in words[:1] for command in registry.all(Command))
             run_asking(lambda words: app(words, prog_name="fishkit"), words, may_ask)
-        except InputError as error:
-            terminal.say(str(error))
-            sys.exit(2)
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(1)
         except Exception as error:
-            logging.getLogger("fishkit").debug("The command raised", exc_info=True)
-            unexpected = f"The command broke ({describe(error)}). --debug shows the traceback."
-            terminal.say(str(error) if isinstance(error, StepError) else unexpected)
-            sys.exit(1)
+            refusal = error
+            if not isinstance(error, InputError):
+                logging.getLogger("fishkit").debug("The command raised", exc_info=True)
+            if not isinstance(refusal, InputError | StepError):
+                cause, remedy = f"The command broke ({describe(error)}).", "--debug shows the traceback."
+                refusal = StepError(cause, code="command-broke", remedy=remedy)
+            terminal.refuse(refusal, as_json="--json" in words)
+            sys.exit(2 if isinstance(error, InputError) else 1)

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from fishkit.cli.settings import read_setting, same_key, setting_text
 from fishkit.cli.terminal import say
-from fishkit.contracts.errors import InputError, Mistake, Question
+from fishkit.contracts.errors import InputError, Mistake, Question, Settings
 from fishkit.contracts.shell import command_line
 
 _MOST_COMMANDS = 6
-Keys = Mapping[str, Any]
 
 
 def run_asking(run: Callable[[list[str]], object], words: Sequence[str], may_ask: bool) -> None:
@@ -27,7 +25,8 @@ def run_asking(run: Callable[[list[str]], object], words: Sequence[str], may_ask
                 raise
             mistake, question = asked[0]
             if not (may_ask and sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
-                raise InputError(*error.mistakes, _commands(words, [q for _, q in asked])) from None
+                error.add_note(_commands(words, [question for _, question in asked]))
+                raise
             say("\n\n".join(filter(None, [question.shown, str(mistake)])))
             if (answer := _ask(question)) is None:
                 raise InputError(
@@ -39,7 +38,7 @@ def run_asking(run: Callable[[list[str]], object], words: Sequence[str], may_ask
             return
 
 
-def _ask(question: Question) -> Keys | None:
+def _ask(question: Question) -> Settings | None:
     labels = [] if question.key else list(question.choices)
     say("\n".join(["", question.text, *(f"  {n}. {label}" for n, label in enumerate(labels, 1))]))
     while True:
@@ -86,7 +85,7 @@ def _answers(question: Question) -> set[str]:
     return {repr(value) for keys in question.choices.values() for value in keys.values()}
 
 
-def _with(words: list[str], keys: Keys) -> list[str]:
+def _with(words: list[str], keys: Settings) -> list[str]:
     """The command with these keys set, in place of any values that it gave them."""
     end = words.index("--") if "--" in words else len(words)
     flags = words[:end]

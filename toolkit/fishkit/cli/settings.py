@@ -7,7 +7,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import tomli
+
 from fishkit.contracts.errors import InputError, Mistake
+from fishkit.kernel.scenario.toml_text import split_key
 
 _PART = r"""\s*(?:"(?:[^"\\]|\\.)*"|'[^']*')\s*|[^.=]+?"""
 _SETTING = re.compile(rf"(?P<key>(?:{_PART})(?:\.(?:{_PART}))*)(?P<list>:?)=(?P<text>.*)", re.DOTALL)
@@ -16,33 +19,35 @@ _TOML_PART = re.compile(r"""[A-Za-z0-9_-]+|".*"|'.*'""")
 
 
 def read_setting(setting: str) -> tuple[str, Any]:
-    """The TOML key and the value of KEY=VALUE, or of KEY:=A+B, which is a list of names."""
-    from fishkit.kernel.scenario.document import parse_setting
+    """The TOML key and the value of KEY=VALUE, or of KEY:=A+B, which is a list of names.
 
+    A value that is not TOML is text, so it needs no quotes.
+    """
     if not (found := _SETTING.fullmatch(setting)):
         remedy = (
             "Write it as KEY=VALUE, such as seed=2. If it has a space, put double quotes around all of it."
         )
-        raise InputError(
-            Mistake(
-                "This is not a key and a value.", key=f"--set {setting}", code="bad-setting", remedy=remedy
-            )
-        )
+        cause = "This is not a key and a value."
+        raise InputError(Mistake(cause, key=f"--set {setting}", code="bad-setting", remedy=remedy))
     parts = (part.strip() for part in _PARTS.findall(found["key"]))
     key = ".".join(part if _TOML_PART.fullmatch(part) else _json(part) for part in parts)
     if found["list"]:
         return key, [name.strip() for name in found["text"].split("+") if name.strip()]
-    return key, parse_setting(f"key={found['text']}")[1]
+    try:
+        return key, tomli.loads(f"value = {found['text']}")["value"]
+    except (ValueError, RecursionError):
+        return key, found["text"].strip()
 
 
 def same_key(setting: str, key: str) -> bool:
-    return _path(read_setting(setting)[0]) == _path(key)
+    return split_key(read_setting(setting)[0]) == split_key(key)
 
 
 def setting_text(key: str, value: Any) -> str:
     """The plainest text that `read_setting` turns into this key and value."""
     name = ".".join(
-        part if re.fullmatch(r"""(?!\s)[^.='"]+(?<![\s:])""", part) else _toml(part) for part in _path(key)
+        part if re.fullmatch(r"""(?!\s)[^.='"]+(?<![\s:])""", part) else _toml(part)
+        for part in split_key(key)
     )
     plain = f"{name}:={'+'.join(map(str, value))}" if isinstance(value, list | tuple) else f"{name}={value}"
     wanted = list(value) if isinstance(value, tuple) else value
@@ -54,12 +59,6 @@ def setting_text(key: str, value: Any) -> str:
     ):
         return plain
     return f"{name}={_toml(value)}"
-
-
-def _path(key: str) -> tuple[str, ...]:
-    from fishkit.kernel.scenario.toml_text import split_key
-
-    return split_key(key)
 
 
 def _toml(value: Any) -> str:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TextIO
 
 from fishkit.cli.launcher import launcher
-from fishkit.contracts.errors import StepError, describe
+from fishkit.contracts.errors import InputError, StepError, describe, mistakes_of
 from fishkit.kernel.workers import interrupt
 
 if TYPE_CHECKING:
@@ -103,6 +103,16 @@ class ProgressBars(contextlib.AbstractContextManager):
     def __exit__(self, *_: object) -> None:
         if self._bars is not None:
             self._bars.stop()
+
+
+def refuse(error: InputError | StepError, as_json: bool) -> None:
+    """Says why there is no run. With `as_json`, a program gets the same in parts, as results with no steps."""
+    say("\n".join([str(error), *getattr(error, "__notes__", ())]))
+    if as_json:
+        from fishkit.contracts import saved
+
+        errors = [each.to_data() for each in mistakes_of(error)]
+        sys.stdout.writelines([*saved.chunks({"errors": errors}, {}), "\n"])
 
 
 def show(run: Run, registry: Registry, as_json: bool, detail: bool) -> None:

@@ -33,7 +33,8 @@ def no_progress(label: str, done: int, total: int) -> None:
 class Context:
     """Given to a step by the kernel. In a test, `Context(Registry())` serves a plugin that needs no inputs.
 
-    Call `progress(label, done, total)` during long work.
+    Call `progress(label, done, total)` during long work. `part` names the stock, or other part of a split source,
+    that the step is running for.
     """
 
     registry: Registry
@@ -42,6 +43,7 @@ class Context:
     progress: Progress = no_progress
     _inputs: Mapping[str, Outcome] = field(default_factory=dict)
     _branch: tuple[str, ...] = ()
+    part: str | None = None
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -77,7 +79,7 @@ class Context:
         return False
 
     def locate(self, name: str) -> Path | pd.DataFrame:
-        """For a source: the file that the scenario names, or the frame given in its place from Python."""
+        """The file that the scenario names or, for a source, the frame given in its place from Python."""
         return Path(name)
 
     def map(self, function: Callable[[Context, T], R], items: Iterable[T], label: str) -> list[R]:

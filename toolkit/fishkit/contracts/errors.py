@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
+
+# Dotted keys of a scenario, with their values.
+Settings = Mapping[str, Any]
 
 
 class Explained:
@@ -33,6 +36,10 @@ class Explained:
     def cause(self) -> str:
         return self.message.replace(f" {self.remedy}", "", 1) if self.remedy else self.message
 
+    def to_data(self) -> dict[str, Any]:
+        """Every part, as `--json` gives it."""
+        return asdict(self) | {"cause": self.cause}  # type: ignore[call-overload]
+
 
 @dataclass(frozen=True)
 class Question:
@@ -44,25 +51,32 @@ class Question:
     """
 
     text: str
-    choices: Mapping[str, Mapping[str, Any]]
+    choices: Mapping[str, Settings]
     shown: str = ""
     key: str | None = None
     code: str = "question"
     columns: Sequence[str] = ()
+    # The step that asked, once the keys are the scenario's.
+    step: str | None = None
 
     def within(self, step_id: str) -> Question:
         """The same question, with a step's keys as the scenario's."""
 
         def whole(key: str) -> str:
-            return key[1:] if key.startswith(".") else f"{step_id}.{key}"
+            return key[1:] if key.startswith(".") else key if self.step else f"{step_id}.{key}"
 
         choices = {label: {whole(k): v for k, v in keys.items()} for label, keys in self.choices.items()}
-        return replace(self, choices=choices, key=self.key and whole(self.key))
+        return replace(
+            self, choices=choices, key=self.key and whole(self.key), step=self.step or step_id.lstrip(".")
+        )
 
 
 @dataclass(frozen=True)
 class Mistake(Explained):
-    """One thing wrong with the input, and where it is. Its `question` has the answers on offer."""
+    """One thing wrong with the input, and where it is. Its `question` has the answers on offer.
+
+    In a step that ran for several stocks or points of a sweep, `group` names the one that had it.
+    """
 
     message: str
     file: str | None = None
@@ -72,10 +86,16 @@ class Mistake(Explained):
     code: str = "bad-input"
     remedy: str = ""
     columns: Sequence[str] = ()
+    group: str | None = None
 
     def __str__(self) -> str:
         place = ", ".join(part for part in (self.file, self.line and f"line {self.line}", self.key) if part)
         return f"{place}: {self.message}" if place else self.message
+
+
+def mistake(code: str, cause: str, remedy: str = "", file: object = None, line: int | None = None) -> Mistake:
+    """A mistake, with its parts in the order of a warning's."""
+    return Mistake(cause, None if file is None else str(file), line, code=code, remedy=remedy)
 
 
 class InputError(Exception):
@@ -103,6 +123,12 @@ class StepError(Explained, Exception):
         self.__post_init__()
         if remedy:
             self.args = (self.message,)
+
+
+def mistakes_of(error: InputError | StepError) -> tuple[Mistake, ...]:
+    if isinstance(error, InputError):
+        return error.mistakes
+    return (Mistake(str(error), code=error.code, remedy=error.remedy, columns=error.columns),)
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

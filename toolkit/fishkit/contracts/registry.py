@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 import pluggy
 
-from fishkit.contracts.errors import InputError, Mistake, describe, did_you_mean
+from fishkit.contracts.errors import InputError, describe, did_you_mean, mistake
 from fishkit.contracts.plugin import HOOKS, Plugin
 
 P = TypeVar("P", bound=Plugin)
@@ -42,8 +42,8 @@ class PluginFile:
         try:
             return cls(str(path), Path(path).read_bytes())
         except OSError as error:
-            problem = f"Cannot read this plugin file ({error.strerror}). Check the path."
-            raise InputError(Mistake(problem, str(path))) from None
+            cause = f"Cannot read this plugin file ({error.strerror})."
+            raise InputError(mistake("cannot-read", cause, "Check the path.", path)) from None
 
     @property
     def digest(self) -> str:
@@ -99,7 +99,8 @@ class Registry:
     def get(self, point: type[P], name: str) -> P:
         table = self._table(point)
         if name not in table:
-            raise InputError(f"No {point.noun} called '{name}' is installed. {did_you_mean(name, table)}")
+            cause = f"No {point.noun} called '{name}' is installed."
+            raise InputError(mistake("unknown-plugin", cause, did_you_mean(name, table)))
         plugin: P = table[name]
         return plugin
 

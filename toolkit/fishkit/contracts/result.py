@@ -20,13 +20,17 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Caveat(Explained):
-    """A warning: `Caveat(code, cause, remedy)`. Its `question` has any answers on offer."""
+    """A warning: `Caveat(code, cause, remedy)`. Its `question` has any answers on offer.
+
+    One that `leads` must be read before the answer is believed. Reports show it first, and never fold it away.
+    """
 
     code: str
     message: str
     remedy: str = ""
     columns: Sequence[str] = ()
     question: Question | None = field(default=None, compare=False)
+    leads: bool = False
 
 
 class KeyFigure(NamedTuple):
@@ -47,7 +51,7 @@ class Brief:
 
     The first screen has a `headline` of a sentence or two (by default, the summary), up to four `figures`,
     a `confidence` or verdict in one word with its reason (`because`), and `remarks` to end on. Its
-    `panels` on a page are up to four charts and a table.
+    `panels` on a page are up to four charts and three short tables.
     `caveats` lists the codes of the warnings that would bear on the answer, gravest first. The first three
     that the result has are shown; None means any.
 

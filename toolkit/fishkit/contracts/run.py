@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
+import io
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from fishkit.contracts import saved
 from fishkit.contracts.chart import Chart
-from fishkit.contracts.errors import StepError, did_you_mean
+from fishkit.contracts.errors import InputError, Mistake, StepError, did_you_mean, mistakes_of
 from fishkit.contracts.plugin import Plugin
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.result import Caveat, Result, listed
@@ -26,6 +27,7 @@ Status = Literal["ok", "failed", "skipped"]
 class Outcome:
     """How one step ended. Unless it is "ok", its result holds only a warning that says why.
 
+    `errors` gives the reasons in parts. A step that ran in groups has those of each group that failed.
     `parts` has each part's own outcome, in what a step that `gathers` is given.
     """
 
@@ -33,10 +35,18 @@ class Outcome:
     result: Result
     bad_input: bool = False
     parts: Mapping[str, Outcome] = field(default_factory=dict)
+    errors: Sequence[Mistake] = ()
 
     @classmethod
-    def stopped(cls, status: Status, reason: str, bad_input: bool = False) -> Outcome:
-        return cls(status, Result(warnings=[Caveat(status, reason)]), bad_input)
+    def stopped(
+        cls, status: Status, reason: str | InputError | StepError, bad_input: bool = False
+    ) -> Outcome:
+        errors = (Mistake(reason, code=status),) if isinstance(reason, str) else mistakes_of(reason)
+        first = errors[0] if errors else Mistake("")
+        warning = Caveat(status, str(reason), first.remedy, first.columns, first.question)
+        return cls(
+            status, Result(warnings=[warning]), bad_input or isinstance(reason, InputError), {}, errors
+        )
 
     @property
     def reason(self) -> str | None:
@@ -51,7 +61,8 @@ class Run(Mapping[str, "StepResult"]):
     `run["fit.a"]` raises StepError if that step failed or was skipped, and `get` gives its default. In
     `items` and `values`, such a step has a result that holds only the reason.
 
-    `scenario` is the scenario with its defaults and references filled in.
+    `scenario` is the scenario with its defaults and references filled in. `date` is the day of the run, as
+    2026-03-31, or empty in older results. `print(run)` gives the short report, and a notebook shows the page.
     """
 
     title: str
@@ -60,6 +71,7 @@ class Run(Mapping[str, "StepResult"]):
     versions: Mapping[str, str] = field(default_factory=dict)
     scenario: Mapping[str, Any] = field(default_factory=dict)
     registry: Registry | None = field(default=None, repr=False)
+    date: str = ""
 
     # A run is one particular run, however alike another's results are.
     __eq__ = object.__eq__
@@ -70,7 +82,9 @@ class Run(Mapping[str, "StepResult"]):
             raise KeyError(f"There is no step '{step_id}'. {did_you_mean(str(step_id), self.steps)}")
         outcome = self.steps[step_id]
         if outcome.status != "ok":
-            raise StepError(f"{step_id} has no result ({outcome.status}): {outcome.reason}")
+            first = next(iter(outcome.errors), Mistake("", code=outcome.status))
+            reason = f"{step_id} has no result ({outcome.status}): {outcome.reason}"
+            raise StepError(reason, code=first.code, remedy=first.remedy, columns=first.columns)
         return StepResult.of(self, step_id)
 
     def __iter__(self) -> Iterator[str]:
@@ -89,7 +103,18 @@ class Run(Mapping[str, "StepResult"]):
         names = [
             i if outcome.status == "ok" else f"{i} ({outcome.status})" for i, outcome in self.steps.items()
         ]
-        return f"<Run {listed([repr(self.title)])}\n  steps: {listed(names)}>"
+        briefs = (outcome.result.brief for outcome in self.steps.values())
+        answer = next((brief.headline for brief in briefs if brief and brief.conclusion), ())
+        return "\n  ".join([f"<Run {listed([repr(self.title)])}", *answer, f"steps: {listed(names)}>"])
+
+    def __str__(self) -> str:
+        from rich.console import Console
+
+        text = io.StringIO()
+        console = Console(file=text, force_jupyter=False, markup=False, emoji=False, highlight=False)
+        for report in filter(None, (reporter.console(self, False) for reporter in self._reporters())):
+            console.print(report)
+        return text.getvalue().rstrip() or repr(self)
 
     def get(self, step_id: str, default: Any = None) -> Any:
         return self[step_id] if step_id in self and self.steps[step_id].status == "ok" else default
@@ -115,12 +140,12 @@ class Run(Mapping[str, "StepResult"]):
         header = {
             "title": self.title,
             "seed": self.seed,
+            "date": self.date,
             "versions": dict(self.versions),
             "scenario": self.scenario,
         }
-        return saved.chunks(
-            header, {i: (outcome.status, outcome.result) for i, outcome in self.steps.items()}
-        )
+        steps = {i: saved.dump_step(each.status, each.result, each.errors) for i, each in self.steps.items()}
+        return saved.chunks(header, steps)
 
     def _repr_html_(self) -> str | None:
         return next(filter(None, (reporter.notebook(self) for reporter in self._reporters())), None)
@@ -181,6 +206,14 @@ class Reporter(Plugin):
 
     def notebook(self, run: Run) -> str | None:
         """An HTML fragment for a notebook cell."""
+        return None
+
+    def fragment(self, run: Run, part: Literal["sheet", "details"]) -> str | None:
+        """One part of the page as HTML with its styles, for a window to show."""
+        return None
+
+    def svg(self, result: Result, chart: Chart) -> str | None:
+        """One chart as an inline SVG element."""
         return None
 
     def draw_chart(self, result: Result, chart: Chart, ax: Axes | None) -> Figure | None:

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
 from fishkit.contracts.chart import Chart
+from fishkit.contracts.errors import Mistake
 from fishkit.contracts.result import Result, scalar
 
 FORMAT = 1
 _CELLS_A_CHUNK = 200_000
 
 
-def chunks(header: Mapping[str, Any], steps: Mapping[str, tuple[str, Result]]) -> Iterator[str]:
-    """The JSON in pieces, so that no table is ever held whole as text. `steps` has each status and result."""
-    dumped = {step_id: _Nested(_dump_step(*step)) for step_id, step in steps.items()}
-    return _pieces({"format": FORMAT, **header, "steps": _Nested(dumped)})
+def chunks(header: Mapping[str, Any], steps: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
+    """The JSON in pieces, so that no table is ever held whole as text. `steps` come from `dump_step`."""
+    return _pieces({"format": FORMAT, **header, "steps": _Nested(steps)})
 
 
 class _Nested(dict[str, Any]):
@@ -53,12 +53,13 @@ def _text(value: Any) -> str:
     return json.dumps(value, allow_nan=False, default=scalar)
 
 
-def _dump_step(status: str, result: Result) -> dict[str, Any]:
-    return {
+def dump_step(status: str, result: Result, errors: Sequence[Mistake]) -> Mapping[str, Any]:
+    step = {
         "status": status,
+        "errors": [error.to_data() for error in errors],
         "values": result.values,
         "tables": _Nested(result.tables),
-        "warnings": [asdict(warning) | {"cause": warning.cause} for warning in result.warnings],
+        "warnings": [warning.to_data() for warning in result.warnings],
         "summary": result.summary,
         # An empty table has no row to name its columns.
         "columns": {name: list(table.columns) for name, table in result.tables.items()},
@@ -66,6 +67,7 @@ def _dump_step(status: str, result: Result) -> dict[str, Any]:
         "brief": asdict(result.brief) if result.brief else None,
         "files": result.files,
     }
+    return _Nested(step)
 
 
 def _dump_chart(chart: Chart) -> dict[str, Any]:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fishkit.contracts.errors import Mistake
+from fishkit.contracts.errors import Mistake, Settings
 from fishkit.contracts.options import Options
 from fishkit.contracts.plugin import Plugin
 
@@ -48,6 +48,10 @@ class StepKind(Plugin):
     def mistakes(self, options: Any, registry: Registry) -> Iterable[Mistake]:
         """Mistakes in the keys that pydantic alone cannot see. Each `key` is relative to the step."""
         return ()
+
+    def keys_to_read(self, files: Sequence[str | pd.DataFrame]) -> Settings | None:
+        """For a source: the keys with which it shows how it reads these files, under `fishkit check FILE`."""
+        return None
 
     def has_settings(self, options: Any) -> bool:
         """Whether this source's `Split` has `settings`, which may give keys that the scenario lacks."""

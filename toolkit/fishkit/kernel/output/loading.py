@@ -4,52 +4,53 @@ from __future__ import annotations
 
 import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import pandas as pd
 
 from fishkit.contracts.chart import Chart, Guide, Layer
-from fishkit.contracts.errors import InputError, Mistake, Question, describe
+from fishkit.contracts.errors import InputError, Mistake, Question, describe, mistake
 from fishkit.contracts.result import Brief, Caveat, Result, scalar
 from fishkit.contracts.run import Outcome, Run, Status
 from fishkit.contracts.saved import FORMAT
 from fishkit.kernel.output.json_stream import JsonStream
 
+E = TypeVar("E", Caveat, Mistake)
 # Larger files are read in pieces: as Python's objects, JSON takes several times its size.
 _WHOLE_BYTES = 50_000_000
 _ROWS_A_BATCH = 50_000
+_REMEDY = "Give the results.json that --out wrote, as it was written."
 _TABLES = ("steps", "*", "tables", "*")
 
 
 def load_run(path: Path) -> Run:
-    file = str(path)
     try:
         document = _document(path)
         if document["format"] != FORMAT:
-            problem = (
+            cause = (
                 f"These results have format {document['format']!r}, and this fishkit reads format {FORMAT}."
             )
-            raise InputError(Mistake(f"{problem} Upgrade fishkit.", file))
+            raise InputError(mistake("newer-format", cause, "Upgrade fishkit.", path))
         steps = {step_id: _load_step(step) for step_id, step in document["steps"].items()}
         versions = {name: str(version) for name, version in document["versions"].items()}
-        scenario = dict(document.get("scenario", {}))
-        return Run(str(document["title"]), int(document["seed"]), steps, versions, scenario)
+        scenario, date = dict(document.get("scenario", {})), str(document.get("date", ""))
+        return Run(str(document["title"]), int(document["seed"]), steps, versions, scenario, date=date)
     except OSError as error:
-        raise InputError(
-            Mistake(f"Cannot read this file ({error.strerror}). Check the path.", file)
-        ) from None
+        problem = mistake(
+            "cannot-read", f"Cannot read this file ({error.strerror}).", "Check the path.", path
+        )
     except json.JSONDecodeError as error:
-        problem = (
-            f"This is not whole JSON ({error.msg}). Give the results.json that `fishkit run --out` wrote."
+        problem = mistake(
+            "not-results", f"This is not whole JSON ({error.msg}).", _REMEDY, path, error.lineno
         )
-        raise InputError(Mistake(problem, file, error.lineno)) from None
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError, OverflowError) as error:
-        problem = (
-            f"These are not fishkit's results ({describe(error)}). Give a results.json as it was written."
+        problem = mistake(
+            "not-results", f"These are not fishkit's results ({describe(error)}).", _REMEDY, path
         )
-        raise InputError(Mistake(problem, file)) from None
+    raise InputError(problem)
 
 
 def _document(path: Path) -> Any:
@@ -91,20 +92,19 @@ def _load_step(step: dict[str, Any]) -> Outcome:
     result = Result(
         values=step["values"],
         tables={name: _load_table(rows, columns.get(name)) for name, rows in step["tables"].items()},
-        warnings=[_load_warning(warning) for warning in step["warnings"]],
+        warnings=[explained(Caveat, warning) for warning in step["warnings"]],
         charts=[_load_chart(chart) for chart in step.get("charts", ())],
         summary=step.get("summary", ()),
         brief=Brief(**step["brief"]) if step.get("brief") else None,
         files=step.get("files", {}),
     )
-    return Outcome(step["status"], result)
+    return Outcome(step["status"], result, errors=[explained(Mistake, e) for e in step.get("errors", ())])
 
 
-def _load_warning(saved: dict[str, Any]) -> Caveat:
-    question = saved.get("question") and Question(**saved["question"])
-    return Caveat(
-        saved["code"], saved["message"], saved.get("remedy", ""), saved.get("columns", ()), question
-    )
+def explained(kind: type[E], saved: Mapping[str, Any]) -> E:
+    """A warning or an error from its `to_data`."""
+    parts = {field.name: saved[field.name] for field in fields(kind) if field.name in saved}
+    return kind(**parts | {"question": saved.get("question") and Question(**saved["question"])})
 
 
 def _load_table(rows: list[dict[str, Any]] | pd.DataFrame, names: list[str] | None) -> pd.DataFrame:

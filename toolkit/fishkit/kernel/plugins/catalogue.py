@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from functools import partial
 
-from fishkit.contracts.errors import InputError, did_you_mean
+from fishkit.contracts.errors import InputError, did_you_mean, mistake
 from fishkit.contracts.plugin import Plugin
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.step import StepKind
@@ -34,7 +34,9 @@ def describe_plugin(registry: Registry, name: str) -> str:
     found = [registry.get(point, name) for point in points if name in registry.names(point)]
     if not found:
         names = [known for point in points for known in registry.names(point)]
-        raise InputError(f"No plugin called '{name}' is installed. {did_you_mean(name, names)}")
+        raise InputError(
+            mistake("unknown-plugin", f"No plugin called '{name}' is installed.", did_you_mean(name, names))
+        )
     return "\n\n".join(_described(plugin, registry) for plugin in found)
 
 

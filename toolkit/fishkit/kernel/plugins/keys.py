@@ -13,6 +13,8 @@ from pydantic_core import to_jsonable_python
 
 from fishkit.contracts.options import Ref
 from fishkit.contracts.plugin import Named
+from fishkit.contracts.registry import Registry
+from fishkit.contracts.step import StepKind
 
 _WORDS = {int: "integer", float: "number", str: "text", bool: "true or false"}
 _LIMITS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
@@ -41,6 +43,12 @@ def keys_of(
             if table not in within:
                 own = default if isinstance(default, table) else None
                 yield from keys_of(table, f"{key}{path}.", own, (*within, table))
+
+
+def keys_with_any_plugin(kind: StepKind, registry: Registry) -> list[str]:
+    """The keys that a step of this kind could have, whichever plugin it selects."""
+    plugins = [kind, *(registry.all(kind.selector.point) if kind.selector else ())]
+    return [f.alias or name for p in plugins if p.options for name, f in p.options.model_fields.items()]
 
 
 def _default(field: FieldInfo) -> Any:

@@ -7,18 +7,24 @@ import inspect
 import logging
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+import tomli
+
 from fishkit.contracts.command import Command
 from fishkit.contracts.context import Progress, no_progress
-from fishkit.contracts.errors import InputError, StepError
+from fishkit.contracts.errors import InputError, Settings, StepError, mistake
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.run import Run
+from fishkit.contracts.step import StepKind
+from fishkit.contracts.wording import list_text
 from fishkit.kernel.output.loading import load_run
 from fishkit.kernel.output.writing import check_folder, write_reports
+from fishkit.kernel.running.confinement import CONFINEMENT
 from fishkit.kernel.running.part_plans import grid_of
 from fishkit.kernel.running.resume import FOLDER
 from fishkit.kernel.running.runner import Runner
@@ -28,15 +34,16 @@ from fishkit.kernel.workers import interrupt
 from fishkit.kernel.workers.executor import Executor, Host
 
 PathLike = str | os.PathLike[str]
+Data = PathLike | pd.DataFrame | Sequence[PathLike | pd.DataFrame]
 Plugins = Registry | Iterable[object]
-_RUN_KEYWORDS = ("settings", "out", "jobs", "scheduler", "progress")
+RUN_KEYWORDS = ("settings", "out", "jobs", "scheduler", "progress")
 _log = logging.getLogger("fishkit")
 
 
 def run(
     scenario: PathLike | Mapping[str, Any],
     *,
-    settings: Mapping[str, Any] | None = None,
+    settings: Settings | None = None,
     plugins: Plugins = (),
     out: PathLike | None = None,
     jobs: int = 1,
@@ -49,7 +56,7 @@ def run(
     `plugins` adds plugin objects or Python files. `jobs` is how many cores to use, and `scheduler` is the
     address of a Dask cluster to use instead. Raises InputError if the scenario or its data are wrong.
     """
-    registry = _registry(plugins)
+    registry = registry_of(plugins)
     grid = grid_of(Scenario.of(scenario).overriding(settings or {}), registry)
     folder = None if out is None else Path(out)
     if folder is not None:
@@ -60,7 +67,8 @@ def run(
         if folder is not None:
             write_reports(finished, registry, folder)
     except MemoryError:
-        raise StepError("The run ran out of memory. Ask for fewer points, stocks, draws or --jobs.") from None
+        remedy = "Ask for fewer points, stocks, draws or --jobs."
+        raise StepError("The run ran out of memory.", code="out-of-memory", remedy=remedy) from None
     except KeyboardInterrupt:
         kept = folder is not None and (folder / FOLDER).is_dir()
         _log.info("Stopped.%s", " The same command will resume from the finished groups." if kept else "")
@@ -69,21 +77,48 @@ def run(
 
 
 def check(
-    scenario: PathLike | Mapping[str, Any],
-    *,
-    settings: Mapping[str, Any] | None = None,
-    plugins: Plugins = (),
+    scenario: Data | Mapping[str, Any], *, settings: Settings | None = None, plugins: Plugins = ()
 ) -> Run:
-    """Validates a scenario and reads its data. The run holds only the steps that read files."""
-    registry = _registry(plugins)
-    grid = grid_of(Scenario.of(scenario).overriding(settings or {}), registry)
+    """Validates a scenario and reads its data. The run holds only the steps that read files.
+
+    In place of a scenario, give a data file, a pandas frame or a list of them, to see how they are read.
+    """
+    registry = registry_of(plugins)
+    given = scenario if is_scenario(scenario) else _reading(scenario, registry)
+    grid = grid_of(Scenario.of(given).overriding(settings or {}), registry)  # type: ignore[arg-type]
     return Runner(grid, Host(registry)).run(only_sources=True)
+
+
+def is_scenario(given: object) -> bool:
+    """A file of any name is a scenario if it holds a TOML table. A broken one is known only by its name."""
+    if not isinstance(given, str | os.PathLike):
+        return isinstance(given, Mapping)
+    if ".toml" in Path(given).name.lower():
+        return True
+    try:
+        document = tomli.loads(Path(given).read_text("utf-8-sig"))
+    except (OSError, ValueError, RecursionError):
+        return False
+    return any(isinstance(table, dict) for table in document.values())
+
+
+def _reading(data: Any, registry: Registry) -> dict[str, Any]:
+    """A scenario of the first source that offers to read these files."""
+    files = [
+        os.fspath(f) if isinstance(f, os.PathLike) else f
+        for f in (data if isinstance(data, list | tuple) else [data])
+    ]
+    names = list_text(os.path.basename(file) if isinstance(file, str) else "the frame" for file in files)
+    for kind in registry.all(StepKind):
+        if (keys := kind.keys_to_read(files)) is not None:
+            return {"title": f"How fishkit reads {names}", kind.name: {"main": keys}}
+    raise InputError(mistake("not-toml", "This is not a scenario.", "Give a .toml file.", names))
 
 
 def load(path: PathLike, *, plugins: Plugins = ()) -> Run:
     """Opens a saved `results.json`, or the folder that holds one."""
     file = Path(path, "results.json") if Path(path).is_dir() else Path(path)
-    return replace(load_run(file), registry=_registry(plugins))
+    return replace(load_run(file), registry=registry_of(plugins))
 
 
 def command(name: str, *arguments: Any, plugins: Plugins = (), **keywords: Any) -> Any:
@@ -91,18 +126,24 @@ def command(name: str, *arguments: Any, plugins: Plugins = (), **keywords: Any) 
 
     The first kind also takes the keywords of `run`, as it takes the flags of `fishkit run`.
     """
-    registry = _registry(plugins)
+    registry = registry_of(plugins)
     plugin = registry.get(Command, name)
-    own = inspect.signature(plugin.call).parameters
-    running = {key: keywords[key] for key in _RUN_KEYWORDS if key in keywords and plugin.runs_scenario}
-    keywords = {key: value for key, value in keywords.items() if key in own or key not in running}
+    signature = inspect.signature(plugin.call)
+    running = {key: keywords[key] for key in RUN_KEYWORDS if key in keywords and plugin.runs_scenario}
+    keywords = {
+        key: value for key, value in keywords.items() if key in signature.parameters or key not in running
+    }
     made = plugin.call(registry, *arguments, **keywords)
+    # The command's own `settings` may have been given by position.
+    running.setdefault("settings", signature.bind(registry, *arguments, **keywords).arguments.get("settings"))
     return run(made, plugins=registry, **running) if isinstance(made, dict) else made
 
 
 def _executor(jobs: int, scheduler: str | None, grid: Grid, registry: Registry) -> Executor:
     if not isinstance(jobs, numbers.Integral) or jobs < 1:
-        raise InputError(f"jobs is a number of cores, 1 or more, not {jobs!r}.")
+        raise InputError(mistake("bad-value", f"jobs is a number of cores, 1 or more, not {jobs!r}."))
+    if CONFINEMENT.get():
+        return Executor()
     if scheduler is not None:
         from fishkit.kernel.workers.cluster import Cluster
 
@@ -116,5 +157,7 @@ def _executor(jobs: int, scheduler: str | None, grid: Grid, registry: Registry) 
     return Executor()
 
 
-def _registry(plugins: Plugins) -> Registry:
-    return plugins if isinstance(plugins, Registry) else Registry(plugins)
+def registry_of(plugins: Plugins) -> Registry:
+    if isinstance(plugins, Registry):
+        return plugins
+    return Registry([plugins] if isinstance(plugins, str | Path) else plugins)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fishkit.contracts.errors import Mistake
 from fishkit.contracts.result import Brief, Caveat, Result, Scalar, scalar
 from fishkit.contracts.run import Outcome, Status
+from fishkit.kernel.output.loading import explained
 
 Columns = Mapping[str, NDArray[Any]]
 
@@ -29,6 +31,8 @@ class GroupOutcome:
     tables: Mapping[str, Columns]
     warnings: Sequence[Caveat]
     brief: Brief | None
+    errors: Sequence[Mistake] = ()
+    files: Mapping[str, str] = field(default_factory=dict)
     whole: Outcome | None = None
 
     @classmethod
@@ -43,6 +47,8 @@ class GroupOutcome:
             tables,
             result.warnings,
             result.brief,
+            outcome.errors,
+            result.files,
             outcome if keep_whole else None,
         )
 
@@ -62,7 +68,7 @@ class GroupOutcome:
                 name: {column: [array.dtype.str, array.tolist()] for column, array in table.items()}
                 for name, table in self.tables.items()
             },
-            "warnings": [[warning.code, warning.message] for warning in self.warnings],
+            "warnings": [warning.to_data() for warning in self.warnings],
             "brief": asdict(self.brief) if self.brief else None,
         }
 
@@ -72,7 +78,7 @@ class GroupOutcome:
             name: {column: np.array(cells, dtype) for column, (dtype, cells) in table.items()}
             for name, table in data["tables"].items()
         }
-        warnings = [Caveat(*warning) for warning in data["warnings"]]
+        warnings = [explained(Caveat, warning) for warning in data["warnings"]]
         return cls("ok", False, data["values"], tables, warnings, data["brief"] and Brief(**data["brief"]))
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
-from fishkit.contracts.errors import InputError
+from fishkit.contracts.errors import InputError, Mistake, mistake
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.result import Result, Scalar, Split
 from fishkit.contracts.run import Outcome
 from fishkit.kernel.running.group_outcome import GroupOutcome
-from fishkit.kernel.running.one_step import StepContext, outcome_of, step_context
+from fishkit.kernel.running.one_step import StepContext, asked_by, outcome_of, step_context
 from fishkit.kernel.scenario.plan import Plan
 from fishkit.kernel.scenario.step import Step
 from fishkit.kernel.scenario.sweep import Grid, Point
@@ -39,15 +40,16 @@ class Group:
     to_run: Sequence[str]
     keys: Mapping[str, Key]
     handed_on: Collection[str]
+    folder: Path
+    part: str | None
 
     def __call__(self, host: Host) -> dict[str, GroupOutcome]:
         outcomes = dict(self.given)
         for step_id in self.to_run:
             step = self.steps[step_id]
             on_sources = all(self.steps[i].is_source(host.registry) for i in step.inputs)
-            outcomes[step_id] = _outcome_with_cause(
-                step, step_context(step, self.seed, self.steps, outcomes, host), on_sources
-            )
+            context = step_context(step, self.seed, self.steps, outcomes, host, self.folder, self.part)
+            outcomes[step_id] = _outcome_with_cause(step, context, on_sources)
         return {
             step_id: GroupOutcome.of(outcomes[step_id], step_id in self.handed_on) for step_id in self.keys
         }
@@ -61,8 +63,10 @@ def _outcome_with_cause(step: Step, context: StepContext, on_sources: bool) -> O
     cause = next(stopped for stopped in map(context.outcome, step.inputs) if stopped.status != "ok")
     if on_sources and cause.bad_input:
         return cause
-    reason = str(cause.reason) if cause.status == "skipped" else f"{outcome.reason} {cause.reason}"
-    return Outcome.stopped("skipped", reason)
+    if cause.status == "skipped":
+        return cause
+    warning = replace(cause.result.warnings[0], code="skipped", message=f"{outcome.reason} {cause.reason}")
+    return replace(outcome, result=Result(warnings=[warning]), errors=cause.errors)
 
 
 @dataclass(frozen=True)
@@ -151,9 +155,8 @@ class Layout:
                     plan = point.plan if part is None else plans.get(part, point.plan)
                     found.append(_group(plan, known, part, fresh, self.handed_on.intersection(fresh)))
             if len(found) > MAX_GROUPS:
-                problem = (
-                    f"This makes over {MAX_GROUPS:,} groups, which is the limit. Divide it into several runs."
-                )
+                cause = f"This makes over {MAX_GROUPS:,} groups, which is the limit."
+                problem = mistake("too-large", cause, "Divide it into several runs.")
                 raise InputError(point.plan.scenario.mistake(("sweep",) if self.grid.axes else (), problem))
         return found
 
@@ -181,13 +184,16 @@ class Layout:
         return found
 
 
-def _wrong_split(names: list[str], elsewhere: str | None) -> str | None:
+def _wrong_split(names: list[str], elsewhere: str | None) -> Mistake | None:
     if len(names) > 1:
-        return f"This step uses data split by '{names[0]}' and data split by '{names[1]}'. Split both alike."
+        cause = f"This step uses data split by '{names[0]}' and data split by '{names[1]}'."
+        return mistake("bad-split", cause, "Split both alike.")
     if (names[0] if names else None) != elsewhere:
-        return "The sweep changes which column this step's data are split by. Use the same `by` throughout."
+        cause = "The sweep changes which column this step's data are split by."
+        return mistake("bad-split", cause, "Use the same `by` throughout.")
     if elsewhere in RESERVED:
-        return f"The table `groups` has a column '{elsewhere}' of its own. Rename that column in the data."
+        cause = f"The table `groups` has a column '{elsewhere}' of its own."
+        return mistake("bad-split", cause, "Rename that column in the data.")
     return None
 
 
@@ -204,7 +210,9 @@ def _group(
             needed.update(step.inputs)
     ordered = [step_id for step_id in plan.steps if step_id in needed]
     given = {i: _part_of(i, known[i], part) for i in ordered if i in known}
-    return Group(plan.seed, plan.steps, given, [i for i in ordered if i not in known], keys, handed_on)
+    to_run = [step_id for step_id in ordered if step_id not in known]
+    # A worker may have started in another folder.
+    return Group(plan.seed, plan.steps, given, to_run, keys, handed_on, plan.scenario.folder.absolute(), part)
 
 
 def _part_of(step_id: str, outcome: Outcome, part: str | None) -> Outcome:
@@ -216,4 +224,5 @@ def _part_of(step_id: str, outcome: Outcome, part: str | None) -> Outcome:
     found = split.parts.get(part)
     if isinstance(found, Result):
         return Outcome("ok", found)
-    return Outcome.stopped("failed", str(found or f"{step_id} has no {split.by} '{part}'."), bad_input=True)
+    errors = found.mistakes if found else [mistake("no-such-group", f"{step_id} has no {split.by} '{part}'.")]
+    return Outcome.stopped("failed", InputError(*(asked_by(step_id, error) for error in errors)))

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from fishkit.contracts.errors import InputError
+from fishkit.contracts.errors import InputError, mistake
 from fishkit.kernel.running.group_outcome import GroupOutcome
 from fishkit.kernel.running.groups import Group, Layout
 from fishkit.kernel.scenario.sweep import Grid
@@ -91,9 +91,10 @@ def _refuse_over(free: float, sizes: Counter[str], grid: Grid) -> None:
     if (needed := _COPIES * sizes.total()) <= free:
         return
     largest = grid.first.steps[sizes.most_common(1)[0][0]]
-    problem = (
+    cause = (
         f"This run's tables need about {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. "
-        f"The largest are from {largest.id}. Ask it for fewer replicates, draws or years, "
-        "or divide the steps, stocks or sweep among several runs."
+        f"The largest are from {largest.id}."
     )
+    remedy = "Ask it for fewer replicates, draws or years, or divide the steps, stocks or sweep among several runs."
+    problem = mistake("too-large", cause, remedy)
     raise InputError(grid.first.scenario.mistake(("sweep",) if grid.axes else largest.path, problem))

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
-from fishkit.contracts.errors import InputError, Mistake
+from fishkit.contracts.errors import InputError, Mistake, mistake
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.result import Result, Split
 from fishkit.contracts.run import Outcome
@@ -35,7 +35,7 @@ def grid_of(scenario: Scenario, registry: Registry) -> Grid:
         except InputError:
             if not splits():
                 raise
-        _refuse([mistake for split in splits() for mistake in header_mistakes(split, point, registry)])
+        _refuse([wrong for split in splits() for wrong in header_mistakes(split, point, registry)])
         mistakes: list[Mistake] = []
         for part in dict.fromkeys(part for split in splits() for part in split.settings):
             cells = cells_of(splits(), part)
@@ -71,10 +71,8 @@ def with_part_plans(
         try:
             plans[part] = alike[key] = alike.get(key) or plan_with(point.plan.scenario, cells, registry)
         except InputError as error:
-            unlisted = (
-                [] if cells else ["The table of settings has no row for this, and the scenario needs one."]
-            )
-            failed[part] = InputError(*unlisted, *error.mistakes)
+            cause = "The table of settings has no row for this, and the scenario needs one."
+            failed[part] = InputError(*[mistake("no-settings-row", cause)] * (not cells), *error.mistakes)
     if failed and not plans:
         _refuse(list(dict.fromkeys(m for error in failed.values() for m in error.mistakes))[:_QUOTED])
     return {**sources, **{i: _failing(sources[i], split, failed) for i, split in splits.items()}}, plans
@@ -106,9 +104,10 @@ def _column_mistakes(
         for cell in cells_of([split], next(iter(split.settings))):
             path, problem = split_key(cell.header), None
             if (step_id := ".".join(path[:2])) not in reached:
-                problem = f"{step_id} does not run for each part of {source}. Set this key in the scenario."
+                cause = f"{step_id} does not run for each part of {source}."
+                problem = mistake("bad-setting", cause, "Set this key in the scenario.")
             elif any(overlap(path, axis.path) for axis in grid.axes):
-                problem = "This key is also swept. Keep one of the two."
+                problem = mistake("bad-setting", "This key is also swept.", "Keep one of the two.")
             elif point_set := [given for given in plan.scenario.overridden if overlap(path, given)]:
                 _log.warning(
                     "--set %s holds only where %s leaves it blank.", ".".join(point_set[0]), cell.row.file

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import datetime
 import logging
 import platform
 import sys
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import fishkit
@@ -73,9 +74,8 @@ class Runner:
         for done, step_id in enumerate(steps):
             self.host.progress("Steps", done, len(steps))
             step = plan.steps[step_id]
-            outcomes[step_id] = outcome_of(
-                step, step_context(step, plan.seed, self.grid.steps, known, self.host)
-            )
+            context = step_context(step, plan.seed, self.grid.steps, known, self.host, plan.scenario.folder)
+            outcomes[step_id] = outcome_of(step, replace(context, _frames=plan.scenario.frames))
         self.host.progress("Steps", len(steps), len(steps))
 
     def _reported(self, outcomes: Mapping[str, Outcome]) -> set[str]:
@@ -105,7 +105,9 @@ class Runner:
             _log.info("Resuming: %d of %d groups were finished already.", kept, len(groups))
         for place, rows in self.host.executor.run([groups[i] for i in waiting], self.host, "Groups"):
             found[waiting[place]] = rows
-            if store and (key := keys[waiting[place]]):
+            # A file that a step reads for itself may change unseen.
+            read = any(row.files for i, row in rows.items() if i in groups[waiting[place]].to_run)
+            if store and not read and (key := keys[waiting[place]]):
                 store.save(key, rows)
             forecast.add(groups[waiting[place]], rows)
         return found
@@ -127,7 +129,8 @@ class Runner:
     def _finished(self, outcomes: Mapping[str, Outcome], kind: type[Run]) -> Run:
         plan = self.grid.first
         steps = {step_id: outcomes[step_id] for step_id in plan.steps if step_id in outcomes}
-        return kind(plan.title, plan.seed, steps, self._versions(), self.grid.resolved(), self.host.registry)
+        scenario, today = self.grid.resolved(), datetime.date.today().isoformat()
+        return kind(plan.title, plan.seed, steps, self._versions(), scenario, self.host.registry, today)
 
     def _versions(self) -> dict[str, str]:
         registry = self.host.registry

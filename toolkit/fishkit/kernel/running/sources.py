@@ -10,7 +10,7 @@ from fishkit.contracts.errors import InputError, Mistake
 from fishkit.contracts.result import Result, Scalar, Split
 from fishkit.contracts.run import Outcome
 from fishkit.contracts.step import StepKind
-from fishkit.kernel.running.one_step import StepContext, run_step, step_context
+from fishkit.kernel.running.one_step import StepContext, asked_by, run_step, step_context
 from fishkit.kernel.scenario.plan import Plan
 from fishkit.kernel.scenario.step import Step
 from fishkit.kernel.scenario.sweep import Grid, refusal
@@ -59,8 +59,8 @@ def read_sources(grid: Grid, host: Host) -> list[dict[str, Outcome]]:
 def _context(
     step: Step, plan: Plan, steps: Mapping[str, Step], outcomes: Mapping[str, Outcome], host: Host
 ) -> StepContext:
-    context = step_context(step, plan.seed, steps, outcomes, host)
-    return replace(context, _folder=plan.scenario.folder, _frames=plan.scenario.frames)
+    context = step_context(step, plan.seed, steps, outcomes, host, plan.scenario.folder)
+    return replace(context, _frames=plan.scenario.frames)
 
 
 def _read(step: Step, context: StepContext) -> Outcome | InputError:
@@ -72,16 +72,16 @@ def _read(step: Step, context: StepContext) -> Outcome | InputError:
     if split is None or any(isinstance(part, Result) for part in split.parts.values()):
         return outcome
     wrong = [m for part in split.parts.values() if isinstance(part, InputError) for m in part.mistakes]
-    return InputError(f"No {split.by} has data that can be used.", *wrong[:_PARTS_QUOTED])
+    return InputError(
+        Mistake(f"No {split.by} has data that can be used.", code="no-usable-group"), *wrong[:_PARTS_QUOTED]
+    )
 
 
 def _placed(mistake: Mistake, step: Step, plan: Plan) -> Mistake:
     """A mistake that names no file is about the step's own keys."""
-    question = mistake.question and mistake.question.within(step.id)
-    if not mistake.file:
-        key = tuple(mistake.key.split(".")) if mistake.key else ()
-        mistake = plan.scenario.mistake((*step.path, *key), mistake.message)
-    return replace(mistake, question=question)
+    mistake = asked_by(step.id, mistake)
+    key = mistake.key.split(".") if mistake.key else ()
+    return mistake if mistake.file else plan.scenario.mistake((*step.path, *key), mistake)
 
 
 def _source_behind(step_id: str, plan: Plan, sources: Mapping[str, Outcome]) -> Outcome:

@@ -20,6 +20,7 @@ from fishkit.kernel.running.groups import RESERVED, Key
 from fishkit.kernel.scenario.sweep import point_text
 
 _NAMED = 3
+_WARNING_PARTS = ("code", "message", "cause", "remedy", "columns")
 _log = logging.getLogger("fishkit")
 
 
@@ -36,11 +37,14 @@ class Tabulation:
         """The step is "ok" if any group is. `wholes` are a source's results before they were divided."""
         statuses = {row.status for row in self.rows.values()}
         groups = self._groups()
-        files = {name: digest for whole in wholes for name, digest in whole.files.items()}
+        read: list[Result | GroupOutcome] = [*wholes, *self.rows.values()]
+        files = {name: digest for each in read for name, digest in each.files.items()}
+        failed = {self._name(key): row for key, row in self.rows.items() if row.status == "failed"}
+        errors = [replace(error, group=name) for name, row in failed.items() for error in row.errors]
         if "ok" not in statuses:
             status: Status = "failed" if "failed" in statuses else "skipped"
             result = Result(tables={"groups": groups}, warnings=self._warnings(), files=files)
-            return Outcome(status, result, all(row.bad_input for row in self.rows.values()))
+            return Outcome(status, result, all(row.bad_input for row in self.rows.values()), errors=errors)
         tables = {"groups": groups} | self._tables()
         shown = self._overview(groups) or Result(summary=[self._count()])
         brief = self._worded(shown.brief or self._brief(shown))
@@ -49,7 +53,8 @@ class Tabulation:
             summary = [*wholes[0].summary, *summary]
             warnings += dict.fromkeys(warning for whole in wholes for warning in whole.warnings)
         tables |= shown.tables
-        return Outcome("ok", Result(shown.values, tables, warnings, shown.charts, summary, brief, files))
+        result = Result(shown.values, tables, warnings, shown.charts, summary, brief, files)
+        return Outcome("ok", result, errors=errors)
 
     def _groups(self) -> pd.DataFrame:
         rows = self.rows.values()
@@ -70,8 +75,8 @@ class Tabulation:
             for name, table in row.tables.items():
                 pieces.setdefault(_table_name(name), {})[key] = table
             if row.status == "ok" and row.warnings:
-                cells = np.array([(w.code, w.message) for w in row.warnings], dtype=object)
-                notes[key] = {"code": cells[:, 0], "message": cells[:, 1]}
+                cells = [(w.code, w.message, w.cause, w.remedy, ", ".join(w.columns)) for w in row.warnings]
+                notes[key] = dict(zip(_WARNING_PARTS, np.array(cells, dtype=object).T, strict=True))
         if notes:
             pieces["warnings"] = dict(notes)
         return {name: self._stacked(tables) for name, tables in pieces.items()}
@@ -90,14 +95,21 @@ class Tabulation:
 
     def _warnings(self) -> list[Caveat]:
         """One for each code, which names the first few groups and quotes the first, or each that failed."""
-        by_code: dict[str, dict[Key, str]] = {}
+        by_code: dict[str, dict[Key, Caveat]] = {}
         for key, row in self.rows.items():
             for warning in row.warnings:
-                by_code.setdefault(warning.code, {}).setdefault(key, warning.message)
+                by_code.setdefault(warning.code, {}).setdefault(key, warning)
         ordered = sorted(by_code, key=lambda code: code not in ("failed", "skipped"))
-        return [Caveat(code, self._merged(code, by_code[code])) for code in ordered]
+        return [self._merged(by_code[code]) for code in ordered]
 
-    def _merged(self, code: str, messages: Mapping[Key, str]) -> str:
+    def _merged(self, warnings: Mapping[Key, Caveat]) -> Caveat:
+        """It has the parts of the first. A question is kept only if every group asks the same."""
+        first = next(iter(warnings.values()))
+        question = first.question if all(w.question == first.question for w in warnings.values()) else None
+        message = self._message(first.code, {key: warning.message for key, warning in warnings.items()})
+        return replace(first, message=message, question=question)
+
+    def _message(self, code: str, messages: Mapping[Key, str]) -> str:
         names = [self._name(key) for key in list(messages)[:_NAMED]]
         others = len(messages) - len(names)
         who = "; ".join(names) + (f" and {others:,} more" if others else "")

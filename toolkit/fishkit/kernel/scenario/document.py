@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import tomli
 
-from fishkit.contracts.errors import InputError, Mistake
+from fishkit.contracts.errors import InputError, Mistake, Settings, mistake
 from fishkit.kernel.scenario import toml_text
 from fishkit.kernel.scenario.toml_text import KeyPath, key_lines, split_key
 
@@ -40,25 +39,25 @@ class Scenario:
         document = _plain(toml_text.parse(text, str(path)), (), frames, str(path))
         return cls(document, str(path), path.parent, key_lines(text))
 
-    def mistake(self, path: KeyPath, message: str) -> Mistake:
+    def mistake(self, path: KeyPath, problem: Mistake) -> Mistake:
         """A mistake at a key, placed on the nearest line known."""
         key = ".".join(path) or None
         prefixes = [path[:length] for length in range(len(path), 0, -1)]
         created = path not in self.lines and any(done[: len(path)] == path for done in self.overridden)
         if created or any(prefix in self.overridden for prefix in prefixes):
-            return Mistake(message, self.file, None, f"--set {key}")
-        return Mistake(
-            message, self.file, next((self.lines[p] for p in prefixes if p in self.lines), None), key
-        )
+            return replace(problem, file=self.file, line=None, key=f"--set {key}")
+        line = next((self.lines[prefix] for prefix in prefixes if prefix in self.lines), None)
+        return replace(problem, file=self.file, line=line, key=key)
 
-    def overriding(self, settings: Mapping[str, Any]) -> Scenario:
+    def overriding(self, settings: Settings) -> Scenario:
         """A copy with dotted keys set to new values."""
         document, frames, overridden = dict(self.document), dict(self.frames), set(self.overridden)
         for key, value in settings.items():
             try:
                 path = split_key(key)
             except ValueError:
-                raise InputError(f"--set: '{key}' is not a key. Write it like KIND.NAME.KEY=VALUE.") from None
+                cause, remedy = f"--set: '{key}' is not a key.", "Write it like KIND.NAME.KEY=VALUE."
+                raise InputError(mistake("bad-setting", cause, remedy)) from None
             table = document
             for part in path[:-1]:
                 table[part] = dict(table[part]) if isinstance(table.get(part), dict) else {}
@@ -68,22 +67,11 @@ class Scenario:
         return replace(self, document=document, frames=frames, overridden=frozenset(overridden))
 
 
-def parse_setting(setting: str) -> tuple[str, Any]:
-    """KEY=VALUE from the command line. A value that is not TOML is text, so it needs no quotes."""
-    key, equals, text = setting.partition("=")
-    if not equals:
-        raise InputError(f"--set {setting}: write it as KEY=VALUE, such as seed=2.")
-    try:
-        return key, tomli.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return key, text.strip()
-
-
 def _plain(value: Any, path: KeyPath, frames: dict[str, pd.DataFrame], file: str | None) -> Any:
     """A copy made only of what TOML could have given."""
     if len(path) > MAX_NESTING:
-        problem = f"Tables and lists may be nested {MAX_NESTING} deep at most. Simplify this one."
-        raise InputError(Mistake(problem, file, key=".".join(path[:3])))
+        cause, remedy = f"Tables and lists may be nested {MAX_NESTING} deep at most.", "Simplify this one."
+        raise InputError(Mistake(cause, file, key=".".join(path[:3]), code="too-large", remedy=remedy))
     if isinstance(value, pd.DataFrame):
         name = f"<frame {'.'.join(path)}>"
         frames[name] = value

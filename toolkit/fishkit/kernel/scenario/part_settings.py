@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fishkit.contracts.errors import Mistake, did_you_mean
+from fishkit.contracts.errors import Mistake, did_you_mean, mistake
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.result import Split
 from fishkit.contracts.step import StepKind
+from fishkit.kernel.plugins.keys import keys_with_any_plugin
 from fishkit.kernel.scenario.document import Scenario
 from fishkit.kernel.scenario.plan import Header, Plan, make_plan
 from fishkit.kernel.scenario.toml_text import KeyPath, split_key
@@ -23,21 +24,21 @@ class Cell:
     value: Any
     row: Mistake
 
-    def mistake(self, message: str) -> Mistake:
-        return replace(self.row, message=message, key=f"column '{self.header}'")
+    def mistake(self, problem: Mistake) -> Mistake:
+        return replace(problem, file=self.row.file, line=self.row.line, key=f"column '{self.header}'")
 
 
 @dataclass(frozen=True)
 class _WithRow(Scenario):
     cells: Mapping[KeyPath, Cell] = field(default_factory=dict)
 
-    def mistake(self, path: KeyPath, message: str) -> Mistake:
+    def mistake(self, path: KeyPath, problem: Mistake) -> Mistake:
         near = [cell for own, cell in self.cells.items() if len(path) > 2 and overlap(own, path)]
         if near:
-            return min(near, key=lambda cell: cell.value is None).mistake(message)
+            return min(near, key=lambda cell: cell.value is None).mistake(problem)
         if row := next((cell.row for own, cell in self.cells.items() if own[:2] == path[:2]), None):
-            return replace(row, message=message, key=".".join(path))
-        return super().mistake(path, message)
+            return replace(problem, file=row.file, line=row.line, key=".".join(path))
+        return super().mistake(path, problem)
 
 
 def cells_of(splits: Iterable[Split], part: str) -> list[Cell]:
@@ -70,20 +71,18 @@ def overlap(one: KeyPath, other: KeyPath) -> bool:
 
 
 def _known_keys(scenario: Scenario, registry: Registry) -> dict[str, list[str]]:
-    """For each step, the keys that it could have with any of its plugins."""
     found: dict[str, list[str]] = {}
     for kind in registry.all(StepKind):
         named = scenario.document.get(kind.name)
         if isinstance(named, dict) and kind.name not in Header.model_fields:
-            plugins = [kind, *(registry.all(kind.selector.point) if kind.selector else ())]
-            keys = [
-                f.alias or name for p in plugins if p.options for name, f in p.options.model_fields.items()
-            ]
-            found |= {f"{kind.name}.{name}": [] if kind.source else keys for name in named}
+            found |= {
+                f"{kind.name}.{name}": [] if kind.source else keys_with_any_plugin(kind, registry)
+                for name in named
+            }
     return found
 
 
-def _wrong_header(header: str, keys: Mapping[str, list[str]]) -> str | None:
+def _wrong_header(header: str, keys: Mapping[str, list[str]]) -> Mistake | None:
     try:
         path = split_key(header)
     except ValueError:
@@ -92,14 +91,13 @@ def _wrong_header(header: str, keys: Mapping[str, list[str]]) -> str | None:
         last = header.casefold().rpartition(".")[2]
         meant = next((f"{step_id}.{last}" for step_id, known in keys.items() if last in known), None)
         remedy = f"Did you mean '{meant}'?" if meant else "To keep it as a note, start the header with #."
-        return f"This header is not a key such as KIND.NAME.KEY. {remedy}"
+        return mistake("unknown-key", "This header is not a key such as KIND.NAME.KEY.", remedy)
     step_id = ".".join(path[:2])
     if step_id not in keys:
-        return f"There is no step '{step_id}'. {did_you_mean(step_id, keys)}"
+        return mistake("unknown-key", f"There is no step '{step_id}'.", did_you_mean(step_id, keys))
     if not keys[step_id]:
-        return f"{step_id} reads its file once, for every row. Set this key in the scenario."
-    return (
-        None
-        if path[2] in keys[step_id]
-        else f"Unknown key '{path[2]}'. {did_you_mean(path[2], keys[step_id])}"
-    )
+        cause = f"{step_id} reads its file once, for every row."
+        return mistake("bad-setting", cause, "Set this key in the scenario.")
+    if path[2] not in keys[step_id]:
+        return mistake("unknown-key", f"Unknown key '{path[2]}'.", did_you_mean(path[2], keys[step_id]))
+    return None

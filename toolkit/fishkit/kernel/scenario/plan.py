@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from fishkit.contracts.errors import InputError, Question, describe, did_you_mean
+from fishkit.contracts.errors import InputError, describe, did_you_mean, mistake
 from fishkit.contracts.options import Options, Ref
 from fishkit.contracts.plugin import Named
 from fishkit.contracts.registry import Registry
@@ -78,29 +78,25 @@ def make_plan(scenario: Scenario, registry: Registry) -> Plan:
     header, faults = validate(Header, {k: v for k, v in document.items() if k in Header.model_fields})
     tables = _step_tables(document, registry, faults)
     if len(tables) > MAX_STEPS:
-        raise InputError(scenario.mistake((), f"A scenario may have {MAX_STEPS} steps at most. Split it."))
+        problem = mistake("too-large", f"A scenario may have {MAX_STEPS} steps at most.", "Split it.")
+        raise InputError(scenario.mistake((), problem))
     if not tables and not faults:
-        faults.append(((), "This scenario has no steps. Add a [KIND.NAME] table, or see `fishkit examples`."))
+        remedy = "Add a [KIND.NAME] table, or see `fishkit examples`."
+        faults.append(((), mistake("missing-step", "This scenario has no steps.", remedy)))
     declared = {".".join(path): kind for path, (kind, _) in tables.items()}
     steps: dict[str, Step] = {}
     lacking: Faults = []
-    questions: dict[KeyPath, Question] = {}
     # TOML gathers steps by kind; the lines give back the order they were written in.
     for path in sorted(tables, key=lambda path: scenario.lines.get(path, len(scenario.lines) + 10**9)):
         kind, table = tables[path]
-        if kind and (
-            step := _validated_step(kind, path[1], table, registry, declared, faults, lacking, questions)
-        ):
+        if kind and (step := _validated_step(kind, path[1], table, registry, declared, faults, lacking)):
             steps[step.id] = step
     idle = references.templates(steps) & {".".join(path[:2]) for path, _ in lacking}
     faults += [(path, message) for path, message in lacking if ".".join(path[:2]) not in idle]
     ordered, cycle = references.order(steps)
     if header is None or faults or cycle:
-        mistakes = [
-            replace(scenario.mistake(path, text), question=questions.get(path))
-            for path, text in faults + cycle
-        ]
-        raise InputError(*sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line or 0))
+        mistakes = dict.fromkeys(scenario.mistake(*fault) for fault in faults + cycle)
+        raise InputError(*sorted(mistakes, key=lambda each: each.line or 0))
     title = header.title or (Path(scenario.file).stem if scenario.file else "Scenario")
     running = [step for step in ordered if step.id not in idle]
     return Plan(scenario, title, header.seed, {step.id: step for step in ordered}, running)
@@ -117,11 +113,11 @@ def _step_tables(
         kind = kinds.get(word)
         if kind is None:
             what = "kind of step" if isinstance(named, dict) else "key"
-            faults.append(
-                ((word,), f"Unknown {what} '{word}'. {did_you_mean(word, [*kinds, *Header.model_fields])}")
-            )
+            remedy = did_you_mean(word, [*kinds, *Header.model_fields])
+            faults.append(((word,), mistake("unknown-key", f"Unknown {what} '{word}'.", remedy)))
         elif not (isinstance(named, dict) and named and all(isinstance(t, dict) for t in named.values())):
-            faults.append(((word,), f"A step needs a name. Head it [{word}.NAME], such as [{word}.main]."))
+            remedy = f"Head it [{word}.NAME], such as [{word}.main]."
+            faults.append(((word,), mistake("unnamed-step", "A step needs a name.", remedy)))
             tables[word, ""] = (None, {})
             continue
         for name, table in named.items() if isinstance(named, dict) else ():
@@ -137,7 +133,6 @@ def _validated_step(
     declared: Mapping[str, StepKind | None],
     faults: Faults,
     lacking: Faults,
-    questions: dict[KeyPath, Question],
 ) -> Step | None:
     own: Faults = []
     step = None
@@ -158,13 +153,14 @@ def _validated_step(
         if not own:
             for found in kind.mistakes(step.options, registry):
                 place = tuple(found.key.split(".")) if found.key else ()
-                own.append((place, found.message))
-                if found.question:
-                    questions[*step.path, *place] = found.question.within(step.id)
+                own.append(
+                    (place, replace(found, question=found.question and found.question.within(step.id)))
+                )
     except InputError as error:
-        own += [((), mistake.message) for mistake in error.mistakes]
+        own += [((), found) for found in error.mistakes]
     except Exception as error:
-        own.append(((), f"A plugin failed while checking this step ({describe(error)}). Tell its author."))
+        cause = f"A plugin failed while checking this step ({describe(error)})."
+        own.append(((), mistake("plugin-broke", cause, "Tell its author.")))
     faults += [((kind.name, name, *key), message) for key, message in own]
     return step
 
@@ -189,7 +185,7 @@ def _look_up(registry: Registry, point: type, name: str, key: str, faults: Fault
     try:
         return registry.get(point, name)
     except InputError as error:
-        faults.append(((key,), str(error)))
+        faults.append(((key,), error.mistakes[0]))
         return None
 
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from fishkit.contracts.errors import did_you_mean
+from fishkit.contracts.errors import Mistake, did_you_mean, mistake
 from fishkit.contracts.options import Ref
 from fishkit.contracts.step import StepKind
 from fishkit.kernel.scenario.step import Step
 from fishkit.kernel.scenario.validation import Faults
+
+_bad = partial(mistake, "bad-reference")
 
 
 def resolve(
@@ -29,7 +32,7 @@ def resolve(
         givers = " or ".join(f"[{kind.name}.NAME]" for kind in kinds if _provides(kind, ref))
         problems = [_wrong_target(target, fitting, declared, step, givers) for target in ids]
         if len(set(ids)) < len(ids):
-            problems.append("A step is listed twice. List each once.")
+            problems.append(_bad("A step is listed twice.", "List each once."))
         if not ids and (need := step.options.need(key)) != "unused":
             # A step that this one already uses in another role is not meant again.
             others = [target for target in fitting if target not in (*step.needs, *filled.values())]
@@ -38,15 +41,13 @@ def resolve(
             elif others and set(fitting) - set(others) <= set(step.needs):
                 fitting = others
             if len(fitting) > 1 and not ref.many:
-                problems.append(
-                    f'This is ambiguous: {", ".join(fitting)} all fit. Add {key} = "{fitting[0]}".'
-                )
+                cause = f"This is ambiguous: {', '.join(fitting)} all fit."
+                problems.append(_bad(cause, f'Add {key} = "{fitting[0]}".'))
             elif fitting:
                 filled[key] = fitting if ref.many else fitting[0]
             elif need == "required" and None not in declared.values():
-                lacking.append(
-                    ((*step.path, key), f"{step.id} needs a step to use as its {key}. Add one: {givers}.")
-                )
+                cause = f"{step.id} needs a step to use as its {key}."
+                lacking.append(((*step.path, key), mistake("missing-step", cause, f"Add one: {givers}.")))
         faults += [((*step.path, key), problem) for problem in problems if problem]
     return replace(step, options=step.options.model_copy(update=filled)), faults, lacking
 
@@ -63,16 +64,16 @@ def _provides(kind: StepKind, ref: Ref) -> bool:
 
 def _wrong_target(
     target: str, fitting: list[str], declared: Mapping[str, StepKind | None], step: Step, givers: str
-) -> str | None:
+) -> Mistake | None:
     if target in fitting or (target in declared and declared[target] is None):
         return None
     if target == step.id:
-        return f"This is a cycle: {step.id} refers to itself. Name another step."
+        return _bad(f"This is a cycle: {step.id} refers to itself.", "Name another step.")
     if target in declared:
         remedy = f"Use one of: {', '.join(fitting)}." if fitting else f"Add a step that does: {givers}."
-        return f"{target} does not give what this key needs. {remedy}"
+        return _bad(f"{target} does not give what this key needs.", remedy)
     same_name = [step_id for step_id in fitting if step_id.partition(".")[2] == target]
-    return f"There is no step '{target}'. {did_you_mean(same_name[0] if same_name else target, fitting)}"
+    return _bad(f"There is no step '{target}'.", did_you_mean(same_name[0] if same_name else target, fitting))
 
 
 def order(steps: Mapping[str, Step]) -> tuple[list[Step], Faults]:
@@ -88,6 +89,6 @@ def order(steps: Mapping[str, Step]) -> tuple[list[Step], Faults]:
             position[step_id] = max(position[i] for i in (step_id, *inputs[step_id]))
     except CycleError as error:
         cycle = error.args[1][::-1]
-        problem = f"These steps refer to one another in a cycle: {' → '.join(cycle)}. Remove one reference."
-        return [], [(steps[cycle[0]].path, problem)]
+        cause = f"These steps refer to one another in a cycle: {' → '.join(cycle)}."
+        return [], [(steps[cycle[0]].path, _bad(cause, "Remove one reference."))]
     return sorted(steps.values(), key=lambda step: (position[step.id], depth[step.id])), []

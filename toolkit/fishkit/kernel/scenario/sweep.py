@@ -7,10 +7,10 @@ import json
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any
 
-from fishkit.contracts.errors import InputError, Mistake, did_you_mean
+from fishkit.contracts.errors import InputError, Mistake, did_you_mean, mistake
 from fishkit.contracts.plugin import Plugin
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.result import Scalar
@@ -21,7 +21,8 @@ from fishkit.kernel.scenario.toml_text import KeyPath, split_key
 
 MAX_POINTS = 10_000
 _MOST_MISTAKES = 20
-_EXAMPLE = '"KIND.NAME.KEY" = [1, 2]'
+_EXAMPLE = 'Write it like "KIND.NAME.KEY" = [1, 2].'
+_bad = partial(mistake, "bad-sweep")
 
 
 @dataclass(frozen=True)
@@ -108,8 +109,8 @@ def make_grid(
         try:
             points.append(Point(cells, plan(_at(scenario, axes, values), registry)))
         except InputError as error:
-            for mistake in error.mistakes:
-                mistakes.setdefault(mistake, []).append(cells)
+            for found in error.mistakes:
+                mistakes.setdefault(found, []).append(cells)
     if mistakes:
         raise refusal(mistakes, axes)
     return Grid(axes, points)
@@ -118,9 +119,9 @@ def make_grid(
 def refusal(mistakes: Mapping[Mistake, Sequence[Mapping[str, Scalar]]], axes: Sequence[Axis]) -> InputError:
     """Takes each mistake with the points that have it. One that only some have says which was the first."""
     found = []
-    for mistake, points in mistakes.items():
+    for each, points in mistakes.items():
         note = f" (In the sweep, at {point_text(points[0])}.)" if len(points) < _size(axes) else ""
-        found.append(replace(mistake, message=mistake.message + note))
+        found.append(replace(each, message=each.message + note))
     return InputError(*(found[:_MOST_MISTAKES] if axes else found))
 
 
@@ -161,10 +162,8 @@ def _checked_axes(scenario: Scenario) -> list[Axis]:
         if problem := _wrong_key(axis, steps, taken) or _wrong_values(axis.values):
             mistakes.append(scenario.mistake(axis.written, problem))
     if not mistakes and (size := _size(axes)) > MAX_POINTS:
-        problem = (
-            f"This grid has {size:,} points, and the limit is {MAX_POINTS:,}. Sweep fewer values or keys."
-        )
-        mistakes.append(scenario.mistake(("sweep",), problem))
+        cause = f"This grid has {size:,} points, and the limit is {MAX_POINTS:,}."
+        mistakes.append(scenario.mistake(("sweep",), _bad(cause, "Sweep fewer values or keys.")))
     if mistakes:
         raise InputError(*mistakes)
     return axes
@@ -178,26 +177,28 @@ def _axes(node: Any, path: KeyPath, written: KeyPath) -> Iterator[Axis]:
         yield Axis(path, written, node)
 
 
-def _wrong_key(axis: Axis, steps: set[tuple[str, str]], taken: list[KeyPath]) -> str | None:
+def _wrong_key(axis: Axis, steps: set[tuple[str, str]], taken: list[KeyPath]) -> Mistake | None:
     if axis.path != ("seed",):
         if len(axis.path) < 3:
-            return f"A sweep varies `seed` or a key of a step. Write it like {_EXAMPLE}."
+            return _bad("A sweep varies `seed` or a key of a step.", _EXAMPLE)
         if axis.path[:2] not in steps:
             step_id = ".".join(axis.path[:2])
-            return f"There is no step '{step_id}'. {did_you_mean(step_id, map('.'.join, steps))}"
+            return _bad(f"There is no step '{step_id}'.", did_you_mean(step_id, map(".".join, steps)))
     for other in taken:
         if _within(other, axis.path) or _within(axis.path, other):
-            return f"This overlaps {'.'.join(other)}, which is also swept or set. Keep one of the two."
+            return _bad(
+                f"This overlaps {'.'.join(other)}, which is also swept or set.", "Keep one of the two."
+            )
     return None
 
 
-def _wrong_values(values: Any) -> str | None:
+def _wrong_values(values: Any) -> Mistake | None:
     if not isinstance(values, list) or not values:
-        return f"A swept key needs a list of one or more values. Write it like {_EXAMPLE}."
+        return _bad("A swept key needs a list of one or more values.", _EXAMPLE)
     seen = set()
     for cell in map(_cell, values):
         if cell in seen:
-            return f"The value {cell} is listed twice. List each once."
+            return _bad(f"The value {cell} is listed twice.", "List each once.")
         seen.add(cell)
     return None
 

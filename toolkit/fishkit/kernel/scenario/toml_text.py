@@ -10,13 +10,11 @@ from typing import Any
 
 import tomli
 
-from fishkit.contracts.errors import InputError, Mistake
+from fishkit.contracts.errors import InputError, Mistake, mistake
 
 MAX_BYTES = 2_000_000
-_BACKSLASH = (
-    "A backslash in double quotes starts an escape. "
-    "Write the path with forward slashes (data/catch.csv), or put it in single quotes."
-)
+_BACKSLASH = "A backslash in double quotes starts an escape."
+_SLASHES = "Write the path with forward slashes (data/catch.csv), or put it in single quotes."
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _STRING_OR_COMMENT = re.compile(r""" "(?:[^"\\\n]|\\.)*+" | '[^'\n]*+' | \#.* """, re.VERBOSE)
 
@@ -37,15 +35,16 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(
-            Mistake(f"Cannot read this file ({error.strerror}). Check the path.", str(path))
-        ) from None
+        cause = f"Cannot read this file ({error.strerror})."
+        raise InputError(mistake("cannot-read", cause, "Check the path.", path)) from None
     if len(raw) > MAX_BYTES:
-        problem = f"A scenario may be {MAX_BYTES // 10**6} MB at most. Keep data in a file of its own."
-        raise InputError(Mistake(problem, str(path)))
+        cause = f"A scenario may be {MAX_BYTES // 10**6} MB at most."
+        raise InputError(mistake("too-large", cause, "Keep data in a file of its own.", path))
     text = _decoded(raw, path).lstrip("\ufeff").removesuffix("\x1a")
     if "\0" in text:
-        raise InputError(Mistake("This is not a text file. Save the scenario as UTF-8 text.", str(path)))
+        raise InputError(
+            mistake("not-toml", "This is not a text file.", "Save the scenario as UTF-8 text.", path)
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -71,35 +70,28 @@ def parse(text: str, file: str) -> dict[str, Any]:
     try:
         document = tomli.loads(text)
     except tomli.TOMLDecodeError as error:
-        line = text.split("\n")[error.lineno - 1]
-        raise InputError(
-            Mistake(f"{error.msg}. {_remedy(error.msg, line, file)}", file, error.lineno)
-        ) from None
+        remedy = _remedy(error.msg, text.split("\n")[error.lineno - 1], file)
+        raise InputError(mistake("not-toml", f"{error.msg}.", remedy, file, error.lineno)) from None
     except (RecursionError, ValueError):
-        raise InputError(Mistake("A value is nested too deeply or is too long. Simplify it.", file)) from None
+        cause = "A value is nested too deeply or is too long."
+        raise InputError(mistake("too-large", cause, "Simplify it.", file)) from None
     # "data\new.csv" is valid TOML, but holds a line break.
     for string in _STRING_OR_COMMENT.finditer(text):
-        if (
-            re.search(r'\.[A-Za-z]{2,4}"$', string[0])
-            and string[0][0] == '"'
-            and _has_stray_escape(string[0])
-        ):
-            raise InputError(Mistake(_BACKSLASH, file, text.count("\n", 0, string.start()) + 1))
+        is_path = re.fullmatch(r'".*\.[A-Za-z]{2,4}"', string[0])
+        if is_path and re.search(r"\\[btnfrex]", string[0].replace("\\\\", "")):
+            line = text.count("\n", 0, string.start()) + 1
+            raise InputError(mistake("not-toml", _BACKSLASH, _SLASHES, file, line))
     return document
-
-
-def _has_stray_escape(string: str) -> bool:
-    return re.search(r"\\[btnfrex]", string.replace("\\\\", "")) is not None
 
 
 def _remedy(problem: str, line: str, file: str) -> str:
     bare = _STRING_OR_COMMENT.sub('""', line)
     if not file.lower().endswith(".toml") and "=" not in line and "[" not in line:
-        return "A scenario is a TOML file. For a data file, try `fishkit compare` or `fishkit init`."
+        return "A scenario is a TOML file. For a data file, try `fishkit assess`, `fishkit compare` or `fishkit init`."
     if re.search("[“”‘’„«»]", bare):
         return 'This line has curly quotes, as word processors write. Use straight ones: ".'
     if "\\" in line:
-        return _BACKSLASH
+        return f"{_BACKSLASH} {_SLASHES}"
     if re.search("[\xa0\u2000-\u200f\u202f\u3000\ufeff–—−]", bare):
         return "This line has a special space or dash, as text copied from a page does. Type it again."
     if line.startswith("```"):

@@ -6,13 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
-from fishkit.contracts.errors import did_you_mean
+from fishkit.contracts.errors import Mistake, did_you_mean, mistake
 from fishkit.kernel.plugins.keys import is_table
 from fishkit.kernel.scenario.toml_text import KeyPath
 
 M = TypeVar("M", bound=BaseModel)
-Faults = list[tuple[KeyPath, str]]
+# Mistakes that are yet to be placed in a file, each with its key.
+Faults = list[tuple[KeyPath, Mistake]]
 
 _EXPECTED = {
     "int_type": "a whole number",
@@ -30,7 +32,7 @@ def validate(model: type[M], table: Mapping[str, Any]) -> tuple[M | None, Faults
     try:
         return model.model_validate(table), []
     except ValidationError as failure:
-        by_key: dict[KeyPath, list[Any]] = {}
+        by_key: dict[KeyPath, list[ErrorDetails]] = {}
         for error in failure.errors(include_url=False):
             by_key.setdefault(_key_of(error, table), []).append(error)
     # A union fails once for each alternative: keep the one that got furthest.
@@ -42,7 +44,7 @@ def validate(model: type[M], table: Mapping[str, Any]) -> tuple[M | None, Faults
     ]
 
 
-def _key_of(error: Any, table: Any) -> KeyPath:
+def _key_of(error: ErrorDetails, table: Any) -> KeyPath:
     """The error's place without the labels that pydantic adds for a union's alternatives."""
     path, node = [], table
     for part in error["loc"]:
@@ -55,25 +57,25 @@ def _key_of(error: Any, table: Any) -> KeyPath:
     return tuple(path)
 
 
-def _message(model: type[BaseModel], key: KeyPath, errors: Sequence[Any]) -> str:
+def _message(model: type[BaseModel], key: KeyPath, errors: Sequence[ErrorDetails]) -> Mistake:
     error = next((e for e in errors if e["type"] not in _EXPECTED), errors[0])
     given = _shown(error["input"])
     if error["type"] in _EXPECTED:
         expected = " or ".join(dict.fromkeys(_EXPECTED[e["type"]] for e in errors))
-        return f"This should be {expected}, not {given}."
+        return mistake("bad-value", f"This should be {expected}, not {given}.")
     if error["type"] == "extra_forbidden":
         known = [name for table in _annotations_at(model, key[:-1]) for name in _fields(table)]
-        return f"Unknown key '{key[-1]}'. {did_you_mean(key[-1], known)}"
+        return mistake("unknown-key", f"Unknown key '{key[-1]}'.", did_you_mean(key[-1], known))
     if error["type"] == "missing":
-        return f"The key '{key[-1]}' is needed. Add it."
+        return mistake("missing-key", f"The key '{key[-1]}' is needed.", "Add it.")
     if error["type"] == "literal_error":
         literals = [a for a in _annotations_at(model, key) if get_origin(a) is Literal]
         choices = [str(choice) for literal in literals for choice in get_args(literal)]
         remedy = did_you_mean(str(error["input"]), choices) if choices else f"{error['msg']}."
-        return f"{given} is not a choice here. {remedy}"
+        return mistake("bad-value", f"{given} is not a choice here.", remedy)
     if error["type"] == "value_error":
-        return str(error["ctx"]["error"])
-    return f"{error['msg'].replace('Input should', 'This should')}; it is {given}."
+        return mistake("bad-value", str(error["ctx"]["error"]))
+    return mistake("bad-value", f"{error['msg'].replace('Input should', 'This should')}; it is {given}.")
 
 
 def _shown(value: object) -> str:
