@@ -62,8 +62,13 @@ class Runner:
         if store:
             store.remove_unused()
         outcomes |= {step_id: self._tabulated(step_id, rows, layout) for step_id, rows in by_step.items()}
-        answerable = by_step.keys() - self._reported(outcomes)
-        whole = all(row.status == "ok" for step_id in answerable for row in by_step[step_id].values())
+        reported, whole = self._reported(outcomes), True
+        for step_id in (step_id for step_id in by_step if step_id not in reported):
+            statuses = [row.status for row in by_step[step_id].values()]
+            whole &= set(statuses) <= {"ok"}
+            if {"ok", "failed"} <= set(statuses):
+                message = "%s failed for %d of %d groups. Its table `groups` says why."
+                _log.warning(message, step_id, statuses.count("failed"), len(statuses))
         return self._finished(outcomes, Run if whole else _PartlyFailed)
 
     def _run_once(
@@ -119,12 +124,7 @@ class Runner:
             order = {part: place for place, part in enumerate(dict.fromkeys(key[0] for key in rows))}
             rows = dict(sorted(rows.items(), key=lambda item: order[item[0][0]]))
         wholes = dict.fromkeys(sources[step_id].result for sources in layout.sources if step_id in sources)
-        outcome = Tabulation(kind, layout.by[step_id], layout.columns(step_id), rows).outcome(list(wholes))
-        if outcome.status == "ok" and (failed := sum(e.status == "failed" for e in rows.values())):
-            _log.warning(
-                "%s failed for %d of %d groups. Its table `groups` says why.", step_id, failed, len(rows)
-            )
-        return outcome
+        return Tabulation(kind, layout.by[step_id], layout.columns(step_id), rows).outcome(list(wholes))
 
     def _finished(self, outcomes: Mapping[str, Outcome], kind: type[Run]) -> Run:
         plan = self.grid.first
