@@ -60,6 +60,7 @@ from .modelling.estimation.objective import misfit as misfit
 from .modelling.estimation.options import Bounds as Bounds
 from .modelling.estimation.options import FitOptions as FitOptions
 from .modelling.estimation.problem import Problem as Problem
+from .modelling.gears import Gear as Gear
 from .modelling.growth import GrowthModel as GrowthModel
 from .modelling.growth import Parameter as Parameter
 from .modelling.growth import PowerLaw as PowerLaw
@@ -71,6 +72,7 @@ from .modelling.harvest.stocks import Stocks as Stocks
 from .modelling.markov import MarkovAnalyser as MarkovAnalyser
 from .modelling.markov import MarkovOptions as MarkovOptions
 from .modelling.markov import StateHistory as StateHistory
+from .modelling.observations import Observations as Observations
 from .modelling.operating.model import Fishery as Fishery
 from .modelling.operating.model import OperatingModel as OperatingModel
 from .modelling.operating.model import PopulationOptions as PopulationOptions
@@ -91,7 +93,6 @@ from .modelling.records import Records as Records
 from .modelling.records import TrueAbundance as TrueAbundance
 from .modelling.series import CatchSeries as CatchSeries
 from .modelling.series import Index as Index
-from .modelling.series import Observations as Observations
 from .shortcuts import assess as assess
 
 __version__: str

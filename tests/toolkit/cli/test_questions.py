@@ -34,7 +34,7 @@ def test_a_pasted_command_gives_exactly_the_answer(value):
     run = needing(Question("Which?", {"this": {"a.b.c": value}}), given)
     with pytest.raises(InputError) as refused:
         run_asking(run, ["go", "my file.csv"], may_ask=True)
-    words = unescaped(shlex.split(str(refused.value).splitlines()[-1]))
+    words = unescaped(shlex.split(refused.value.__notes__[0].splitlines()[-1]))
     run(words)
     assert words[:3] == ["fishkit", "go", "my file.csv"] and given == {"a.b.c": value}
 
