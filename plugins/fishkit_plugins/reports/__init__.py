@@ -1,4 +1,4 @@
-"""Reports: the console, the page with its figures, spreadsheets and the saved results."""
+"""Reports: the console, the page with its figures, the Word sheet, spreadsheets and the saved results."""
 
 from __future__ import annotations
 

@@ -37,9 +37,22 @@ class Page(Reporter):
         return page_files(run)
 
     def notebook(self, run: Run) -> str:
-        from fishkit_plugins.reports.page.report import notebook_fragment
+        from fishkit_plugins.reports.page.report import fragment
 
-        return notebook_fragment(run)
+        return fragment(run, "notebook")
+
+    def fragment(self, run: Run, part: str) -> str:
+        from fishkit_plugins.reports.page.report import fragment
+
+        return fragment(run, "sheet" if part == "sheet" else "details")
+
+    def svg(self, result: Result, chart: Chart) -> str | None:
+        from fishkit_plugins.reports.charts.plot import resolve
+        from fishkit_plugins.reports.figures.layout import picture
+        from fishkit_plugins.reports.figures.svg import svg_element
+
+        plot = resolve(chart, result)
+        return svg_element(picture(plot)) if plot else None
 
     def draw_chart(self, result: Result, chart: Chart, ax: Axes | None) -> Figure:
         from fishkit_plugins.reports.charts.plot import resolve
@@ -48,6 +61,17 @@ class Page(Reporter):
         if (plot := resolve(chart, result)) is None:
             raise StepError(f"The chart '{chart.name}' has nothing to draw. See the result's warnings.")
         return figure_of(plot, ax)
+
+
+class WordSheet(Reporter):
+    """advice.docx, the advice sheet with its figures, to edit in Word."""
+
+    name = "word"
+
+    def files(self, run: Run) -> dict[str, bytes]:
+        from fishkit_plugins.reports.word.document import word_files
+
+        return word_files(run)
 
 
 class CsvTables(Reporter):
@@ -62,7 +86,7 @@ class CsvTables(Reporter):
 
 
 class Workbook(Reporter):
-    """tables.xlsx, with every value, warning and table."""
+    """tables.xlsx: the answer, and then every value, warning and table."""
 
     name = "workbook"
 
@@ -83,4 +107,4 @@ class SavedResults(Reporter):
         return {"results.json": pieces if cells > _STREAMED_CELLS else b"".join(pieces)}
 
 
-REPORTERS = (Console, Page, CsvTables, Workbook, SavedResults)
+REPORTERS = (Console, Page, WordSheet, CsvTables, Workbook, SavedResults)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -42,3 +44,43 @@ def awkward_run(run_of):
     brief = Brief([text], {text: ()}, [chart.name], conclusion=True)
     result = Result({text: text}, {text: table}, [Caveat("odd", text)], [chart], [text], brief, {text: "0f"})
     return run_of(text, **{f"step_../{text}": result}, step_bad=Outcome.stopped("failed", text))
+
+
+@pytest.fixture(scope="session")
+def crowded(run_of):
+    """A sheet with everything on it, and as many remarks of two lines as are asked for."""
+    years = pd.DataFrame({"year": range(2000, 2010), "b_bmsy": np.linspace(2, 0.5, 10), "f_fmsy": 1.2})
+    tables = {
+        name: pd.DataFrame({"option": list("abcde"), "catch": 1234.5678, "p_overfished": 0.254})
+        for name in ("options", "gears", "outlook")
+    }
+    line, cloud = Layer("line", "years", "year", "b_bmsy"), Layer("points", "years", "b_bmsy", "f_fmsy")
+    charts = [Chart(f"c{n}", f"Chart {n}", "Year", "B/Bmsy", [line]) for n in range(5)]
+    charts.append(Chart("kobe", "Kobe plot", "B/Bmsy", "F/Fmsy", [cloud], quadrants=True))
+    warnings = [
+        Caveat("odd", "The catch of 2009 is odd.", "Check it.", leads=True),
+        Caveat("few", "Few years."),
+    ]
+    data = Result(
+        summary=["Read C:\\Users\\me\\bream.csv, and used 'landed'."],
+        files={"C:\\Users\\me\\bream.csv": "0f"},
+    )
+
+    def make(remarks):
+        brief = Brief(
+            conclusion=True,
+            headline=["Catch no more than 1,200 t in 2010.", "The stock is probably overfished."],
+            figures=[("Catch for 2010", "1,200 t", "a tenth less than in 2009", "caution")] * 4,
+            confidence="low",
+            because="The index is noisy.",
+            remarks=[
+                f"Remark {n}: " + "the stock needs several years to grow again, " * 4 for n in range(remarks)
+            ],
+            panels=["c0", "c1", "c2", "c3", *tables],
+            units={"catch": "t"},
+        )
+        result = Result({"msy": 1500.25}, {"years": years, **tables}, warnings, charts, brief=brief)
+        run = run_of("Bream", data_main=data, assess_main=result)
+        return replace(run, date="2010-03-01", versions={"fishkit": "9.9"})
+
+    return make

@@ -9,7 +9,7 @@ from typing import Any
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
-from fishkit import Chart, Result, Run
+from fishkit import Chart, Result, Run, count_text
 from fishkit_plugins.reports.charts.plot import resolve
 from fishkit_plugins.reports.console.sketch import chart_lines
 from fishkit_plugins.reports.console.table import table_lines
@@ -65,6 +65,7 @@ class _Writer:
     def blocks(self) -> Iterator[Iterable[Text]]:
         run, answer = self.run, self.answer
         yield self.type.prose(run.title, style="bold cyan")
+        yield (line for alert in answer.alerts for line in self.type.prose(alert, "! ", "bold red", "bold"))
         for finding in answer.findings:
             yield self._headline(finding)
             yield self._figures(finding)
@@ -75,14 +76,15 @@ class _Writer:
             yield from self._short_form()
 
     def reminder(self) -> Iterator[Text]:
+        yield from self._warnings(self.answer.alerts)
         for finding in self.answer.findings:
             sure = f" {confidence_label(word)}: {word}." if (word := finding.confidence) else ""
             yield from self.type.prose(finding.sentences[0] + sure, f"{finding.name or 'In short'}: ", "bold")
 
     def _short_form(self) -> Iterator[Iterable[Text]]:
         run, answer = self.run, self.answer
+        yield [line for remark in answer.remarks for line in self.type.prose(remark)]
         yield [*self._mentions(answer.stopped), *self._warnings(answer.caveats)]
-        yield self.type.prose(" ".join(answer.remarks)) if answer.remarks else ()
         for step_id in answer.leading:
             heading = [self._heading(step_id)] if len(answer.leading) > 1 else []
             parts = list(_spaced(self._parts(step_id)))
@@ -96,7 +98,7 @@ class _Writer:
     def _footer(self) -> Iterator[Text]:
         results = [outcome.result for outcome in self.run.steps.values() if outcome.status == "ok"]
         count = len({text for result in results for text in outline.messages(result)} - {*self.answer.said})
-        more = f"more, with {count:,} further warning{'s' * (count > 1)}" if count else "more"
+        more = f"more, with {count_text(count, 'further warning')}" if count else "more"
         return self.type.prose(f"--detail shows {more}. --out DIR writes a page.", style="dim")
 
     def _headline(self, finding: Finding) -> Iterator[Text]:

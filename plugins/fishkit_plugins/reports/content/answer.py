@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
@@ -18,8 +17,6 @@ _MOST_CAVEATS = 3
 _MOST_PANELS = 4
 _MOST_OTHERS = 3
 _CONFIDENCES = ("high", "medium", "low")
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
-_SETTING = re.compile(r'(\w+)`? = "([^"]+)"')
 T = TypeVar("T")
 
 
@@ -54,11 +51,12 @@ class Panel:
 
 @dataclass(frozen=True)
 class Answer:
-    """`also` is what the run's other ends found.
+    """`alerts` are the warnings that lead the report. `also` is what the run's other ends found.
 
     `stopped` are the steps that gave no result, less those that a comparison accounts for.
     """
 
+    alerts: list[str]
     findings: list[Finding]
     also: list[Finding]
     caveats: list[str]
@@ -69,7 +67,7 @@ class Answer:
     @property
     def said(self) -> list[str]:
         """The warnings that the first screen has given."""
-        return [*self.caveats, *(finding.because for finding in self.findings)]
+        return [*self.alerts, *self.caveats, *(finding.because for finding in self.findings)]
 
     @property
     def remarks(self) -> list[str]:
@@ -91,14 +89,16 @@ def answer_of(run: Run) -> Answer:
     stopped = [s for s, outcome in run.steps.items() if outcome.status != "ok" and s not in covered]
     panels = list(_in_turn(_panels(run, step_id) for step_id in leading))
     panels = list({(panel.step_id, panel.chart.name): panel for panel in panels}.values())[:_MOST_PANELS]
+    alerts = _alerts(run)
     caveats = _caveats(run, findings)
     for place, finding in enumerate(findings):
-        # A verdict's reason is often the start of a warning, which goes on to the remedy.
-        if whole := next(
-            (text for text in caveats if finding.because and text.startswith(finding.because)), None
-        ):
-            findings[place] = replace(finding, because=whole)
-            caveats.remove(whole)
+        # A verdict's reason is often the cause of a warning, which goes on to the remedy.
+        same = [text for text in (*alerts, *caveats) if finding.because and text.startswith(finding.because)]
+        if same:
+            findings[place] = replace(
+                finding, because="See the warning above." if same[0] in alerts else same[0]
+            )
+            caveats = [text for text in caveats if text != same[0]]
     others = [s for s in outline.ends(run) if s not in leading and _brief(run, s).headline]
     also = [Finding.of(step_id, run.steps[step_id].result) for step_id in others[:_MOST_OTHERS]]
     kinds = [step_id.partition(".")[0] for step_id in run.steps]
@@ -108,7 +108,7 @@ def answer_of(run: Run) -> Answer:
         )
         for f in also
     ]
-    return Answer(findings, also, caveats[:_MOST_CAVEATS], stopped, panels, _kobe(run, panels))
+    return Answer(alerts, findings, also, caveats[:_MOST_CAVEATS], stopped, panels, _kobe(run, panels))
 
 
 def _leading(run: Run) -> list[str]:
@@ -149,6 +149,12 @@ def _finding(run: Run, step_id: str) -> Finding:
     return replace(finding, figures=list(figures.values())[:_MOST_FIGURES])
 
 
+def _alerts(run: Run) -> list[str]:
+    """Whichever step gave them, and however many they are."""
+    warnings = (warning for outcome in run.steps.values() for warning in outcome.result.warnings)
+    return list(dict.fromkeys(warning.message for warning in warnings if warning.leads))
+
+
 def _caveats(run: Run, findings: list[Finding]) -> list[str]:
     """The answer's own come first, then those of what it rests on, then those of any other end of the run."""
     leading = [finding.step_id for finding in findings]
@@ -167,21 +173,20 @@ def _caveats(run: Run, findings: list[Finding]) -> list[str]:
         finding.confidence in ("doubtful", "low") and finding.because for finding in findings
     ):
         chosen.pop("doubtful-fit", None)  # The verdict has said so, and why.
-    return [_without_used_remedies(run, caveat.message) for caveat in chosen.values()]
+    return [caveat.cause if _is_tried(run, caveat) else caveat.message for caveat in chosen.values()]
 
 
-def _without_used_remedies(run: Run, message: str) -> str:
-    """A step cannot see that another has already tried what it suggests, such as `analyser = "seasonal"`."""
-    kinds = (steps for steps in run.scenario.values() if isinstance(steps, dict))
-    keys = (options.items() for steps in kinds for options in steps.values() if isinstance(options, dict))
-    used = {(key, value) for key, value in chain.from_iterable(keys) if isinstance(value, str)}
-    fault, *remedies = _SENTENCE_END.split(message)
-    return " ".join([fault, *(r for r in remedies if not (named := {*_SETTING.findall(r)}) or named - used)])
+def _is_tried(run: Run, caveat: Caveat) -> bool:
+    """A step cannot see that another has already tried what it suggests, such as a seasonal analyser."""
+    kinds = [steps for steps in run.scenario.values() if isinstance(steps, dict)]
+    steps = [options for steps in kinds for options in steps.values() if isinstance(options, dict)]
+    choices = list(caveat.question.choices.values()) if caveat.question else []
+    return bool(choices) and all(any(keys.items() <= step.items() for step in steps) for keys in choices)
 
 
 def _bearing(run: Run, step_id: str) -> list[Caveat]:
     outcome, codes = run.steps[step_id], _brief(run, step_id).caveats
-    warnings = list(outcome.result.warnings) if outcome.status == "ok" else []
+    warnings = [w for w in outcome.result.warnings if not w.leads] if outcome.status == "ok" else []
     return warnings if codes is None else [w for code in codes for w in warnings if w.code == code]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from fishkit import number_text, percent_text
 from fishkit_plugins.reports.content.words import NAMING, Words, tone_of, without_backticks
 
 _MOST_KEYS = 5
+# In characters. A wider table is split, or a printer would crop it.
+PRINTED_WIDTH = 125
 # A column with more significant digits than anyone types was worked out, as CPUE is.
 _TYPED_DIGITS, _WORKED_DIGITS = 12, 6
 _YEAR = re.compile(r"(?<!per_)(?<![a-z])year$|^year_", re.IGNORECASE)
@@ -71,6 +73,11 @@ class Column:
     cells: list[str]
     numeric: bool
 
+    @property
+    def printed_width(self) -> int:
+        """In characters. A heading wraps between its words, and so does a long cell."""
+        return min(max(map(len, (*self.name.split(), *self.cells)), default=0), 24) + 3
+
     def tone(self, row: int) -> str | None:
         return tone_of(self.values[row], self.key)
 
@@ -84,6 +91,18 @@ class Excerpt:
     rows: int
     head: int
     omitted: int
+
+    def printed_pieces(self) -> list[Excerpt]:
+        """The table in as many pieces as the width of a page needs."""
+        groups = split_columns(self.columns, lambda column: column.printed_width, PRINTED_WIDTH)
+        return [replace(self, columns=group) for group in groups] or [self]
+
+    def printed_widths(self) -> list[float]:
+        """In characters. What the cells leave of a page's width goes to the long headings and texts."""
+        least = [column.printed_width for column in self.columns]
+        lacking = [max(map(len, (c.name, *c.cells))) + 3 - c.printed_width for c in self.columns]
+        share = min(max(PRINTED_WIDTH - sum(least), 0) / max(sum(lacking), 1), 1)
+        return [width + share * more for width, more in zip(least, lacking, strict=True)]
 
 
 def excerpt(name: str, table: pd.DataFrame, most_rows: int, words: Words) -> Excerpt:

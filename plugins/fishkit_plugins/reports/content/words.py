@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from importlib import resources
-from typing import Any
+from typing import Any, NamedTuple
 
 from fishkit import Brief, Result
 
@@ -19,6 +19,21 @@ _SYMBOLS = ("msy", "bmsy", "fmsy", "cpue", "cv", "aic")
 _VERDICTS = {"usable": "good", "doubtful": "caution", "invalid": "bad"}
 _CONFIDENCES = {"high": "good", "medium": "caution", "low": "bad"}
 _CODE = re.compile(r"`([^`]*)`")
+
+
+class Tone(NamedTuple):
+    colour: str
+    tint: str
+
+
+# As in the page's style sheet.
+INK = "#12344d"
+TONES = {
+    None: Tone("#56616b", "#f2f5f7"),
+    "good": Tone("#00704f", "#e6f4ee"),
+    "caution": Tone("#8a5700", "#fdf4dd"),
+    "bad": Tone("#b23416", "#fcebe6"),
+}
 
 
 @functools.cache
@@ -49,7 +64,10 @@ class Words:
 
     def quantity(self, name: str) -> str:
         """A cell that may be the name of a value, or may be anything else."""
-        return self.heading(name) if name in self.values or self._known(name, "") or self.unit(name) else name
+        return self.heading(name) if name in self.values or self.is_known(name) else name
+
+    def is_known(self, name: str) -> bool:
+        return bool(self._known(name, "") or self.unit(name))
 
     def unit(self, name: str, table: str = "") -> str:
         own = self.brief.units

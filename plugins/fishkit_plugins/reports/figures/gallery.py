@@ -5,12 +5,14 @@ from __future__ import annotations
 import contextlib
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fishkit import Chart, Run
 from fishkit_plugins.reports.charts.axis import label_text
 from fishkit_plugins.reports.charts.plot import Plot, resolve
-from fishkit_plugins.reports.figures.layout import FULL, Size, picture
+from fishkit_plugins.reports.content.answer import Answer, Panel
+from fishkit_plugins.reports.content.words import step_name
+from fishkit_plugins.reports.figures.layout import FULL, PANEL, SQUARE, Size, picture
 from fishkit_plugins.reports.figures.png import png_file
 from fishkit_plugins.reports.figures.shapes import Picture
 from fishkit_plugins.reports.figures.svg import svg_element, svg_file
@@ -21,12 +23,17 @@ _log = logging.getLogger("fishkit")
 
 @dataclass(frozen=True)
 class Drawing:
-    """A chart for a page: its SVG, or why there is none. A wide one scrolls below `least_width` pixels."""
+    """A chart for a page: its picture and SVG, or why there is none."""
 
     title: str
+    picture: Picture | None = None
     svg: str | None = None
     problem: str | None = None
-    least_width: int = 0
+
+    @property
+    def least_width(self) -> int:
+        """A wide one scrolls below this many pixels."""
+        return int(self.picture.width) if self.picture and self.picture.width > FULL.width else 0
 
 
 @dataclass
@@ -41,7 +48,22 @@ class Gallery:
         self._run = run
         self._exhibits: dict[tuple[str, int], _Exhibit] = {}
 
-    def is_small(self, step_id: str, chart: Chart) -> bool:
+    def panels(self, answer: Answer) -> list[tuple[Panel, Drawing]]:
+        """The charts of the sheet. Four small ones fit beside the answer, or two large ones."""
+        small = [panel for panel in answer.panels if self._is_small(panel.step_id, panel.chart)]
+        small = small if len(small) > 2 and small[0] is answer.panels[0] else []
+        several = len({panel.step_id for panel in answer.panels}) > 1
+        drawn = []
+        for panel in small or answer.panels[:2]:
+            drawing = self.drawing(panel.step_id, panel.chart, PANEL if small else FULL)
+            whose = f"{step_name(panel.step_id)}: " if several else ""
+            drawn.append((panel, replace(drawing, title=whose + drawing.title)))
+        return drawn
+
+    def kobe(self, answer: Answer) -> Drawing | None:
+        return self.drawing(answer.kobe.step_id, answer.kobe.chart, SQUARE) if answer.kobe else None
+
+    def _is_small(self, step_id: str, chart: Chart) -> bool:
         """Whether it can be read as a small panel. Names along an axis or beside points need more room."""
         plot = self._exhibit(step_id, chart).plot
         return plot is None or not (plot.x.names or plot.y.names or any(t.text for t in plot.traces))
@@ -51,9 +73,7 @@ class Gallery:
         if exhibit.plot and exhibit.full:
             with _guarded(exhibit, step_id, chart):
                 shown = exhibit.full if size == FULL else picture(exhibit.plot, size)
-                return Drawing(
-                    title, svg_element(shown), least_width=int(shown.width) * (shown.width > FULL.width)
-                )
+                return Drawing(title, shown, svg_element(shown))
         return Drawing(title, problem=exhibit.problem)
 
     def files(self) -> dict[str, bytes]:

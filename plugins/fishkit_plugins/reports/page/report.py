@@ -5,35 +5,25 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib import resources
-from typing import Any
+from typing import Any, Literal
 
 from markupsafe import Markup
 
-from fishkit import Chart, Result, Run
+from fishkit import Run
 from fishkit_plugins.reports.content import outline
-from fishkit_plugins.reports.content.answer import Answer, Finding, answer_of
-from fishkit_plugins.reports.content.cells import (
-    value_text,
-)
-from fishkit_plugins.reports.content.words import (
-    NAMING,
-    Words,
-    meanings,
-    step_name,
-    tone_of,
-)
+from fishkit_plugins.reports.content.answer import Finding
+from fishkit_plugins.reports.content.cells import value_text
+from fishkit_plugins.reports.content.sheet import sheet_of, terms_of
+from fishkit_plugins.reports.content.words import Words, tone_of
 from fishkit_plugins.reports.figures.gallery import Drawing, Gallery
-from fishkit_plugins.reports.figures.layout import FULL, PANEL, SQUARE, Size
 from fishkit_plugins.reports.file_names import table_files
 from fishkit_plugins.reports.page.tables import Table, is_cut
 from fishkit_plugins.reports.page.templating import template
 
-_SHEET_ROWS = 16
-# A printed sheet has room for this many lines of the answer and rows of its table, beside its charts.
-_PRINTED_LINES, _PRINTED_CHARACTERS = 26, 105
+# A whole page, a notebook's cell, or one half of the page for the app to place.
+Form = Literal["file", "notebook", "sheet", "details"]
 _LEADING_FIGURES = 9
 
 
@@ -49,20 +39,24 @@ class _Parts:
 
 def page_files(run: Run) -> dict[str, bytes]:
     gallery = Gallery(run)
-    return {"report.html": _Page(run, gallery, standalone=True).render().encode(), **gallery.files()}
+    return {"report.html": _Page(run, gallery, "file").render().encode(), **gallery.files()}
 
 
-def notebook_fragment(run: Run) -> str:
-    return _Page(run, Gallery(run), standalone=False).render()
+def fragment(run: Run, form: Form) -> str:
+    return _Page(run, Gallery(run), form).render()
 
 
 class _Page:
-    def __init__(self, run: Run, gallery: Gallery, standalone: bool) -> None:
-        self._run, self._gallery, self._standalone = run, gallery, standalone
-        self._files = table_files(run) if standalone else {}
-        self._answer = answer_of(run)
-        # The tables and charts that the sheet has shown, which their steps do not repeat.
-        self._placed: set[tuple[str, str, str]] = set()
+    def __init__(self, run: Run, gallery: Gallery, form: Form) -> None:
+        self._run, self._gallery, self._form, self._standalone = run, gallery, form, form == "file"
+        self._files = table_files(run) if self._standalone else {}
+        self._sheet = sheet_of(run)
+        self._answer = self._sheet.answer
+        self._panels = gallery.panels(self._answer)
+        # The tables and charts that the sheet shows, which their steps do not repeat.
+        charts = filter(None, [self._answer.kobe, *(panel for panel, _ in self._panels)])
+        self._placed = {(panel.step_id, "chart", panel.chart.name) for panel in charts}
+        self._placed |= {(table.step_id, "table", table.name) for table in self._sheet.tables}
         self._sorts = False
 
     def render(self) -> str:
@@ -74,63 +68,32 @@ class _Page:
             for s in dict.fromkeys([*answer.leading, *outline.ends(run), *grounds, *run.steps])
             if s not in minor
         ]
-        sheet = self._sheet()
-        steps = [self._step(step_id, step_id in minor) for step_id in (*major, *minor)]
+        tables = [(self._table(t.step_id, t.name, t.frame, True), t.printed) for t in self._sheet.tables]
+        steps = [self._step(s, s in minor) for s in (*major, *minor) if self._form != "sheet"]
         script = (resources.files(__package__) / "templates" / "sort.js").read_text(encoding="utf-8")
         return template("page.html" if self._standalone else "report.html").render(
             run=run,
             standalone=self._standalone,
+            with_sheet=self._form != "details" and (self._standalone or answer.findings or len(steps) > 1),
             answer=answer,
-            sheet=sheet,
+            sheet=self._sheet,
+            panels=[drawing for _, drawing in self._panels],
+            kobe=self._gallery.kobe(answer),
+            sheet_tables=tables,
+            narrow_tables=self._panels and tables and all(table.is_narrow for table, _ in tables),
             steps=steps,
-            terms=meanings(name for step_id in major for name in _names_in(run.steps[step_id].result)),
+            terms=terms_of(run, major),
             files={name: digest for step in run.steps.values() for name, digest in step.result.files.items()},
             scenario=json.dumps(run.scenario, indent=2, ensure_ascii=False, default=str),
             script=Markup(script) if self._sorts else None,
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         )
 
-    def _sheet(self) -> dict[str, Any]:
-        answer = self._answer
-        small = [panel for panel in answer.panels if self._gallery.is_small(panel.step_id, panel.chart)]
-        # Four small panels fit beside the answer, or two large ones.
-        small = small if len(small) > 2 and small[0] is answer.panels[0] else []
-        several = len({panel.step_id for panel in answer.panels}) > 1
-        panels = []
-        for panel in small or answer.panels[:2]:
-            drawing = self._place(panel.step_id, panel.chart, PANEL if small else FULL)
-            whose = f"{step_name(panel.step_id)}: " if several else ""
-            panels.append(replace(drawing, title=whose + drawing.title))
-        kobe = self._place(answer.kobe.step_id, answer.kobe.chart, SQUARE) if answer.kobe else None
-        table = self._sheet_table()
-        rows = sum(piece.rows + 2 for piece in table.pieces) if table else 0
-        fits = rows + _printed_lines(answer) <= _PRINTED_LINES
-        narrow = panels and table and table.is_narrow
-        return {"panels": panels, "kobe": kobe, "table": table, "prints_table": fits, "narrow_table": narrow}
-
-    def _place(self, step_id: str, chart: Chart, size: Size) -> Drawing:
-        self._placed.add((step_id, "chart", chart.name))
-        return self._gallery.drawing(step_id, chart, size)
-
-    def _sheet_table(self) -> Table | None:
-        """The answer's first table, if it is short."""
-        if len(self._answer.leading) != 1:
-            return None
-        [step_id] = self._answer.leading
-        result = self._run.steps[step_id].result
-        charts = {chart.name for chart in result.charts}
-        named = {name: result.tables[name] for name in Words.of(result).brief.panels if name not in charts}
-        for name, frame in list((named | outline.brief_parts(result).tables).items())[:1]:
-            if 0 < len(frame) <= _SHEET_ROWS:
-                self._placed.add((step_id, "table", name))
-                return self._table(step_id, name, frame, leading=True)
-        return None
-
     def _step(self, step_id: str, minor: bool) -> dict[str, Any]:
         outcome = self._run.steps[step_id]
         result, brief = outcome.result, outline.brief_parts(outcome.result)
         # A notebook cell should appear at once, so a whole run draws only its main charts there.
-        few = not self._standalone and len(self._run.steps) > 1
+        few = self._form == "notebook" and len(self._run.steps) > 1
         charts = ([] if minor else brief.charts) if few else list(result.charts)
         charts = [chart for chart in charts if (step_id, "chart", chart.name) not in self._placed]
         further = [] if minor else [chart for chart in charts[_LEADING_FIGURES:] if chart not in brief.charts]
@@ -180,25 +143,3 @@ class _Page:
         table = Table.of(name, frame, words, file, leading, may_sort=self._standalone)
         self._sorts |= table.sortable
         return table
-
-
-def _printed_lines(answer: Answer) -> int:
-    said = [text for f in answer.findings for text in (f.sentences[0], " ".join(f.sentences[1:]), f.because)]
-    said += [*answer.remarks, *(" ".join(other.sentences) for other in answer.also)]
-    return sum(
-        math.ceil(len(text) / _PRINTED_CHARACTERS) for text in (*said, *answer.caveats, *answer.stopped)
-    )
-
-
-def _names_in(result: Result) -> list[object]:
-    if result.files:
-        return []
-    parts = outline.brief_parts(result)
-    names: list[object] = [*parts.values, *(layer.y for chart in result.charts for layer in chart.layers)]
-    names += [(guide.label or "").lower() for chart in result.charts for guide in chart.guides]
-    for table in parts.tables.values():
-        names += [
-            *table.columns,
-            *(cell for column in NAMING if column in table for cell in table[column].unique()),
-        ]
-    return names

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
-from fishkit_plugins.reports.content.cells import Column, Excerpt, excerpt, split_columns
+from fishkit_plugins.reports.content.cells import Excerpt, excerpt
 from fishkit_plugins.reports.content.words import NAMING, Words
 
 _LEADING_ROWS = 40
 _FOLDED_ROWS = 200
 _SORTED_ROWS = range(8, 1001)
-# In characters. A wider table is split, or a printer would crop it.
-_PRINTED_WIDTH = 125
 _HALF_WIDTH = 72
 
 
@@ -33,13 +31,12 @@ class Table:
             # Pieces would be sorted apart, so it stays whole.
             return cls([excerpt(name, frame, len(frame), words)], file, True)
         table = excerpt(name, frame, _LEADING_ROWS if leading else _FOLDED_ROWS, words)
-        groups = split_columns(table.columns, _width, _PRINTED_WIDTH)
-        return cls([replace(table, columns=group) for group in groups] or [table], file, False)
+        return cls(table.printed_pieces(), file, False)
 
     @property
     def is_narrow(self) -> bool:
         """Whether it fits under the answer, beside the panels."""
-        return sum(map(_width, self.pieces[0].columns)) <= _HALF_WIDTH
+        return sum(column.printed_width for column in self.pieces[0].columns) <= _HALF_WIDTH
 
 
 def is_cut(name: str, frame: pd.DataFrame, may_sort: bool) -> bool:
@@ -53,7 +50,3 @@ def _is_list(name: str, frame: pd.DataFrame) -> bool:
         return 1 < len(frame) < _SORTED_ROWS.stop
     named = frame.size > 0 and isinstance(frame.iloc[0, 0], str) and frame.columns[0] not in NAMING
     return named and len(frame) in _SORTED_ROWS
-
-
-def _width(column: Column) -> int:
-    return min(max(map(len, (*column.name.split(), *column.cells)), default=0), 24) + 3

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import jinja2
 from markupsafe import Markup
 
@@ -20,6 +22,7 @@ def _prose(text: str) -> Markup:
     return Markup().join(Markup("<code>{}</code>").format(piece) if code else piece for piece, code in spans)
 
 
+@functools.cache
 def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),

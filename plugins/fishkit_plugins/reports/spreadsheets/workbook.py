@@ -1,19 +1,21 @@
-"""One workbook: a list of contents, every step's values and warnings, and a sheet for each table."""
+"""One workbook: the answer, a list of contents, every step's values and warnings, and a sheet for each table."""
 
 from __future__ import annotations
 
 import io
-import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-import numpy as np
 import xlsxwriter
 
 from fishkit import Run
 from fishkit_plugins.reports.content.cells import printable
+from fishkit_plugins.reports.content.sheet import sheet_of
+from fishkit_plugins.reports.content.words import Words
 from fishkit_plugins.reports.file_names import UniqueNames, table_files
+from fishkit_plugins.reports.spreadsheets.answer_sheet import AnswerSheet
+from fishkit_plugins.reports.spreadsheets.typed_cells import write_cell
 
 # Larger tables take minutes to write and to open. Part of one would give wrong totals, so none of it goes in.
 MOST_CELLS = 2_000_000
@@ -29,6 +31,8 @@ def workbook(run: Run) -> bytes:
         book.set_properties({"title": printable(run.title)[:255], "created": datetime(1980, 1, 1)})
         bold = book.add_format({"bold": True, "bottom": 1})
         names = UniqueNames(_EXCEL_SHEET_NAME)
+        if (advice := sheet_of(run)).answer.findings:
+            AnswerSheet(book, book.add_worksheet(names.take("Answer"))).write(advice, run)
         contents, values, warnings = (
             book.add_worksheet(names.take(n)) for n in ("Contents", "Values", "Warnings")
         )
@@ -43,6 +47,7 @@ def workbook(run: Run) -> bytes:
             else:
                 rows = zip(*(table[column].tolist() for column in table.columns), strict=True)
                 _fill(sheet, list(table.columns), rows, bold)
+                _explain(sheet, name, list(table.columns), Words.of(run.steps[step_id].result))
             listed.append((sheet.name, step_id, name, len(table), path, note))
         _fill(contents, ["sheet", "step", "table", "rows", "file", "note"], listed, bold)
         results = [(step_id, outcome.result) for step_id, outcome in run.steps.items()]
@@ -66,25 +71,21 @@ def _fitting(run: Run) -> set[tuple[str, str]]:
 
 
 def _fill(sheet: Any, header: Sequence[str], rows: Iterable[Sequence[Any]], bold: Any) -> None:
-    """Each cell is written by its type, so that no text can become a formula or a link."""
     widths = [max(len(name), 10) for name in header]
     for column, name in enumerate(header):
-        sheet.write_string(0, column, _text(name), bold)
+        write_cell(sheet, 0, column, name, bold)
     for row, cells in enumerate(rows, start=1):
         for column, cell in enumerate(cells):
+            write_cell(sheet, row, column, cell)
             if isinstance(cell, str):
-                sheet.write_string(row, column, _text(cell))
                 widths[column] = max(widths[column], len(cell))
-            elif isinstance(cell, bool | np.bool_):
-                sheet.write_boolean(row, column, bool(cell))
-            elif isinstance(cell, int | float | np.number) and math.isfinite(cell):
-                sheet.write_number(row, column, cell)
     for column, width in enumerate(widths):
         sheet.set_column(column, column, min(width, 80) + 2)
     sheet.freeze_panes(1, 0)
 
 
-def _text(text: str) -> str:
-    text = printable(text)
-    # XlsxWriter takes text between <r> and </r> for ready-made XML.
-    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
+def _explain(sheet: Any, table: str, header: Sequence[str], words: Words) -> None:
+    """Programs find a column by its name, so the words for it go in a note on the heading."""
+    for column, name in enumerate(header):
+        if (heading := words.heading(name, table)).casefold() != name.replace("_", " ").casefold():
+            sheet.write_comment(0, column, printable(heading), {"author": "fishkit", "y_scale": 0.6})

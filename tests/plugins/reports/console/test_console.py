@@ -11,7 +11,7 @@ import pytest
 from rich.cells import cell_len
 from rich.console import Console
 
-from fishkit import Brief, Caveat, Chart, Guide, Layer, Outcome, Reporter, Result, number_text
+from fishkit import Brief, Caveat, Chart, Guide, Layer, Outcome, Question, Reporter, Result, number_text
 
 
 def shown(run, width=80, detail=False, encoding="utf-8"):
@@ -137,6 +137,17 @@ def test_a_doubt_is_given_once_with_its_remedy(run_of):
     assert "!" not in text
 
 
+@pytest.mark.parametrize("detail", [False, True])
+def test_a_warning_that_leads_comes_first_whichever_step_gave_it(run_of, detail):
+    alerts = [Caveat("suspect", f"Row {n} is odd.", "Check it.", leads=True) for n in range(4)]
+    others = [Caveat(code, f"About {code}.") for code in "abcd"]
+    brief = Brief(conclusion=True, headline="Catch 5 t.", confidence="low", because="Row 0 is odd.")
+    data = Result(warnings=alerts, brief=Brief(caveats=[]))
+    text = shown(run_of(data_a=data, assess_a=Result(warnings=others, brief=brief)), detail=detail)
+    assert text.splitlines()[2:8] == [*(f"! Row {n} is odd. Check it." for n in range(4)), "", "Catch 5 t."]
+    assert detail or (text.count("Row 0") == 1 and "1 further warning." in text)
+
+
 def test_a_comparison_speaks_for_its_steps_unless_they_failed(run_of):
     brief = Brief(conclusion=True, covers=["fit.a", "fit.b", "fit.c"])
     failed = Outcome.stopped("failed", "No optimum.")
@@ -148,7 +159,10 @@ def test_a_comparison_speaks_for_its_steps_unless_they_failed(run_of):
 
 @pytest.mark.parametrize(("other", "suggested"), [("plain", True), ("seasonal", False)])
 def test_a_remedy_that_the_scenario_has_used_is_not_suggested(run_of, other, suggested):
-    warned = Result(warnings=[Caveat("s", 'Seasons differ. Try analyser = "seasonal".')], summary=["Found."])
+    offer = Question("Allow for seasons?", {"yes": {"analyser": "seasonal"}})
+    warned = Result(
+        warnings=[Caveat("s", "Seasons differ.", "Try seasons.", question=offer)], summary=["Found."]
+    )
     text = shown(replace(run_of(markov_a=warned), scenario={"seed": 1, "markov": {"b": {"analyser": other}}}))
     assert ("! Seasons differ." in text, "Try" in text) == (True, suggested)
 

@@ -189,7 +189,7 @@ def test_a_chart_that_makes_no_sense_costs_only_itself(run_of, files_of, caplog)
 
 
 def test_the_same_results_make_the_same_files(awkward_run, files_of):
-    for reporter in ("page", "workbook"):
+    for reporter in ("page", "word", "workbook"):
         assert files_of(awkward_run, reporter) == files_of(awkward_run, reporter)
 
 
@@ -233,3 +233,27 @@ def test_heatmaps_of_one_table_share_a_colour_scale(run_of, files_of):
     files = files_of(run_of(a_b=result), "page")
     middle_of_viridis = b'fill="#21918c"'
     assert all(middle_of_viridis in files[f"figures/a.b.{part}.svg"] for part in "ab")
+
+
+def test_the_page_comes_in_two_halves_for_the_app(run_of, crowded):
+    run = crowded(0)
+    page = run.registry.get(fishkit.Reporter, "page")
+    sheet, details = (page.fragment(run, part) for part in ("sheet", "details"))
+    assert ("Catch no more" in sheet, "Catch no more" in details) == (True, False)
+    assert sheet.count("<svg") + details.count("<svg") == len(run["assess.main"].charts)
+    assert "<h1" not in page.fragment(run_of(a_b=Result({"x": 1})), "sheet")
+
+
+@pytest.mark.parametrize("remarks", [0, 6, 12])
+def test_a_full_sheet_prints_on_one_page_with_nothing_over_anything_else(
+    browser, crowded, files_of, tmp_path, remarks
+):
+    (tmp_path / "report.html").write_bytes(files_of(crowded(remarks), "page")["report.html"])
+    page = opened(browser, tmp_path / "report.html", 680)
+    assert [pages_of(page, paper) for paper in ("A4", "Letter")] == [1, 1]
+    page.set_viewport_size({"width": 680, "height": 957})  # Letter, within its margins.
+    page.emulate_media(media="print")
+    charts, imprint = (page.locator(part).bounding_box() for part in (".charts", ".imprint"))
+    # Tables give way before the charts become hard to read.
+    assert charts["height"] > 225 or page.locator(".sheet table:visible").count() == 0
+    assert imprint["y"] + imprint["height"] <= 957

@@ -95,3 +95,33 @@ def test_a_large_table_is_streamed_and_is_the_same_file(run_of, files_of, monkey
     [pieces] = map(list, files_of(run, "csv").values())
     assert len(pieces) == 5
     assert b"".join(pieces) == whole
+
+
+def test_the_first_sheet_is_the_answer_with_headings_in_words(crowded, files_of):
+    book = book_of(files_of(crowded(1), "workbook"))
+    assert book.sheetnames[:4] == ["Answer", "Contents", "Values", "Warnings"]
+    rows = [[cell for cell in row if cell is not None] for row in book["Answer"].values if any(row)]
+    assert rows[:4] == [
+        ["Bream"],
+        ["1 March 2010, fishkit 9.9"],
+        ["Warning. The catch of 2009 is odd. Check it."],
+        ["Catch no more than 1,200 t in 2010."],
+    ]
+    assert ["MSY (t)", 1500.25] in rows
+    assert rows[rows.index(["Catch options"]) + 1] == ["Option", "Catch (t)", "Chance overfished"]
+    _, catch, risk = next(row[:3] for row in book["Answer"] if row[0].value == "a")
+    assert [(c.value, c.number_format) for c in (catch, risk)] == [(1234.5678, "#,##0"), (0.254, "0%")]
+
+
+def test_a_tables_own_sheet_keeps_its_names_and_explains_them_in_notes(crowded, files_of):
+    header = book_of(files_of(crowded(0), "workbook"))["assess.main.options"][1]
+    assert [(cell.value, cell.comment and cell.comment.text) for cell in header] == [
+        ("option", None),
+        ("catch", "Catch (t)"),
+        ("p_overfished", "Chance overfished"),
+    ]
+
+
+def test_users_text_stays_text_in_the_answer(awkward_run, files_of):
+    cells = [cell for row in book_of(files_of(awkward_run, "workbook"))["Answer"] for cell in row]
+    assert {cell.data_type for cell in cells if str(cell.value).startswith("=1+1")} == {"s"}

@@ -1,0 +1,1 @@
+"""The advice sheet as a Word document."""
