@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from fishkit import Caveat, InputError, Mistake, Question, years_text
+from fishkit import Caveat, InputError, Mistake, Question, list_text, years_text
+
+# Each answer to a question, with the keys that it sets.
+Choices = dict[str, dict[str, object]]
 
 
 class Complaint(NamedTuple):
@@ -22,9 +25,10 @@ class Complaint(NamedTuple):
 
 
 def mistake(code: str, cause: str, remedy: str, file: str | None = None, **place: Any) -> Mistake:
-    """A mistake takes the columns of its question."""
+    """A mistake and its question have the same code and columns."""
     if question := place.get("question"):
-        place.setdefault("columns", question.columns)
+        columns = place.setdefault("columns", question.columns)
+        place["question"] = replace(question, code=code, columns=columns)
     return Mistake(cause, file, code=code, remedy=remedy, **place)
 
 
@@ -41,8 +45,15 @@ class Notes:
     warnings: list[Caveat] = field(default_factory=list)
     guessed: bool = False
 
-    def warn(self, code: str, cause: str, remedy: str = "", columns: Sequence[str] = ()) -> None:
-        self.warnings.append(Caveat(code, cause, remedy, columns))
+    def warn(
+        self,
+        code: str,
+        cause: str,
+        remedy: str = "",
+        columns: Sequence[str] = (),
+        question: Question | None = None,
+    ) -> None:
+        self.warnings.append(Caveat(code, cause, remedy, columns, question))
 
     def leave_out(
         self, code: str, what: str, detail: str, remedy: str = "", columns: Sequence[str] = ()
@@ -52,23 +63,19 @@ class Notes:
         self.warn(code, f"Left out {what}: {detail}", remedy, columns)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def quoted(text: str) -> str:
     """A user's text, short enough for a message."""
     text = " ".join(text.split())
     return f"'{text if len(text) <= 50 else text[:49] + '…'}'"
 
 
-def joined(items: Sequence[str], most: int = 6) -> str:
-    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most + 1 else list(items)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
 def names_text(names: Iterable[str], most: int = 6) -> str:
-    return joined([quoted(name) for name in names], most)
+    return list_text([quoted(name) for name in names], most)
+
+
+def in_column(header: str) -> dict[str, Any]:
+    """The place of a mistake that is under this header."""
+    return {"key": f"column {quoted(header)}", "columns": [header]}
 
 
 def which_column(role: str, headers: Sequence[str]) -> Question:
@@ -76,8 +83,12 @@ def which_column(role: str, headers: Sequence[str]) -> Question:
     return Question(f"Which column is the {role}?", choices, code=f"which-{role}", columns=headers)
 
 
+def toml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
 def toml_key(name: str) -> str:
-    return name if name.isidentifier() and name.isascii() else json.dumps(name, ensure_ascii=False)
+    return name if name.isidentifier() and name.isascii() else toml(name)
 
 
 def lines_text(lines: Iterable[int]) -> str:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from fishkit import Named, Options, TableReader
 
@@ -21,9 +22,24 @@ def _numbers(value: Any) -> list[Any]:
     return list(value.values()) if isinstance(value, dict) else listed(value)
 
 
+def period_of(text: str) -> tuple[int, int]:
+    """The first and last years of "1990-1999", "1990", "1990-" or "-1999"."""
+    found = re.fullmatch(r"(\d{1,4})?\s*([-–:_]|to)?\s*(\d{1,4})?", text.strip())
+    first, last = (found[1], found[3] if found[2] else found[1]) if found else (None, None)
+    if not (first or last) or int(first or 0) > int(last or 9999) or (found and found[3] and not found[2]):
+        raise ValueError(
+            f"'{text}' is no period. Write it as 1990-1999, as 1990, or as 1990- for all later years."
+        )
+    return int(first or 0), int(last or 9999)
+
+
 One = str | Annotated[list[str], Field(max_length=1)] | None
 Several = str | list[str] | None
 Year = Annotated[int, Field(ge=1, le=9999)]
+Years = Year | list[Year]
+Share = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+# Reconstructed catches are seldom over five times the recorded, so a larger number was meant as a percentage.
+_MOST_UNREPORTED = 5
 # Published rates are mostly 2 to 4% a year, so a larger number than this was meant as a percentage.
 _MOST_CREEP = 0.2
 
@@ -122,6 +138,17 @@ class DataOptions(Options):
         description="The yearly gain in fishing power, 0.02 for 2%. It corrects effort and every index but a "
         "survey. A table gives the rate for `effort` and for indices by name.",
     )
+    add: Several = Field(
+        None, description='Columns whose rows are parts of one stock, and are summed: "port".'
+    )
+    breaks: Years | dict[str, Years] | None = Field(
+        None,
+        description="Years in which an index starts afresh, as with a new gear: [2005], or a table by index.",
+    )
+    unreported: Share | dict[str, Share] | None = Field(
+        None,
+        description='Unrecorded catch, as a share of the recorded: 0.2, or by period { "1990-1999" = 0.5 }.',
+    )
     corrections: list[Correction] = Field(
         default_factory=list,
         description="Cells to change, leaving the file as it is: [{ line = 5, column = 2, value = 120 }].",
@@ -141,18 +168,29 @@ class DataOptions(Options):
                 raise ValueError(f"Give a fraction of the year, from 0 to 1.{month * (value in range(13))}")
         return timing
 
-    @field_validator("effort_creep", mode="before")
+    @field_validator("effort_creep", "unreported", mode="before")
     @classmethod
-    def _is_no_percentage(cls, creep: Any) -> Any:
-        for value in _numbers(creep):
+    def _is_no_percentage(cls, shares: Any, info: ValidationInfo) -> Any:
+        creep = info.field_name == "effort_creep"
+        what, most, each = (
+            ("yearly rate", _MOST_CREEP, " a year") if creep else ("share", _MOST_UNREPORTED, "")
+        )
+        for value in _numbers(shares):
             found = re.fullmatch(r"(-?\d+(?:\.\d+)?) ?%", str(value))
-            if found or (isinstance(value, int | float) and abs(value) > _MOST_CREEP):
+            if found or (isinstance(value, int | float) and abs(value) > most):
                 number = float(found[1] if found else value)
                 raise ValueError(
-                    f"Give the yearly rate as a fraction, at most {_MOST_CREEP}. "
-                    f"For {number:g}% a year, write {number / 100:g}."
+                    f"Give the {what} as a fraction, at most {most}. For {number:g}%{each}, write {number / 100:g}."
                 )
-        return creep
+        return shares
+
+    @field_validator("unreported")
+    @classmethod
+    def _has_distinct_periods(cls, shares: Any) -> Any:
+        periods = sorted(map(period_of, shares)) if isinstance(shares, dict) else []
+        if twice := [later[0] for earlier, later in pairwise(periods) if later[0] <= earlier[1]]:
+            raise ValueError(f"{twice[0]} is in two periods. Give each year one share.")
+        return shares
 
     @field_validator("file")
     @classmethod
@@ -191,6 +229,8 @@ class DataOptions(Options):
             raise ValueError("`settings` names a file with a row for each stock, and needs `by`. Give both.")
         if self.year is not None and len(listed(self.year)) != len(listed(self.file)):
             raise ValueError("`year` needs one year for each file, in order. To select years, use `years`.")
+        if both := set(listed(self.add)) & set(listed(self.by)):
+            raise ValueError(f"'{min(both)}' is in both `add` and `by`. Keep it in one.")
         files = [*listed(self.file), *([None] if len(listed(self.file)) == 1 else [])]
         if any(correction.file not in files for correction in self.corrections):
             raise ValueError("Each of the `corrections` needs a `file`, spelt as it is in the step's `file`.")

@@ -9,7 +9,19 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, CatchSeries, Chart, Context, InputError, Layer, Mistake, Records, Result
+from fishkit import (
+    Brief,
+    CatchSeries,
+    Chart,
+    Context,
+    InputError,
+    Layer,
+    Mistake,
+    Records,
+    Result,
+    count_text,
+    list_text,
+)
 from fishkit_plugins.data.cells.grid import Column
 from fishkit_plugins.data.cells.headers import find
 from fishkit_plugins.data.cells.vocabulary import COUNTERS, fold
@@ -18,14 +30,15 @@ from fishkit_plugins.data.columns.rows import are_stackable, data_rows, no_year,
 from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.columns.time_fields import in_calendar_years
 from fishkit_plugins.data.columns.usage import columns_table, columns_text
-from fishkit_plugins.data.notes import Notes, counted, joined, names_text, quoted
+from fishkit_plugins.data.notes import Notes, names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.readers.files import Opened, blaming, open_file
 from fishkit_plugins.data.series.assembly import build_series, series_columns
-from fishkit_plugins.data.series.corrections import records_with_creep
+from fishkit_plugins.data.series.corrections import corrected, records_with_creep
 from fishkit_plugins.data.series.file_parts import with_parts_named
 from fishkit_plugins.data.series.missing_columns import abundance_doubt, offered, refuse_unclear_columns
 from fishkit_plugins.data.series.one_stock import is_one_stock
+from fishkit_plugins.data.series.parts import with_parts_added
 from fishkit_plugins.data.settings.stocks import StockSettings
 from fishkit_plugins.data.tables.header_row import first_rows, without_lines
 
@@ -38,16 +51,18 @@ class Wanted:
 
 @dataclass(frozen=True)
 class Products:
-    """`found` is a phrase for what the rows hold."""
+    """`found` is a phrase for what the rows hold, and `recorded` the series before any key corrected it."""
 
     rows: pd.DataFrame
     products: list[object]
     found: str
+    recorded: pd.DataFrame | None = None
     charts: Sequence[Chart] = ()
 
     def result(
         self, summary: list[str], notes: Notes, files: dict[str, str], **tables: pd.DataFrame
     ) -> Result:
+        tables |= {} if self.recorded is None else {"recorded": self.recorded}
         warnings = list(dict.fromkeys(notes.warnings))
         # The summary names what was left out, so other warnings have the first claim on the screen.
         codes = sorted(dict.fromkeys(w.code for w in warnings), key=lambda code: code.endswith("left-out"))
@@ -84,7 +99,7 @@ def _result(
     sheets, stocks = read_sheets(opened, options, wanted, notes)
     if not (wanted.series or wanted.records):
         first = sheets[0] if stocks is None else sheets[0].take(stocks.codes == 0)
-        series = len(sheets) > 1 or is_one_stock(first)
+        series = len(sheets) > 1 or bool(options.breaks or options.unreported) or is_one_stock(first)
         wanted = Wanted(series, not series)
         if wanted.records and (notes.guessed or first.doubts or not first.having("catch")):
             # Those were guesses at a series, which this is not.
@@ -108,13 +123,13 @@ def _result(
         made, files = _split(sheets[0], stocks, settings, wanted, unused, notes), files | settings.files
     if unused and (doubt := abundance_doubt(sheets, options.columns)):
         made.products.append(offered(_with_first_rows(doubt, opened, options), context.step_id))
-    formats = joined(list(dict.fromkeys(file.raw.format for file in opened)))
+    formats = list_text(list(dict.fromkeys(file.raw.format for file in opened)))
     how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
-    summary = [f"Read {joined([file.name for file in opened])} as {formats}{how}: {made.found}."]
+    summary = [f"Read {list_text([file.name for file in opened])} as {formats}{how}: {made.found}."]
     columns = columns_table(sheets, options, as_series=not wanted.records)
     summary.append(columns_text(columns))
     if notes.left_out:
-        summary.append(f"Left out {joined(list(dict.fromkeys(notes.left_out)))}.")
+        summary.append(f"Left out {list_text(list(dict.fromkeys(notes.left_out)))}.")
     return made.result(summary, notes, files, columns=columns)
 
 
@@ -127,23 +142,19 @@ def _lacks_only_its_year(sheet: Sheet) -> bool:
 
 def _refuse_idle_keys(sheets: list[Sheet], options: DataOptions, wanted: Wanted) -> None:
     if options.first_month and not any(field.split for sheet in sheets for field in sheet.fields):
-        problem = (
-            "This only places the months of split years such as 1990-91, and the file has none. Remove it."
-        )
-        raise InputError(Mistake(problem, key="first_month"))
-    if options.timing is not None and not wanted.series:
-        raise InputError(
-            Mistake("This is for the indices of a yearly series, which this is not. Remove it.", key="timing")
-        )
+        cause = "This only places the months of split years such as 1990-91, and the file has none."
+        raise refusal("key-unused", cause, "Remove it.", key="first_month")
+    for key in () if wanted.series else ("timing", "breaks", "unreported"):
+        if getattr(options, key) is not None:
+            raise refusal(
+                "key-unused", "This is for a yearly series, which this is not.", "Remove it.", key=key
+            )
 
 
 def _companions(file: Opened, options: DataOptions, context: Context, notes: Notes) -> list[Opened]:
     if file.companions:
-        notes.warn(
-            "joined-files",
-            f"{joined(file.companions)}, beside {file.name}, matched it in name and years and so joined it. "
-            f'To read it alone, write file = ["{file.name}"].',
-        )
+        cause = f"{list_text(file.companions)}, beside {file.name}, matched it in name and years and so joined it."
+        notes.warn("joined-files", cause, f'To read it alone, write file = ["{file.name}"].')
     return [open_file(name, options, context) for name in file.companions]
 
 
@@ -162,10 +173,8 @@ def read_sheets(
         parts, several = [stacked(parts, options, notes, as_records=as_records)], False
     if several and (wanted.records or options.by):
         needing = "`by`" if options.by else "A later step"
-        problem = (
-            f"{needing} needs the rows of one table, and these files have different columns. Name one file."
-        )
-        raise InputError(Mistake(problem, key="file"))
+        cause = f"{needing} needs the rows of one table, and these files have different columns."
+        raise refusal("several-files", cause, "Name one file.", key="file")
     sheets, stocks = [], None
     for part in parts:
         with blaming(part.file):
@@ -176,11 +185,14 @@ def read_sheets(
     if not several:
         return sheets, stocks
     headers = [field.header for sheet in sheets for field in sheet.fields]
-    for key, names in (("columns", options.columns.headers()), ("where", list(options.where))):
+    for key, names in (
+        ("columns", options.columns.headers()),
+        ("where", [*options.where]),
+        ("add", listed(options.add)),
+    ):
         if absent := [name for name in names if not find(name, headers)]:
-            raise InputError(
-                Mistake(f"None of the files has a column {quoted(absent[0])}. Check its spelling.", key=key)
-            )
+            cause = f"None of the files has a column {quoted(absent[0])}."
+            raise refusal("no-such-column", cause, "Check its spelling.", key=key, columns=absent[:1])
     return with_parts_named(sheets, notes), None
 
 
@@ -189,8 +201,11 @@ def _report_columns(sheets: list[Sheet], options: DataOptions, notes: Notes) -> 
     selecting = [*options.where, *listed(options.by), *listed(options.columns.ignore)]
     unused = [field.header or field.name for sheet in sheets for field in sheet.unnamed_numbers()]
     if unused := [header for header in unused if not any(find(name, [header]) for name in selecting)]:
-        detail = f"{names_text(unused)}. To use one as catch, effort or index, name it in `columns`."
-        notes.leave_out("columns-left-out", counted(len(unused), "unused column"), detail)
+        what, remedy = (
+            count_text(len(unused), "unused column"),
+            "To use one as catch, effort or index, name it in `columns`.",
+        )
+        notes.leave_out("columns-left-out", what, f"{names_text(unused)}.", remedy, unused)
     return unused
 
 
@@ -198,24 +213,29 @@ def _whole(
     sheets: list[Sheet], options: DataOptions, wanted: Wanted, unused: list[str], notes: Notes
 ) -> Products:
     products: list[object] = []
+    recorded = None
     if wanted.records:
         sheet = in_calendar_years(sheets[0], options.first_month, notes)
         records = sheet.records()
+        if options.add:
+            records = (sheet := with_parts_added(sheet, notes, as_series=False)).records()
         if options.effort_creep:
             records = records_with_creep(records, options.effort_creep, notes)
         products.append(records)
         rows, years = records.frame.reset_index(drop=True), sheet.values("year")
         span = "" if years is None else f", {_span(years)},"
-        found = f"{counted(len(rows), 'row')}{span} of {joined(list(rows.columns))}"
+        found = f"{count_text(len(rows), 'row')}{span} of {list_text(list(rows.columns))}"
     if wanted.series:
-        series = build_series(sheets, options, unused, notes)
+        plain = build_series(sheets, options, unused, notes)
+        series = corrected(plain, options, notes)
+        recorded = None if series is plain else pd.DataFrame(series_columns(plain))
         products.append(series)
         rows = pd.DataFrame(series_columns(series))
         held = ["catch", *(["effort"] if series.effort is not None else [])]
         names = [index.name for index in series.indices]
         held += [f"{len(names)} indices"] if len(names) > 2 else names
-        found = f"{counted(len(series), 'year')}, {_span(series.years)}, of {joined(held)}"
-    return Products(rows, products, found)
+        found = f"{count_text(len(series), 'year')}, {_span(series.years)}, of {list_text(held)}"
+    return Products(rows, products, found, recorded)
 
 
 def _charts(series: CatchSeries) -> list[Chart]:
@@ -249,8 +269,10 @@ def _split(
         else:
             parts[name], tables[name] = made.result([f"Read {made.found}."], own, {}), made.rows
             notes.how += own.how
+    if not tables and isinstance(first := parts[stocks.texts[0]], InputError) and first.mistakes[0].question:
+        raise first  # Its answer may serve every stock.
     rows = pd.concat(tables.values(), ignore_index=True) if tables else pd.DataFrame()
     rows = rows.drop(columns=by, errors="ignore")
     rows.insert(0, by, pd.Index(list(tables)).repeat([len(table) for table in tables.values()]))
-    found = f"{counted(len(sheet), 'row')}, split by {quoted(by)} into {counted(len(parts), 'group')}"
+    found = f"{count_text(len(sheet), 'row')}, split by {quoted(by)} into {count_text(len(parts), 'group')}"
     return Products(rows, [settings.split(by, parts)], found)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from fishkit import CatchSeries, Context, Records, Result, StepKind
 from fishkit_plugins.data.options import DataOptions
 
@@ -16,6 +18,9 @@ class DataStep(StepKind):
 
     def has_settings(self, options: DataOptions) -> bool:
         return options.settings is not None
+
+    def keys_to_read(self, files: list[Any]) -> dict[str, Any]:
+        return {"file": files if files[1:] else files[0]}
 
     def run(self, options: DataOptions, context: Context) -> Result:
         from fishkit_plugins.data.preview import preview

@@ -107,7 +107,8 @@ def test_a_gears_catch_can_be_named_and_brings_its_effort(series):
 def test_a_note_beside_a_year_is_reported(read):
     result = read(ORDINARY / "year_with_note.csv")
     assert result.tables["rows"].values[-1, :3].tolist() == [2020, 476.3, 492] and codes(result) == {
-        "noted-year"
+        "noted-year",
+        "incomplete-year",
     }
 
 

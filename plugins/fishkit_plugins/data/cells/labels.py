@@ -7,10 +7,11 @@ import unicodedata
 
 import numpy as np
 
+from fishkit import list_text
 from fishkit_plugins.data.cells.grid import Column, text_of
 from fishkit_plugins.data.cells.headers import heads_labels, parse_header
 from fishkit_plugins.data.cells.vocabulary import MEASURES, WHEN
-from fishkit_plugins.data.notes import Notes, joined, quoted
+from fishkit_plugins.data.notes import Notes, quoted
 
 # 007, or an ICES rectangle such as 35E4.
 _CODE = re.compile(r"0\d+|\d\dE\d")
@@ -54,7 +55,7 @@ def with_one_spelling(column: Column, header: str, notes: Notes, code: str) -> C
     groups: dict[str, list[str]] = {}
     for first in np.argsort(np.unique(labels.codes, return_index=True)[1]).tolist():
         groups.setdefault(keys[first], []).append(labels.texts[first])
-    merged = joined([" = ".join(map(quoted, same[:4])) for same in groups.values() if same[1:]], 4)
+    merged = list_text([" = ".join(map(quoted, same[:4])) for same in groups.values() if same[1:]], 4)
     notes.warn(
         code,
         f"In {quoted(header)}, names that differ only in capitals, spaces or a final stop were taken as one: {merged}. "

@@ -10,9 +10,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
+from fishkit import list_text
 from fishkit_plugins.data.cells.grid import Column, Floats, Mask
 from fishkit_plugins.data.cells.vocabulary import CELL_ERRORS, MISSING
-from fishkit_plugins.data.notes import Notes, joined, quoted
+from fishkit_plugins.data.notes import Notes, quoted
 from fishkit_plugins.data.options import DataOptions
 
 # What a workbook's reader puts before the address of a formula that was saved without its value.
@@ -66,7 +67,7 @@ def unsaved_formulas(texts: Iterable[str]) -> str:
     """What to tell the user about any of these cells that a workbook has no value for."""
     cells = list(dict.fromkeys(text.removeprefix(UNSAVED) for text in texts if text.startswith(UNSAVED)))
     return (
-        f"The workbook has formulas with no saved value in {joined(cells, 12)}. Open it in Excel or LibreOffice "
+        f"The workbook has formulas with no saved value in {list_text(cells, 12)}. Open it in Excel or LibreOffice "
         "and save it again, which works them out."
     )
 

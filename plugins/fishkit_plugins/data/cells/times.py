@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from fishkit import Question
 from fishkit_plugins.data.cells.vocabulary import MONTHS, NAMES, fold
 from fishkit_plugins.data.notes import Notes, quoted
 
@@ -17,7 +19,12 @@ _MARKS = re.compile(
 _CLOCK = re.compile(r"[T ]\d\d?:\d\d.*$")
 _YEAR = re.compile(r"([12][.,\s]\d{3}|\d{1,4})(?:[.,]0*)?")
 _PAIR = re.compile(r"(\d{4}|\d\d) ?[-/–—_] ?['’‘]?(\d{4}|\d\d?)")
-_NOTED = re.compile(r"(?:[^\d<>]{1,20} )?(\d{4}(?: ?[-/–] ?\d{2,4})?)(?:[ ,:_-]*[^\W\d_][^\d]{0,40})?")
+_NOTED = re.compile(
+    r"(?:[^\d<>]{1,20} |\*+)?(\d{4}(?: ?[-/–] ?\d{2,4})?)(?:[ ,:_*(-]*[^\W\d_](?!.*\d{4}).{0,40})?"
+)
+_PLAIN = re.compile(r"""[\d\s.,/–—_'’‘="-]""")
+_PART_YEAR = re.compile(r"\b(?:[hqs][1-4]|half|part|partial|parcial|incomplete|months?|semest\w+|ytd)\b")
+NOTED, PART_YEAR = 1, 2
 _TRIPLE = re.compile(r"(\d{1,4})[-/. ] ?(\d\d?)[-/. ] ?(\d{1,4})")
 _QUARTER = re.compile(
     r"(?:(?:q|t|tw|qtr|quarter|triwulan|kuartal|trim|trimestre) ?)?(?:0?([1-4])|(iv|i{1,3}))"
@@ -127,11 +134,32 @@ def _worded(text: str) -> Time | None:
 
 
 def without_note(text: str) -> str | None:
-    """The year in "2020-21 provisional" or "est. 2020". A note that names months may mean part of a year."""
-    found = _NOTED.fullmatch(text)
-    if not found or possible_times(text) or any(w in MONTHS for w in fold(text).split()):
-        return None
-    return found[1] if is_calendar_time(found[1]) else None
+    """The year in "2020-21 provisional", "est. 2020" or "2020 Jan-Jun"."""
+    found = None if possible_times(text) else _NOTED.fullmatch(text)
+    return found[1] if found and is_calendar_time(found[1]) else None
+
+
+def _names_part_of_year(text: str) -> bool:
+    return any(word in MONTHS for word in fold(text).split()) or bool(_PART_YEAR.search(fold(text)))
+
+
+def year_marks(texts: Sequence[str], times: Sequence[Time]) -> list[int]:
+    """Among whole years, 0 for one written as the rest are, NOTED for "1992*" and PART_YEAR for "1992 (Jan-Jun)"."""
+    within = [bool(time.quarter or time.month) for time in times]
+    if 2 * sum(within) >= len(texts):
+        return [0] * len(texts)
+    rests = [_PLAIN.sub("", text) for text in texts]
+    usual = Counter(["", *rests]).most_common(1)[0][0]
+    return [
+        PART_YEAR
+        if dated
+        else 0
+        if rest in ("", usual)
+        else PART_YEAR
+        if _names_part_of_year(text)
+        else NOTED
+        for text, rest, dated in zip(texts, rests, within, strict=True)
+    ]
 
 
 def is_calendar_time(text: str) -> bool:
@@ -153,15 +181,14 @@ def read_times(
 
     `decimal` is for a column known to hold decimal years, however few show it.
     """
-    every = [possible_times(text) or possible_times(without_note(text) or "") for text in texts]
-    if noted := [text for text, ways in zip(texts, every, strict=True) if ways and not possible_times(text)]:
-        year = next(iter(possible_times(without_note(noted[0])).values())).year
-        others = f", and {len(noted) - 1} more likewise" if noted[1:] else ""
-        notes.warn(
-            "noted-year",
-            f"{quoted(noted[0])} was read as {year}{others}. If it is not a whole year's figure, "
-            "leave it out with `years`.",
-        )
+    noted = {text: year for text in texts if (year := without_note(text))}
+    if 2 * sum(map(_names_part_of_year, noted)) >= max(len(texts), 1):
+        noted = {}  # They are months or seasons, in a form that is not known.
+    every = [possible_times(noted.get(text, text)) for text in texts]
+    for text, year in list(noted.items())[:1]:
+        others = f", and {len(noted) - 1} more likewise" if len(noted) > 1 else ""
+        cause = f"{quoted(text)} was read as {year[:4]}{others}."
+        notes.warn("noted-year", cause, "If it is not a whole year's figure, leave it out with `years`.")
 
     def count(way: str) -> int:
         return sum(way in ways for ways in every)
@@ -182,11 +209,8 @@ def read_times(
         notes.how.append(SPLIT_AS_FIRST)
     if "serial" in accepted:
         text, time = example("serial")
-        notes.warn(
-            "guessed-dates",
-            f"{quoted(text)} was read as a spreadsheet's number for a day in {time.year}. "
-            "If it is not, write the years in full.",
-        )
+        cause = f"{quoted(text)} was read as a spreadsheet's number for a day in {time.year}."
+        notes.warn("guessed-dates", cause, "If it is not, write the years in full.")
     return [next((ways[way] for way in accepted if way in ways), None) for ways in every]
 
 
@@ -215,8 +239,9 @@ def _date_order(texts: Sequence[str], every: Sequence[dict[str, Time]], notes: N
     text = next(
         t for t, ways in zip(texts, every, strict=True) if ways.get("day first") != ways.get("month first")
     )
-    notes.warn(
-        "ambiguous-date",
-        f"{quoted(text)} was read with the day first. Set day_first = false if the month is first, or true to confirm.",
+    question = Question(
+        "Which comes first?", {"the day": {"day_first": True}, "the month": {"day_first": False}}
     )
+    remedy = "Set day_first = false if the month is first, or true to confirm."
+    notes.warn("ambiguous-date", f"{quoted(text)} was read with the day first.", remedy, question=question)
     return "day first"

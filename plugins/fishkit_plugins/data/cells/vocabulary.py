@@ -96,6 +96,15 @@ TOWS = _phrases("lat latitude lon long longitude tow haul station stratum lance"
 PLACES = _phrases(
     "area subarea zone zona region ground division subdivision rectangle square stratum station port site fleet"
 )
+# What one stock's catch may be divided by, and what tells different stocks or different accounts of one apart.
+PARTS = PLACES | _phrases(
+    """district province county country nation flag state island village town coast harbour harbor sector gear
+    kabupaten provinsi pelabuhan wpp pais puerto porto provincia distrito pays"""
+)
+NO_PARTS = _phrases(
+    """name taxon fishery group commodity source scenario version assessment year run model replicate method
+    estimate variable measure quantity indicator element series"""
+)
 SURVEYS = _phrases("survey surveys acoustic biomass ssb egg eggs campana campagne cruzeiro survei")
 
 # Words by which a column may describe another. Each is a reason to look at its values, which settle it.
@@ -126,66 +135,19 @@ MEASURES = _phrases(
     latitude longitude"""
 )
 
-MISSING = frozenset(
-    {
-        "",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        "−",
-        ".",
-        "..",
-        "...",
-        "…",
-        "?",
-        ":",
-        "*",
-        "#n/a",
-        "#na",
-        "#n/d",
-        "#div/0!",
-    }
-    | {
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "nan",
-        "<na>",
-        "null",
-        "none",
-        "missing",
-        "no data",
-        "not available",
-        "unknown",
-    }
-    | {
-        "nd",
-        "n.d.",
-        "n.d",
-        "n/d",
-        "s/d",
-        "s.d.",
-        "s/i",
-        "sin datos",
-        "sem dados",
-        "tad",
-        "t.a.d.",
-        "tidak ada data",
-    }
-)
+MISSING = _phrases(
+    """- -- --- – — − . .. ... … ? : * #n/a #na #n/d #div/0! na n/a n.a. n.a nan <na> null none missing no_data
+    not_available unknown nd n.d. n.d n/d s/d s.d. s/i sin_datos sem_dados tad t.a.d. tidak_ada_data"""
+) | {""}
 MISSING_CODES = (-9, -99, -999, -9999, -99999)
 # A spreadsheet's errors that are not merely a missing value.
 CELL_ERRORS = re.compile(r"#(?:[¡]?[A-ZÄÉ]{3,}[!?]|#{3,})|Err:\d{3}")
 # Fewer, since a short code may well be a name.
-MISSING_LABELS = frozenset(
-    {"", "-", "--", "–", "—", "...", "…", "?", "na", "n/a", "#n/a", "nan", "<na>", "null"}
-)
+MISSING_LABELS = _phrases("- -- – — ... … ? na n/a #n/a nan <na> null") | {""}
 
 _TOTAL = r"(?:grand |sub ?)?total(?:s|es|e|aux)?|totais|jumlah|sum|suma|soma|somme"
 TOTAL = re.compile(rf"(?:{_TOTAL})(?: general| geral| all| catch| landings)?|all species|all gears")
+TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL}|tot|all|overall|combined|annual)\b")
 SUMMARY = re.compile(
     rf"\b(?:{_TOTAL}|all|overall|average|avg|mean|median|min|max|minimum|maximum|sd|stdev|std|rata|rerata"
     r"|promedio|media|moyenne)\b"

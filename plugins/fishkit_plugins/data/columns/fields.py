@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishkit import InputError, Mistake, years_text
+from fishkit import InputError, Mistake, count_text, years_text
 from fishkit_plugins.data.cells.grid import Column, Table
 from fishkit_plugins.data.cells.headers import (
     COMPANIONS,
@@ -33,7 +33,7 @@ from fishkit_plugins.data.columns.selection import rows_where, stocks_of
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.columns.time_fields import time_fields
 from fishkit_plugins.data.meaning.roles import Roles, is_row_numbers, locate
-from fishkit_plugins.data.notes import Complaint, Notes, counted, lines_text, quoted
+from fishkit_plugins.data.notes import Complaint, Notes, lines_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
 
 _NEGATIVE = Complaint(
@@ -49,14 +49,23 @@ def typed_sheet(
     table, roles = rows.table, rows.roles
     where = {k: v for k, v in options.where.items() if not one_of_several or find(k, table.headers)}
     by = [locate(name, table, "by", roles) for name in listed(options.by)]
+    added = [
+        locate(n, table, "add", roles)
+        for n in listed(options.add)
+        if not one_of_several or find(n, table.headers)
+    ]
     selecting = [*by, *(locate(name, table, f"where.{name}", roles) for name in where)]
-    positions = _kept_columns(table, roles, by, notes)
-    numeric = [i for i in positions if _holds_numbers(table, i, roles, by)]
+    positions = _kept_columns(table, roles, [*by, *added], notes)
+    numeric = [i for i in positions if _holds_numbers(table, i, roles, [*by, *added])]
     names = [i for i in positions if i not in numeric and roles.of.get(i) != "date"]
-    table = _with_one_spelling(table, names, by, names if for_records else [*selecting, *roles.of], notes)
+    table = _with_one_spelling(
+        table, names, by, names if for_records else [*selecting, *added, *roles.of], notes
+    )
     times, day, moment = time_fields(table, roles, options.day_first, notes)
     others = _other_fields(replace(rows, table=table), positions, numeric, options, notes)
-    fields = _uniquely_named([*times, *others])
+    fields = _uniquely_named(
+        [*times, *(replace(f, added=True) if f.position in added else f for f in others)]
+    )
     if day is None and (days := [field.values for field in fields if field.role == "day"]):
         day = np.clip(np.nan_to_num(days[0]), 0, 31).astype(np.int64)
     trouble = _with_broken_labels(rows.trouble, [table.columns[i] for i in selecting])
@@ -78,13 +87,11 @@ def typed_sheet(
     if options.years:
         kept = _within_years(sheet, kept, *options.years)
     if not kept.all():
-        notes.how.append(f"{kept.sum():,} of {counted(len(kept), 'row')} selected")
+        notes.how.append(f"{kept.sum():,} of {count_text(len(kept), 'row')} selected")
         sheet, table = sheet.take(kept), table.take(kept)
         sheet = replace(
             sheet, fields=[f for f in sheet.fields if f.header or f.role or not f.cells.blank.all()]
         )
-    if not by:
-        sheet.refuse_bad_rows()
     return sheet, stocks_of(table, by) if by else None
 
 

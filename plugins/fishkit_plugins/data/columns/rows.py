@@ -9,7 +9,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from fishkit import InputError, Mistake, Question, RawTable
+from fishkit import InputError, Mistake, Question, RawTable, count_text, list_text
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Table, text_of
 from fishkit_plugins.data.cells.headers import handles, parse_header
@@ -18,7 +18,7 @@ from fishkit_plugins.data.columns.selection import rows_likely_wanted
 from fishkit_plugins.data.columns.sheet import Usage
 from fishkit_plugins.data.meaning.assignment import assign_roles
 from fishkit_plugins.data.meaning.roles import Roles
-from fishkit_plugins.data.notes import Notes, counted, joined, lines_text, quoted
+from fishkit_plugins.data.notes import Notes, lines_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.tables.asides import without_asides
 from fishkit_plugins.data.tables.header_row import find_table, without_lines
@@ -100,7 +100,7 @@ def _without_captions(table: Table, notes: Notes) -> Table:
     if empty.all():
         raise InputError("There are no numbers under the years. Add them.")
     if empty.any():
-        what = f"{counted(int(empty.sum()), 'row')} with no numbers"
+        what = f"{count_text(int(empty.sum()), 'row')} with no numbers"
         notes.leave_out("rows-left-out", what, f"{lines_text(table.lines[empty].tolist())}.")
     return table.take(~empty)
 
@@ -139,7 +139,7 @@ def stacked(parts: Sequence[Rows], options: DataOptions, notes: Notes, *, as_rec
     if parts[1:]:
         notes.how.append("stacked")
     roles = _roles(table, options, notes, as_records, one_of_several=False)
-    return Rows(joined(files.texts, 3), parts[0].raw, table, roles, trouble, files, parts[0].found)
+    return Rows(list_text(files.texts, 3), parts[0].raw, table, roles, trouble, files, parts[0].found)
 
 
 def _blank(rows: int) -> Column:
@@ -194,4 +194,6 @@ def no_year(files: Sequence[str]) -> Mistake:
         )
     choices = {f"{example}, for example": {"year": example}}
     question = Question(text, choices, key="year", code="which-year")
-    return Mistake("There is no column of years.", joined(files, 3), None, None, question, "no-year", remedy)
+    return Mistake(
+        "There is no column of years.", list_text(files, 3), None, None, question, "no-year", remedy
+    )

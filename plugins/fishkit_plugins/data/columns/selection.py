@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fishkit import InputError, Mistake, Question, did_you_mean
+from fishkit import InputError, Mistake, Question, count_text, did_you_mean
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Mask, Table, group_codes, text_of
 from fishkit_plugins.data.cells.headers import find
@@ -14,7 +14,7 @@ from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.numbers import is_broken, marks_of
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.meaning.roles import Roles, locate
-from fishkit_plugins.data.notes import Notes, counted, lines_text, names_text, quoted, toml_key
+from fishkit_plugins.data.notes import Notes, lines_text, names_text, quoted, toml_key
 from fishkit_plugins.data.options import listed
 
 
@@ -44,7 +44,7 @@ def rows_where(table: Table, roles: Roles, where: Mapping[str, object], troubled
                 raise InputError(_two_codes(name, found, several=isinstance(values, list)))
             wanted |= found
         if "" not in wanted and labels.blank.any():
-            what = f"{counted(int(labels.blank.sum()), 'row')} with no {quoted(table.headers[position])}"
+            what = f"{count_text(int(labels.blank.sum()), 'row')} with no {quoted(table.headers[position])}"
             notes.leave_out("rows-left-out", what, f"{lines_text(table.lines[labels.blank].tolist())}.")
         kept &= (
             labels.matches(wanted.__contains__)

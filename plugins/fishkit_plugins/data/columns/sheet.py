@@ -25,8 +25,8 @@ Usage = tuple[str | None, int | None, int | None]
 class Field:
     """A column. `values` is None for text, which stays in `cells`. `faults` maps a complaint to its rows.
 
-    `split` marks years written as 1990-91, and `aside` a column known to have no role. `position` is its place
-    in the table, and `beside` holds the values of the columns that describe it, once a series has paired them.
+    `split` marks years written as 1990-91, `aside` a column known to have no role, and `added` one of `add`.
+    `position` is its place in the table, and `beside` holds the values of the columns that describe it.
     """
 
     name: str
@@ -39,21 +39,18 @@ class Field:
     faults: Mapping[Complaint, Mask] = field(default_factory=dict)
     split: bool = False
     aside: bool = False
+    added: bool = False
     position: int = 0
     beside: Mapping[str, Floats] = field(default_factory=dict)
 
     def take(self, rows: Ints | Mask | slice) -> Field:
         values = None if self.values is None else self.values[rows]
         faults = {complaint: mask[rows] for complaint, mask in self.faults.items()}
-        taken = {
-            "cells": self.cells.take(rows),
-            "lines": self.lines[rows],
-            "values": values,
-            "faults": faults,
-        }
+        beside = {kind: own[rows] for kind, own in self.beside.items()}
         # Much quicker than `replace`, and this runs for each column of each stock.
         copy = object.__new__(Field)
-        vars(copy).update(vars(self), **taken)
+        vars(copy).update(vars(self), cells=self.cells.take(rows), lines=self.lines[rows])
+        vars(copy).update(values=values, faults=faults, beside=beside)
         return copy
 
     def mistake(self, file: str, row: int, complaint: Complaint) -> Mistake:
@@ -104,23 +101,14 @@ class Sheet:
         return self.file if self.files is None else self.files.text(row)
 
     def take(self, rows: Ints | Mask | slice) -> Sheet:
-        day, moment = (None if values is None else values[rows] for values in (self.day, self.moment))
-        trouble, files = (
-            None if column is None else column.take(rows) for column in (self.trouble, self.files)
-        )
-        fields = [field.take(rows) for field in self.fields]
-        return Sheet(
-            self.file,
-            self.raw,
-            fields,
-            self.lines[rows],
-            day,
-            moment,
-            self.doubts,
-            trouble,
-            files,
-            self.headers,
-        )
+        own = {name: v[rows] for name in ("lines", "day", "moment") if (v := getattr(self, name)) is not None}
+        own |= {name: c.take(rows) for name in ("trouble", "files") if (c := getattr(self, name)) is not None}
+        return Sheet(**vars(self) | own | {"fields": [field.take(rows) for field in self.fields]})
+
+    def sound_rows(self) -> Mask:
+        faults = [mask for field in self.fields if field.role for mask in field.faults.values()]
+        sound = np.ones(len(self), bool) if self.trouble is None else self.trouble.blank
+        return sound & ~np.logical_or.reduce(faults, initial=False)
 
     def refuse_bad_rows(self) -> None:
         if self.trouble is not None and len(rows := np.flatnonzero(~self.trouble.blank)):

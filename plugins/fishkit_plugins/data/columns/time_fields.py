@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fishkit import InputError, Mistake
+from fishkit import Question
 from fishkit_plugins.data.cells.grid import Floats, Ints, Table
 from fishkit_plugins.data.cells.times import (
     SPLIT_AS_FIRST,
@@ -17,10 +17,11 @@ from fishkit_plugins.data.cells.times import (
     month_of,
     quarter_of,
     read_times,
+    year_marks,
 )
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.meaning.roles import Roles
-from fishkit_plugins.data.notes import Complaint, Notes, quoted
+from fishkit_plugins.data.notes import Complaint, Notes, quoted, refusal
 
 _NO_YEAR = Complaint(
     "undated", "This row has no year.", "Give it one, or write Total in its place if it is one."
@@ -49,14 +50,12 @@ def time_fields(
 
     def times(position: int) -> dict[str, Ints]:
         labels = table.columns[position].labels
-        read = np.array(
-            [
-                time or Time(-1)
-                for time in read_times(labels.texts, day_first, notes, decimal=bool(roles.columns("span")))
-            ],
-            dtype=np.int64,
-        )
-        given = [(part, values) for part, values in zip(Time._fields, read.T, strict=True)]
+        cells = read_times(labels.texts, day_first, notes, decimal=bool(roles.columns("span")))
+        read = [time or Time(-1) for time in cells]
+        given = [
+            *zip(Time._fields, np.array(read, np.int64).T, strict=True),
+            ("marks", np.array(year_marks(labels.texts, read))),
+        ]
         return {part: values.take(labels.codes) for part, values in given if part == "year" or values.any()}
 
     fields = {}
@@ -80,7 +79,7 @@ def time_fields(
     # Among calendar years, a short one has lost a digit.
     short = years < (1000 if 2 * np.count_nonzero(years > 1700) > len(years) else 0)
     year = replace(field("year", position, years, {_NO_YEAR: blank, _BAD_YEAR: short & ~blank}), split=split)
-    moment = None
+    year, moment = replace(year, beside={"marks": parts["marks"]} if "marks" in parts else {}), None
     if not fields and ("millionths" in parts or roles.columns("span")):
         moment = years + parts.get("millionths", 0) / 1e6
         parts |= {"month": np.maximum(parts["month"], 1)} if "month" in parts else {}
@@ -120,10 +119,9 @@ def in_calendar_years(sheet: Sheet, first_month: int | None, notes: Notes) -> Sh
     periods = sheet.values(part)
     if first_month is None and sheet.having("effort"):
         if any(len(field.cells.labels.texts) > 1 for field in sheet.having("species", "state")):
+            cause = f"All {part}s of {quoted(year.cells.text(0))} count as {year.values[0]}."
             notes.warn(
-                "split-years",
-                f"All {part}s of {quoted(year.cells.text(0))} count as {year.values[0]}, which suits a yearly "
-                "index. For a Markov chain, which needs them in order, set `first_month`.",
+                "split-years", cause, "For a Markov chain, which needs them in order, set `first_month`."
             )
         return sheet
     if first_month is None:
@@ -133,8 +131,8 @@ def in_calendar_years(sheet: Sheet, first_month: int | None, notes: Notes) -> Sh
     else:
         first, within = divmod(first_month - 1 + _MONTHS_IN[part], _MONTHS_IN[part])
         if within:
-            problem = "A year of quarters begins with one of them. Give 1, 4, 7 or 10."
-            raise InputError(Mistake(problem, key="first_month"))
+            cause = "A year of quarters begins with one of them."
+            raise refusal("bad-first-month", cause, "Give 1, 4, 7 or 10.", key="first_month")
     if first == 1:
         return sheet
     month = calendar.month_name[(first - 1) * _MONTHS_IN[part] + 1]
@@ -158,15 +156,11 @@ def first_period(years: Ints, periods: Ints) -> int | None:
 def _assumed_first(sheet: Sheet, part: str, notes: Notes) -> int:
     """Quarters are often numbered within the split year, but a month keeps its place in the calendar."""
     example = quoted(sheet.having("year")[0].cells.text(0))
+    choices = {calendar.month_name[month]: {"first_month": month} for month in (4, 7, 10, 1)}
+    question = Question("Which month begins the year? Give its number.", choices, key="first_month")
+    remedy = "Say when the year begins: first_month = 4 for April, or 1 if they are numbered from its start."
     if part == "month":
-        problem = (
-            f"The rows do not show which months of {example} fall in its second year. Say when the year begins: "
-            "first_month = 4 for April, or 1 if months are numbered from its start."
-        )
-        raise InputError(Mistake(problem, sheet.file, key="first_month"))
-    notes.warn(
-        "split-years",
-        f"Quarter 1 was taken to begin {example}. If it is January to March, say when the year begins, such as "
-        "first_month = 4 for April. first_month = 1 confirms this reading.",
-    )
+        cause = f"The rows do not show which months of {example} fall in its second year."
+        raise refusal("which-first-month", cause, remedy, sheet.file, key="first_month", question=question)
+    notes.warn("split-years", f"Quarter 1 was taken to begin {example}.", remedy, question=question)
     return 1

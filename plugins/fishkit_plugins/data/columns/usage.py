@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from fishkit import list_text
 from fishkit_plugins.data.cells.headers import TIMES, find
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.columns.sheet import Sheet
-from fishkit_plugins.data.notes import joined, names_text, quoted
+from fishkit_plugins.data.notes import names_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
 
 UNUSED = "unused"
@@ -22,6 +23,7 @@ _PHRASES = {
     "span": "the duration",
     "where": "a filter",
     "by": "the stock",
+    "add": "the parts to add up",
     "other": "",
 }
 
@@ -36,7 +38,11 @@ def columns_table(sheets: Sequence[Sheet], options: DataOptions, *, as_series: b
                 other = None if as_series or field.aside else "other"
                 roles[field.header] = field.role or roles[field.header] or other
         headers = list(roles)
-        for key, names in (("where", list(options.where)), ("by", listed(options.by))):
+        for key, names in (
+            ("where", list(options.where)),
+            ("by", listed(options.by)),
+            ("add", listed(options.add)),
+        ):
             roles |= {headers[i]: key for name in names for i in find(name, headers)}
         rows += [
             (sheet.file, h, role or UNUSED, *sheet.headers[h][1:])
@@ -62,4 +68,4 @@ def columns_text(table: pd.DataFrame) -> str:
         names = names_text(headers) if len(headers) < 12 else f"{quoted(headers[0])} to {quoted(headers[-1])}"
         used.append(f"{names} as {phrase}" if phrase else names)
     left_out = f" Left out the column{'s' * (len(unused) > 1)} {names_text(unused, 12)}." * bool(unused)
-    return f"Used {joined(used, 12)}.{left_out}"
+    return f"Used {list_text(used, 12)}.{left_out}"

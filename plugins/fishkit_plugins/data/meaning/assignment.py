@@ -18,7 +18,7 @@ from fishkit_plugins.data.cells.headers import (
     handles,
     parse_header,
 )
-from fishkit_plugins.data.cells.numbers import is_numeric
+from fishkit_plugins.data.cells.numbers import is_numeric, numbers_of
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.meaning import doubts
 from fishkit_plugins.data.meaning.candidates import named_roles, open_columns, suits
@@ -33,6 +33,7 @@ from fishkit_plugins.data.meaning.effort_guess import is_day_of_month, weighed
 from fishkit_plugins.data.meaning.evidence import SURE, Evidence, agreement
 from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.meaning.time_roles import find_part_of_year, find_unnamed_time
+from fishkit_plugins.data.meaning.totals import find_totals
 from fishkit_plugins.data.notes import Notes
 from fishkit_plugins.data.options import Columns, listed
 
@@ -160,8 +161,16 @@ class _Assignment:
             roles.guess(leaders[0], role, table, self.notes)
 
     def _rivalry(self, role: str, rivals: Sequence[int]) -> Mistake:
-        parts = role == "catch" and not any(self.headers[i].match == Match.CERTAIN for i in rivals)
-        return doubts.rivalry(role, [self.names[i] for i in rivals], may_be_summed=parts)
+        names, parts = [self.names[i] for i in rivals], []
+        headers = [self.headers[i] for i in rivals]
+        if (
+            role == "catch"
+            and all(h.match == Match.LIKELY for h in headers)
+            and len({h.unit for h in headers}) == 1
+        ):
+            totals = find_totals(names, np.column_stack([numbers_of(self._wanted_rows(i)) for i in rivals]))
+            parts = [name for i, name in enumerate(names) if i not in totals]
+        return doubts.rivalry(role, names, parts=parts)
 
     def _check_catch(self, evidence: Evidence) -> None:
         """A column called only "weight" or "volume" may be a mean weight beside a larger column of landings."""

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fishkit import Caveat, InputError, Mistake, RawTable, TableReader
-from fishkit_plugins.data.notes import counted, names_text, quoted
+from fishkit import Caveat, InputError, Mistake, RawTable, TableReader, count_text
+from fishkit_plugins.data.notes import names_text, quoted
 from fishkit_plugins.data.readers.decoding import as_utf8, first_lines
 
 _HEADER_LINES, _SERIES_COUNT, _WEIGHTS = 22, 12, 13
@@ -120,7 +120,7 @@ def _numbers(line: Line, count: int) -> list[float]:
     except ValueError:
         numbers = []
     if len(numbers) < count or not all(map(math.isfinite, numbers)):
-        problem = f"ASPIC has {counted(count, 'number')} here, not {quoted(line[1])}. Correct the line."
+        problem = f"ASPIC has {count_text(count, 'number')} here, not {quoted(line[1])}. Correct the line."
         raise InputError(Mistake(problem, line=line[0]))
     return numbers
 

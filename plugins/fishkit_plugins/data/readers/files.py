@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from fishkit import Caveat, Context, InputError, Mistake, RawTable, TableReader, did_you_mean
+from fishkit import Caveat, Context, InputError, Mistake, RawTable, TableReader, did_you_mean, list_text
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import text_of
 from fishkit_plugins.data.cells.times import is_calendar_time
-from fishkit_plugins.data.notes import joined, quoted, refusal
+from fishkit_plugins.data.notes import quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 
 
@@ -75,7 +75,7 @@ def _corrected(raw: RawTable, name: str, options: DataOptions) -> RawTable:
             cause = f"{name} has no cell on line {change.line}, in column {change.column}."
             raise refusal("no-such-cell", cause, "Check the numbers.", key="corrections")
         said.append(f"{quoted(text_of(old))} on line {change.line} as {quoted(text_of(value))}")
-    notice = Caveat("cells-corrected", f"As `corrections` asks, read {joined(said)}.")
+    notice = Caveat("cells-corrected", f"As `corrections` asks, read {list_text(said)}.")
     return replace(raw, rows=rows, bulk=bulk, warnings=[*raw.warnings, notice])
 
 

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import CatchSeries, Index, InputError, Mistake, Observations, years_text
+from fishkit import CatchSeries, Index, Observations, count_text, years_text
 from fishkit_plugins.data.cells.grid import Ints
 from fishkit_plugins.data.cells.headers import INDICES, parse_header, words_of
 from fishkit_plugins.data.cells.vocabulary import SURVEYS
 from fishkit_plugins.data.columns.sheet import Sheet
-from fishkit_plugins.data.notes import Notes, counted, names_text, quoted
+from fishkit_plugins.data.notes import Notes, in_column, names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.series.companions import with_companions
-from fishkit_plugins.data.series.corrections import with_creep, with_timing
+from fishkit_plugins.data.series.corrections import with_timing
 from fishkit_plugins.data.series.one_stock import check_rows
+from fishkit_plugins.data.series.parts import with_parts_added
 from fishkit_plugins.data.series.yearly import Quantity, refuse_catch_without_effort, yearly
 
 
@@ -25,6 +26,7 @@ def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], n
     for sheet in sheets:
         check_rows(sheet, listed(options.by))
     sheets = with_companions(sheets, notes, errors_in_order=bool(options.columns.se or options.columns.cv))
+    sheets = [with_parts_added(sheet, notes, as_series=True) for sheet in sheets]
     quantities = [quantity for sheet in sheets for quantity in yearly(sheet, options.first_month, notes)]
     _require_one_catch(quantities)
     years = _years(quantities, notes)
@@ -38,7 +40,8 @@ def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], n
     measured = [q for q in quantities if q.field.role in INDICES]
     has_cpue = any(map(_is_cpue, measured))
     indices = [
-        Index(q.field.name, q.values, q.se, q.timing, q.detail, _is_survey(q, has_cpue)) for q in measured
+        Index(q.field.name, q.values, q.se, q.timing, q.detail, _is_survey(q, has_cpue), q.field.header)
+        for q in measured
     ]
     _report_gaps(years, catch, effort, indices, notes)
     series = CatchSeries(
@@ -52,10 +55,7 @@ def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], n
         [year for q in quantities for year in q.incomplete],
         unused,
     )
-    headers = {q.field.name: q.field.header for q in measured}
-    if options.effort_creep:
-        series = with_creep(series, options.effort_creep, headers, notes)
-    return series if options.timing is None else with_timing(series, options.timing, headers, notes)
+    return series if options.timing is None else with_timing(series, options.timing, notes)
 
 
 def series_columns(series: CatchSeries) -> dict[str, np.ndarray]:
@@ -96,29 +96,30 @@ def _require_one_catch(quantities: list[Quantity]) -> None:
     for quantity in quantities:
         first = seen.setdefault(quantity.field.name, quantity)
         if first is not quantity:
-            problem = f"{first.file} has the {first.field.name} too. Keep it in one file, or give each its own header."
-            raise InputError(Mistake(problem, quantity.file, key=f"column {quoted(quantity.field.header)}"))
+            cause, remedy = (
+                f"{first.file} has the {first.field.name} too.",
+                "Keep it in one file, or give each its own header.",
+            )
+            raise refusal("repeated-column", cause, remedy, quantity.file, **in_column(quantity.field.header))
     if np.isnan(catches[0].values).all():
-        problem = "There is no catch in any year. Fill it in, or name another column with `columns`."
-        raise InputError(Mistake(problem, catches[0].file, key=f"column {quoted(catches[0].field.header)}"))
+        cause, remedy = "There is no catch in any year.", "Fill it in, or name another column with `columns`."
+        raise refusal("no-catch", cause, remedy, catches[0].file, **in_column(catches[0].field.header))
 
 
 def _years(quantities: list[Quantity], notes: Notes) -> Ints:
-    """From the first year with any data to the last with a catch or an effort."""
+    """From the first year with a catch to the last with a catch or an effort."""
     filled = [q.years[~np.isnan(q.values)] for q in quantities]
     catch = next(q for q in quantities if q.field.role == "catch")
     for quantity in quantities:
         if quantity.years[0] > catch.years[-1] or quantity.years[-1] < catch.years[0]:
-            problem = (
-                f"Its years ({years_text(quantity.years)}) are not those of {catch.file}. Number them alike."
-            )
-            raise InputError(Mistake(problem, quantity.file))
+            cause = f"Its years ({years_text(quantity.years)}) are not those of {catch.file}."
+            raise refusal("other-years", cause, "Number them alike.", quantity.file)
     known, listed = np.concatenate(filled), np.concatenate([q.years for q in quantities])
     first, last = known.min(), known.max()
     if empty := set(listed[(listed < first) | (listed > last)].tolist()):
-        notes.leave_out("empty-years", counted(len(empty), "empty year"), f"{years_text(empty)}.")
+        notes.leave_out("empty-years", count_text(len(empty), "empty year"), f"{years_text(empty)}.")
     amounts = [years for q, years in zip(quantities, filled, strict=True) if q.field.role not in INDICES]
-    return np.arange(first, np.concatenate(amounts).max() + 1)
+    return np.arange(catch.years[~np.isnan(catch.values)][0], np.concatenate(amounts).max() + 1)
 
 
 def _spread(quantity: Quantity, years: Ints, notes: Notes) -> Quantity:
@@ -132,29 +133,31 @@ def _spread(quantity: Quantity, years: Ints, notes: Notes) -> Quantity:
         return values
 
     detail, known = quantity.detail, ~np.isnan(quantity.values)
-    if len(late := quantity.years[known & ~inside]):
-        notes.warn(
-            "late-index",
-            f"{quoted(quantity.field.header)} goes on to {late[-1]}, after the last catch, in {years[-1]}. The series "
-            "ends with the catch, and keeps the later values for the fits that can use them.",
-        )
+    header, outside = quantity.field.header, quantity.years[known & ~inside]
+    if len(outside):
+        if outside[0] < years[0]:
+            cause = f"{quoted(header)} starts in {outside[0]}, but the series starts with the catch, in {years[0]}."
+            notes.warn("early-index", cause, "To use the earlier years, add their catches.", [header])
+        if outside[-1] > years[-1]:
+            cause = f"{quoted(header)} goes on to {outside[-1]}, after the last catch, in {years[-1]}."
+            kept = (
+                "The series ends with the catch, and keeps the later values for the fits that can use them."
+            )
+            notes.warn("late-index", f"{cause} {kept}", columns=[header])
         fraction = min(Index("", quantity.values, timing=quantity.timing).fraction or 0.0, 1 - 1e-6)
-        detail = detail or Observations(quantity.years + fraction, quantity.values, se=quantity.se)[known]
+        times, duration = quantity.years + fraction, float(quantity.field.role == "effort")
+        detail = detail or Observations(times, quantity.values, duration, quantity.se)[known]
     se = None if quantity.se is None else spread(quantity.se)
-    return replace(
-        quantity,
-        years=years,
-        values=spread(quantity.values),
-        lines=spread(quantity.lines, 0),
-        se=se,
-        detail=detail,
-    )
+    values, lines = spread(quantity.values), spread(quantity.lines, 0)
+    return replace(quantity, years=years, values=values, lines=lines, se=se, detail=detail)
 
 
 def _without_empty(quantities: list[Quantity], notes: Notes) -> list[Quantity]:
     empty = [q for q in quantities if np.isnan(q.values).all()]
     if named := [q.field.header for q in empty]:
-        notes.leave_out("columns-left-out", counted(len(named), "empty column"), f"{names_text(named)}.")
+        notes.leave_out(
+            "columns-left-out", count_text(len(named), "empty column"), f"{names_text(named)}.", columns=named
+        )
     return [quantity for quantity in quantities if quantity not in empty]
 
 

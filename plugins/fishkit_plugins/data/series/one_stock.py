@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from fishkit import InputError, Mistake, Question
+from fishkit import InputError, Mistake, Question, count_text, list_text
 from fishkit_plugins.data.cells.grid import Ints, group_codes
 from fishkit_plugins.data.cells.headers import NUMBERS, TIMES, parse_header
-from fishkit_plugins.data.cells.vocabulary import SWEPT, TOWS
+from fishkit_plugins.data.cells.vocabulary import NO_PARTS, PARTS, SWEPT, TOWS
 from fishkit_plugins.data.columns.sheet import Field, Sheet
-from fishkit_plugins.data.notes import Complaint, counted, joined, names_text, quoted, toml_key
+from fishkit_plugins.data.notes import Choices, Complaint, mistake, names_text, quoted, toml, toml_key
 
 _LONGEST_GAP = 50
 _MOST_TRIED = 12
@@ -24,10 +23,10 @@ def is_one_stock(sheet: Sheet) -> bool:
     """Whether a sheet that no step has asked for looks like a yearly series, if perhaps a faulty one."""
     if not sheet.having("year") or not (sheet.having("catch") or sheet.doubts):
         return False
-    if any(len(field.cells.labels.texts) > 1 for field in sheet.having("species", "vessel")):
+    if any(len(f.cells.labels.texts) > 1 and not f.added for f in sheet.having("species", "vessel")):
         return False
     rows = sheet if sheet.moment is None else sheet.take(_catch_rows(sheet))
-    _, counts = np.unique(periods_of(rows)[0], return_counts=True)
+    _, counts = np.unique(_within_parts(rows, periods_of(rows)[0]), return_counts=True)
     return 2 * counts[counts > 1].sum() <= len(rows) or (len(rows) < 6 and not _varying_labels(rows))
 
 
@@ -53,10 +52,24 @@ def periods_of(sheet: Sheet) -> tuple[Ints, str | None]:
     return years, None
 
 
+def _within_parts(sheet: Sheet, periods: Ints) -> Ints:
+    """With `add`, each part has periods of its own."""
+    parts = [field.cells for field in sheet.fields if field.added]
+    return periods * len(sheet) + group_codes(parts, len(sheet)) if parts else periods
+
+
 def check_rows(sheet: Sheet, by: Sequence[str]) -> None:
     """`by` has the columns that the file was split by already."""
-    sheet.refuse_bad_cells(sheet.having("year", *NUMBERS))
+    try:
+        sheet.refuse_bad_cells(sheet.having("year", *NUMBERS))
+    except InputError:
+        # The fault may be in the rows of a stock that is not wanted.
+        sound = sheet.take(sheet.sound_rows())
+        if len(sound) and (labels := _separating(sound, _within_parts(sound, periods_of(sound)[0]))):
+            raise InputError(_several_stocks(sound, labels, by)) from None
+        raise
     periods, part = periods_of(sheet)
+    periods = _within_parts(sheet, periods)
     if part:
         sheet.refuse_bad_cells(sheet.having("quarter", "month"))
     if sheet.moment is None:
@@ -71,21 +84,21 @@ def check_rows(sheet: Sheet, by: Sequence[str]) -> None:
 
 def _varying_labels(sheet: Sheet) -> list[Field]:
     """The columns that could tell stocks apart, names before numbers."""
-    others = [field for field in sheet.fields if field.role not in (*TIMES, *NUMBERS, "day")]
+    others = [
+        field for field in sheet.fields if field.role not in (*TIMES, *NUMBERS, "day") and not field.added
+    ]
     varying = [field for field in others if len(field.cells.labels.texts) > 1]
-    return sorted(
-        varying, key=lambda field: (not _names_stocks(field), field.aside, field.values is not None)
-    )
+    return sorted(varying, key=lambda field: (not names_stocks(field), field.aside, field.values is not None))
 
 
-def _names_stocks(field: Field) -> bool:
-    if field.role or field.aside:
-        return field.role == "species"
+def names_stocks(field: Field) -> bool:
+    if field.role or field.aside or field.added:
+        return field.role == "species" and not field.added
     return parse_header(field.header).role in ("stock", "unit") and field.values is None
 
 
 def _refuse_mixture(sheet: Sheet, periods: Ints, part: str | None, by: Sequence[str]) -> None:
-    named = [field for field in sheet.fields if field.header not in by and _names_stocks(field)]
+    named = [field for field in sheet.fields if field.header not in by and names_stocks(field)]
     if not named and (periods[1:] > periods[:-1]).all():
         return
     distinct, counts = np.unique(periods, return_counts=True)
@@ -110,14 +123,14 @@ def _are_tows(sheet: Sheet) -> bool:
     return any(set(parse_header(field.header).words) & (TOWS | SWEPT) for field in sheet.fields)
 
 
-def for_cpue(sheet: Sheet, what: str) -> Mistake:
-    advice = (
+def for_cpue(sheet: Sheet, cause: str) -> Mistake:
+    remedy = (
         "Make a yearly series of them with a `cpue` step, and give that step as `data`, or select rows with "
         "`where` or `by`."
     )
     if sheet.files is None and not sheet.file.startswith("<"):
-        advice += f" This writes such a scenario:\n    fishkit init {shlex.quote(sheet.file)}"
-    return Mistake(f"{what} {advice}", sheet.file)
+        remedy += f" This writes such a scenario:\n    fishkit init {toml(sheet.file)}"
+    return mistake("logbook", cause, remedy, sheet.file)
 
 
 def _separating(sheet: Sheet, periods: Ints) -> list[Field]:
@@ -125,7 +138,7 @@ def _separating(sheet: Sheet, periods: Ints) -> list[Field]:
     fields = [
         f for f in _varying_labels(sheet) if f.values is None or 2 * len(f.cells.labels.texts) <= len(sheet)
     ]
-    fields = sorted(fields[:_MOST_TRIED], key=lambda f: (f.cells.labels.blank.any(), not _names_stocks(f)))
+    fields = sorted(fields[:_MOST_TRIED], key=lambda f: (f.cells.labels.blank.any(), not names_stocks(f)))
     fields = [field for field in fields if len(set(field.cells.labels.texts) - {""}) > 1]
     when = pd.factorize(periods)[0]
     before = len(sheet) - when.max() - 1
@@ -140,45 +153,73 @@ def _separating(sheet: Sheet, periods: Ints) -> list[Field]:
         }
         best = min(left, key=left.__getitem__, default=())
         # One row typed twice is no second stock, though a note may tell the two apart.
-        if best and 10 * left[best] < before and (before > 1 or len(sheet) < 6 or _names_stocks(best[0])):
+        if best and 10 * left[best] < before and (before > 1 or len(sheet) < 6 or names_stocks(best[0])):
             return list(best)
     return []
 
 
+def _holds_parts(field: Field, sheet: Sheet) -> bool:
+    """Whether a column's labels are more likely the districts or ports of one stock than several stocks."""
+    said = set(parse_header(field.header).words)
+    if names_stocks(field) or said & PARTS or field.role == "gear":
+        return not names_stocks(field)
+    return field.values is None and not said & NO_PARTS and not sheet.having("index")
+
+
 def _several_stocks(sheet: Sheet, labels: Sequence[Field], by: Sequence[str]) -> Mistake:
-    header, names = labels[0].header, [name for name in labels[0].cells.labels.texts if name]
-    if not header:
-        return Mistake(
-            f"A column with no header tells several series apart ({names_text(names, 3)}). Give it one.",
-            sheet.file,
-        )
-    every = [*by, *(field.header for field in labels)]
-    written = f'"{header}"' if len(every) == 1 else str(every).replace("'", '"')
-    problem = (
-        f"{quoted(header)} has {counted(len(names), 'value')} ({names_text(names, 3)}), and a series is of one. "
-        f'Choose with where = {{ {toml_key(header)} = "{names[0]}" }}, or run each with by = {written}.'
+    if not all(field.header for field in labels):
+        names = names_text(filter(None, next(f for f in labels if not f.header).cells.labels.texts), 3)
+        cause = f"A column with no header tells several series apart ({names})."
+        return mistake("no-header", cause, "Give it one.", sheet.file)
+    parts = [field for field in labels if _holds_parts(field, sheet)]
+    stocks = [field for field in labels if field not in parts]
+    asked = stocks or parts
+    header, names = asked[0].header, [name for name in asked[0].cells.labels.texts if name]
+
+    def key(*headers: str) -> object:
+        return list(headers) if headers[1:] else headers[0]
+
+    summed = {"add": key(*(f.header for f in sheet.fields if f.added or f in parts))} if parts else {}
+    choices: Choices = {} if stocks else {"their sum": summed}
+    also, note = (
+        (summed, f", summed over {names_text(f.header for f in parts)}") if stocks and parts else ({}, "")
     )
-    choices: dict[str, dict[str, object]] = {"each in turn": {"by": every if every[1:] else header}}
-    groups = group_codes([field.cells for field in labels], len(sheet))
-    for row in np.unique(groups, return_index=True)[1][:20]:
-        cells = {field.header: field.cells.labels.text(row) for field in labels}
+    each = key(*by, *(field.header for field in asked))
+    choices[f"each in turn{note}"] = {"by": each, **also}
+    for row in np.unique(group_codes([field.cells for field in asked], len(sheet)), return_index=True)[1][
+        :20
+    ]:
+        cells = {field.header: field.cells.labels.text(row) for field in asked}
         if all(cells.values()):
-            choices[" / ".join(map(quoted, cells.values()))] = {
-                f"where.{toml_key(h)}": v for h, v in cells.items()
-            }
-    question = Question(f"Which {names_text(field.header for field in labels)} is wanted?", choices)
-    return Mistake(problem, sheet.file, question=question)
+            keys = {f"where.{toml_key(h)}": v for h, v in cells.items()}
+            choices[" / ".join(map(quoted, cells.values())) + note] = {**keys, **also}
+    cause = f"{quoted(header)} has {count_text(len(names), 'value')} ({names_text(names, 3)}), and a series is of one."
+    remedy = (
+        f'Choose with where = {{ {toml_key(header)} = "{names[0]}" }}, or run each with by = {toml(each)}.'
+    )
+    if parts:
+        remedy = f"Sum the parts of one stock with add = {toml(summed['add'])}. {remedy}"
+    question = Question(f"Which {names_text(field.header for field in asked)} is wanted?", choices)
+    return mistake(
+        "which-stock", cause, remedy, sheet.file, question=question, columns=[f.header for f in labels]
+    )
 
 
 def _repeated(sheet: Sheet, rows: Ints, part: str | None) -> Mistake:
     when = f"{(sheet.values('year') if sheet.moment is None else sheet.moment)[rows[0]]:.7g}"
     when += f", {part} {sheet.values(part)[rows[0]]}," if part else ""
     lines = sorted(set(sheet.lines[rows].tolist()))
-    place = f"on lines {joined(list(map(str, lines)))}" if len(lines) > 1 else "in more than one column"
+    place = f"on lines {list_text(list(map(str, lines)))}" if len(lines) > 1 else "in more than one column"
     if len(files := list(dict.fromkeys(map(sheet.file_of, rows)))) > 1:
-        place = f"in {joined(files)}"
-    problem = f"{when} is {place}. Keep one row for it, or tell the rows apart with `where` or `by`."
-    return Mistake(problem, sheet.file_of(rows[-1]), int(sheet.lines[rows[-1]]))
+        place = f"in {list_text(files)}"
+    remedy = "Keep one row for it, or tell the rows apart with `where` or `by`."
+    return mistake(
+        "repeated-period",
+        f"{when} is {place}.",
+        remedy,
+        sheet.file_of(rows[-1]),
+        line=int(sheet.lines[rows[-1]]),
+    )
 
 
 def _refuse_stray_year(sheet: Sheet) -> None:
@@ -187,9 +228,6 @@ def _refuse_stray_year(sheet: Sheet) -> None:
     if len(gaps := np.flatnonzero(np.diff(years) > _LONGEST_GAP)):
         before, after = gaps[0], gaps[0] + 1
         row = order[before if 2 * after <= len(years) else after]
-        problem = Complaint(
-            "stray-year",
-            f"The years jump from {years[before]} to {years[after]}.",
-            "Correct this one, and write years in full.",
-        )
+        cause = f"The years jump from {years[before]} to {years[after]}."
+        problem = Complaint("stray-year", cause, "Correct this one, and write years in full.")
         raise InputError(sheet.having("year")[0].mistake(sheet.file_of(row), row, problem))

@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from fishkit import InputError, Mistake, Observations, years_text
+from fishkit import InputError, Observations, years_text
 from fishkit_plugins.data.cells.grid import Floats, Ints
 from fishkit_plugins.data.cells.headers import INDICES, parse_header
+from fishkit_plugins.data.cells.times import NOTED, PART_YEAR
 from fishkit_plugins.data.columns.sheet import Field, Sheet
-from fishkit_plugins.data.notes import Notes, quoted
+from fishkit_plugins.data.notes import Notes, in_column, mistake, names_text, quoted
 from fishkit_plugins.data.series import within_year
 from fishkit_plugins.data.series.cpue_column import reconciled
 from fishkit_plugins.data.series.one_stock import periods_of
@@ -61,7 +62,25 @@ def yearly(sheet: Sheet, first_month: int | None, notes: Notes) -> list[Quantity
         elif field.beside:
             plain = replace(plain, detail=within_year.observed(field, years.astype(float), 1.0))
         quantities.append(plain)
-    return _with_parts_checked(quantities, calendar, notes) if calendar else quantities
+    if calendar:
+        return _with_parts_checked(quantities, calendar, notes)
+    marked = _marked_years(sheet, notes)
+    return [replace(q, incomplete=marked) for q in quantities] if marked else quantities
+
+
+def _marked_years(sheet: Sheet, notes: Notes) -> tuple[int, ...]:
+    """A marked last year is unfinished. An earlier mark is a footnote, unless it names months."""
+    year = sheet.having("year")[0]
+    if (marks := year.beside.get("marks")) is None or (catch := sheet.values("catch")) is None:
+        return ()
+    last = year.values == year.values[~np.isnan(catch)].max(initial=0)
+    if not len(rows := np.flatnonzero((marks == PART_YEAR) | ((marks == NOTED) & last))):
+        return ()
+    cause = f"{names_text(map(year.cells.text, rows))} was taken to be an incomplete year, whose catch may be too low."
+    notes.warn(
+        "incomplete-year", cause, "If the figure is for the whole year, write the year alone.", [year.header]
+    )
+    return tuple(year.values[rows].tolist())
 
 
 def refuse_catch_without_effort(quantities: list[Quantity]) -> None:
@@ -70,18 +89,15 @@ def refuse_catch_without_effort(quantities: list[Quantity]) -> None:
         next((q for q in quantities if q.field.role == role), None) for role in ("catch", "effort")
     )
     if catch and effort and len(rows := np.flatnonzero((catch.values > 0) & (effort.values == 0))):
-        advice = "Correct it, or leave the effort blank if it is unknown."
-        key = f"column {quoted(effort.field.header)}"
+        remedy, place = (
+            "Correct it, or leave the effort blank if it is unknown.",
+            in_column(effort.field.header),
+        )
+        causes = {
+            f"{effort.years[row]} has a catch but zero effort.": int(effort.lines[row]) for row in rows[:10]
+        }
         raise InputError(
-            *(
-                Mistake(
-                    f"{effort.years[row]} has a catch but zero effort. {advice}",
-                    effort.file,
-                    int(effort.lines[row]),
-                    key,
-                )
-                for row in rows[:10]
-            )
+            *(mistake("zero-effort", c, remedy, effort.file, line=n, **place) for c, n in causes.items())
         )
 
 
@@ -129,10 +145,8 @@ def _timed_index(
     fractions = np.clip(detail.time - detail.years, 0, 1)
     if counts.max() > 1:
         parts = f"{calendar.part}s" if isinstance(calendar, within_year.Periods) else "values"
-        notes.warn(
-            "averaged-index",
-            f"Each year's {quoted(index.field.header)} is the mean of its {parts}, unless a fit can use them all.",
-        )
+        cause = f"Each year's {quoted(index.field.header)} is the mean of its {parts}, unless a fit can use them all."
+        notes.warn("averaged-index", cause, columns=[index.field.header])
     se = None
     if "se" in index.field.beside:
         total = np.sqrt(np.bincount(places, detail.se**2, len(counts)))
@@ -154,24 +168,17 @@ def _with_parts_checked(
     part = calendar.part
     for quantity in amounts:
         # Twelve months of catch over eleven of effort would be a false CPUE.
-        if len(
-            lacking := np.intersect1d(
-                calendar.lacking(quantity.field, [q.field for q in amounts]), quantity.years
-            )
-        ):
-            what = f"The {quantity.field.role} of {years_text(lacking)} counts as missing"
-            notes.warn("incomplete-year", f"{what}, since a {part} lacks it. Fill that in; write 0 for none.")
+        lacking = np.intersect1d(calendar.lacking(quantity.field, [q.field for q in amounts]), quantity.years)
+        if len(lacking):
+            cause = f"The {quantity.field.role} of {years_text(lacking)} counts as missing, since a {part} lacks it."
+            notes.warn("incomplete-year", cause, "Fill that in; write 0 for none.", [quantity.field.header])
             quantity.values[np.isin(quantity.years, lacking)] = np.nan
     if short := {y for q in amounts for y in q.incomplete if not np.isnan(q.values[q.years == y]).all()}:
-        summed = (
-            f"Fewer than {calendar.per_year} {part}s were summed"
-            if calendar.per_year > 1
-            else "Only part of the year is given"
-        )
+        summed = f"Fewer than {calendar.per_year} {part}s were summed"
+        summed = summed if calendar.per_year > 1 else "Only part of the year is given"
+        remedy = f"Add the missing {part}s (0 if there was no fishing), or choose whole years with `years`."
         notes.warn(
-            "incomplete-year",
-            f"{summed} for {years_text(short)}, so the totals may be too low. "
-            f"Add the missing {part}s (0 if there was no fishing), or choose whole years with `years`.",
+            "incomplete-year", f"{summed} for {years_text(short)}, so the totals may be too low.", remedy
         )
     if calendar.per_year > 1:
         notes.how.append(f"{part}s summed to years")

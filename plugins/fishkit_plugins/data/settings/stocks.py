@@ -9,16 +9,16 @@ from difflib import get_close_matches
 import numpy as np
 from pydantic import ValidationError
 
-from fishkit import Context, InputError, Mistake, Result, Split, years_text
+from fishkit import Context, InputError, Mistake, Result, Split, count_text, list_text, years_text
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES
 from fishkit_plugins.data.columns.sheet import Sheet
-from fishkit_plugins.data.notes import Notes, counted, joined, lines_text, quoted
+from fishkit_plugins.data.notes import Notes, lines_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.readers.files import open_file
 from fishkit_plugins.data.settings.table import Row, read_rows
 
 # The data step's keys that act after the file is split.
-_OWN_KEYS = ("years", "effort_creep", "timing", "columns.index")
+_OWN_KEYS = ("years", "effort_creep", "timing", "breaks", "unreported", "columns.index")
 _LISTED = 50
 
 
@@ -99,8 +99,8 @@ def _matched(rows: Sequence[Row], stocks: Sequence[str], file: str, notes: Notes
     unlisted = [stock for stock in stocks if stock not in matched]
     if not matched:
         problem = (
-            f"No row names a stock of the data: this has {joined([quoted(row.stock) for row in rows], 3)}, "
-            f"and the data have {joined(list(map(quoted, stocks)), 3)}. Spell them alike."
+            f"No row names a stock of the data: this has {list_text([quoted(row.stock) for row in rows], 3)}, "
+            f"and the data have {list_text(list(map(quoted, stocks)), 3)}. Spell them alike."
         )
         raise InputError(Mistake(problem, file))
     if nameless := [row.line for row in strays if not row.stock]:
@@ -113,7 +113,7 @@ def _matched(rows: Sequence[Row], stocks: Sequence[str], file: str, notes: Notes
         )
         notes.warn(
             "settings-unmatched",
-            f"{file} has {counted(len(strays), 'stock')} with no data: {joined(names, _LISTED)}.",
+            f"{file} has {count_text(len(strays), 'stock')} with no data: {list_text(names, _LISTED)}.",
         )
     return matched
 

@@ -6,13 +6,13 @@ from collections.abc import Collection
 
 import numpy as np
 
-from fishkit import InputError, Mistake
+from fishkit import InputError, Mistake, count_text
 from fishkit_plugins.data.cells.grid import Mask, Table
 from fishkit_plugins.data.cells.headers import Match, parse_header
 from fishkit_plugins.data.cells.numbers import is_broken, is_missing, is_numeric, marks_of
 from fishkit_plugins.data.cells.times import possible_times
 from fishkit_plugins.data.cells.vocabulary import REMARK, SUMMARY, TOTAL, fold
-from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
+from fishkit_plugins.data.notes import Notes, lines_text, quoted
 
 
 def without_asides(table: Table, time: int | None, asked_for: Collection[str], notes: Notes) -> Table:
@@ -30,7 +30,7 @@ def without_asides(table: Table, time: int | None, asked_for: Collection[str], n
             cells = [cell for cell in table.row(rows[0]) if cell]
             example = quoted(next((cell for cell in cells if not marks_of(cell)), cells[0]))
             detail = f"{lines_text(table.lines[rows].tolist())} ({example}{', …' if len(rows) > 1 else ''})."
-            notes.leave_out("rows-left-out", counted(len(rows), noun), detail)
+            notes.leave_out("rows-left-out", count_text(len(rows), noun), detail)
     kept = ~(blank | totals | remarks)
     if not kept.any():
         raise InputError("No row under the header holds data. Each needs a year and its numbers.")

@@ -9,12 +9,12 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from fishkit import InputError, Mistake, RawTable
+from fishkit import InputError, Mistake, RawTable, count_text
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Table, text_of
 from fishkit_plugins.data.cells.headers import Match, find, parse_header
 from fishkit_plugins.data.cells.numbers import UNSAVED, is_numeric, marks_of, unsaved_formulas
-from fishkit_plugins.data.notes import Notes, counted, lines_text, quoted
+from fishkit_plugins.data.notes import Notes, lines_text, quoted
 from fishkit_plugins.data.tables.header_layers import whole_header
 from fishkit_plugins.data.tables.periods_across import period_columns
 
@@ -102,7 +102,7 @@ def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> tuple[Table
     headers, used, start = whole_header(top, at)
     for noun, rows in (("title row", range(at)), ("description row", range(at, start))):
         if unused := [int(lines[i]) for i in rows if any(top[i]) and i not in used]:
-            notes.leave_out("rows-left-out", counted(len(unused), noun), f"{lines_text(unused)}.")
+            notes.leave_out("rows-left-out", count_text(len(unused), noun), f"{lines_text(unused)}.")
     if _has_row_names(headers, top[start:]):
         headers.insert(0, "")
     table = _without_strays(replace(_table(raw, headers, start, lines), line=int(lines[at])), notes)
@@ -179,7 +179,7 @@ def _without_strays(table: Table, notes: Notes) -> Table:
     if not strays:
         return table
     lines = np.concatenate([table.lines[filled[i]] for i in strays]).tolist()
-    notes.leave_out("cells-left-out", counted(len(lines), "stray cell"), f"{lines_text(lines)}.")
+    notes.leave_out("cells-left-out", count_text(len(lines), "stray cell"), f"{lines_text(lines)}.")
     return table.keep([i for i in range(len(table.headers)) if i not in strays])
 
 

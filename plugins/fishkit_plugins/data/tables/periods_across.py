@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishkit import InputError, Mistake
+from fishkit import InputError, Mistake, count_text
 from fishkit_plugins.data.cells.grid import Column, Table, group_codes
 from fishkit_plugins.data.cells.headers import LABELS, QUANTITIES, TIMES, Match, parse_header
 from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
@@ -20,7 +20,7 @@ from fishkit_plugins.data.cells.times import (
     without_note,
 )
 from fishkit_plugins.data.cells.vocabulary import NAMES, SUMMARY, fold
-from fishkit_plugins.data.notes import Notes, counted, names_text, quoted
+from fishkit_plugins.data.notes import Notes, names_text, quoted
 
 _NUMBERED_YEAR = re.compile(rf"(?:y|{'|'.join(sorted(NAMES['year']))}) ?\d{{1,3}}")
 
@@ -81,7 +81,7 @@ def lengthened(table: Table, notes: Notes) -> Table:
     extra = [i for i in others if i > periods[0] and _is_extra(table, i, kind)]
     if extra:
         names = names_text(table.headers[i] for i in extra)
-        notes.leave_out("columns-left-out", counted(len(extra), "column"), f"{names}, beside the {kind}s.")
+        notes.leave_out("columns-left-out", count_text(len(extra), "column"), f"{names}, beside the {kind}s.")
     labels = table.keep([i for i in others if i not in extra])
     cells = Column.stack([table.columns[i] for i in periods])
     cells = replace(cells, lines=np.tile(table.lines, len(periods)))

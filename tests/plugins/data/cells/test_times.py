@@ -20,7 +20,7 @@ def table(times, header="year"):
         ["01/07/1999", "01/07/2000", "01/07/2001"],
         ["1 Jan 1999", "Jan 1, 2000", "01-Jan-01"],
         ["1999.0", "2,000", "2.001"],
-        ["FY1999", "2000*", "2001 (p)"],
+        ["FY1999 (p)", "2000*", "2001"],
         ["1999.5", "2000.5", "2001.5"],
         ["19990101", "20000101", "20010101"],
     ],
@@ -131,3 +131,33 @@ def test_the_order_of_day_and_month_is_shown_or_asked(read):
     guessed, told = read(text, "records"), read(text, "records", day_first=False)
     assert guessed.tables["rows"].month.tolist() == [2, 4] and codes(guessed) == {"ambiguous-date"}
     assert told.tables["rows"].month.tolist() == [1, 3] and not told.warnings
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "2001*",
+        "*2001",
+        "2001 (Jan-Jun)",
+        "2001 Jan-Jun",
+        "Jan-Jun 2001",
+        "2001 Jan-Mar",
+        "2001 (6 months)",
+        "2001 to 30 June",
+        "2001 H1",
+        "2001p",
+        "2001 provisional",
+        "30/06/2001",
+        "2001/02*",
+    ],
+)
+def test_a_marked_last_year_is_incomplete(read, series, last):
+    text = table(["1998", "1999*", "2000", last])
+    assert series(text).incomplete == (2001,) and series(text).catch.tolist() == [1, 1, 1, 1]
+    assert f"'{last}'" in read(text).warnings[-1].cause
+
+
+def test_an_earlier_year_is_incomplete_only_if_it_names_its_months(series):
+    assert series(table(["1998 (Jul-Dec)", "1999 (revised)", "2000", "2001"])).incomplete == (1998,)
+    assert not series(table(f"{year} (Apr-Mar)" for year in range(1998, 2002))).incomplete
+    assert series("year,1998,1999,2000,2001*\ncatch,5,6,7,3\n").incomplete == (2001,)

@@ -67,3 +67,52 @@ def test_timing_is_for_all_indices_or_for_those_named(series):
     assert [index.timing for index in series(TABLE, timing={"survey": 0.25}).indices] == [0.25, None]
     late = series(TABLE + "2003,,,,8\n", timing=0.75)
     assert late.observations(late.index("index")).time.tolist() == [2000.75, 2001.75, 2002.75, 2003.75]
+
+
+SIX_YEARS = "year,catch,effort\n" + "".join(f"{2000 + n},{100 + 10 * n},{10 + 2 * n}\n" for n in range(6))
+
+
+def test_a_break_gives_each_stretch_an_index_of_its_own(series):
+    plain, broken = series(SIX_YEARS), series(SIX_YEARS, breaks=[2002, 2004])
+    assert [index.name for index in broken.indices] == ["cpue_before_2002", "cpue_before_2004", "cpue"]
+    assert [broken.years[i.observed].tolist() for i in broken.indices] == [
+        [2000, 2001],
+        [2002, 2003],
+        [2004, 2005],
+    ]
+    assert np.nansum([i.values for i in broken.indices], axis=0) == pytest.approx(plain.cpue())
+    assert np.isnan(broken.cpue()[:4]).all() and broken.effort[4:].tolist() == [18, 20]
+
+
+def test_a_break_may_be_of_one_index_and_one_outside_the_years_is_reported(read, series):
+    table = "year,catch,Acoustic survey,cpue\n2000,5,9,3\n2001,6,8,2\n2002,7,7,4\n2003,7,6,3\n"
+    broken = series(table, breaks={"acoustic survey": 2002})
+    assert [i.header for i in broken.indices] == [
+        "Acoustic survey before 2002",
+        "Acoustic survey from 2002",
+        "cpue",
+    ]
+    assert read(table, breaks=2020).warnings[-1].code == "key-unused"
+
+
+def test_unreported_catch_raises_the_catch_and_not_the_index(read, series):
+    plain, raised = series(SIX_YEARS), series(SIX_YEARS, unreported={"-2001": 1, "2004-": 0.25})
+    assert raised.catch == pytest.approx(plain.catch * [2, 2, 1, 1, 1.25, 1.25])
+    assert raised.index().values == pytest.approx(plain.cpue())
+    assert raised.cpue() == pytest.approx(1.25 * plain.cpue())
+    tables = read(SIX_YEARS, unreported=0.2).tables
+    assert tables["rows"]["catch"].to_numpy() == pytest.approx(1.2 * tables["recorded"]["catch"].to_numpy())
+
+
+@pytest.mark.parametrize(
+    ("unreported", "said"),
+    [
+        (20, "write 0.2"),
+        ("20%", "write 0.2"),
+        ({"early": 1}, "no period"),
+        ({"2000-2003": 1, "2003": 2}, "2003 is in two"),
+        (-0.1, "0"),
+    ],
+)
+def test_unreported_catch_that_cannot_be_meant_is_refused(refusal, unreported, said):
+    assert said in refusal(SIX_YEARS, unreported=unreported)

@@ -61,10 +61,6 @@ def test_a_unit_may_hold_a_number(series):
     assert series("year,catch,index\n,1000 t,n per 100 hooks\n2001,3,4\n").units["catch"] == "1000 t"
 
 
-def test_a_note_that_means_part_of_a_year_is_refused(refusal):
-    assert "line 4" in refusal("year,catch\n2018,9\n2019,9\n2020 Jan-Jun,4\n")
-
-
 def test_a_stray_cell_beside_the_table_is_left_out(read):
     result = read("year,catch,effort\n2000,1,2,,,99\n2001,3,4\n,,,,,5\n")
     assert result.tables["rows"].catch.tolist() == [1, 3] and "2 stray cells" in result.summary[-1]

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fishkit import Caveat, InputError, RawTable
+from fishkit import Caveat, InputError, RawTable, count_text, list_text
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import is_number
 from fishkit_plugins.data.cells.headers import QUANTITIES, parse_header
-from fishkit_plugins.data.notes import counted, joined, quoted
+from fishkit_plugins.data.notes import quoted
 from fishkit_plugins.data.tables.header_row import header_row, top_rows
 from fishkit_plugins.data.tables.periods_across import period_columns
 
@@ -115,12 +115,12 @@ class Grid:
 
     def _report_strays(self, strays: set[Place]) -> None:
         if strays:
-            cells = joined([address(*place) for place in sorted(strays)])
+            cells = list_text([address(*place) for place in sorted(strays)])
             if sum(any(cell != "" for cell in row) for row in self.rows[:10]) < 2:
                 raise InputError(
                     f"This sheet has no table, only stray cells such as {cells}. Choose another with `sheet`."
                 )
-            message = f"Left out {counted(len(strays), 'stray cell')}, far from the table: {cells}."
+            message = f"Left out {count_text(len(strays), 'stray cell')}, far from the table: {cells}."
             self.warnings.append(Caveat("cells-left-out", message))
 
     def _fill_merged(self, first: int, lines: Sequence[int]) -> None:
@@ -153,7 +153,7 @@ class Grid:
                 if any(cell != "" for cell in self.rows[i]):
                     self.rows[i][across] = value
         if shared:
-            message = f"The numbers in the merged cells {joined(shared)} count in their first rows only."
+            message = f"The numbers in the merged cells {list_text(shared)} count in their first rows only."
             self.warnings.append(Caveat("merged-numbers", f"{message} Give each row its own."))
 
 
