@@ -2,34 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from fishkit import Context, Fit, History
+from fishkit import CatchSeries, Context, Evidence, Fit, HarvestRule, InputError, StepError
 from fishkit_plugins.mse.candidates import PERFECT, Candidate
-from fishkit_plugins.mse.gauges import Gauge
 from fishkit_plugins.mse.manager import Manager
-from fishkit_plugins.mse.world import Luck, World
-
-# An index never reads less than this share of Bmsy, so that an empty sea is not counted as a rule's failure.
-_TRACE = 1e-12
+from fishkit_plugins.mse.truth import Replicates, Truth
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """`biomass` has shape (years + 1, replicates). The other arrays have shape (years, replicates).
+    """`biomass` has shape (years + 1, replicates), and `points` has rows of the true MSY, Bmsy and Fmsy. The other
+    arrays have shape (years, replicates).
 
     `wanted` is the catch that the fleet set out to take: under an effort rule, what it did take, or infinity at
-    the cap on F. `first_limit` is the rule's for the first year. `decisions` and `failed` count every replicate's.
+    the cap on F. `first_limit` is the first replicate's. `decisions` and `failed` count every replicate's.
     """
 
     biomass: Any
     f: Any
     catch: Any
     wanted: Any
+    points: Any
     first_limit: float = np.nan
     decisions: int = 0
     failed: int = 0
@@ -39,65 +37,87 @@ class Paths:
     def joined(cls, parts: Sequence[Paths]) -> Paths:
         if len(parts) == 1:
             return parts[0]
-        arrays = [
-            np.hstack([getattr(part, name) for part in parts]) for name in ("biomass", "f", "catch", "wanted")
-        ]
-        decisions, failed = sum(part.decisions for part in parts), sum(part.failed for part in parts)
-        error = next((part.error for part in parts if part.error), "")
-        return cls(arrays[0], arrays[1], arrays[2], arrays[3], parts[0].first_limit, decisions, failed, error)
-
-
-def play(world: World, candidate: Candidate, fit: Fit | None, context: Context, replicates: range) -> Paths:
-    """`fit` is the candidate's own fit to the real data, if it refits and that has one."""
-    luck = world.luck(replicates, keep=not candidate.refits)
-    with np.errstate(all="ignore"):
-        if candidate.options is None:
-            return _yardstick(luck, candidate.name == PERFECT)
-        manager = Manager(candidate, world.series, world.options, len(replicates), fit, context)
-        return _managed(world, luck, manager)
-
-
-def _yardstick(luck: Luck, fished: bool) -> Paths:
-    ran = luck.stocks.run(
-        f=np.broadcast_to(luck.stocks.fmsy * fished, luck.process.shape), shocks=luck.process
-    )
-    catch = ran.catch
-    return Paths(ran.biomass, ran.f, catch, catch)
-
-
-def _managed(world: World, luck: Luck, manager: Manager) -> Paths:
-    stocks, (years, count) = luck.stocks, luck.process.shape
-    biomass, (f, catch, wanted) = np.empty((years + 1, count)), np.empty((3, years, count))
-    biomass[0], scratch, first_limit = stocks.biomass, np.empty((3, 2, count)), np.nan
-    gauges = [gauge for gauge in world.gauges if not gauge.lapsed or gauge.like.name == manager.index_name]
-    by_catch, most_f, power = manager.rule.sets == "catch", world.most_f, world.options.hyperstability
-    trace = _TRACE * stocks.bmsy
-
-    def read(gauge: Gauge, ran: History, year: int) -> Any:
-        seen = np.maximum((ran.exposed if gauge.like.timing is None else ran.seen_by(gauge.like))[0], trace)
-        return luck.readings[gauge.like.name][year] * (seen if power == 1 else seen**power)
-
-    for year in range(years):
-        limit, now = manager.limit_in(year), slice(year, year + 1)
-        first_limit = float(limit[0]) if year == 0 else first_limit
-        np.multiply(limit, luck.implementation[year], out=wanted[year])
-        ran = stocks.run(
-            catch=wanted[now] if by_catch else None,
-            f=None if by_catch else wanted[now] * (stocks.q * luck.creep[year]),
-            shocks=luck.process[now],
-            start=biomass[year],
-            most_f=most_f,
-            out=scratch,
+        names = ("biomass", "f", "catch", "wanted", "points")
+        return cls(
+            **{name: np.hstack([getattr(part, name) for part in parts]) for name in names},
+            first_limit=parts[0].first_limit,
+            decisions=sum(part.decisions for part in parts),
+            failed=sum(part.failed for part in parts),
+            error=next((part.error for part in parts if part.error), ""),
         )
-        biomass[year + 1], f[year] = ran.biomass[1], ran.f[0]
-        np.multiply(ran.f[0], ran.exposed[0], out=catch[year])
+
+
+def closed_loop(
+    truth: Truth, candidate: Candidate, fit: Fit | None, context: Context, chosen: range
+) -> Paths:
+    """`fit` is the candidate's own fit to the real data, if it has one."""
+    replicates = truth.replicates(chosen, keep=not candidate.fits)
+    stocks = replicates.stocks
+    points = np.array([stocks.msy, stocks.bmsy, stocks.fmsy])
+    with np.errstate(all="ignore"):
+        if candidate.options is not None:
+            return _managed(replicates, list(_managers(truth, replicates, candidate, fit, context)), points)
+        f = np.broadcast_to(stocks.fmsy * (candidate.name == PERFECT), replicates.shocks.shape)
+        ran = stocks.project(f=f, shocks=replicates.shocks)
+        catch = ran.catch
+        return Paths(ran.biomass, ran.f, catch, catch, points)
+
+
+def fit_to(series: CatchSeries, step_id: str, context: Context) -> Fit | None:
+    """One that fails may still succeed with more years."""
+    try:
+        fit = context.rerun(step_id, series).product(Fit)
+    except (StepError, InputError):
+        return None
+    return fit if fit and fit.verdict != "invalid" else None
+
+
+def _managers(
+    truth: Truth, replicates: Replicates, candidate: Candidate, fit: Fit | None, context: Context
+) -> Iterator[Manager]:
+    """One for all the replicates or, if their pasts differ and the rule cannot take that, one for each."""
+    keys, past, every = candidate.options, replicates.past, range(len(replicates.stocks))
+    assert keys is not None
+
+    def manager(
+        series: CatchSeries, columns: range, fit: Fit | None, context: Context, pasts: Any = None
+    ) -> Manager:
+        start = Evidence.of(series, keys, fit, candidate.sets, context, pasts)
+        refitter = Evidence.refitter(candidate.fit, fit, context) if candidate.refits else None
+        return Manager(candidate, start, truth.options, columns, refitter)
+
+    if past is None:
+        yield manager(truth.series, every, fit, context)
+    elif context.registry.get(HarvestRule, keys.rule).many_pasts and not candidate.fits:
+        blank, pasts = past.all_records(replicates.past_observation)
+        yield manager(blank, every, None, context, pasts)
+    else:
+        for i, series in enumerate(past.records(replicates.past_observation)):
+            own = context.branch(str(i))
+            yield manager(
+                series, every[i : i + 1], fit_to(series, candidate.fit, own) if candidate.fit else None, own
+            )
+
+
+def _managed(replicates: Replicates, managers: Sequence[Manager], points: Any) -> Paths:
+    stocks, most_f, (years, count) = replicates.stocks, replicates.most_f, replicates.shocks.shape
+    biomass, (f, catch, wanted) = np.empty((years + 1, count)), np.empty((3, years, count))
+    biomass[0], by_catch = stocks.biomass, managers[0].rule.sets == "catch"
+    before = len(replicates.observation.creep) - years
+    for year in range(years):
+        now = slice(year, year + 1)
+        for manager in managers:
+            wanted[year, manager.columns] = manager.limit_in(year)
+        if year == 0:
+            first_limit = float(wanted[0, 0])
+        wanted[year] *= replicates.implementation[year]
+        fishing = {"catch": wanted[now]} if by_catch else {"f": wanted[now] * replicates.catchability[now]}
+        ran = stocks.project(**fishing, shocks=replicates.shocks[now], most_f=most_f)
+        stocks, biomass[year + 1], f[now], catch[now] = ran.end, ran.end.biomass, ran.f, ran.catch
         if not by_catch:
             wanted[year] = np.where(f[year] < most_f, catch[year], np.inf)
-        indices = {gauge.like.name: read(gauge, ran, year) for gauge in gauges}
-        cpue = world.cpue and (
-            indices[name] if (name := world.cpue.like.name) in indices else read(world.cpue, ran, year)
-        )
-        manager.record(year, catch[year] * luck.reporting[year], indices, cpue)
-    return Paths(
-        biomass, f, catch, wanted, first_limit, manager.decisions * count, manager.failed, manager.error
-    )
+        observed = replicates.observation.observe(ran, before + year)
+        for manager in managers:
+            manager.record(year, observed)
+    failed, error = sum(each.failed for each in managers), max(each.error for each in managers)
+    return Paths(biomass, f, catch, wanted, points, first_limit, managers[0].decisions * count, failed, error)

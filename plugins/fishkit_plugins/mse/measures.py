@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import StepError, Stocks, quantiles
+from fishkit import LIMIT_B_BMSY, StepError, quantiles
 from fishkit_plugins.mse.loop import Paths
 
 ALL = "all"
-# Blim as a share of Bmsy, and the share of MSY below which a fishery counts as closed.
-LIMIT, _CLOSED = 0.3, 0.01
+# The share of MSY below which a fishery counts as closed.
+_CLOSED = 0.01
 _EARLY_YEARS = 10
 _SHOWN_PATHS = 3
 # Fishing at exactly Fmsy must not be put on either side of it by rounding.
@@ -26,17 +26,26 @@ _ENDLESS = 1e12
 class Score:
     """`periods` has the measures of each period. `years` and `paths` are columns of the tables of those names.
 
-    `yields` has each replicate's mean catch over MSY, in all the years.
+    `yields` has each replicate's mean catch over MSY, in all the years, and `late_risks` the share of the later
+    half of its years that end below the limit.
     """
 
     periods: dict[str, dict[str, float]]
     years: dict[str, Any]
     paths: dict[str, Any]
     yields: Any
+    late_risks: Any
     first_limit: float
     decisions: int
     failed: int
     error: str
+
+    def means(self, chosen: slice = slice(None)) -> dict[str, float]:
+        """The long-run risk and the mean yield of some replicates."""
+        found: dict[str, float] = {"replicates": len(self.yields[chosen])}
+        for name, values in (("late_risk", self.late_risks[chosen]), ("mean_yield", self.yields[chosen])):
+            found |= {name: values.mean(), f"{name}_se": values.std() / math.sqrt(max(len(values) - 1, 1))}
+        return found
 
 
 def periods(years: int) -> dict[str, slice]:
@@ -49,17 +58,20 @@ def periods(years: int) -> dict[str, slice]:
     return found
 
 
-def score(paths: Paths, stocks: Stocks) -> Score:
+def score(paths: Paths) -> Score:
     """A year is judged by the biomass at its end, since no rule can alter the first."""
-    status, pressure, catch = paths.biomass / stocks.bmsy, paths.f / stocks.fmsy, paths.catch
+    msy, bmsy, fmsy = paths.points
+    status, pressure, catch = paths.biomass / bmsy, paths.f / fmsy, paths.catch
     if not np.isfinite(status[-1]).all():
         raise StepError(
-            "The growth model gives no finite biomass in some replicates. Use another fit as the truth."
+            "The truth has no finite biomass in some replicates.",
+            code="no-biomass",
+            remedy="Use another truth.",
         )
-    closed = catch < _CLOSED * stocks.msy
+    closed = catch < _CLOSED * msy
     short = catch < paths.wanted * (1 - 1e-6)
     events = {
-        "risk1": status[1:] < LIMIT,
+        "risk1": status[1:] < LIMIT_B_BMSY,
         "green": (status[1:] >= 1 - _ROUNDING) & (pressure <= 1 + _ROUNDING),
         "closures": closed,
         # The rest of the closures are an empty sea.
@@ -69,7 +81,7 @@ def score(paths: Paths, stocks: Stocks) -> Score:
     changes = np.abs(np.diff(catch, axis=0))
     measures, yields = {}, {}
     for name, years in periods(len(catch)).items():
-        yields[name] = catch[years].mean(axis=0) / stocks.msy
+        yields[name] = catch[years].mean(axis=0) / msy
         first = max(years.start, 1)
         moved = changes[first - 1 : years.stop - 1].sum(axis=0)
         with np.errstate(all="ignore"):
@@ -98,8 +110,18 @@ def score(paths: Paths, stocks: Stocks) -> Score:
             by_year["final_biomass"] = median[1:]
     shown = {"b_bmsy": status[:-1], "f_fmsy": pressure, "catch": catch}
     single = {name: values[:, :_SHOWN_PATHS].T.flatten() for name, values in shown.items()}
+    late = events["risk1"][len(catch) // 2 :]
+    late_risks = late.view(np.uint8).sum(axis=0, dtype=np.uint8) / len(late)
     return Score(
-        measures, by_year, single, yields[ALL], paths.first_limit, paths.decisions, paths.failed, paths.error
+        measures,
+        by_year,
+        single,
+        yields[ALL],
+        late_risks,
+        paths.first_limit,
+        paths.decisions,
+        paths.failed,
+        paths.error,
     )
 
 

@@ -3,22 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, model_validator
 
-from fishkit import Fit, Mistake, Need, Options, Ref, did_you_mean
+from fishkit import Fishery, Fit, IndexModel, Mistake, Need, Options, Ref, Registry, StepKind, did_you_mean
 
 BASE = "base"
-PROCESS_ERROR, OBSERVATION_ERROR = 0.1, 0.2
+PROCESS_ERROR = 0.1
+REPLICATES, SLOW_REPLICATES = 1000, 100
 _USUAL_RISK = 0.05
-_USUAL_STRESS: dict[str, dict[str, Any]] = {
-    "creep": {"effort_creep": 0.02},
-    "hyperstability": {"hyperstability": 0.5},
-    "overage": {"overage": 1.2},
-    "lag": {"lag": 2},
-    "autocorrelation": {"autocorrelation": 0.5},
+
+
+class UsualStress(NamedTuple):
+    """A case counts as this stress if it changes the first of its `keys`."""
+
+    words: str
+    keys: dict[str, Any]
+
+
+USUAL_STRESS = {
+    "creep": UsualStress("effort creep", {"effort_creep": 0.02}),
+    "hyperstability": UsualStress("hyperstability", {"hyperstability": 0.5}),
+    "overage": UsualStress("catches above the limit", {"overage": 1.2}),
+    "unreported": UsualStress("unreported catch", {"reporting": 0.8, "overage": 1.25}),
+    "recruitment": UsualStress("a fall in recruitment", {"recruitment": 0.7}),
+    "autocorrelation": UsualStress("runs of bad years", {"autocorrelation": 0.5}),
+    "lag": UsualStress("late data", {"lag": 2}),
+    "gaps": UsualStress("gaps in the index", {"index_every": 2}),
 }
+# Recruitment is usually autocorrelated already, so it needs more to be a stress.
+_RUNS_OF_RECRUITMENT = 0.8
 
 Sd = Annotated[float, Field(ge=0, le=3)]
 Lag = Annotated[int, Field(ge=1, le=10)]
@@ -26,13 +41,15 @@ Interval = Annotated[int, Field(ge=1, le=50)]
 Factor = Annotated[float, Field(gt=0, le=5)]
 Creep = Annotated[float, Field(ge=-0.5, le=0.5)]
 Correlation = Annotated[float, Field(ge=-0.99, le=0.99)]
+Share = Annotated[float, Field(ge=0, le=0.9)]
 Risk = Annotated[float, Field(gt=0, lt=1)]
 
 
 class Stress(Options):
     """What a case changes. Each key means what it does in the step."""
 
-    fit: str | None = Field(None, description="Another fit as the truth.")
+    truth: str | None = Field(None, description="Another fit or population as the truth.")
+    fit: str | None = Field(None, description="The same as `truth`.")
     lag: Lag | None = None
     interval: Interval | None = None
     process_error: Sd | None = None
@@ -44,6 +61,9 @@ class Stress(Options):
     reporting: Factor | None = None
     effort_creep: Creep | None = None
     hyperstability: Factor | None = None
+    recruitment: Factor | None = None
+    index_every: Lag | None = None
+    index_missing: Share | None = None
 
 
 class Tune(Options):
@@ -52,16 +72,25 @@ class Tune(Options):
 
 
 class MseOptions(Options):
-    fit: Annotated[str | None, Ref(Fit)] = Field(None, description="The fit whose draws are the true stocks.")
+    truth: Annotated[str | None, Ref((Fit, Fishery))] = Field(
+        None, description="The true stocks: a population, or a fit, whose draws they are."
+    )
+    fit: Annotated[str | None, Ref(Fit)] = Field(None, description="The same as `truth`, for a fit.")
     rules: dict[str, dict[str, Any]] | list[str] | None = Field(
         None,
         min_length=1,
         max_length=100,
         description="By a name of your own: a table with `rule`, that rule's keys and any `interval`. "
-        "Or a list of rules. By default, the common rules that need no fit and suit the data.",
+        "Or a list of rules. By default, assess-advice and the common rules that need no fit, if they suit the data.",
     )
     years: int = Field(30, ge=2, le=200, description="How many years to simulate.")
-    replicates: int = Field(1000, ge=1, le=100_000, description="How many futures each rule meets.")
+    replicates: int | None = Field(
+        None,
+        ge=1,
+        le=100_000,
+        description=f"How many futures each rule meets. By default {REPLICATES:,}, and the first {SLOW_REPLICATES} "
+        "for a rule that must fit each one by itself.",
+    )
     risk: Risk | None = Field(
         None,
         description="The highest acceptable chance, in any year, of biomass below 0.3 Bmsy. "
@@ -73,16 +102,27 @@ class MseOptions(Options):
     )
     process_error: Sd | None = Field(
         None,
-        description="The standard deviation of yearly shocks to ln biomass. "
-        f"By default the fit's, or else {PROCESS_ERROR}.",
+        description="The standard deviation of yearly shocks to ln biomass or, with ages, to ln recruitment. "
+        f"By default the truth's, or else {PROCESS_ERROR}.",
     )
-    autocorrelation: Correlation = Field(
-        0.0, description="The correlation of one year's shock with the next."
+    autocorrelation: Correlation | None = Field(
+        None,
+        description="The correlation of one year's shock with the next. By default a population's, or else 0.",
+    )
+    recruitment: Factor = Field(
+        1.0, description="With a population: what future recruitment is multiplied by."
     )
     observation_error: Sd | None = Field(
         None,
         description="The standard deviation of each ln index around the truth. "
-        f"By default the scatter around the fit, or else {OBSERVATION_ERROR}.",
+        f"By default a population's, or the scatter around the fit, or else {IndexModel.USUAL_SD}.",
+    )
+    index_every: Lag | None = Field(
+        None, description="The index has a value once in so many years. By default a population's, or else 1."
+    )
+    index_missing: Share | None = Field(
+        None,
+        description="The chance that a value of the index is lost. By default a population's, or else 0.",
     )
     catch_error: Sd = Field(0.0, description="The standard deviation of ln recorded catch.")
     implementation_error: Sd = Field(0.1, description="The standard deviation of ln catch around the limit.")
@@ -95,7 +135,7 @@ class MseOptions(Options):
     stress: dict[str, Stress] | list[str] = Field(
         {},
         max_length=30,
-        description=f"Cases to rerun, each a table of changed keys by name, or a list from {', '.join(_USUAL_STRESS)}.",
+        description=f"Cases to rerun, each a table of changed keys by name, or a list from {', '.join(USUAL_STRESS)}.",
     )
     tune: Tune | list[str] | None = Field(
         None, description="The rules whose `multiplier` to find, so that their risk is at the limit."
@@ -103,8 +143,8 @@ class MseOptions(Options):
     refits: Annotated[list[str] | None, Ref(Fit, many=True, template=True)] = Field(
         None, description="Filled in from `rules`: the fit steps that they repeat."
     )
-    truths: Annotated[list[str] | None, Ref(Fit, many=True)] = Field(
-        None, description="Filled in from `stress`: the other fits that serve as the truth."
+    truths: Annotated[list[str] | None, Ref((Fit, Fishery), many=True)] = Field(
+        None, description="Filled in from `stress`: the other steps that serve as the truth."
     )
 
     @model_validator(mode="before")
@@ -116,7 +156,7 @@ class MseOptions(Options):
 
         def named(tables: Any) -> list[str] | None:
             fits = (
-                [t.get("fit") for t in tables.values() if isinstance(t, dict)]
+                [t.get("truth") or t.get("fit") for t in tables.values() if isinstance(t, dict)]
                 if isinstance(tables, dict)
                 else []
             )
@@ -125,7 +165,18 @@ class MseOptions(Options):
         return keys | {"refits": named(keys.get("rules")), "truths": named(keys.get("stress"))}
 
     def need(self, key: str) -> Need:
-        return "required" if key == "fit" else "unused"
+        if key == "refits" and self.truth:
+            return "optional"
+        return "required" if key == "truth" and self.fit is None else "unused"
+
+    @property
+    def truth_id(self) -> str:
+        return str(self.truth or self.fit)
+
+    def is_simulated(self, registry: Registry) -> bool:
+        """Whether the truth is a population, whose replicates each have their own past."""
+        kind = self.truth_id.partition(".")[0]
+        return kind in registry.names(StepKind) and Fishery in registry.get(StepKind, kind).provides
 
     @property
     def tuning(self) -> Tune | None:
@@ -135,25 +186,27 @@ class MseOptions(Options):
     def risk_limit(self) -> float:
         return self.risk or (self.tuning and self.tuning.risk) or _USUAL_RISK
 
-    @property
-    def changes(self) -> dict[str, dict[str, Any]]:
+    def changes(self, simulated: bool = False) -> dict[str, dict[str, Any]]:
         """What each stress case changes. A usual case needs only its name."""
+        usual = {name: stress.keys for name, stress in USUAL_STRESS.items()} | {"lag": {"lag": self.lag + 1}}
+        if simulated:
+            usual["autocorrelation"] = {"autocorrelation": _RUNS_OF_RECRUITMENT}
         tables = self.stress if isinstance(self.stress, dict) else dict.fromkeys(self.stress, Stress())
-        found = {
-            name: t.model_dump(exclude_none=True) or _USUAL_STRESS.get(name, {}) for name, t in tables.items()
-        }
-        if found.get("lag") is _USUAL_STRESS["lag"]:
-            found["lag"] = {"lag": self.lag + 1}
-        return found
+        return {name: t.model_dump(exclude_none=True) or usual.get(name, {}) for name, t in tables.items()}
 
-    @property
-    def cases(self) -> dict[str, MseOptions]:
-        return {BASE: self} | {name: self.model_copy(update=keys) for name, keys in self.changes.items()}
+    def changed(self, keys: dict[str, Any]) -> MseOptions:
+        return self.model_copy(update=keys | {"truth": keys.get("truth") or keys.get("fit") or self.truth_id})
 
-    def stress_mistakes(self) -> Iterator[Mistake]:
-        for name, keys in self.changes.items():
+    def mistakes(self) -> Iterator[Mistake]:
+        if self.truth and self.fit and self.truth != self.fit:
+            remedy = "Remove it. To choose the fit that a rule repeats, put `fit` in that rule's table."
+            yield Mistake("`fit` is another name for `truth`.", key="fit", code="two-truths", remedy=remedy)
+        for name, keys in self.changes().items():
             if name == BASE:
-                yield Mistake(f"'{BASE}' names the case with no stress. Choose another name.", key="stress")
+                cause = f"'{BASE}' names the case with no stress."
+                yield Mistake(cause, key="stress", code="name-reserved", remedy="Choose another name.")
             elif not keys:
-                remedy = f"{did_you_mean(name, _USUAL_STRESS)} Or say what it changes: {name} = {{ overage = 1.3 }}."
-                yield Mistake(f"The case '{name}' changes nothing. {remedy}", key="stress")
+                remedy = f"{did_you_mean(name, USUAL_STRESS)} Or say what it changes: {name} = {{ overage = 1.3 }}."
+                yield Mistake(
+                    f"The case '{name}' changes nothing.", key="stress", code="empty-stress", remedy=remedy
+                )

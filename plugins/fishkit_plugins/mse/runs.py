@@ -5,60 +5,45 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from fishkit import Context, Fit, InputError, StepError
+from fishkit import Context
 from fishkit_plugins.mse.candidates import Candidate
-from fishkit_plugins.mse.loop import Paths, play
+from fishkit_plugins.mse.loop import Paths, closed_loop, fit_to
 from fishkit_plugins.mse.measures import Score, score
-from fishkit_plugins.mse.world import World
+from fishkit_plugins.mse.truth import Truth
 
-# Replicates at a time: under a rule that needs only data, one refitted in arrays, and one refitted singly.
+# Replicates at a time: under a rule that needs only data, one refitted in arrays, and one fitted singly.
 _BY_DATA, _IN_ARRAYS, _SINGLY = 10_000, 125, 5
 
 
-def run_all(world: World, candidates: Sequence[Candidate], label: str, context: Context) -> dict[str, Score]:
-    quick = [candidate for candidate in candidates if not candidate.refits]
-    scores = context.map(partial(_score_whole, world), quick, label) if quick else []
+def run_all(truth: Truth, candidates: Sequence[Candidate], label: str, context: Context) -> dict[str, Score]:
+    quick = [candidate for candidate in candidates if not candidate.fits]
+    scores = context.map(partial(_score_whole, truth), quick, label) if quick else []
     found = {candidate.name: each for candidate, each in zip(quick, scores, strict=True)}
     return {
-        each.name: found.get(each.name) or _score_refitting(world, each, label, context)
-        for each in candidates
+        each.name: found.get(each.name) or _score_fitting(truth, each, label, context) for each in candidates
     }
 
 
-def _score_whole(world: World, context: Context, candidate: Candidate) -> Score:
-    parts = [play(world, candidate, None, context, piece) for piece in _pieces(world, _BY_DATA)]
-    return _scored(world, parts)
+def _score_whole(truth: Truth, context: Context, candidate: Candidate) -> Score:
+    pieces = _pieces(candidate, _BY_DATA)
+    return score(Paths.joined([closed_loop(truth, candidate, None, context, piece) for piece in pieces]))
 
 
-def _score_refitting(world: World, candidate: Candidate, label: str, context: Context) -> Score:
-    fit = _first_fit(world, candidate, context)
-    size = _IN_ARRAYS if fit and fit.estimate.problem else _SINGLY
-    parts = context.map(
-        partial(play, world, candidate, fit), _pieces(world, size), f"{label}: {candidate.name}"
+def _score_fitting(truth: Truth, candidate: Candidate, label: str, context: Context) -> Score:
+    fit = truth.fit
+    if fit and candidate.fit != truth.options.truth_id:
+        fit = fit_to(truth.series, str(candidate.fit), context)
+    pieces = _pieces(
+        candidate, _IN_ARRAYS if fit and fit.estimate.problem and not candidate.assesses else _SINGLY
     )
-    return _scored(world, parts)
+    return score(
+        Paths.joined(
+            context.map(partial(closed_loop, truth, candidate, fit), pieces, f"{label}: {candidate.name}")
+        )
+    )
 
 
-def _first_fit(world: World, candidate: Candidate, context: Context) -> Fit | None:
-    """The rule's own fit to the real data. One that fails may still succeed with more years."""
-    assert candidate.options is not None
-    step_id = candidate.options.fit or world.options.fit
-    try:
-        if step_id == world.options.fit:
-            fit: Fit | None = context.take(step_id, Fit)
-        else:
-            fit = context.rerun(str(step_id), world.series).product(Fit)
-    except (StepError, InputError):
-        return None
-    return fit if fit and fit.verdict != "invalid" else None
-
-
-def _pieces(world: World, size: int) -> list[range]:
-    count = world.options.replicates
-    return [range(start, min(start + size, count)) for start in range(0, count, size)]
-
-
-def _scored(world: World, parts: list[Paths]) -> Score:
-    paths = Paths.joined(parts)
-    parts.clear()
-    return score(paths, world.stocks(range(world.options.replicates)))
+def _pieces(candidate: Candidate, size: int) -> list[range]:
+    return [
+        range(candidate.replicates)[start : start + size] for start in range(0, candidate.replicates, size)
+    ]

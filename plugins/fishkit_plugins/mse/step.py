@@ -16,14 +16,15 @@ class MseStep(StepKind):
     options = MseOptions
 
     def mistakes(self, options: MseOptions, registry: Registry) -> Iterator[Mistake]:
-        yield from options.stress_mistakes()
+        yield from options.mistakes()
         try:
             read_candidates(options, registry)
         except InputError as error:
             yield from error.mistakes
 
     def check_sources(self, options: MseOptions, context: Context) -> None:
-        read_candidates(options, context.registry, context.take(options.fit, CatchSeries))
+        if not options.is_simulated(context.registry):
+            read_candidates(options, context.registry, context.take(options.truth_id, CatchSeries))
 
     def run(self, options: MseOptions, context: Context) -> Result:
         from fishkit_plugins.mse.evaluation import evaluate

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from pydantic import Field
 
 from fishkit import CatchSeries, Evidence, HarvestRule, InputError, Mistake, RuleOptions
@@ -26,13 +25,10 @@ class ConstantCatch(HarvestRule):
     name = "constant-catch"
     options = ConstantCatchOptions
     needs = ()
+    many_pasts = True
 
     def limit(self, seen: Evidence, options: ConstantCatchOptions) -> Any:
-        return (
-            recent_mean(seen.past, seen.past.catch, options.recent)
-            if options.catch is None
-            else options.catch
-        )
+        return seen.past_mean("catch", options.recent) if options.catch is None else options.catch
 
     def explain(self, seen: Evidence, options: ConstantCatchOptions) -> str:
         return _source("catch", options.catch, min(options.recent, len(seen.past)))
@@ -45,6 +41,7 @@ class ConstantEffort(HarvestRule):
     options = ConstantEffortOptions
     needs = ()
     sets = "effort"
+    many_pasts = True
 
     def check(self, series: CatchSeries, options: Any) -> None:
         super().check(series, options)
@@ -54,21 +51,10 @@ class ConstantEffort(HarvestRule):
             raise InputError(Mistake(cause, key="rule", code="rule-lacks-data", remedy=remedy))
 
     def limit(self, seen: Evidence, options: ConstantEffortOptions) -> Any:
-        if options.effort is not None:
-            return options.effort
-        return recent_mean(seen.past, seen.past.fishing_effort(), options.recent)
+        return seen.past_mean("effort", options.recent) if options.effort is None else options.effort
 
     def explain(self, seen: Evidence, options: ConstantEffortOptions) -> str:
         return _source("effort", options.effort, min(options.recent, len(seen.past)))
-
-
-def recent_mean(past: CatchSeries, totals: Any, count: int = 5) -> float:
-    """Of the last yearly totals that are known and whole."""
-    known = np.isfinite(totals)
-    if past.incomplete:
-        known &= ~np.isin(past.years, past.incomplete)
-    last = totals[known][-count:]
-    return float(last.sum() / len(last)) if len(last) else np.nan
 
 
 def _source(noun: str, stated: float | None, count: int) -> str:

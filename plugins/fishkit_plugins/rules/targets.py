@@ -8,7 +8,6 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishkit import CatchSeries, Evidence, InputError, Mistake, Result, RuleOptions, number_text, years_text
-from fishkit_plugins.rules.constant import recent_mean
 from fishkit_plugins.rules.trends import IndexRule, mean_present
 
 _REFERENCE_YEARS = 10
@@ -37,14 +36,13 @@ class Itarget(IndexRule):
     def limit(self, seen: Evidence, options: ItargetOptions) -> Any:
         level, low = self._level(seen), options.threshold
         share = np.where(level > low, 1 + (level - low) / (options.target - low), (level / low) ** 2)
-        return 0.5 * recent_mean(seen.past, seen.past.catch) * share
+        return 0.5 * seen.past_mean("catch", 5) * share
 
     def explain(self, seen: Evidence, options: ItargetOptions) -> str:
         return f"because the recent index is {self._level(seen).item() / options.target:.0%} of its target"
 
     def _level(self, seen: Evidence) -> Any:
-        usual = seen.past_index[~np.isnan(seen.past_index)][-_REFERENCE_YEARS:].mean()
-        return mean_present(self.latest(seen)) / usual
+        return mean_present(self.latest(seen)) / seen.past_mean("index", _REFERENCE_YEARS)
 
 
 class IcesOptions(RuleOptions):
@@ -62,8 +60,14 @@ class IcesOptions(RuleOptions):
     )
 
 
-def _trigger(seen: Evidence, options: IcesOptions) -> float:
-    return options.trigger or _TRIGGER * seen.past_index[seen.past_index > 0].min(initial=np.inf)
+def _past_index(seen: Evidence) -> Any:
+    return seen.past_records.indices[seen.past.index(seen.index_name).name]
+
+
+def _trigger(seen: Evidence, options: IcesOptions) -> Any:
+    if options.trigger:
+        return np.array([options.trigger])
+    return _TRIGGER * (index := _past_index(seen)).min(axis=0, where=index > 0, initial=np.inf)
 
 
 class IcesRule(IndexRule):
@@ -71,7 +75,7 @@ class IcesRule(IndexRule):
         return np.minimum(self.latest(seen)[-1] / _trigger(seen, options), 1)
 
     def describe(self, seen: Evidence, options: IcesOptions) -> Result:
-        trigger, last = _trigger(seen, options), seen.year + self.interval - 1
+        trigger, last = _trigger(seen, options).item(), seen.year + self.interval - 1
         lasts = f"each of {seen.year} and {last}" if last > seen.year else f"{last} only"
         return Result(
             {"trigger": trigger, "valid_years": self.interval},
@@ -142,11 +146,11 @@ class IcesChr(IcesRule):
         return self.latest(seen)[-1] * self._rate(seen, options) * self.safeguard(seen, options)
 
     def explain(self, seen: Evidence, options: ChrOptions) -> str:
-        rate = number_text(self._rate(seen, options))
+        rate = number_text(self._rate(seen, options).item())
         return f"from a catch of {rate} for each unit of the index{self.safeguard_text(seen, options)}"
 
-    def _rate(self, seen: Evidence, options: ChrOptions) -> float:
+    def _rate(self, seen: Evidence, options: ChrOptions) -> Any:
         if options.harvest_rate is not None:
-            return options.harvest_rate
+            return np.array([options.harvest_rate])
         rows = np.unique(options.reference_years or []) - seen.past.years[0]
-        return float((seen.past.catch[rows] / seen.past_index[rows]).mean())
+        return mean_present(seen.past_records.catch[rows] / _past_index(seen)[rows])

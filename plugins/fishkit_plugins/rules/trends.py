@@ -8,7 +8,6 @@ import numpy as np
 from pydantic import Field
 
 from fishkit import CatchSeries, Evidence, HarvestRule, InputError, Mistake, RuleOptions
-from fishkit_plugins.rules.constant import recent_mean
 
 _BUFFER, _BUFFER_YEARS = 0.8, 3
 # An index that stopped longer ago than this says nothing of the present.
@@ -29,6 +28,7 @@ class IndexRule(HarvestRule):
     """A rule that reads the last `window` years of an index, and averages those that are present."""
 
     window = 5
+    many_pasts = True
 
     def check(self, series: CatchSeries, options: Any) -> None:
         super().check(series, options)
@@ -119,7 +119,7 @@ class Islope(IndexRule):
     def limit(self, seen: Evidence, options: IslopeOptions) -> Any:
         base: Any = seen.last_limit
         if self._is_first(seen, options):
-            base = options.first * recent_mean(seen.past, seen.past.catch)
+            base = options.first * seen.past_mean("catch", 5)
         return base * np.maximum(1 + options.gain * self._slope(seen), 0)
 
     def explain(self, seen: Evidence, options: IslopeOptions) -> str:

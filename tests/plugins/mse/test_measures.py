@@ -1,14 +1,12 @@
 """The measures, on paths small enough to work by hand, and their errors against repeated samples."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
 from fishkit_plugins.mse.loop import Paths
 from fishkit_plugins.mse.measures import score
 
-UNIT = SimpleNamespace(bmsy=1.0, fmsy=1.0, msy=100.0)
+POINTS = np.array([[100.0], [1], [1]])
 
 
 def measures(status=None, catch=None, f=None, wanted=None):
@@ -18,7 +16,7 @@ def measures(status=None, catch=None, f=None, wanted=None):
     )
     # The first biomass is far below the limit, and must not count.
     biomass = np.vstack([np.zeros(shape[0]), status])
-    return score(Paths(biomass, f, catch, catch if wanted is None else np.transpose(wanted)), UNIT).periods
+    return score(Paths(biomass, f, catch, catch if wanted is None else np.transpose(wanted), POINTS)).periods
 
 
 def test_the_worked_risks():

@@ -81,12 +81,10 @@ def test_a_failed_refit_keeps_the_last_limit_and_is_counted(exact):
 
 
 def test_the_truth_has_the_observation_error_of_its_data():
-    from fishkit_plugins.mse.gauges import gauges_of
-
     found = []
     for seed in range(20):
         fit = fit_to(stock(seed, noise=0.15)).product(fishkit.Fit)
-        found.append(gauges_of(fit, fishkit.Stocks.of(fit, fit.draws), None)[0][0].sd)
+        found.append(fishkit.IndexModel.all_of(fit, np.arange(len(fit.draws)), None)[0][0].sd)
     assert np.mean(found) == pytest.approx(0.15, rel=0.1)
 
 

@@ -94,12 +94,14 @@ def test_check_refuses(scenario, rules, keys, problem):
         fishkit.check(scenario(rules, **keys))
 
 
-def test_missing_index_years_keep_the_limit_until_the_window_is_whole(mse, exact):
+def test_an_index_with_gaps_gives_limits_and_a_warning_unless_the_gaps_go_on(mse, exact):
     data = pd.DataFrame(
         {"year": range(2011, 2021), "catch": 100.0, "index": [1, 1, 1, None, 1, None, 1, None, 1, 1]}
     )
     result = mse(["two-over-three"], data=data, years=6, **exact)
-    assert result.values["failures"] == 3 * 2 and {"rule-failed", "index-every-year"} <= codes(result)
+    assert result.values["failures"] == 0 and "index-every-year" in codes(result)
+    result = mse(["two-over-three"], data=data, years=6, index_every=2, **exact)
+    assert result.values["failures"] == 0 and "index-every-year" not in codes(result)
 
 
 def test_the_resolved_scenario_gives_the_same_numbers(scenario):

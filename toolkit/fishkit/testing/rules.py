@@ -14,7 +14,7 @@ from fishkit.modelling.estimation.fit import Fit
 from fishkit.modelling.estimation.history import History
 from fishkit.modelling.estimation.options import FitOptions
 from fishkit.modelling.growth import GrowthModel
-from fishkit.modelling.harvest.beliefs import Beliefs
+from fishkit.modelling.harvest.estimates import StockEstimates
 from fishkit.modelling.harvest.evidence import Evidence
 from fishkit.modelling.series import Array
 from fishkit.testing.stocks import recorded
@@ -61,7 +61,10 @@ class RuleSubject(Subject):
     def _limits(self, inputs: tuple[Any, ...], trends: Array) -> Array:
         series, options, fit = inputs
         self.plugin.check(series, options)
-        real, count = Evidence.of(series, options, sets=self.plugin.sets), trends.shape[1]
+        real, count = (
+            Evidence.of(series, options, sets=self.plugin.sets, context=Context(self.registry)),
+            trends.shape[1],
+        )
 
         def each(values: Array, factors: Any = 1.0) -> Array:
             return np.broadcast_to(values * factors, (*values.shape[:-1], count))
@@ -73,7 +76,7 @@ class RuleSubject(Subject):
             indices={name: each(values, trends[: len(values)]) for name, values in real.indices.items()},
             last_limit=each(real.last_limit, trends[-1]),
             interim=each(real.interim),
-            _assess=(lambda _: Beliefs.of(fit, count)) if "fit" in self.plugin.needs else None,
+            _assess=(lambda _: StockEstimates.of(fit, count)) if "fit" in self.plugin.needs else None,
         )
         limits: Array = self.plugin.decide(seen, options)
         return limits

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fishkit import Chart, Guide, Layer
+from fishkit import LIMIT_B_BMSY, Chart, Guide, Layer
 from fishkit_plugins.mse.evaluation import Evaluation
-from fishkit_plugins.mse.measures import LIMIT
 from fishkit_plugins.mse.options import BASE
 from fishkit_plugins.mse.report.standings import Standing
 
@@ -19,16 +18,23 @@ def charts(found: Evaluation, ranked: Sequence[Standing]) -> list[Chart]:
         layers = [Layer("points", "ranking", name, "yield", text="rule")]
         return Chart(f"yield_{name}", title, label, "Mean catch over MSY", layers, guides, from_zero=True)
 
-    limit = [Guide("x", found.world.options.risk_limit, "Risk limit")]
+    limit = [Guide("x", found.truth.options.risk_limit, "Risk limit")]
     shaded = [Layer("heatmap", "shading", "measure", "rule", value="score", text="shown")]
     made = [
-        against("risk", "Yield against risk", f"Highest yearly risk of being below {LIMIT:g} Bmsy", limit),
+        against(
+            "risk", "Yield against risk", f"Highest yearly risk of being below {LIMIT_B_BMSY:g} Bmsy", limit
+        ),
         Chart("shaded", "Rules by measures: darker is better", "Measure", "Rule", shaded),
         against("variation", "Yield against yearly change", "Yearly change in catch, as a share", []),
     ]
+    fit = found.truth.fit
     fans = {
-        "b_bmsy": ("Stock size", "B/Bmsy", [Guide("y", 1, "Bmsy"), Guide("y", LIMIT, "Limit")]),
-        "catch": ("Catch", found.world.series.label("Catch"), [Guide("y", found.fit.values["msy"], "MSY")]),
+        "b_bmsy": ("Stock size", "B/Bmsy", [Guide("y", 1, "Bmsy"), Guide("y", LIMIT_B_BMSY, "Limit")]),
+        "catch": (
+            "Catch",
+            found.truth.series.label("Catch"),
+            [Guide("y", fit.values["msy"], "MSY")] if fit else [],
+        ),
         "f_fmsy": ("Fishing", "F/Fmsy", [Guide("y", 1, "Fmsy")]),
     }
     for place, row in enumerate(ranked[:_MOST_FANS], 1):

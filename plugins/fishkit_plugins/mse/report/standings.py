@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from fishkit import Fishery
 from fishkit_plugins.mse.evaluation import Evaluation
 from fishkit_plugins.mse.measures import ALL
-from fishkit_plugins.mse.options import BASE
+from fishkit_plugins.mse.options import BASE, USUAL_STRESS
 
 # A rule that fails at more of its decisions than this has not been tested.
 _MOST_FAILURES = 0.5
@@ -34,21 +35,33 @@ def standings(found: Evaluation) -> list[Standing]:
     )
 
 
+def untried(found: Evaluation) -> list[str]:
+    """The usual stresses that neither a case nor the step's own keys apply."""
+    options = found.truth.options
+    own = {key for key, field in type(options).model_fields.items() if getattr(options, key) != field.default}
+    changed = own.union(*found.changes.values())
+    if isinstance(found.truth.source, Fishery) and found.truth.source.options.index_every > 1:
+        changed.add("index_every")
+    return [name for name, stress in USUAL_STRESS.items() if next(iter(stress.keys)) not in changed]
+
+
 def yield_gap(found: Evaluation, rule: str, other: str) -> tuple[float, float]:
     """The mean difference in catch over MSY between two rules in the same replicates, and its error."""
-    gaps = found.scores[BASE][rule].yields - found.scores[BASE][other].yields
+    ours, theirs = (found.scores[BASE][name].yields for name in (rule, other))
+    gaps = ours[: len(theirs)] - theirs[: len(ours)]
     return float(gaps.mean()), float(gaps.std() / math.sqrt(max(len(gaps) - 1, 1)))
 
 
 def _standing(found: Evaluation, rule: str) -> Standing:
-    options, score = found.world.options, found.scores[BASE][rule]
+    options, score = found.truth.options, found.scores[BASE][rule]
     limit, risk = options.risk_limit, found.measures(rule)["risk3"]
-    error = math.sqrt(limit * (1 - limit) / options.replicates)
+    error = math.sqrt(limit * (1 - limit) / len(score.yields))
     # A rule tuned to the limit lands on either side of it by chance, in the tuning and again here.
     aimed = any(rule == f"{each.rule} (tuned)" and each.target <= limit for each in found.tuned)
     allowed = limit + aimed * 2 * math.sqrt(2) * error
-    tested = score.failed <= _MOST_FAILURES * score.decisions
-    meets = tested and risk <= allowed
-    breaks = [case for case in found.scores if meets and found.measures(rule, case)["risk3"] > allowed]
+    tested = {case: s[rule].failed <= _MOST_FAILURES * s[rule].decisions for case, s in found.scores.items()}
+    passed = {case: tested[case] and found.measures(rule, case)["risk3"] <= allowed for case in found.scores}
+    meets = passed[BASE]
+    breaks = [case for case in found.scores if meets and not passed[case]]
     close = abs(risk - limit) < 2 * error and not aimed
-    return Standing(rule, risk, score.periods[ALL]["yield"], meets, close, tested, breaks)
+    return Standing(rule, risk, score.periods[ALL]["yield"], meets, close, tested[BASE], breaks)

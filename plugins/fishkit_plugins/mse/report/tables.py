@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishkit_plugins.mse.candidates import YARDSTICKS
 from fishkit_plugins.mse.evaluation import Evaluation
-from fishkit_plugins.mse.measures import ALL
+from fishkit_plugins.mse.measures import ALL, Score
 from fishkit_plugins.mse.options import BASE
 from fishkit_plugins.mse.report.sentences import percent
 from fishkit_plugins.mse.report.standings import Standing, yield_gap
@@ -27,7 +27,7 @@ _SHADED = {
 
 
 def tables(found: Evaluation, ranked: Sequence[Standing]) -> dict[str, pd.DataFrame]:
-    years = found.world.years
+    years = found.truth.years
     every = [
         ({"rule": rule, "case": case}, s)
         for case, scores in found.scores.items()
@@ -45,6 +45,13 @@ def tables(found: Evaluation, ranked: Sequence[Standing]) -> dict[str, pd.DataFr
     made = {
         "ranking": pd.DataFrame(ranking),
         "performance": pd.DataFrame(performance),
+        "long_run": pd.DataFrame(
+            [
+                keys | {"life_history": kind} | s.means(own)
+                for keys, s in every
+                for kind, own in _kinds(found, keys["case"], s)
+            ]
+        ),
         "years": _stacked([keys | first | score.years for keys, score in every]),
         "paths": _stacked(
             [{"rule": rule} | single | score.paths for rule, score in found.scores[BASE].items()]
@@ -54,6 +61,14 @@ def tables(found: Evaluation, ranked: Sequence[Standing]) -> dict[str, pd.DataFr
     if found.tuned:
         made["tuning"] = pd.DataFrame(_tuning(found)).astype({"multiplier": float, "risk": float})
     return made
+
+
+def _kinds(found: Evaluation, case: str, score: Score) -> Iterator[tuple[str, slice]]:
+    """All the replicates, and then those of each life history. A case with another truth has only the first."""
+    yield ALL, slice(None)
+    kinds = found.truth.kinds
+    if len(kinds) > 1 and not found.changes.get(case, {}).keys() & {"truth", "fit"}:
+        yield from ((kind, slice(i, None, len(kinds))) for i, kind in enumerate(kinds[: len(score.yields)]))
 
 
 def _stacked(parts: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
@@ -78,8 +93,13 @@ def _ranking(found: Evaluation, ranked: Sequence[Standing]) -> list[dict[str, An
         rows.append(
             {"rule": rule, "safe": verdict, "risk": judged["risk3"], "risk_se": judged["risk3_se"]}
             | {name: score.periods[ALL][name] for name in _SHADED if name != "risk"}
-            | {"yield_gap": gap, "yield_gap_se": error, "first_limit": score.first_limit}
+            | {
+                "yield_gap": gap,
+                "yield_gap_se": error,
+                "first_limit": score.first_limit if found.truth.fit else np.nan,
+            }
             | {"breaks": ", ".join(own.breaks) if own else ""}
+            | score.means()
         )
     return rows
 

@@ -14,7 +14,7 @@ from fishkit.modelling.estimation.fit import Fit
 from fishkit.modelling.estimation.history import Draws
 from fishkit.modelling.estimation.objective import Task, misfit, trace
 from fishkit.modelling.estimation.problem import Problem
-from fishkit.modelling.harvest.beliefs import NUDGE, Beliefs
+from fishkit.modelling.harvest.estimates import DELTA, StockEstimates
 from fishkit.modelling.harvest.stocks import Stocks
 from fishkit.modelling.series import Array
 
@@ -32,7 +32,7 @@ def refit_in_arrays(
     effort: Array,
     targets: Mapping[str, Array],
     points: Array,
-) -> Beliefs:
+) -> StockEstimates:
     """The data have shape (years, replicates). `points`, shape (replicates, free), moves to each new optimum."""
     drivers = np.ascontiguousarray((effort if problem.by_effort else catch).T)
     observed = np.vstack(
@@ -54,7 +54,7 @@ def refit_in_arrays(
     curvature[failed | ~np.isfinite(curvature).all(axis=(1, 2))] = np.eye(points.shape[1])
     steepness, directions = np.linalg.eigh(curvature * (1 - problem.estimated / observed.shape[1]))
     # Shape (direction, replicate, free).
-    steps = NUDGE * (directions / np.sqrt(np.maximum(steepness, _LEAST_CURVATURE))[:, None]).transpose(
+    steps = DELTA * (directions / np.sqrt(np.maximum(steepness, _LEAST_CURVATURE))[:, None]).transpose(
         2, 0, 1
     )
     steps[:, (points <= problem.lower) | (points >= problem.upper)] = 0
@@ -69,7 +69,7 @@ def refit_in_arrays(
     stocks = Stocks.of(fit, Draws("refit", parameters, paths[:, 0], paths[:, 1, :-1]))
     stocks = stocks[np.arange(len(every)).reshape(-1, len(points))]
     stocks.msy[:, failed] = np.nan
-    return Beliefs(stocks[:1], stocks[1:], nudged=True)
+    return StockEstimates(stocks[:1], stocks[1:], delta_method=True)
 
 
 @compiled

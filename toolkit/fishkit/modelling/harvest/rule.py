@@ -20,6 +20,10 @@ class HarvestRule(Plugin):
 
     `needs` lists what it reads besides catch: "index", "effort" or "fit". It `sets` a limit on catch or on effort,
     by default every `interval` years.
+
+    One that `assesses` fits a model of its own at each decision, and so is slow: `mse` divides it among the workers,
+    and by default gives it fewer replicates. Where each replicate has its own past, a rule is called for one at a
+    time, unless it has `many_pasts`: it then reads `seen.past_records`, not `seen.past`, and early years may be NaN.
     """
 
     hook_name = "fishkit_harvest_rules"
@@ -29,6 +33,8 @@ class HarvestRule(Plugin):
     needs: tuple[Literal["index", "effort", "fit"], ...] = ("index",)
     sets: Literal["catch", "effort"] = "catch"
     interval: int = 1
+    assesses: bool = False
+    many_pasts: bool = False
 
     def limit(self, seen: Evidence, options: Any) -> Any:
         """A limit for each replicate, or one for all. Give NaN where there is none: the last then stands.

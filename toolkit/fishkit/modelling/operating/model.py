@@ -13,7 +13,7 @@ from pydantic import AfterValidator, Field
 from fishkit.contracts.errors import Mistake
 from fishkit.contracts.options import Need, Options, Ref
 from fishkit.contracts.plugin import Plugin
-from fishkit.modelling.operating.observation import IndexModel, ObservationModel
+from fishkit.modelling.operating.observation import IndexModel, ObservationModel, Observed
 from fishkit.modelling.operating.population import Population, Trajectory
 from fishkit.modelling.operating.random_numbers import RandomNumbers
 from fishkit.modelling.series import Array, CatchSeries, Index
@@ -131,22 +131,21 @@ class SimulatedPast:
         future: int = 0,
         observation_error: float | None = None,
         effort_creep: float = 0.0,
-        **more: float,
+        **more: Any,
     ) -> ObservationModel:
         """For these years and `future` more. `more` has any other fields of the model, such as `hyperstability`."""
         options, random = self.options, self.random
         since = np.arange(1 - len(self.years), future + 1)
         sd = options.observation_error if observation_error is None else observation_error
-        kept = random.uniform("gaps", len(since)) >= options.index_missing
         survey = options.index_every > 1
         index = IndexModel(
             Index("survey" if survey else "cpue", np.empty(0), survey=survey),
             self.stocks.fmsy / _EFFORT_AT_FMSY,
             random.between("observation error", sd),
-            kept & (since % options.index_every == 0)[:, None],
+            IndexModel.gaps(random, since, options.index_every, options.index_missing),
         )
         creep, anchor = (1 + effort_creep) ** since.astype(float), self.stocks.msy / self.stocks.fmsy
-        return replace(ObservationModel([index], None if survey else index, random, creep, anchor), **more)  # type: ignore[arg-type]
+        return replace(ObservationModel([index], None if survey else index, random, creep, anchor), **more)
 
     def records(self, model: ObservationModel | None = None) -> list[CatchSeries]:
         """What each replicate's fishery wrote down."""
@@ -154,11 +153,18 @@ class SimulatedPast:
         observed = model.observe(self.trajectory)
         return [model.series(observed, self.years[-count:], i) for i, count in enumerate(self.recorded)]
 
+    def all_records(self, model: ObservationModel) -> tuple[CatchSeries, Observed]:
+        """A blank series of the years and kinds of index, and the records side by side, NaN before each begins."""
+        observed = model.observe(self.trajectory)
+        kept = np.where(np.arange(len(self.years), 0, -1)[:, None] <= self.recorded, 1.0, np.nan)
+        return model.series(observed.times(np.nan), self.years, 0), observed.times(kept)
+
 
 class Fishery:
     """The product of a `population` step. `kinds` names the stocks that the replicates take in turn."""
 
     kinds: tuple[str, ...]
+    options: PopulationOptions
 
     def unfished(self, random: RandomNumbers) -> Population:
         """The replicates before any fishing, to be given a past of your own."""

@@ -62,6 +62,12 @@ class IndexModel:
         same = [i for i in indices if np.allclose(i.like.values, series.cpue(), 1e-9, 0, equal_nan=True)]
         return indices, same[0] if same else fitted(Index("effort", series.cpue()))
 
+    @staticmethod
+    def gaps(random: RandomNumbers, since: NDArray[np.int64], every: int, missing: float) -> Any:
+        """`collected` for an index taken once in `every` years, counted from where `since` is 0, and lost by chance."""
+        due = (since % every == 0)[:, None]
+        return due & (random.uniform("gaps", len(since)) >= missing) if missing else due
+
 
 @dataclass(frozen=True, eq=False)
 class Observed:
@@ -70,6 +76,34 @@ class Observed:
     catch: Array
     effort: Array | None
     indices: Mapping[str, Array]
+
+    @classmethod
+    def of(cls, series: CatchSeries) -> Observed:
+        """As one replicate. The totals of a part year are missing."""
+        whole = np.where(np.isin(series.years, series.incomplete), np.nan, 1.0) if series.incomplete else 1.0
+        effort = None if series.effort is None else (whole * series.effort)[:, None]
+        indices = {index.name: index.values[:, None] for index in series.indices}
+        return cls((whole * series.catch)[:, None], effort, indices)
+
+    def times(self, factor: Array | float) -> Observed:
+        indices = {name: rows * factor for name, rows in self.indices.items()}
+        return Observed(self.catch * factor, None if self.effort is None else self.effort * factor, indices)
+
+    def fishing_effort(self) -> Array:
+        """Effort as recorded or, failing that, catch over the longest index."""
+        if self.effort is not None:
+            return self.effort
+        index = max(self.indices.values(), key=lambda rows: (rows > 0).sum(), default=np.nan * self.catch)
+        return np.where(self.catch == 0, 0.0, self.catch / np.where(index > 0, index, np.nan))
+
+
+def recent_mean(rows: Array, count: int) -> Array:
+    """The mean of the last `count` values in each column that are known, or NaN if it has none."""
+    if not np.isnan(mean := rows[-count:].sum(axis=0) / min(count, len(rows))).any():
+        return mean
+    known = ~np.isnan(rows[::-1])
+    known &= known.cumsum(axis=0) <= count
+    return np.where(known, rows[::-1], 0).sum(axis=0) / np.where(known.any(axis=0), known.sum(axis=0), np.nan)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""What fits believe of a stock, in each replicate, and how sure they are."""
+"""What the fits estimate of the stock in each replicate, and how sure they are."""
 
 from __future__ import annotations
 
@@ -17,29 +17,29 @@ from fishkit.modelling.series import Array
 
 # Of each refit's draws. The fit to the real data keeps all of its own.
 _KEPT_DRAWS = 400
-# A nudge is this share of a standard deviation: small enough for a slope.
-NUDGE = 1e-3
+# The delta method's step is this share of a standard deviation: small enough for a slope.
+DELTA = 1e-3
 # A slope says nothing of an interval that spans more than a factor of 100, which has this log sd.
 _WIDEST = 1.17
 
 
 @dataclass(frozen=True, eq=False)
-class Beliefs:
+class StockEstimates:
     """Stocks of shape (versions, replicates).
 
-    The estimate is the median over `central`. `spread` has draws or, if `nudged`, the estimate moved by `NUDGE`
+    The estimate is the median over `central`. `spread` has draws or, if `delta_method`, the estimate moved by `DELTA`
     along each independent direction of its error. `fits` is empty where the refits were made in arrays.
     `interim` has the catches of each year since the data ended.
     """
 
     central: Stocks
     spread: Stocks | None = None
-    nudged: bool = False
+    delta_method: bool = False
     fits: Sequence[Fit | None] = ()
     interim: tuple[Array, ...] = ()
 
     @classmethod
-    def of(cls, fit: Fit, replicates: int = 1) -> Beliefs:
+    def of(cls, fit: Fit, replicates: int = 1) -> StockEstimates:
         """The same fit in every replicate."""
         central, spread = _versions(fit)
 
@@ -49,7 +49,7 @@ class Beliefs:
         return cls(repeated(central), spread and repeated(spread), fits=[fit] * replicates)
 
     @classmethod
-    def of_each(cls, fits: Sequence[Fit | None], like: Fit) -> Beliefs:
+    def of_each(cls, fits: Sequence[Fit | None], like: Fit) -> StockEstimates:
         """A refit that failed is None, and gives NaN."""
         found = [_versions(fit or like) for fit in fits]
         failed = np.array([fit is None for fit in fits])
@@ -60,7 +60,7 @@ class Beliefs:
             return cls(central, fits=fits)
         return cls(central, _side_by_side([spread or best for best, spread in found], unsure), fits=fits)
 
-    def after(self, catch: Array) -> Beliefs:
+    def after(self, catch: Array) -> StockEstimates:
         """A year later, with each replicate's catch taken."""
         spread = self.spread and self.spread.after(catch)
         return replace(self, central=self.central.after(catch), spread=spread, interim=(*self.interim, catch))
@@ -69,9 +69,9 @@ class Beliefs:
         central = _percentile(quantity(self.central), 50)
         if percentile is None or self.spread is None:
             return central
-        if not self.nudged:
+        if not self.delta_method:
             return _percentile(quantity(self.spread), percentile)
-        log_sd = np.sqrt((np.log(quantity(self.spread) / central) ** 2).sum(axis=0)) / NUDGE
+        log_sd = np.sqrt((np.log(quantity(self.spread) / central) ** 2).sum(axis=0)) / DELTA
         return _lognormal(central, np.fmin(log_sd, _WIDEST), percentile)
 
     def b_bmsy(self) -> Array:
