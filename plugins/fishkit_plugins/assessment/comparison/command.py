@@ -1,4 +1,4 @@
-"""`fishkit compare DATA`: a scenario of every installed estimator that suits the data."""
+"""`fishkit compare FILE...`: a scenario of every installed estimator that suits the data."""
 
 from __future__ import annotations
 
@@ -11,18 +11,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import fishkit
-from fishkit import InputError, Mistake, Registry, StepError
+from fishkit import InputError, Mistake, Registry, StepError, list_text
 from fishkit_plugins.assessment.comparison.catch_alone import catch_alone_fits, is_catch_alone
 
 # The command line loads this file for its help, which must not wait for numpy.
 if TYPE_CHECKING:
     from fishkit import CatchSeries, Estimator
 
-_HOW_TO_SET = "With no scenario, give a key as --set data.main.KEY=VALUE, such as --set data.main.sheet=2."
-
 
 class CompareCommand(fishkit.Command):
-    """Fit every suitable estimator to one data file, side by side."""
+    """Get a second opinion: fit every suitable method to your data, and see whether they agree."""
 
     name = "compare"
     runs_scenario = True
@@ -30,7 +28,13 @@ class CompareCommand(fishkit.Command):
     def call(
         self,
         registry: Registry,
-        data: Annotated[Path, typer.Argument(metavar="DATA", help="Year, catch, and any effort or index.")],
+        data: Annotated[
+            list[Path],
+            typer.Argument(
+                metavar="FILE...",
+                help="Your table of years and catches, with effort or an index. It may be in several files.",
+            ),
+        ],
         slow: Annotated[
             bool, typer.Option("--all", help="Include slow estimators, such as state-space.")
         ] = False,
@@ -42,20 +46,16 @@ class CompareCommand(fishkit.Command):
 def comparison_scenario(
     registry: Registry, data: Any, slow: bool, settings: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """`data` is a path or a frame."""
-    file = os.fspath(data) if isinstance(data, str | os.PathLike) else None
+    """`data` is a path or a frame, or a list of them."""
+    files: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
+    paths = [os.fspath(file) for file in files if isinstance(file, str | os.PathLike)]
     scenario = {
-        "title": f"Estimators compared on {os.path.basename(file or 'the data')}",
-        "data": {"main": {"file": data}},
+        "title": f"Estimators compared on {list_text(map(os.path.basename, paths)) or 'the data'}",
+        "data": {"main": {"file": files[0] if len(files) == 1 else files}},
     }
     # A fit makes the data step read the file as a series, and report what stops it being one.
     reading = {key: value for key, value in settings.items() if key.startswith("data.")}
-    try:
-        read = fishkit.check(scenario | {"fit": {"any": {}}}, settings=reading, plugins=registry)
-    except InputError as error:
-        names_a_key = "`" in str(error) or " = " in str(error)
-        names_a_key &= not any(mistake.question for mistake in error.mistakes)
-        raise InputError(*error.mistakes, *[_HOW_TO_SET] * names_a_key) from None
+    read = fishkit.check(scenario | {"fit": {"any": {}}}, settings=reading, plugins=registry)
     series = read["data.main"].product(fishkit.CatchSeries)
     # The data step asks about unused columns only when no index was found.
     if question := read["data.main"].product(Mistake):
@@ -78,7 +78,8 @@ def comparison_scenario(
     if catch_alone:
         fits = catch_alone_fits(scenario, fits, settings, registry)
     if not fits:
-        raise InputError(Mistake(f"No estimator suits these data. {next(iter(left_out.values()), '')}", file))
+        cause = f"No estimator suits these data. {next(iter(left_out.values()), '')}"
+        raise InputError(Mistake(cause, next(iter(paths), None), code="no-estimator"))
     return scenario | {"fit": fits, "compare": {"all": {"left_out": left_out}}}
 
 

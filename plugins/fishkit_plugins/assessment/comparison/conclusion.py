@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from fishkit import Caveat, Context, Estimator, Fit, KeyFigure, list_text, number_text
+from fishkit import Caveat, Context, Estimator, Fit, KeyFigure, count_text, list_text, number_text
+from fishkit_plugins.assessment.comparison.families import Vote, by_family, finds_trouble, vote
 from fishkit_plugins.assessment.fitting.status import (
     key_figures,
     msy_sentence,
@@ -22,7 +23,6 @@ from fishkit_plugins.assessment.validation.verdict import reason_for_verdict
 class _Question(NamedTuple):
     code: str
     probability: str
-    bad_side: int
     asked: str
     bad: str
     good: str
@@ -32,7 +32,6 @@ _QUESTIONS = {
     "b_bmsy": _Question(
         "status-disagreement",
         "p_overfished",
-        -1,
         "the stock is overfished",
         "the stock overfished",
         "the stock not overfished",
@@ -40,7 +39,6 @@ _QUESTIONS = {
     "f_fmsy": _Question(
         "fishing-disagreement",
         "p_overfishing",
-        1,
         "fishing is above the sustainable rate",
         "fishing too heavy",
         "fishing sustainable",
@@ -57,13 +55,14 @@ class Conclusion:
     """
 
     def __init__(self, fits: Mapping[str, Fit], context: Context) -> None:
-        self._all, self._context = fits, context
+        self.all, self._context = fits, context
         self.fits = {
             name: fit
             for name, fit in fits.items()
             if fit.verdict != "invalid"
             and context.registry.get(Estimator, fit.options.estimator).capabilities.estimates
         }
+        self._families = by_family(self.fits)
         self.leader = min(self.fits, key=self._standing, default=None)
         self.verdict = self.fits[self.leader].verdict if self.leader else None
 
@@ -74,12 +73,11 @@ class Conclusion:
 
     def _sides(self, ratio: str) -> tuple[list[str], list[str]]:
         """The fits that say yes to a question, and those that say no."""
-        excess = {
-            name: _QUESTIONS[ratio].bad_side * (fit.values[ratio] - 1)
-            for name, fit in self.fits.items()
-            if not fit.status_assumed
-        }
-        return [name for name in excess if excess[name] > 0], [name for name in excess if excess[name] <= 0]
+        answers = {name: finds_trouble(fit, ratio) for name, fit in self.fits.items()}
+        return [n for n in answers if answers[n] is True], [n for n in answers if answers[n] is False]
+
+    def _votes(self, ratio: str) -> list[Vote]:
+        return [cast for members in self._families.values() if (cast := vote(members.values(), ratio))]
 
     def _uncertainty(self, name: str) -> Uncertainty:
         return self._context.outcome(name).result.product(Uncertainty) or Uncertainty()
@@ -95,21 +93,24 @@ class Conclusion:
                 status[key] = None
         return status
 
-    def _tally(self, ratio: str) -> tuple[str, str]:
-        """Who finds what. The first is empty if no fit has an answer."""
-        yes, no = map(len, self._sides(ratio))
-        question = _QUESTIONS[ratio]
-        if yes and no:
-            return f"{yes} of {yes + no} fits {'find' if yes > 1 else 'finds'}", question.bad
-        who = {0: "", 1: "the one fit finds", 2: "both fits find"}.get(yes + no, f"all {yes + no} fits find")
-        return who, question.bad if yes else question.good
+    def _agreed(self, ratio: str) -> tuple[str, str]:
+        """Who finds what. Both are empty unless the fits that have an answer agree."""
+        (yes, no), kinds = self._sides(ratio), len(self._votes(ratio))
+        if bool(yes) == bool(no):
+            return "", ""
+        one = "The one fit finds" if len(yes + no) == 1 else "The fits are all one kind of model, which finds"
+        who = {1: one, 2: "Both kinds of model find"}.get(kinds, f"All {kinds} kinds of model find")
+        return who, _QUESTIONS[ratio].bad if yes else _QUESTIONS[ratio].good
 
     def agreement(self) -> Iterator[str]:
-        (who, stock), (who_else, fishing) = map(self._tally, _QUESTIONS)
-        if who and who == who_else and not self._disputed:
-            yield f"{who.capitalize()} {stock}, and {fishing}."
-        elif said := "; ".join(f"{by} {what}" for by, what in ((who, stock), (who_else, fishing)) if by):
-            yield f"The fits disagree: {said}." if all(self._sides("b_bmsy")) else f"{said.capitalize()}."
+        (who, stock), (who_else, fishing) = map(self._agreed, _QUESTIONS)
+        if who and who == who_else:
+            yield f"{who} {stock}, and {fishing}."
+        else:
+            disputed = [question.asked for ratio, question in _QUESTIONS.items() if all(self._sides(ratio))]
+            said = [f"The fits disagree about whether {', and whether '.join(disputed)}."] if disputed else []
+            said += [f"{by} {what}." for by, what in ((who, stock), (who_else, fishing)) if by]
+            yield from filter(None, [" ".join(said)])
         if assumed := [name for name, fit in self.fits.items() if fit.status_assumed]:
             whose = (
                 "The status" if len(assumed) == len(self.fits) else f"In {list_text(assumed, 3)} the status"
@@ -132,6 +133,19 @@ class Conclusion:
             yield f"These data alone do not support a catch limit: {why}."
         yield from self.agreement()
 
+    def remarks(self) -> Iterator[str]:
+        if len(self.fits) == len(self._families):
+            return
+        # The headline counts only the kinds that estimate the status.
+        silent = [kind for kind, fits in self._families.items() if not vote(fits.values(), "b_bmsy")]
+        apart = f" ({list_text(silent).lower()} fits do not estimate the status)" * (
+            bool(silent) and bool(self._votes("b_bmsy"))
+        )
+        yield (
+            f"These {len(self.fits)} fits are variants of {count_text(len(self._families), 'kind')} of model{apart}. "
+            "Fits of one kind share their assumptions, so their agreement is not independent evidence."
+        )
+
     def details(self, best: str | None) -> Iterator[str]:
         if self.leader and self.verdict == "usable":
             fit = self.fits[self.leader]
@@ -145,7 +159,7 @@ class Conclusion:
             least, most = number_text(min(spread)), number_text(max(spread))
             yield f"Among the {len(spread)} {kind} fits, MSY runs from {least} to {most}."
         if best is not None:
-            yield f"{best} predicts held-out years best, and its verdict is {self._all[best].verdict}."
+            yield f"{best} predicts held-out years best, and its verdict is {self.all[best].verdict}."
 
     def figures(self) -> list[KeyFigure]:
         """The leader's or, if it is not to be relied on, the range over every fit."""
@@ -156,9 +170,13 @@ class Conclusion:
             return range_figures(list(self.fits.values()))
         status = self._status(fit)
         figures = key_figures(fit, self._uncertainty(self.leader), status)
-        yes, no = map(len, self._sides("b_bmsy"))
-        if status["p_overfished"] is None and yes + no > 1:
-            figures.append(KeyFigure("Fits that find it overfished", f"{yes} of {yes + no}"))
+        if status["p_overfished"] is None and len(votes := self._votes("b_bmsy")) > 1:
+            split = f"{votes.count('split')} more split" * ("split" in votes)
+            figures.append(
+                KeyFigure(
+                    "Kinds of model that find it overfished", f"{votes.count('yes')} of {len(votes)}", split
+                )
+            )
         return [figure._replace(tone=None) for figure in figures] if self._disputed else figures
 
     def because(self) -> str:
@@ -170,7 +188,7 @@ class Conclusion:
                 f"The figures are from {self.leader}. MSY follows from the assumptions, so no fit is ranked."
             )
         if not self.supported:
-            return f"Even {self.leader}, the best founded, is doubtful."
+            return f"Even the soundest fit, {self.leader}, is doubtful."
         why = ", which allows for good and bad years" * has_process_error(fit)
         return f"The figures are from {self.leader}{why}. {reason_for_verdict(fit)}"
 
@@ -182,4 +200,5 @@ class Conclusion:
                     question.code,
                     f"The fits disagree about whether {question.asked}. It is, by {list_text(yes, 3)}; "
                     f"it is not, by {list_text(no, 3)}.",
+                    "Do not choose the answer that you prefer. Give both, and act on the more careful one.",
                 )

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from fishkit import Caveat, Context, Fit, number_text, years_text
+from fishkit import Caveat, Context, Fit, list_text, number_text, years_text
 from fishkit_plugins.assessment.validation.hindcast import (
     TOO_SHORT,
     Hindcast,
@@ -116,8 +116,7 @@ def _warnings(ranking: Ranking, years: list[int], apart: bool) -> Iterator[Cavea
         who = f"No fit to the data of {leader} beats" if apart else "No fit beats"
         yield Caveat(
             "no-skill",
-            f'{who} the naive forecast, "same as last year", over '
-            f"{years_text(years)} (MASE is 1 or more), "
+            f'{who} the simplest forecast, "same as last year", over {years_text(years)}, '
             "so the ranking says little about which to trust.",
         )
     yearly = {
@@ -132,7 +131,7 @@ def _warnings(ranking: Ranking, years: list[int], apart: bool) -> Iterator[Cavea
     if tied := [name for name, gap in gaps.items() if signed_rank_test(gap) >= SIGNIFICANCE]:
         yield Caveat(
             "leaders-tied",
-            f"On {len(years)} predicted years, {leader} cannot be told apart from {', '.join(tied)}. "
+            f"On {len(years)} predicted years, {leader} cannot be told apart from {list_text(tied)}.",
             "Choose among them by verdict, and treat their spread as uncertainty.",
         )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from fishkit import (
 )
 from fishkit_plugins.assessment.comparison.conclusion import Conclusion
 from fishkit_plugins.assessment.comparison.depletion import depletion_result
+from fishkit_plugins.assessment.comparison.families import LABELS, families_table, family_of
 from fishkit_plugins.assessment.comparison.ranking import Ranking, by_data, comparable_aic, rank
 from fishkit_plugins.assessment.fits import DERIVED, PARAMETERS
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
@@ -77,30 +79,9 @@ class CompareStep(StepKind):
             warnings.append(Caveat("different-data", message))
         best = ranked[0].order[0] if len(ranked) == 1 else None
         found = Conclusion(ordered, context)
-        charts, extra = list(_charts(tables, fits)), truth.brief or Brief()
-        headline = [*truth.summary, *found.headline()]
-        series = next((fit.series for fit in fits.values() if fit.series), None)
-        brief = Brief(
-            tables={
-                "ranking": _shown(table),
-                **extra.tables,
-            },
-            charts=extra.charts,
-            conclusion=True,
-            covers=names,
-            headline=headline[:2],
-            figures=found.figures(),
-            confidence=found.verdict,
-            because=found.because(),
-            caveats=_GRAVEST,
-            # With none, reports show the leader's.
-            panels=[*extra.charts, *(chart.name for chart in charts)][:4]
-            if extra.charts or not found.supported
-            else (),
-            labels={"leader": "Fit that the conclusion rests on", "paths": "Each fit's status by year"}
-            | ({} if ranked else {"ranking": "Fits"}),
-            units=series.units if series else {},
-        )
+        tables["families"] = families_table(found.fits)
+        charts, headline = list(_charts(tables, fits)), [*truth.summary, *found.headline()]
+        brief = replace(_brief(found, tables, charts, truth), covers=names, headline=headline[:2])
         return Result(
             {
                 "leader": found.leader,
@@ -110,7 +91,7 @@ class CompareStep(StepKind):
             tables,
             [*warnings, *found.disagreements(), *_left_out(options.left_out)],
             [*charts, *truth.charts],
-            [*headline, *found.details(best)],
+            [*headline, *found.details(best), *brief.remarks],
             brief,
         )
 
@@ -120,6 +101,31 @@ class CompareStep(StepKind):
         return Result(
             summary=[f"Ranked first: {', '.join(f'{name} in {count}' for name, count in counts.items())}."]
         )
+
+
+def _brief(
+    found: Conclusion, tables: Mapping[str, pd.DataFrame], charts: list[Chart], truth: Result
+) -> Brief:
+    extra, remarks = truth.brief or Brief(), list(found.remarks())
+    units = next((fit.series.units for fit in found.all.values() if fit.series), {})
+    # Grouping says something only where there are variants of one model, and other models beside them.
+    grouped = ["families"] if remarks and len(tables["families"]) > 1 else []
+    # With none of its own, reports show the leader's.
+    drawn = [*extra.charts, *(chart.name for chart in charts)] if extra.charts or not found.supported else []
+    labels = {"leader": "Fit that the conclusion rests on", "paths": "Each fit's status by year", **LABELS}
+    return Brief(
+        tables={**dict.fromkeys(grouped, ()), "ranking": _shown(tables["ranking"]), **extra.tables},
+        charts=extra.charts,
+        conclusion=True,
+        figures=found.figures(),
+        confidence=found.verdict,
+        because=found.because(),
+        caveats=_GRAVEST,
+        remarks=remarks,
+        panels=[*drawn[:4], *grouped, "ranking"],
+        labels=labels | ({} if tables["ranking"]["rank"].notna().any() else {"ranking": "Fits"}),
+        units={**units, **dict.fromkeys(("msy_lowest", "msy_highest"), units.get("catch", ""))},
+    )
 
 
 def _table(
@@ -146,6 +152,7 @@ def _table(
             row[f"{key}_lower"], row[f"{key}_upper"] = limits.get(key, (math.nan, math.nan))
         row["status_assumed"] = bool(fit and fit.status_assumed)
         row |= {"estimator": fit and fit.options.estimator, "model": fit and fit.model.name}
+        row["family"] = fit and family_of(fit)
         rows.append(row | {"status": outcome.status, "note": notes.get(name, outcome.reason)})
     rows.sort(key=lambda row: places.get(row["fit"], (math.inf, _VERDICT_ORDER[row["verdict"]])))
     return pd.DataFrame(rows).astype({"rank": "Int64"})

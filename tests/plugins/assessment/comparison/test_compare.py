@@ -96,18 +96,52 @@ def with_others(*plugins, data=None, **fits):
 
 
 def test_the_conclusion_says_what_the_fits_agree_on(informative):
-    assert informative.summary[0] == "All 4 fits find the stock not overfished, and fishing too heavy."
+    assert (
+        informative.summary[0] == "Both kinds of model find the stock not overfished, and fishing too heavy."
+    )
     assert "status-disagreement" not in codes(informative)
+
+
+def test_variants_of_one_model_are_grouped_and_have_one_vote(informative):
+    families = informative.tables["families"].set_index("family")
+    assert {family: sorted(fits.split(", ")) for family, fits in families["fits"].items()} == {
+        "Observation error": ["fox", "mle", "rss"],
+        "Regression": ["schnute"],
+        "Equilibrium": ["equilibrium"],
+    }
+    assert (
+        "These 5 fits are variants of 3 kinds of model (equilibrium fits do not"
+        in informative.brief.remarks[0]
+    )
+    copies = with_others(told("small", B0=None, q=1.6e-4), a={}, b={}, c={"model": "fox"})
+    assert copies.brief.figures[3][:2] == ("Kinds of model that find it overfished", "1 of 2")
+    assert with_others(a={}, b={}).summary[0].startswith("The fits are all one kind of model, which finds")
+
+
+def test_a_kind_whose_variants_disagree_is_split():
+    result = with_others(told("small", B0=None, q=1.6e-4), line={"estimator": "ols-schnute"}, mle={})
+    votes = result.tables["families"].set_index("family")["overfished"].to_dict()
+    assert votes == {"Regression": "split", "Observation error": "no"}
+
+
+def test_catch_and_effort_may_come_in_two_files(tmp_path):
+    data, few = stock(), {"compare.all.hindcast_years": 3}
+    for name in ("catch", "effort"):
+        data[["year", name]].to_csv(tmp_path / f"{name}.csv", index=False)
+    apart = fishkit.command("compare", [tmp_path / "catch.csv", tmp_path / "effort.csv"], settings=few)
+    assert apart.title == "Estimators compared on catch.csv and effort.csv"
+    whole = run_on(data, fit={"it": {}})["fit.it"]
+    assert apart["fit.mle-schaefer"].values["msy"] == pytest.approx(whole.values["msy"], rel=1e-4)
 
 
 def test_no_probability_is_stated_that_another_fit_contradicts():
     assert with_others(mle={}).summary[1].count("probability") == 2
     result = with_others(told("small", B0=None, q=1.6e-4), mle={})
-    assert result.summary[0].startswith("The fits disagree: 1 of 2 fits finds the stock overfished; both")
+    assert result.summary[0].startswith("The fits disagree about whether the stock is overfished. Both kinds")
     assert codes(result) & {"status-disagreement", "fishing-disagreement"} == {"status-disagreement"}
     stock_part, _, fishing_part = result.summary[1].partition("fishing is")
     assert ("probability" in stock_part, "probability" in fishing_part) == (False, True)
-    assert result.brief.figures[3][:2] == ("Fits that find it overfished", "1 of 2")
+    assert result.brief.figures[3][:2] == ("Kinds of model that find it overfished", "1 of 2")
 
 
 def test_a_given_fit_is_never_counted():
