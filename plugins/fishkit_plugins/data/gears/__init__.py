@@ -1,0 +1,1 @@
+"""Tables of several gears, and of several species caught by them."""
