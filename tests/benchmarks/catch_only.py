@@ -15,7 +15,7 @@ import pandas as pd
 from measure import report, seconds
 
 import fishkit
-from fishkit_plugins.catch_only.beliefs import Beliefs
+from fishkit_plugins.catch_only.assumptions import Assumptions
 from fishkit_plugins.catch_only.methods.paths import Batch
 from fishkit_plugins.catch_only.methods.weighting import weighted
 from fishkit_plugins.catch_only.options import CatchOnlyOptions
@@ -41,12 +41,12 @@ def in_numpy(catch, rng):
     return survivors
 
 
-def in_fishkit(beliefs, rng):
+def in_fishkit(assumptions, rng):
     batches = (
-        Batch.of(beliefs.model, beliefs.draw(BATCH, rng), beliefs.series.catch, rng)
+        Batch.of(assumptions.model, assumptions.draw(BATCH, rng), assumptions.series.catch, rng)
         for _ in range(DRAWS // BATCH)
     )
-    return sum(np.isfinite(batch.screen(beliefs.corridor)).sum() for batch in batches)
+    return sum(np.isfinite(batch.screen(assumptions.allowed)).sum() for batch in batches)
 
 
 def speed():
@@ -55,7 +55,7 @@ def speed():
     middle = {"year": 1978, "range": [0.3, 0.8]}
     options = CatchOnlyOptions(resilience="medium", start=[0.7, 1], middle=middle, final=[0.2, 0.6])
     models = {name: fishkit.Registry().get(fishkit.GrowthModel, name) for name in ("schaefer", "fox")}
-    schaefer, fox = (Beliefs.of(series, model, options) for model in models.values())
+    schaefer, fox = (Assumptions.of(series, model, options) for model in models.values())
 
     def pace(function, draws=DRAWS):
         return draws / seconds(function, clock=time.process_time)

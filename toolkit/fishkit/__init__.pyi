@@ -26,6 +26,7 @@ from .contracts.result import Split as Split
 from .contracts.run import Outcome as Outcome
 from .contracts.run import Reporter as Reporter
 from .contracts.run import Run as Run
+from .contracts.shell import command_line as command_line
 from .contracts.step import Selector as Selector
 from .contracts.step import StepKind as StepKind
 from .contracts.wording import count_text as count_text
@@ -91,8 +92,11 @@ from .modelling.priors.words import Resilience as Resilience
 from .modelling.quantiles import quantiles as quantiles
 from .modelling.records import Records as Records
 from .modelling.records import TrueAbundance as TrueAbundance
+from .modelling.residuals import ResidualTests as ResidualTests
 from .modelling.series import CatchSeries as CatchSeries
 from .modelling.series import Index as Index
+from .modelling.state_space import left_out_warnings as left_out_warnings
+from .modelling.state_space import process_errors as process_errors
 from .shortcuts import assess as assess
 
 __version__: str

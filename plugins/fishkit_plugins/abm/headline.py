@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishkit import KeyFigure
+from fishkit import KeyFigure, list_text
 
 # A stock that changes by less is steady, and a correlation with it means little.
 _STEADY = 0.25
@@ -17,7 +17,7 @@ _MOST_SPECIES = 2
 def headline(species: pd.DataFrame, years: int) -> list[str]:
     rows = _most_changed(species)
     spreads = [f"{row['vessel_cv']:.0%} for {row['species']}" for row in rows if row["vessel_cv"] >= 0]
-    spread = [f"Catch rates differ among vessels by {' and '.join(spreads)}."] if spreads else []
+    spread = [f"Catch rates differ among vessels by {list_text(spreads)}."] if spreads else []
     if not (rows and abs(_change(rows[0])) >= _STEADY):
         return [*spread, f"No stock changed by as much as {_STEADY:.0%} in {years} years."]
     row = rows[0]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from fishkit import AbmRunner, Chart, Context, Layer, Replicate
 from fishkit_plugins.abm.options import SaulDieOptions
 
@@ -18,41 +20,20 @@ class SaulDie(AbmRunner):
         return simulate(options, context.rng)
 
     def charts(self, options: SaulDieOptions) -> list[Chart]:
-        charts = []
-        if options.targeting != "fixed":
-            layer = Layer(
-                "line", "vessels", "time", "piscivore_selectivity", by="vessel", where={"replicate": 1}
-            )
-            title = "Each vessel's targeting, replicate 1"
-            charts.append(
-                Chart(
-                    "selectivity",
-                    title,
-                    "Years from the start",
-                    "Piscivore selectivity",
-                    [layer],
-                    from_zero=True,
-                )
-            )
-        if options.effort == "increasing":
-            layer = Layer(
-                "points", "vessel_cpue", "peak", "cpue", where={"replicate": 1, "species": "piscivore"}
-            )
-            title = "Vessels' CPUE against piscivore abundance, replicate 1"
-            charts.append(
-                Chart(
-                    "tracking",
-                    title,
-                    "The year's peak abundance",
-                    "Catch per unit effort",
-                    [layer],
-                    from_zero=True,
-                )
-            )
-        for number, time in enumerate(sorted(set(options.snapshots)), 1):
-            layer = Layer("points", "snapshots", "x", "y", by="agent", where={"replicate": 1, "time": time})
-            title = f"Fish and vessels after {time:g} years, replicate 1"
-            charts.append(
-                Chart(f"snapshot_{number}", title, "Cell across the grid", "Cell up the grid", [layer])
-            )
-        return charts
+        return list(_charts(options))
+
+
+def _charts(options: SaulDieOptions) -> Iterator[Chart]:
+    first: dict[str, str | float] = {"replicate": 1}
+    if options.targeting != "fixed":
+        layer = Layer("line", "vessels", "time", "piscivore_selectivity", by="vessel", where=first)
+        title, x_label = "Each vessel's targeting, replicate 1", "Years from the start"
+        yield Chart("selectivity", title, x_label, "Piscivore selectivity", [layer], from_zero=True)
+    if options.effort == "increasing":
+        layer = Layer("points", "vessel_cpue", "peak", "cpue", where=first | {"species": "piscivore"})
+        title, x_label = "Vessels' CPUE against piscivore abundance, replicate 1", "The year's peak abundance"
+        yield Chart("tracking", title, x_label, "Catch per unit effort", [layer], from_zero=True)
+    for number, time in enumerate(sorted(set(options.snapshots)), 1):
+        layer = Layer("points", "snapshots", "x", "y", by="agent", where=first | {"time": time})
+        title = f"Fish and vessels after {time:g} years, replicate 1"
+        yield Chart(f"snapshot_{number}", title, "Cell across the grid", "Cell up the grid", [layer])

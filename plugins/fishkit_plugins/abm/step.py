@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -117,9 +118,9 @@ def _warnings(replicates: Sequence[Replicate]) -> list[Caveat]:
     if len(replicates) == 1:
         return list(seen)
     return [
-        Caveat(
-            warning.code,
-            f"In {len(where)} of {len(replicates)} replicates ({years_text(where)}): {warning.message}",
+        replace(
+            warning,
+            message=f"In {len(where)} of {len(replicates)} replicates ({years_text(where)}): {warning.message}",
         )
         for warning, where in seen.items()
     ]

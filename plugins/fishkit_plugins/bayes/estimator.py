@@ -16,7 +16,7 @@ class StateSpace(Estimator):
     capabilities = Capabilities(slow=True, uses_se=True)
 
     def parameter_names(self, model: GrowthModel) -> list[str]:
-        unfished = ["unfished"] if model.power_law and model.power_law.k_is_power else []
+        unfished = ["unfished"] if model.k_is_power else []
         variances = ["process_variance", "observation_variance", "observation_variance_*"]
         return [*super().parameter_names(model), *unfished, *variances]
 

@@ -9,7 +9,7 @@ from fishkit_plugins.bayes.findings.report import review
 from fishkit_plugins.bayes.model.choice import BY_INDEX, suffix
 from fishkit_plugins.bayes.model.posterior import MOST_STATES, Posterior, states_seen
 from fishkit_plugins.bayes.options import StateSpaceOptions
-from fishkit_plugins.bayes.sampler.chain import Chain, run_chain
+from fishkit_plugins.bayes.sampler.chain import McmcChain, run_chain
 
 _LONGER = 4
 
@@ -28,7 +28,7 @@ def fit(series: CatchSeries, model: GrowthModel, options: StateSpaceOptions, con
 
 def _sample(posterior: Posterior, options: StateSpaceOptions, context: Context, label: str) -> Estimate:
     chains = context.map(run_chain, [(posterior, options)] * options.chains, label)
-    joined = Chain(*map(np.concatenate, zip(*chains, strict=True)))
+    joined = McmcChain(*map(np.concatenate, zip(*chains, strict=True)))
     draws = _draws(posterior, options, joined)
     fitted, residuals, expected = {}, {}, []
     for index, (q, _) in zip(posterior.indices, posterior.index_names, strict=True):
@@ -50,7 +50,7 @@ def _sample(posterior: Posterior, options: StateSpaceOptions, context: Context, 
     )
 
 
-def _draws(posterior: Posterior, options: StateSpaceOptions, chain: Chain) -> Draws:
+def _draws(posterior: Posterior, options: StateSpaceOptions, chain: McmcChain) -> Draws:
     series, named = posterior.series, dict(zip(posterior.priors, chain.values.T.copy(), strict=True))
     if posterior.sized_by_unfished:
         named["K"] = named["unfished"] ** named["alpha"]

@@ -16,23 +16,23 @@ from fishkit import (
     PriorTable,
     Registry,
 )
-from fishkit_plugins.catch_only.options import BeliefOptions, CatchOnlyOptions, CmsyOptions
+from fishkit_plugins.catch_only.options import AssumptionOptions, CatchOnlyOptions, CmsyOptions
 
 
 class _FromCatch(Estimator):
     def parameter_names(self, model: GrowthModel) -> list[str]:
-        unfished = ["unfished"] if model.power_law and model.power_law.k_is_power else []
+        unfished = ["unfished"] if model.k_is_power else []
         return [*(parameter.name for parameter in model.parameters), "B0", "B0_K", *unfished]
 
-    def mistakes(self, model: GrowthModel, options: BeliefOptions) -> Iterator[Mistake]:
+    def mistakes(self, model: GrowthModel, options: AssumptionOptions) -> Iterator[Mistake]:
         from fishkit import Priors
-        from fishkit_plugins.catch_only.questions import missing_beliefs
+        from fishkit_plugins.catch_only.questions import missing_assumptions
 
-        yield from missing_beliefs(model, options)
+        yield from missing_assumptions(model, options)
         yield from Priors(model, options.parameters).mistakes()
 
-    def check(self, series: CatchSeries, model: GrowthModel, options: BeliefOptions) -> None:
-        from fishkit_plugins.catch_only.beliefs import require_catches
+    def check(self, series: CatchSeries, model: GrowthModel, options: AssumptionOptions) -> None:
+        from fishkit_plugins.catch_only.assumptions import require_catches
 
         require_catches(series)
 
@@ -65,13 +65,18 @@ class Cmsy(_FromCatch):
     def parameter_names(self, model: GrowthModel) -> list[str]:
         return ["r", "K", "B0_K"]
 
-    def mistakes(self, model: GrowthModel, options: BeliefOptions) -> Iterator[Mistake]:
+    def mistakes(self, model: GrowthModel, options: AssumptionOptions) -> Iterator[Mistake]:
         yield from super().mistakes(model, options)
         for name, entry in options.parameters.items():
             flat = "uniform" if name == "B0_K" else "log-uniform"
             if entry.prior not in (None, flat) if isinstance(entry, PriorTable) else name != "B0_K":
-                message = f"cmsy takes only a range for {name}. Give min and max, or use catch-only."
-                yield Mistake(message, key=f"parameters.{name}")
+                message = f"cmsy takes only a range for {name}."
+                yield Mistake(
+                    message,
+                    key=f"parameters.{name}",
+                    code="bad-value",
+                    remedy="Give min and max, or use catch-only.",
+                )
 
     def estimate(
         self, series: CatchSeries, model: GrowthModel, options: CmsyOptions, context: Context

@@ -16,7 +16,7 @@ class Middle(Options):
     range: Depletion = Field(description="B/K at the start of that year.")
 
 
-class BeliefOptions(FitOptions):
+class AssumptionOptions(FitOptions):
     self_contained = True
 
     dynamics: Literal["discrete"] = Field("discrete", description="This model is discrete.")
@@ -43,7 +43,7 @@ class BeliefOptions(FitOptions):
         return True
 
 
-class CatchOnlyOptions(BeliefOptions):
+class CatchOnlyOptions(AssumptionOptions):
     default_windows: bool = Field(
         False,
         description="Guess whichever of `start`, `middle` and `final` is not given from the catches, as CMSY does. "
@@ -61,5 +61,5 @@ class CatchOnlyOptions(BeliefOptions):
         return self.default_windows
 
 
-class CmsyOptions(BeliefOptions):
+class CmsyOptions(AssumptionOptions):
     pairs: int = Field(10_000, ge=1000, le=50_000, description="The pairs of r and K in the first pass.")

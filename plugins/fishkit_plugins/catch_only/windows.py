@@ -24,8 +24,9 @@ def default_start(series: CatchSeries) -> Depletion:
 def default_middle(series: CatchSeries, start: tuple[float, float]) -> tuple[int, tuple[float, float]]:
     if len(series) <= 2 * _ENDS:
         raise StepError(
-            f"CMSY needs over {2 * _ENDS} years to guess its middle window, and the data have {len(series)}. "
-            "Give `middle`, or use catch-only with `final`."
+            f"CMSY needs over {2 * _ENDS} years to guess its middle window, and the data have {len(series)}.",
+            code="few-years",
+            remedy="Give `middle`, or use catch-only with `final`.",
         )
     catch, first, last = smoothed(series.catch), int(series.years[0]), int(series.years[-1])
     if catch.min() / catch.max() > 0.6:

@@ -28,9 +28,9 @@ class ContinuousTime(Estimator):
         return [*names.mistakes(options.parameters), *Priors(model, options.parameters).mistakes()]
 
     def check(self, series: CatchSeries, model: GrowthModel, options: ContinuousTimeOptions) -> None:
-        from fishkit_plugins.continuous_time.model.grid import Grid
+        from fishkit_plugins.continuous_time.model.grid import TimeGrid
 
-        Grid.of(series, options)
+        TimeGrid.of(series, options)
 
     def estimate(
         self, series: CatchSeries, model: GrowthModel, options: ContinuousTimeOptions, context: Context

@@ -15,7 +15,7 @@ from fishkit_plugins.continuous_time.findings.quantities import Quantities
 from fishkit_plugins.continuous_time.findings.report import report
 from fishkit_plugins.continuous_time.findings.residuals import one_step_ahead
 from fishkit_plugins.continuous_time.findings.yearly import Yearly
-from fishkit_plugins.continuous_time.model.grid import Grid
+from fishkit_plugins.continuous_time.model.grid import TimeGrid
 from fishkit_plugins.continuous_time.model.solution import Solution, solve, solve_again
 from fishkit_plugins.continuous_time.options import ContinuousTimeOptions
 
@@ -26,18 +26,18 @@ _PAIRS_OF_DRAWS, _PAIRS_IN_A_REFIT = 500, 100
 def fit(
     series: CatchSeries, model: GrowthModel, options: ContinuousTimeOptions, context: Context
 ) -> Estimate:
-    solution = solve(series, Grid.of(series, options), model, options.parameters)
+    solution = solve(series, TimeGrid.of(series, options), model, options.parameters)
     if solution is None:
         return Estimate({}, faults=[caveats.NO_START])
     yearly, z = Yearly(Quantities(solution), series), _z(options)
     estimate, process_sd = _estimate(solution, yearly, z, _PAIRS_OF_DRAWS, context)
     converged = solution.optimum.converged
-    surprises = one_step_ahead(solution) if converged else np.full(len(solution.grid.seen), np.nan)
+    osa_residuals = one_step_ahead(solution) if converged else np.full(len(solution.grid.seen), np.nan)
     return replace(
         estimate,
-        residuals=yearly.residuals(surprises) if converged else {},
+        residuals=yearly.residuals(osa_residuals) if converged else {},
         doubts=[*estimate.doubts, *caveats.rivals(yearly)],
-        report=report(yearly, z, surprises, process_sd),
+        report=report(yearly, z, osa_residuals, process_sd),
     )
 
 
@@ -50,15 +50,14 @@ def refit(
     context: Context,
 ) -> Estimate:
     """From the last solution if that leads to a minimum, and without the report."""
-    grid, last = Grid.of(series, options), previous.forecast
+    grid, last = TimeGrid.of(series, options), previous.forecast
     solution = None
     if isinstance(last, Forecast):
         solution = solve_again(last.solution, grid, model, options.parameters, last.solution.added)
     if (solution := solution or solve(series, grid, model, options.parameters)) is None:
         return Estimate({}, faults=[caveats.NO_START])
-    return _estimate(solution, Yearly(Quantities(solution), series), _z(options), _PAIRS_IN_A_REFIT, context)[
-        0
-    ]
+    yearly = Yearly(Quantities(solution), series)
+    return _estimate(solution, yearly, _z(options), _PAIRS_IN_A_REFIT, context)[0]
 
 
 def _z(options: ContinuousTimeOptions) -> float:

@@ -31,11 +31,11 @@ def mistakes(given: Given) -> Iterator[Mistake]:
         key = f"parameters.{name}"
         twin = "alpha" if name == "n" else name.replace("_sd", "_variance", 1)
         if twin != name and twin in given:
-            yield Mistake(f"{name} and {twin} say the same thing. Remove one.", key=key)
+            yield Mistake(
+                f"{name} and {twin} say the same thing.", key=key, code="bad-value", remedy="Remove one."
+            )
         rivals = ["r"] if name == "m" else [name.replace("_ratio", form, 1) for form in ("_sd", "_variance")]
         for rival in rivals:
             if rival != name and is_limited(entry) and is_limited(given.get(rival)):
-                problem = (
-                    f"Only one of {name} and {rival} can be fixed or have limits. Give the other a prior."
-                )
-                yield Mistake(problem, key=key)
+                problem = f"Only one of {name} and {rival} can be fixed or have limits."
+                yield Mistake(problem, key=key, code="bad-value", remedy="Give the other a prior.")

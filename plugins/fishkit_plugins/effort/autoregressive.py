@@ -1,4 +1,7 @@
-"""Effort that drifts back to its long-run mean: a first-order autoregression."""
+"""Effort that drifts back to its long-run mean: a first-order autoregression, AR(1).
+
+E[t+1] − mean = persistence · (E[t] − mean) + normal noise.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishkit import (
-    CatchSeries,
-    Caveat,
-    Context,
-    EffortGenerator,
-    EffortModel,
-    Result,
-    StepError,
-    number_text,
-)
+from fishkit import CatchSeries, Caveat, Context, EffortGenerator, EffortModel, Result, StepError, number_text
 from fishkit_plugins.effort.past import Array, NoisyOptions, Years, known_effort
 
 _FEWEST_PAIRS = 4
@@ -62,7 +56,7 @@ class Autoregression(EffortModel):
         )
         wandering = Caveat(
             "effort-not-stationary",
-            "Past effort shows little sign of returning to a mean, as this model assumes it will. "
+            "Past effort shows little sign of returning to a mean, as this model assumes it will.",
             'Compare with generator = "trend" or "constant".',
         )
         return Result(
@@ -83,8 +77,9 @@ class Autoregressive(EffortGenerator):
         adjacent = np.diff(years) == 1
         if adjacent.sum() < _FEWEST_PAIRS:
             raise StepError(
-                f"This needs effort in at least {_FEWEST_PAIRS} pairs of consecutive years. "
-                'Fill the gaps, or use generator = "constant".'
+                f"This needs effort in at least {_FEWEST_PAIRS} pairs of consecutive years.",
+                code="few-years",
+                remedy='Fill the gaps, or use generator = "constant".',
             )
         mean = float(effort.mean())
         before, after = effort[:-1][adjacent] - mean, effort[1:][adjacent] - mean

@@ -33,8 +33,9 @@ def known_effort(series: CatchSeries, at_least: int, recent: int | None = None) 
     known = ~np.isnan(effort)
     if known.sum() < at_least:
         raise StepError(
-            f"This needs effort for at least {at_least} of the years, and the data have it for {known.sum()}. "
-            'Add years, or state future effort with generator = "values".'
+            f"This needs effort for at least {at_least} of the years, and the data have it for {known.sum()}.",
+            code="few-years",
+            remedy='Add years, or state future effort with generator = "values".',
         )
     last = slice(-(recent or len(series)), None)
     return series.years[known][last], effort[known][last]

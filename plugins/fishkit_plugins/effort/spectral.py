@@ -24,6 +24,7 @@ from fishkit import (
     Need,
     Options,
     Result,
+    count_text,
     number_text,
 )
 from fishkit_plugins.effort.past import Array, NoisyOptions, Year, Years, known_effort, regress
@@ -86,9 +87,8 @@ class Cycles(EffortModel):
             tables["periodogram"] = self.periodogram
             layers = [Layer("bars", "periodogram", "period", "amplitude")]
             charts = [Chart("periodogram", "Cycles in effort", "Period (years)", "Amplitude", layers)]
-        count = len(self.terms)
         sentence = (
-            f"Effort follows {count} {'cycle' if count == 1 else 'cycles'} around a mean of "
+            f"Effort follows {count_text(len(self.terms), 'cycle')} around a mean of "
             f"{number_text(self.mean)}, with t = 1 in {self.origin}."
         )
         values = {"mean": self.mean, "residual_variance": self.sd**2, "residual_df": self.freedom}
@@ -99,13 +99,15 @@ class Cycles(EffortModel):
         yield Caveat(
             "spectral-repeats-past",
             "A spectral forecast repeats the past: after the last year it replays the first, and any trend "
-            'is lost. Compare with generator = "constant" or "trend".',
+            "is lost.",
+            'Compare with generator = "constant" or "trend".',
         )
         if self.freedom is not None and self.freedom < _ENOUGH_FREEDOM:
             yield Caveat(
                 "few-residual-df",
                 f"The harmonics leave {self.freedom} residual degrees of freedom, so they fit noise as well "
-                "as cycles and `sd` is too small. Keep fewer `harmonics`.",
+                "as cycles and `sd` is too small.",
+                "Keep fewer `harmonics`.",
             )
 
 
@@ -120,12 +122,12 @@ class Spectral(EffortGenerator):
             lacking = [key for key in ("mean", "origin") if getattr(options, key) is None]
             if lacking:
                 message = f"With `terms` and no data, add `{'` and `'.join(lacking)}`."
-                raise InputError(Mistake(message, key="terms"))
+                raise InputError(Mistake(message, key="terms", code="missing-key"))
         elif options.harmonics is not None:
             count = len(known_effort(series, 3)[0])
             if options.harmonics > count // 2:
-                message = f"{count} years of effort hold at most {count // 2} harmonics. Ask for fewer."
-                raise InputError(Mistake(message, key="harmonics"))
+                message = f"{count} years of effort hold at most {count // 2} harmonics."
+                raise InputError(Mistake(message, key="harmonics", code="too-large", remedy="Ask for fewer."))
 
     def generate(self, series: CatchSeries, options: SpectralOptions, context: Context) -> EffortModel:
         origin = int(series.years[0]) if options.origin is None else options.origin

@@ -43,7 +43,7 @@ class ConstantOptions(NoisyOptions):
 
 
 @dataclass(frozen=True)
-class Level(EffortModel):
+class ConstantEffort(EffortModel):
     mean: float
     source: str
     sd: float
@@ -65,9 +65,9 @@ class Constant(EffortGenerator):
 
     def generate(self, series: CatchSeries, options: ConstantOptions, context: Context) -> EffortModel:
         if options.mean is not None:
-            return Level(options.mean, "as stated", options.sd_or(0.0))
+            return ConstantEffort(options.mean, "as stated", options.sd_or(0.0))
         years, effort = known_effort(series, 1, options.recent or _RECENT)
-        return Level(float(effort.mean()), f"its mean in {years_text(years)}", options.sd_or(0.0))
+        return ConstantEffort(float(effort.mean()), f"its mean in {years_text(years)}", options.sd_or(0.0))
 
 
 class ValuesOptions(NoisyOptions):
@@ -95,8 +95,9 @@ class Schedule(EffortModel):
         positions = self._positions(years)
         if positions[0] < 0:
             raise StepError(
-                f"Effort is needed from {years[0]}, but its `values` begin in {self.origin}. "
-                "Add the earlier years, or correct `origin`."
+                f"Effort is needed from {years[0]}, but its `values` begin in {self.origin}.",
+                code="missing-effort",
+                remedy="Add the earlier years, or correct `origin`.",
             )
         return self.values[np.minimum(positions, len(self.values) - 1)]
 
@@ -108,7 +109,8 @@ class Schedule(EffortModel):
             yield Caveat(
                 "effort-values-held",
                 f"The effort `values` run out, so the last, {number_text(self.values[-1])}, is held in "
-                f"{years_text(beyond)}. List more values if that is not meant.",
+                f"{years_text(beyond)}.",
+                "List more values if that is not meant.",
             )
 
     def report(self) -> Result:

@@ -18,7 +18,7 @@ class TrendOptions(NoisyOptions):
 
 
 @dataclass(frozen=True, eq=False)
-class Line(EffortModel):
+class LinearTrend(EffortModel):
     fitted_years: Years
     mean: float
     slope: float
@@ -47,4 +47,4 @@ class Trend(EffortGenerator):
     def generate(self, series: CatchSeries, options: TrendOptions, context: Context) -> EffortModel:
         years, effort = known_effort(series, 3, options.recent)
         (mean, slope), sd, _ = regress(np.column_stack([np.ones(len(years)), years - years.mean()]), effort)
-        return Line(years, mean, slope, options.sd_or(sd))
+        return LinearTrend(years, mean, slope, options.sd_or(sd))

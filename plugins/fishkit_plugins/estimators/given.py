@@ -23,6 +23,7 @@ from fishkit import (
     Need,
     Result,
     StepError,
+    list_text,
     number_text,
 )
 
@@ -51,11 +52,14 @@ class Given(Estimator):
             needed.append("q")
         if missing := [name for name in needed if name not in options.parameters]:
             example = ", ".join(f"{name} = …" for name in needed)
-            yield Mistake(f"Give {' and '.join(missing)}: parameters = {{ {example} }}.", key="parameters")
+            cause = f"Give {list_text(missing)}: parameters = {{ {example} }}."
+            yield Mistake(cause, key="parameters", code="missing-key")
         for name, value in options.parameters.items():
             if isinstance(value, Bounds):
                 yield Mistake(
-                    "Give a plain number, or choose an estimator such as mle.", key=f"parameters.{name}"
+                    "Give a plain number, or choose an estimator such as mle.",
+                    key=f"parameters.{name}",
+                    code="bad-value",
                 )
 
     def estimate(
@@ -70,7 +74,9 @@ class Given(Estimator):
         if "B0" not in values and "B0_K" not in values:
             notes.append(
                 Caveat(
-                    "start-unfished", "The stock is taken to start unfished. Give B0 or B0_K if it did not."
+                    "start-unfished",
+                    "The stock is taken to start unfished.",
+                    "Give B0 or B0_K if it did not.",
                 )
             )
             values["B0_K"] = 1.0
@@ -104,7 +110,7 @@ def _catch_doubts(history: History | None, series: CatchSeries) -> list[Caveat]:
     if observed / _CATCH_RATIO <= predicted <= observed * _CATCH_RATIO:
         return []
     message = (
-        f"These parameters give a total catch of {number_text(predicted)}, and the data have {number_text(observed)}. "
-        "Check q and K, and their units."
+        f"These parameters give a total catch of {number_text(predicted)}, and the data have "
+        f"{number_text(observed)}."
     )
-    return [Caveat("misses-catches", message)]
+    return [Caveat("misses-catches", message, "Check q and K, and their units.")]

@@ -4,7 +4,7 @@ import pytest
 
 import fishkit
 from fishkit import Fit, GrowthModel, InputError, Parameter, StepError
-from support import codes, run_on
+from support import codes, fit_to, run_on
 
 
 class Logistic(GrowthModel):
@@ -165,3 +165,15 @@ def test_later_steps_take_the_draws_and_say_that_status_is_assumed(landings, est
     advised = run["advice.it"].values
     assert (advised["status_assumed"], advised["p_overfished"]) == (True, None)
     assert 0 < advised["catch"] < 1.5 * advised["msy"]
+
+
+@pytest.mark.parametrize(
+    ("last", "rising"),
+    [([505, 385, 280], False), ([505, 490, 470], False), ([505, 520, 300], False), ([505, 540, 530], True)],
+)
+def test_catch_is_rising_only_if_it_ends_near_its_peak(last, rising):
+    frame = pd.DataFrame(
+        {"year": range(2011, 2023), "catch": [480, 455, 400, 230, 310, 380, 410, 440, 490, *last]}
+    )
+    found = fit_to(frame, estimator="catch-only", resilience="medium", final="moderately-fished", draws=200)
+    assert ("catch-rising" in codes(found)) == rising

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fishkit
-from fishkit_plugins.continuous_time.model.grid import Grid
+from fishkit_plugins.continuous_time.model.grid import TimeGrid
 from fishkit_plugins.continuous_time.model.objective import Objective
 from fishkit_plugins.continuous_time.model.parameters import Parameters
 from fishkit_plugins.continuous_time.model.starts import starts
@@ -31,7 +31,7 @@ def at_start():
 
     def make(series, **keys):
         _, model, options, _ = _inputs(series, keys)
-        grid = Grid.of(series, options)
+        grid = TimeGrid.of(series, options)
         objective = Objective(grid, Parameters(grid, model, options.parameters))
         return objective, *next(starts(objective, series))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable, Sequence
 
@@ -11,6 +12,9 @@ from fishkit.contracts.errors import InputError, Mistake, Question, Settings
 from fishkit.contracts.shell import command_line
 
 _MOST_COMMANDS = 6
+# Messages mark a key as Markdown does.
+_KEY_MARK = re.compile(r"`[a-z_.]+`|\b[a-z_.]+ = ")
+_HOW_TO_SET = "With no scenario, give a key as --set data.main.KEY=VALUE, such as --set data.main.sheet=2."
 
 
 def run_asking(run: Callable[[list[str]], object], words: Sequence[str], may_ask: bool) -> None:
@@ -22,6 +26,8 @@ def run_asking(run: Callable[[list[str]], object], words: Sequence[str], may_ask
         except InputError as error:
             asked = [(mistake, mistake.question) for mistake in error.mistakes if mistake.question]
             if not asked:
+                if may_ask and "--set" not in words and any(map(_KEY_MARK.search, map(str, error.mistakes))):
+                    error.add_note(_HOW_TO_SET)
                 raise
             mistake, question = asked[0]
             if not (may_ask and sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
+from fishkit.contracts.errors import Document
 from fishkit.contracts.plugin import Plugin
 
 
@@ -29,4 +29,4 @@ class Command(Plugin):
     noun = "command"
 
     runs_scenario: bool = False
-    call: Callable[..., Output | dict[str, Any]]
+    call: Callable[..., Output | Document]

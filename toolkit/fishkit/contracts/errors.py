@@ -9,6 +9,8 @@ from typing import Any
 
 # Dotted keys of a scenario, with their values.
 Settings = Mapping[str, Any]
+# A scenario or a saved result, as TOML or JSON holds it.
+Document = dict[str, Any]
 
 
 class Explained:
@@ -36,7 +38,7 @@ class Explained:
     def cause(self) -> str:
         return self.message.replace(f" {self.remedy}", "", 1) if self.remedy else self.message
 
-    def to_data(self) -> dict[str, Any]:
+    def to_data(self) -> Document:
         """Every part, as `--json` gives it."""
         return asdict(self) | {"cause": self.cause}  # type: ignore[call-overload]
 

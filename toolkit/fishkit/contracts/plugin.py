@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import inspect
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import pluggy
 
 if TYPE_CHECKING:
     from fishkit.contracts.options import Options
+
+# An instance of the plugin's own `options` class, which its methods may name in place of this.
+OwnOptions: TypeAlias = Any
 
 hook = pluggy.HookimplMarker("fishkit")
 

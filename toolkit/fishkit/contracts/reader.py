@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
-from fishkit.contracts.plugin import Plugin
+from fishkit.contracts.plugin import OwnOptions, Plugin
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +54,7 @@ class TableReader(Plugin):
         """Whether the file is in this format. Every data file is offered, so look only at its start."""
         return False
 
-    def read(self, name: str, content: bytes, options: Any) -> RawTable:
+    def read(self, name: str, content: bytes, options: OwnOptions) -> RawTable:
         """`options` holds the data step's keys, such as `sheet`. Raise InputError for a damaged file."""
         raise NotImplementedError
 

@@ -83,7 +83,9 @@ class Registry:
             if isinstance(extra, PluginFile):
                 self._register(Provider(extra.name, extra.digest), extra.load)
             elif not isinstance(extra, Plugin):
-                self._register(Provider(getattr(extra, "__name__", "Python"), ""), partial(_same, extra))
+                self._register(
+                    Provider(getattr(extra, "__name__", "Python"), ""), partial(lambda module: module, extra)
+                )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Registry, (self.extras,)
@@ -137,7 +139,7 @@ class Registry:
             for hook in getattr(self._manager.hook, point.hook_name).get_hookimpls():
                 self._collect(point, table, self._sources[hook.plugin_name], hook.function)
             given = [extra for extra in self.extras if isinstance(extra, point)]
-            self._collect(point, table, Provider("Python", ""), partial(_same, given))
+            self._collect(point, table, Provider("Python", ""), lambda: given)
             self._tables[point.hook_name] = table
         return self._tables[point.hook_name]
 
@@ -188,7 +190,3 @@ def _provider_of(entry: metadata.EntryPoint) -> Provider:
 
         return Provider("fishkit", __version__)
     return Provider(entry.dist.name, entry.dist.version) if entry.dist else Provider(entry.module, "")
-
-
-def _same(value: Any) -> Any:
-    return value

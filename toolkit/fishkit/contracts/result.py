@@ -6,15 +6,17 @@ import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeVar, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
 
 from fishkit.contracts.chart import Chart, Mark
-from fishkit.contracts.errors import Explained, InputError, Mistake, Question
+from fishkit.contracts.errors import Explained, InputError, Mistake, Question, Settings
 
 Scalar = str | int | float | bool | None
+# A `Scalar`, or one of numpy's. Its type goes with its name, so users need not test it.
+Value: TypeAlias = Any
 T = TypeVar("T")
 
 
@@ -98,7 +100,7 @@ class Result:
     A value that is not finite becomes None.
     """
 
-    values: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[str, Value] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     warnings: Sequence[Caveat] = ()
     charts: Sequence[Chart] = ()
@@ -172,7 +174,7 @@ class Split:
 
     by: str
     parts: Mapping[str, Result | InputError]
-    settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    settings: Mapping[str, Settings] = field(default_factory=dict)
     rows: Mapping[str, Mistake] = field(default_factory=dict)
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from fishkit.contracts import saved
 from fishkit.contracts.chart import Chart
-from fishkit.contracts.errors import InputError, Mistake, StepError, did_you_mean, mistakes_of
+from fishkit.contracts.errors import Document, InputError, Mistake, StepError, did_you_mean, mistakes_of
 from fishkit.contracts.plugin import Plugin
 from fishkit.contracts.registry import Registry
 from fishkit.contracts.result import Caveat, Result, listed
@@ -69,7 +69,7 @@ class Run(Mapping[str, "StepResult"]):
     seed: int
     steps: Mapping[str, Outcome]
     versions: Mapping[str, str] = field(default_factory=dict)
-    scenario: Mapping[str, Any] = field(default_factory=dict)
+    scenario: Document = field(default_factory=dict)
     registry: Registry | None = field(default=None, repr=False)
     date: str = ""
 

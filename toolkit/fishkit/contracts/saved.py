@@ -11,23 +11,23 @@ from typing import Any
 import pandas as pd
 
 from fishkit.contracts.chart import Chart
-from fishkit.contracts.errors import Mistake
+from fishkit.contracts.errors import Document, Mistake
 from fishkit.contracts.result import Result, scalar
 
 FORMAT = 1
 _CELLS_A_CHUNK = 200_000
 
 
-def chunks(header: Mapping[str, Any], steps: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
+def chunks(header: Document, steps: Mapping[str, Document]) -> Iterator[str]:
     """The JSON in pieces, so that no table is ever held whole as text. `steps` come from `dump_step`."""
     return _pieces({"format": FORMAT, **header, "steps": _Nested(steps)})
 
 
-class _Nested(dict[str, Any]):
+class _Nested(Document):
     """An object with a table somewhere in it."""
 
 
-def _pieces(node: Mapping[str, Any]) -> Iterator[str]:
+def _pieces(node: Document) -> Iterator[str]:
     yield "{"
     for position, (key, value) in enumerate(node.items()):
         yield f"{', ' if position else ''}{_text(key)}: "
@@ -53,7 +53,7 @@ def _text(value: Any) -> str:
     return json.dumps(value, allow_nan=False, default=scalar)
 
 
-def dump_step(status: str, result: Result, errors: Sequence[Mistake]) -> Mapping[str, Any]:
+def dump_step(status: str, result: Result, errors: Sequence[Mistake]) -> Document:
     step = {
         "status": status,
         "errors": [error.to_data() for error in errors],
@@ -70,11 +70,11 @@ def dump_step(status: str, result: Result, errors: Sequence[Mistake]) -> Mapping
     return _Nested(step)
 
 
-def _dump_chart(chart: Chart) -> dict[str, Any]:
+def _dump_chart(chart: Chart) -> Document:
     return asdict(chart) | {"guides": [asdict(guide) for guide in chart.guides if math.isfinite(guide.at)]}
 
 
-def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+def _rows(table: pd.DataFrame) -> list[Document]:
     names = list(table.columns)
     return [
         dict(zip(names, row, strict=True)) for row in zip(*(_cells(table[n]) for n in names), strict=True)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fishkit.contracts.errors import Mistake, Settings
 from fishkit.contracts.options import Options
-from fishkit.contracts.plugin import Plugin
+from fishkit.contracts.plugin import OwnOptions, Plugin
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,7 +45,7 @@ class StepKind(Plugin):
     source: bool = False
     gathers: bool = False
 
-    def mistakes(self, options: Any, registry: Registry) -> Iterable[Mistake]:
+    def mistakes(self, options: OwnOptions, registry: Registry) -> Iterable[Mistake]:
         """Mistakes in the keys that pydantic alone cannot see. Each `key` is relative to the step."""
         return ()
 
@@ -53,23 +53,23 @@ class StepKind(Plugin):
         """For a source: the keys with which it shows how it reads these files, under `fishkit check FILE`."""
         return None
 
-    def has_settings(self, options: Any) -> bool:
+    def has_settings(self, options: OwnOptions) -> bool:
         """Whether this source's `Split` has `settings`, which may give keys that the scenario lacks."""
         return False
 
-    def check(self, options: Any, context: Context) -> None:
+    def check(self, options: OwnOptions, context: Context) -> None:
         """Raise InputError if the data do not suit this step.
 
         Called before anything is computed, when the step refers only to sources that are not split.
         """
 
-    def check_sources(self, options: Any, context: Context) -> None:
+    def check_sources(self, options: OwnOptions, context: Context) -> None:
         """In place of `check`, for a step that refers to steps which are yet to be computed.
 
         Here `context.take` gives the product of the source that such a step rests on, if there is just one.
         """
 
-    def run(self, options: Any, context: Context) -> Result:
+    def run(self, options: OwnOptions, context: Context) -> Result:
         raise NotImplementedError
 
     def overview(self, groups: pd.DataFrame, by: list[str]) -> Result | None:

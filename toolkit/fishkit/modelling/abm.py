@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from pydantic import Field
 
 from fishkit.contracts.chart import Chart
 from fishkit.contracts.options import Options
-from fishkit.contracts.plugin import Plugin
+from fishkit.contracts.plugin import OwnOptions, Plugin
 from fishkit.contracts.result import Caveat
 
 if TYPE_CHECKING:
@@ -55,11 +55,11 @@ class AbmRunner(Plugin):
     noun = "ABM runner"
     options: type[AbmOptions] = AbmOptions
 
-    def simulate(self, options: Any, context: Context) -> Replicate:
+    def simulate(self, options: OwnOptions, context: Context) -> Replicate:
         """Years 1 to `options.years`, with all randomness from `context.rng`."""
         raise NotImplementedError
 
-    def charts(self, options: Any) -> Sequence[Chart]:
+    def charts(self, options: OwnOptions) -> Sequence[Chart]:
         """Charts of the runner's own tables. Pick one replicate with a layer's `where={"replicate": 1}`."""
         return ()
 

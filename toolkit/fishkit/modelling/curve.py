@@ -1,13 +1,9 @@
-"""A growth model with numbers in it, for compiled code.
-
-A *law* is `GrowthModel.law`. A *curve* is (rate, unfished, alpha, address, values). With no address it is
-the power law (rate/alpha)·B·(1 − (B/unfished)^alpha), which is Fox's at alpha = 0. Otherwise the function at
-that address gives production (times alpha, unless that is NaN), and `rate` only says how quickly the stock moves.
-"""
+"""A growth model with numbers in it, for compiled code."""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +11,35 @@ from fishkit.modelling.compiled import compiled
 from fishkit.modelling.native import MAX_PARAMETERS, call_address
 from fishkit.modelling.series import Array
 
-# (address, the position of a biomass among the values, exponent or NaN, rate is r·alpha, K is unfished^alpha)
-Law = tuple[int, int, float, bool, bool]
 Values = tuple[float, float, float, float, float, float, float, float]
-Curve = tuple[float, float, float, int, Values]
+
+
+class Law(NamedTuple):
+    """A growth model before it has numbers. With no `address`, it is a `PowerLaw`, whose free exponent is NaN.
+
+    Otherwise the production function is at that machine address, and its parameter `biomass_at` is a biomass.
+    """
+
+    address: int = 0
+    biomass_at: int = 1
+    exponent: float = math.nan
+    rate_times_alpha: bool = False
+    k_is_power: bool = False
+
+
+class Curve(NamedTuple):
+    """With no `address`, Pella and Tomlinson's (1969) (rate/alpha)·B·(1 − (B/unfished)^alpha), or Fox's at alpha = 0.
+
+    Otherwise the function at that address gives production from `values` (times alpha, unless that is NaN), and
+    `rate` only says how quickly the stock moves.
+    """
+
+    rate: float
+    unfished: float
+    alpha: float
+    address: int
+    values: Values
+
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _PEAK_GRID = 64
@@ -34,7 +55,7 @@ def curve_of(law: Law, values: Array) -> Curve:
         rate = values[0] * alpha if rate_times_alpha else values[0]
         unfished = values[1] ** (1 / alpha) if k_is_power else values[1]
         unused = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        return rate, unfished, alpha if math.isnan(exponent) else exponent, address, unused
+        return Curve(rate, unfished, alpha if math.isnan(exponent) else exponent, address, unused)
     v = np.zeros(MAX_PARAMETERS)
     for i in range(min(len(values), MAX_PARAMETERS)):
         v[i] = values[i]
@@ -44,7 +65,7 @@ def curve_of(law: Law, values: Array) -> Curve:
     rate = max(
         100 * call_address(address, near, packed) / near, 2 * call_address(address, half, packed) / half
     )
-    return rate, unfished, math.nan, address, packed
+    return Curve(rate, unfished, math.nan, address, packed)
 
 
 @compiled
@@ -88,13 +109,13 @@ def slowed(curve: Curve, share: float) -> Curve:
     """The curve with this share of its production."""
     rate, unfished, alpha, address, values = curve
     if address == 0:
-        return rate * share, unfished, alpha, address, values
-    return rate, unfished, share, address, values
+        return Curve(rate * share, unfished, alpha, address, values)
+    return Curve(rate, unfished, share, address, values)
 
 
 @compiled
 def _find_unfished(address: int, values: Values, guess: float) -> float:
-    """Where production falls through zero, or NaN."""
+    """Where production falls through zero, by bisection, or NaN."""
     low = high = guess
     if call_address(address, guess, values) == 0 and call_address(address, guess * (1 - 1e-9), values) > 0:
         return guess
@@ -113,6 +134,7 @@ def _find_unfished(address: int, values: Values, guess: float) -> float:
 
 @compiled
 def _bmsy(curve: Curve) -> float:
+    """Exact for a power law, and otherwise by golden-section search around the best point of a grid."""
     _, unfished, alpha, address, _ = curve
     if address == 0:
         return unfished * math.exp(-1.0 if alpha == 0 else -math.log1p(alpha) / alpha)

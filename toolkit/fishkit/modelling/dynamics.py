@@ -48,10 +48,10 @@ def fish_for_catch(
         available = max(biomass + production(curve, biomass), 0.0)
         taken = min(catch, _MOST_TAKEN * available)
         return available - taken, biomass, taken / biomass
-    # catch/mean(F) − F is convex, so secants from below reach its smaller root without passing it.
-    f, slope = min(catch / max(biomass, curve[1]), MAX_F), -1.0
+    # The secant method. catch/mean(F) − F is convex, so secants from below reach its smaller root without passing it.
+    f, slope = min(catch / max(biomass, curve.unfished), MAX_F), -1.0
     surplus = (production(curve, biomass) - catch) / biomass
-    gentle = catch < _GENTLE * biomass and abs(surplus) < _GENTLE and curve[0] < 2 and not curve[2] > 2
+    gentle = catch < _GENTLE * biomass and abs(surplus) < _GENTLE and curve.rate < 2 and not curve.alpha > 2
     if gentle:
         # Far from any second root, a close guess is safe from either side, and saves steps.
         f = catch / biomass / (1 + surplus / 2)
@@ -73,7 +73,11 @@ def fish_for_catch(
 
 @compiled
 def integrate(curve: Curve, biomass: float, f: float, years: float) -> tuple[float, float]:
-    """Biomass after so many years of dB/dt = production − F·B, and its mean over them."""
+    """Biomass after so many years of dB/dt = production − F·B, and its mean over them.
+
+    A power law has a closed form (Pella & Tomlinson 1969; Prager 1994 for Schaefer's), whose mean is found by
+    Gauss–Legendre quadrature. Any other model is integrated numerically.
+    """
     rate, unfished, alpha, address, _ = curve
     if address != 0:
         return _runge_kutta(curve, biomass, f, years)
@@ -111,8 +115,8 @@ def _power_depletion(rate: float, alpha: float, offset: float, f: float, time: f
 
 @compiled
 def _runge_kutta(curve: Curve, biomass: float, f: float, years: float) -> tuple[float, float]:
-    """Fourth order, in ln B so that biomass stays positive."""
-    speed = (curve[0] * max(1.0, biomass / curve[1]) + f) * years
+    """The classical fourth-order Runge–Kutta method, in ln B so that biomass stays positive."""
+    speed = (curve.rate * max(1.0, biomass / curve.unfished) + f) * years
     steps = 4 + int(6 * speed) if 0 <= speed < 30 else 184
     h, total = years / steps, 0.0
     for _ in range(steps):

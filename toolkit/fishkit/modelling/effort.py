@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
 from fishkit.contracts.options import Options, Ref
-from fishkit.contracts.plugin import Plugin
+from fishkit.contracts.plugin import OwnOptions, Plugin
 from fishkit.contracts.result import Caveat, Result
 from fishkit.modelling.series import Array, CatchSeries
 
@@ -69,12 +69,12 @@ class EffortGenerator(Plugin):
     noun = "effort generator"
     options: type[EffortOptions] = EffortOptions
 
-    def generate(self, series: CatchSeries, options: Any, context: Context) -> EffortModel:
+    def generate(self, series: CatchSeries, options: OwnOptions, context: Context) -> EffortModel:
         """Past effort is `series.fishing_effort()`, NaN where missing. Raise StepError if it does not suit.
 
         `series` is None only if the options let `data` be absent.
         """
         raise NotImplementedError
 
-    def check(self, series: CatchSeries, options: Any) -> None:
+    def check(self, series: CatchSeries, options: OwnOptions) -> None:
         """Raise InputError, quickly, if the keys do not suit the data. Always called before `generate`."""

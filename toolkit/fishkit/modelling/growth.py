@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from fishkit.modelling.series import Array
 
 if TYPE_CHECKING:
     from fishkit.modelling.curve import Curve, Law
+
+# One number, or an array with one for each draw.
+Numbers: TypeAlias = Any
 
 _RANGES = {"rate": (0.005, 5.0), "biomass": (0.2, 1000.0)}
 
@@ -60,13 +63,13 @@ class PowerLaw:
 class ReferencePoints:
     """Numbers, or arrays of one shape. NaN where a method gives none."""
 
-    msy: Any
-    bmsy: Any = math.nan
-    unfished: Any = math.nan
-    emsy: Any = math.nan
+    msy: Numbers
+    bmsy: Numbers = math.nan
+    unfished: Numbers = math.nan
+    emsy: Numbers = math.nan
 
     @property
-    def fmsy(self) -> Any:
+    def fmsy(self) -> Numbers:
         return np.divide(self.msy, self.bmsy)
 
 
@@ -80,18 +83,24 @@ class GrowthModel(Plugin):
     noun = "growth model"
 
     parameters: tuple[Parameter, ...] = (Parameter("r", "rate"), Parameter("K", "biomass"))
-    production: Callable[..., Any]
+    production: Callable[..., Numbers]
     power_law: PowerLaw | None = None
     compared: bool = True
 
     @property
+    def k_is_power(self) -> bool:
+        """Whether K is unfished biomass to the power alpha, and so depends on the units."""
+        return self.power_law is not None and self.power_law.k_is_power
+
+    @property
     def law(self) -> Law:
         """This model for `curve_of`. It holds a machine address: never pickle or store it."""
+        from fishkit.modelling.curve import Law
         from fishkit.modelling.native import MAX_PARAMETERS, address_of
 
         if (power := self.power_law) is not None:
             exponent = math.nan if power.exponent is None else float(power.exponent)
-            return 0, 1, exponent, power.rate_times_alpha, power.k_is_power
+            return Law(0, 1, exponent, power.rate_times_alpha, power.k_is_power)
         kinds = [parameter.kind for parameter in self.parameters]
         if "biomass" not in kinds or len(kinds) > MAX_PARAMETERS:
             raise ValueError(f"'{self.name}' needs a biomass among at most {MAX_PARAMETERS} parameters")
@@ -100,9 +109,9 @@ class GrowthModel(Plugin):
             self.production(
                 np.ones(2), *(np.float64(p.held or sum(p.default_range(1)) / 2) for p in self.parameters)
             )
-        return address_of(self.production, len(kinds)), kinds.index("biomass"), math.nan, False, False
+        return Law(address_of(self.production, len(kinds)), kinds.index("biomass"))
 
-    def rows(self, parameters: Mapping[str, Any]) -> Array:
+    def rows(self, parameters: Mapping[str, Numbers]) -> Array:
         """Named numbers, or arrays of shape (n,), as rows in this model's order: shape (n, parameters)."""
         columns = [np.asarray(parameters[parameter.name], dtype=float) for parameter in self.parameters]
         rows = np.empty((max(column.size for column in columns), len(columns)))
@@ -115,7 +124,7 @@ class GrowthModel(Plugin):
 
         return curve_of(self.law, self.rows(parameters)[0])
 
-    def reference_points(self, parameters: Mapping[str, Any]) -> ReferencePoints:
+    def reference_points(self, parameters: Mapping[str, Numbers]) -> ReferencePoints:
         """For named numbers, or arrays of shape (n,). Emsy needs "q_effort" or "q"."""
         from fishkit.modelling.curve import reference_rows
 
@@ -125,13 +134,15 @@ class GrowthModel(Plugin):
         with np.errstate(all="ignore"):
             return ReferencePoints(msy, bmsy, unfished, msy / bmsy / effort_catchability(parameters))
 
-    def quantities(self, parameters: Mapping[str, Any], biomass: Any, f: Any) -> dict[str, Any]:
+    def quantities(
+        self, parameters: Mapping[str, Numbers], biomass: Numbers, f: Numbers
+    ) -> dict[str, Numbers]:
         """Parameters, reference points and status, given the final biomass and F. Numbers or arrays."""
         points = self.reference_points(parameters)
         derived = {name: getattr(points, name) for name in ("unfished", "msy", "bmsy", "fmsy", "emsy")}
         return {**parameters, **derived, "b_bmsy": biomass / points.bmsy, "f_fmsy": f / points.fmsy}
 
 
-def effort_catchability(parameters: Mapping[str, Any]) -> Any:
+def effort_catchability(parameters: Mapping[str, Numbers]) -> Numbers:
     """The q of F = qE. An index with units of its own has another."""
     return parameters.get("q_effort", parameters.get("q", math.nan))

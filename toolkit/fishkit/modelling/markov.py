@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
 from fishkit.contracts.options import Need, Options, Ref
-from fishkit.contracts.plugin import Plugin
+from fishkit.contracts.plugin import OwnOptions, Plugin
 from fishkit.modelling.records import Records
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ class StateHistory:
     codes: Integers = field(default_factory=_nothing)
     periods: Integers = field(default_factory=_nothing)
     unit: str = "period"
-    matrix: NDArray[Any] | None = None
+    matrix: NDArray[np.float64] | None = None
     sequences: tuple[str, ...] = ()
     sequence_codes: Integers = field(default_factory=_nothing)
 
@@ -140,9 +140,9 @@ class MarkovAnalyser(Plugin):
 
     options: type[MarkovOptions] = MarkovOptions
 
-    def analyse(self, history: StateHistory, options: Any, context: Context) -> Result:
+    def analyse(self, history: StateHistory, options: OwnOptions, context: Context) -> Result:
         """The history holds at least one transition. Raise StepError if it does not suit."""
         raise NotImplementedError
 
-    def check(self, history: StateHistory, options: Any) -> None:
+    def check(self, history: StateHistory, options: OwnOptions) -> None:
         """Raise InputError, quickly, if the keys do not suit this history, so that `fishkit check` says so."""

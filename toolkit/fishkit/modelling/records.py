@@ -29,8 +29,17 @@ class Records:
     units: Mapping[str, str] = field(default_factory=dict)
     roles: Mapping[str, str] = field(default_factory=dict)
 
-    def mistake(self, message: str, line: int | None = None, column: str | None = None) -> Mistake:
-        return Mistake(message, self.file, line, column and f"column '{column}'")
+    def mistake(
+        self,
+        message: str,
+        line: int | None = None,
+        column: str | None = None,
+        *,
+        code: str = "bad-input",
+        remedy: str = "",
+    ) -> Mistake:
+        key = column and f"column '{column}'"
+        return Mistake(message, self.file, line, key, code=code, remedy=remedy, columns=column or ())
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Intervals from refitting resampled data, for any estimator."""
+"""Percentile intervals from the residual bootstrap (Efron & Tibshirani 1993), for any estimator."""
 
 from __future__ import annotations
 
@@ -46,15 +46,13 @@ def bootstrap_uncertainty(fit: Fit, correlation: float, context: Context) -> Unc
         )
         if failed > _MOST_FAILURES * asked:
             doubts.append(
-                Caveat(
-                    "bootstrap-failures", f"{message} So many make the fit unstable: try another estimator."
-                )
+                Caveat("bootstrap-failures", message, "So many make the fit unstable: try another estimator.")
             )
         else:
             notes.append(Caveat("bootstrap-failures", message))
     if asked < _ADVISED_REFITS:
         notes.append(
-            Caveat("few-refits", f"{asked} refits give rough, narrow intervals. Try bootstrap = 1000.")
+            Caveat("few-refits", f"{asked} refits give rough, narrow intervals.", "Try bootstrap = 1000.")
         )
     return replace(
         found, values={"bootstrap_refits": asked, "bootstrap_failed": failed}, notes=notes, doubts=doubts
@@ -66,8 +64,9 @@ def require_room(options: FitOptions, series: CatchSeries) -> None:
     most = _MOST_KEPT // (2 * len(series) + len(series.indices) + 20)
     if options.bootstrap > most:
         raise StepError(
-            f"{options.bootstrap:,} refits of {len(series):,} years would not fit in memory. "
-            f"Lower `bootstrap` to {most:,} or less; 1,000 is usually enough."
+            f"{options.bootstrap:,} refits of {len(series):,} years would not fit in memory.",
+            code="too-large",
+            remedy=f"Lower `bootstrap` to {most:,} or less; 1,000 is usually enough.",
         )
 
 

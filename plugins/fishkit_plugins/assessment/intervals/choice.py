@@ -17,6 +17,7 @@ from fishkit_plugins.assessment.intervals.correlation import (
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty, from_draws
 
 _RUNS = "The fit stays too high or too low for years on end"
+_TRUST = "Trust a fit with process error more."
 
 
 def uncertainty_of(fit: Fit, estimated: bool, context: Context) -> Uncertainty:
@@ -27,10 +28,13 @@ def uncertainty_of(fit: Fit, estimated: bool, context: Context) -> Uncertainty:
         if not (estimated and plainly_correlated(fit)):
             return found
         if has_process_error(fit):
-            cause = "even with good and bad years allowed for. Check the index for a change in catchability"
+            cause, remedy = (
+                "even with good and bad years allowed for",
+                "Check the index for a change in catchability.",
+            )
         else:
-            cause = "so the model misses something, such as good and bad years. Trust a fit with process error more"
-        return replace(found, doubts=[Caveat("correlated-residuals", f"{_RUNS}, {cause}.")])
+            cause, remedy = "so the model misses something, such as good and bad years", _TRUST
+        return replace(found, doubts=[Caveat("correlated-residuals", f"{_RUNS}, {cause}.", remedy)])
     correlation = correlation_to_allow_for(fit)
     try:
         found = _worked_out(fit, correlation, context)
@@ -41,20 +45,21 @@ def uncertainty_of(fit: Fit, estimated: bool, context: Context) -> Uncertainty:
         return Uncertainty(doubts=[Caveat("flat-likelihood", message)])
     if not correlation or not found.limits:
         return found
-    message = (
-        f"{_RUNS}, so its intervals were widened to count {inflation(correlation):.1f} years as one. "
-        "Trust a fit with process error more."
-    )
+    cause = f"{_RUNS}, so its intervals were widened to count {inflation(correlation):.1f} years as one."
     found = with_drift(found, fit, context.rng)
-    return replace(found, notes=[*found.notes, Caveat("correlated-residuals", message)])
+    return replace(found, notes=[*found.notes, Caveat("correlated-residuals", cause, _TRUST)])
 
 
 def _estimators_own(fit: Fit) -> Uncertainty:
     found = from_draws(fit, fit.draws) if fit.draws else Uncertainty()
     if own := {name: row[1:] for name, row in fit.estimate.intervals.items()}:
         found = replace(found, method=found.method or fit.options.estimator, limits={**found.limits, **own})
-    message = f"{fit.options.estimator} has no likelihood to profile here. Use `bootstrap` for intervals."
-    return replace(found, notes=[Caveat("no-profile", message)]) if fit.options.profile else found
+    message = f"{fit.options.estimator} has no likelihood to profile here."
+    return (
+        replace(found, notes=[Caveat("no-profile", message, "Use `bootstrap` for intervals.")])
+        if fit.options.profile
+        else found
+    )
 
 
 def _worked_out(fit: Fit, correlation: float, context: Context) -> Uncertainty:
@@ -62,9 +67,9 @@ def _worked_out(fit: Fit, correlation: float, context: Context) -> Uncertainty:
         from fishkit_plugins.assessment.intervals.bootstrap import bootstrap_uncertainty
 
         return bootstrap_uncertainty(fit, correlation, context)
-    from fishkit_plugins.assessment.intervals.curvature import Surface, hessian_uncertainty
+    from fishkit_plugins.assessment.intervals.curvature import LikelihoodSurface, hessian_uncertainty
 
-    surface = Surface(fit, inflation(correlation))
+    surface = LikelihoodSurface(fit, inflation(correlation))
     found = hessian_uncertainty(surface, context.rng)
     if not fit.options.profile:
         return found

@@ -1,4 +1,4 @@
-"""Residuals that follow one another, which make a fit surer than it should be."""
+"""Autocorrelated residuals, which make a fit surer than it should be."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def plainly_correlated(fit: Fit) -> bool:
 
 
 def inflation(correlation: float) -> float:
-    """How many such years are worth one independent year."""
+    """The variance inflation of an AR(1) series, (1 + ρ)/(1 − ρ): how many such years are worth one."""
     return (1 + correlation) / (1 - correlation)
 
 

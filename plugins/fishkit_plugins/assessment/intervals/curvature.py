@@ -1,4 +1,7 @@
-"""The likelihood around a fit's optimum, and intervals from its curvature by the delta method."""
+"""The likelihood around a fit's optimum, and intervals from its curvature by the delta method.
+
+For a quantity g of the parameters, var(g) = ∇gᵀ H⁻¹ ∇g, where H is the Hessian of the negative log-likelihood.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +31,7 @@ def _short_steps(axes: Any) -> Any:
     return axes / lengths * np.clip(1e-3 * lengths, 1e-13, 1e-6)
 
 
-class Surface:
+class LikelihoodSurface:
     """An *offset* is a move from the optimum: in each free parameter, on a log scale if it is positive, and
     then in the ln q of each index whose q is estimated.
 
@@ -117,7 +120,7 @@ class Surface:
         With a free shape those are far from linear in the parameters, and it is they that the data determine.
         """
         model, free = self.fit.model, self.problem.names
-        powered = model.power_law is not None and model.power_law.k_is_power
+        powered = model.k_is_power
         if "unfished" in free:
             parameters["K"], free = drawn["unfished"] ** parameters["alpha"], (*free, "K")
         size, rate = (
@@ -149,7 +152,7 @@ class Surface:
         return self.problem.draws(self._points(offsets), "surface", observed)
 
 
-def hessian_uncertainty(surface: Surface, rng: np.random.Generator) -> Uncertainty:
+def hessian_uncertainty(surface: LikelihoodSurface, rng: np.random.Generator) -> Uncertainty:
     axes = surface.root.T
     steps = _short_steps(axes)
     outputs = surface.outputs(np.vstack([np.zeros(surface.size), steps, -steps]))

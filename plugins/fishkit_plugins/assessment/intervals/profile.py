@@ -1,4 +1,7 @@
-"""Profile intervals: the least and greatest value of each quantity where the likelihood is near its best."""
+"""Profile-likelihood intervals: the least and greatest value of each quantity where the likelihood is near its best.
+
+With n observations and p parameters, that is where −ln L is within (n/2)·ln(1 + t²/(n − p)) of its minimum.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from fishkit import Caveat, Context, Draws
-from fishkit_plugins.assessment.intervals.curvature import Surface
+from fishkit_plugins.assessment.intervals.curvature import LikelihoodSurface
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 _STEP = 1e-7
@@ -17,7 +20,7 @@ _SLACK = 1e-5
 _PASSES = 2
 
 
-def profile_uncertainty(surface: Surface, draws: Draws | None, context: Context) -> Uncertainty:
+def profile_uncertainty(surface: LikelihoodSurface, draws: Draws | None, context: Context) -> Uncertainty:
     region = _Region(surface)
     # F by year has no interval of its own.
     count = len(region.lowest) - len(surface.problem.series)
@@ -37,7 +40,7 @@ def profile_uncertainty(surface: Surface, draws: Draws | None, context: Context)
 class _Region:
     """Keeps the extremes over every point met inside the region, so that no search can undo another's find."""
 
-    def __init__(self, surface: Surface) -> None:
+    def __init__(self, surface: LikelihoodSurface) -> None:
         self.surface = surface
         centre = np.zeros(surface.size)
         # The F test's threshold, which tends to χ²/2 in a long series.

@@ -62,7 +62,11 @@ def _with_process_noise(
 ) -> CatchSeries:
     """For a fit that reads biomass off CPUE: the stock is run again, with its yearly surprises shuffled."""
     if fit.history is None:
-        raise StepError("This estimator gives no fitted values to resample. Remove `bootstrap`.")
+        raise StepError(
+            "This estimator gives no fitted values to resample.",
+            code="bad-value",
+            remedy="Remove `bootstrap`.",
+        )
     seen, expected = fit.history.exposed, expectation(fit, fit.history)
     past = surprises(seen, expected)
     years = np.flatnonzero((seen[:-1] > 0) & (seen[1:] > 0)).tolist()

@@ -8,17 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishkit import Context, Estimator, Fit, number_text
+from fishkit import Context, Estimator, Fit, ResidualTests, list_text, number_text
 from fishkit_plugins.assessment.fits import refit
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import residual_values
-from fishkit_plugins.assessment.validation import statistics
 from fishkit_plugins.assessment.validation.hindcast import Hindcast
 from fishkit_plugins.assessment.validation.statistics import SIGNIFICANCE
 from fishkit_plugins.assessment.validation.verdict import (
     PLAUSIBLE_SHAPE,
     WIDEST_STATUS_SPAN,
-    bound_doubts,
+    bounds_reached,
     has_converged,
 )
 
@@ -46,7 +45,7 @@ def estimation_checks(fit: Fit, uncertainty: Uncertainty, context: Context) -> I
     if fit.estimate.problem is None and not fit.estimate.bounds:
         yield Check("bounds", None, "the estimator searches no limits")
     else:
-        stuck = [doubt.message.partition(", so ")[0] for doubt in bound_doubts(fit)]
+        stuck = [str(bound) for bound in bounds_reached(fit)]
         yield Check("bounds", not stuck, f"{'; '.join(stuck)}." if stuck else "No parameter is at a bound.")
     shape = fit.values["bmsy"] / fit.values["unfished"]
     if (len(fit.model.parameters) == 2 and fit.model.power_law) or math.isnan(shape):
@@ -105,7 +104,7 @@ def _interval_checks(fit: Fit, uncertainty: Uncertainty) -> Iterator[Check]:
         return
     positive = [name for name, (lower, _) in uncertainty.limits.items() if lower >= 0]
     endless = [name for name in positive if not uncertainty.span(name) < _FINITE_SPAN]
-    detail = f"The data set no limit on {', '.join(endless)}." if endless else "Every interval is finite."
+    detail = f"The data set no limit on {list_text(endless)}." if endless else "Every interval is finite."
     yield Check("finite-variances", not endless, detail)
     b, f = uncertainty.span("b_bmsy"), uncertainty.span("f_fmsy")
     if math.isnan(b) or math.isnan(f):
@@ -122,13 +121,15 @@ def residual_checks(fit: Fit, predictions: Hindcast | None) -> Iterator[Check]:
     if not biased and predictions is not None:
         # Estimating q or an intercept makes the mean zero, so only predictions can show a bias.
         biased = {"one-year predictions": predictions.errors.to_numpy()}
-    yield _test("residual-bias", statistics.mean_test, biased)
-    yield _test("residual-runs", statistics.runs_test, residuals)
-    yield _test("residual-autocorrelation", statistics.autocorrelation_test, residuals)
+    yield _test("residual-bias", ResidualTests.bias, biased)
+    yield _test("residual-runs", ResidualTests.runs, residuals)
+    yield _test("residual-autocorrelation", ResidualTests.ljung_box, residuals)
 
 
-def _test(check: str, test: Callable[[Any], float], samples: Mapping[str, Any]) -> Check:
-    results = {name: p for name, values in samples.items() if not math.isnan(p := test(values))}
+def _test(check: str, test: Callable[[ResidualTests], float], samples: Mapping[str, Any]) -> Check:
+    results = {
+        name: p for name, values in samples.items() if not math.isnan(p := test(ResidualTests(values)))
+    }
     if not results:
         return Check(check, None, "there are too few residuals that could show it")
     # A failure must not round to the limit.

@@ -58,7 +58,7 @@ def late_index(fit: Fit) -> Iterator[Caveat]:
     if (first := int(np.argmax(indexed_years(fit.series)))) >= _LATE_YEARS:
         yield Caveat(
             "late-index",
-            f"The index starts {first} years after the catch, so the early biomass is a guess. "
+            f"The index starts {first} years after the catch, so the early biomass is a guess.",
             "Fix B0_K in `parameters` (1 if the stock was unfished).",
         )
 
@@ -69,14 +69,15 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
         return
     observed = indexed_years(series)
     if observed.sum() < _FEWEST_YEARS:
-        message = f"Only {observed.sum()} years have CPUE or an index; it takes at least {_FEWEST_YEARS}."
-        yield Caveat("few-years", f"{message} Add years. {outside_knowledge(fit)}")
+        cause = f"Only {observed.sum()} years have CPUE or an index; it takes at least {_FEWEST_YEARS}."
+        yield Caveat("few-years", cause, f"Add years. {outside_knowledge(fit)}")
         return
     yield from _outliers(series)
     if (since := int(np.argmax(observed[::-1]))) >= _STALE_YEARS:
         yield Caveat(
             "stale-index",
-            f"The last {since} years have no index, so today's status is only the model's guess. Add a recent index.",
+            f"The last {since} years have no index, so today's status is only the model's guess.",
+            "Add a recent index.",
         )
     level = _combined_level(series)
     effort = series.catch / np.exp(level) if series.effort is None else series.effort
@@ -84,14 +85,12 @@ def data_doubts(fit: Fit) -> Iterator[Caveat]:
     if high < _LEAST_EFFORT_RATIO * low:
         yield Caveat(
             "no-effort-contrast",
-            f"Effort hardly varies (by a factor of {high / low:.1f}), so its effect on the stock is unclear. "
+            f"Effort hardly varies (by a factor of {high / low:.1f}), so its effect on the stock is unclear.",
             "Years of much lighter or heavier fishing would help.",
         )
     if _one_way(level[observed]):
-        yield Caveat(
-            "one-way-trip",
-            f"The index only falls, so a large, slow stock fits as well as a small, fast one. {outside_knowledge(fit)}",
-        )
+        cause = "The index only falls, so a large, slow stock fits as well as a small, fast one."
+        yield Caveat("one-way-trip", cause, outside_knowledge(fit))
 
 
 def catch_spike(fit: Fit) -> Iterator[Caveat]:
@@ -102,8 +101,9 @@ def catch_spike(fit: Fit) -> Iterator[Caveat]:
     if len(caught) >= 5 and caught[-1] > _OUTLIER * caught[-2]:
         yield Caveat(
             "outlier",
-            f"The catch of {series.years[np.nanargmax(series.catch)]} is {number_text(caught[-1] / caught[-2], 2)} "
-            "times that of any other year. Check that catch and its unit.",
+            f"The catch of {series.years[np.nanargmax(series.catch)]} is "
+            f"{number_text(caught[-1] / caught[-2], 2)} times that of any other year.",
+            "Check that catch and its unit.",
         )
 
 
@@ -121,8 +121,10 @@ def _outliers(series: CatchSeries) -> Iterator[Caveat]:
     if (wild := np.minimum(gaps, nearest) > max(np.log(_OUTLIER), 6 * np.median(steps))).any():
         yield Caveat(
             "outlier",
-            f"'{index.name}' in {years_text(series.years[index.observed][wild])} differs from the years around "
-            f"by a factor of over {_OUTLIER}. Check those figures; leave the effort or index blank if it is wrong.",
+            f"'{index.label}' in {years_text(series.years[index.observed][wild])} differs from the years around "
+            f"by a factor of over {_OUTLIER}.",
+            "Check those figures; leave the effort or index blank if it is wrong.",
+            [index.label],
         )
 
 
@@ -142,6 +144,7 @@ def _combined_level(series: CatchSeries) -> Any:
 
 
 def _one_way(level: Any) -> bool:
+    """A "one-way trip" (Hilborn & Walters 1992): the index falls, and never recovers."""
     window = 5 if len(level) >= 20 else 3
     smooth = np.convolve(level, np.ones(window) / window, mode="valid")
     fall = (np.maximum.accumulate(smooth) - smooth).max()

@@ -78,7 +78,9 @@ class DiagnoseStep(StepKind):
     def run(self, options: DiagnoseOptions, context: Context) -> Result:
         fit, name = context.take(options.fit, Fit), str(options.fit)
         if fit.series is None:
-            raise StepError(f"{name} has no data to be checked against. Give it a data step.")
+            raise StepError(
+                f"{name} has no data to be checked against.", code="no-data", remedy="Give it a data step."
+            )
         values: dict[str, Any] = dict.fromkeys([*_RHO_VALUES, "mase"], math.nan)
         warnings: list[Caveat] = []
         tables, predictions = {}, None
@@ -145,7 +147,7 @@ def _failed_checks(failed: list[str], fit: Fit) -> Iterator[Caveat]:
     if failed:
         remedy = "Look in the residuals for a change in the fishery or the data"
         remedy += "." if has_process_error(fit) else ", and trust a fit with process error more."
-        yield Caveat("checks-failed", f"It fails {', '.join(failed)}. {remedy}")
+        yield Caveat("checks-failed", f"It fails {', '.join(failed)}.", remedy)
 
 
 def _failures(peels: list[int], predictions: Hindcast | None) -> Iterator[Caveat]:

@@ -1,4 +1,4 @@
-"""Refit on the years up to t, and predict the index in year t + 1.
+"""Hindcast cross-validation (Carvalho et al. 2021): refit on the years up to t, and predict the index in t + 1.
 
 The refit never sees the predicted year. The prediction uses that year's catch, but not its index or effort.
 """
@@ -45,7 +45,10 @@ class Hindcast:
 
     @cached_property
     def mase(self) -> float:
-        """NaN if it is `unstable`, or the index never changes."""
+        """The mean absolute scaled error (Hyndman & Koehler 2006): mean |error| over that of the naive forecast.
+
+        NaN if the hindcast is `unstable`, or the index never changes.
+        """
         naive = np.abs(np.log(self.table["observed"] / self.table["naive"])).mean()
         if self.unstable or not naive > 0:
             return math.nan

@@ -1,4 +1,7 @@
-"""Refits without the last years, to see whether estimates are revised the same way year after year."""
+"""Retrospective analysis: refits without the last years, to see whether estimates are always revised one way.
+
+Mohn's (1999) ρ is the mean over the peels of (the peel's last estimate / the full fit's for that year) − 1.
+"""
 
 from __future__ import annotations
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fishkit import Bounds, CatchSeries, Caveat, Fit, History, number_text, years_text
+from fishkit import Bounds, CatchSeries, Caveat, Fit, History, list_text, number_text, years_text
 from fishkit_plugins.assessment.intervals.correlation import has_process_error
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import (
@@ -47,14 +47,16 @@ def judge(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> tuple[list[Cav
     """The reasons for doubt, gravest first, and warnings that leave the verdict alone."""
     own, late = list(fit.estimate.doubts), list(late_index(fit))
     if fit.estimate.converged is not None and not fit.estimate.converged:
-        message = f"The search was still moving when it stopped. {outside_knowledge(fit)}"
-        own += [Caveat("not-converged", message)] * all(doubt.code != "not-converged" for doubt in own)
+        moving = Caveat(
+            "not-converged", "The search was still moving when it stopped.", outside_knowledge(fit)
+        )
+        own += [moving] * all(doubt.code != "not-converged" for doubt in own)
     # By the time a late index begins the start is forgotten, so its limit sets nothing.
     found = [
         *(catch_spike(fit) if estimated else ()),
         *_implausible(fit),
         *own,
-        *bound_doubts(fit, ("B0", "B0_K") if late else ()),
+        *(bound.doubt(fit) for bound in bounds_reached(fit) if not (late and bound.name in ("B0", "B0_K"))),
         *uncertainty.doubts,
     ]
     if not estimated or fit.status_assumed:
@@ -69,9 +71,8 @@ def judge(fit: Fit, uncertainty: Uncertainty, estimated: bool) -> tuple[list[Cav
 
 
 def reason_for_verdict(fit: Fit) -> str:
-    """One sentence."""
     if fit.reasons:
-        return re.split(r"(?<=\.) (?=[A-Z])", fit.reasons[0].message)[0]
+        return fit.reasons[0].cause
     if fit.status_assumed:
         return "No sign of trouble was found, but catches alone cannot check the status."
     if has_process_error(fit) or fit.draws is None:
@@ -99,8 +100,24 @@ def _searched(fit: Fit) -> dict[str, tuple[float, float, float]]:
     return found
 
 
-def bound_doubts(fit: Fit, excused: tuple[str, ...] = ()) -> Iterator[Caveat]:
-    searched, stuck = _searched(fit), []
+class BoundReached(NamedTuple):
+    name: str
+    side: str
+    limit: float
+
+    def __str__(self) -> str:
+        return f"{self.name} stopped at its {self.side} bound, {number_text(self.limit)}"
+
+    def doubt(self, fit: Fit) -> Caveat:
+        own = getattr(fit.options.parameters.get(self.name), "min" if self.side == "lower" else "max", None)
+        remedy = (
+            "Fix it at a known value in `parameters`." if own is None else "Check that your bound is right."
+        )
+        return Caveat("at-bound", f"{self}, so the bound and not the data set it.", remedy)
+
+
+def bounds_reached(fit: Fit) -> Iterator[BoundReached]:
+    searched = _searched(fit)
     for name, (value, lower, upper) in searched.items():
         if lower > 0 and np.isfinite(upper):
             gaps = np.log([value / lower, upper / value]) / np.log(upper / lower)
@@ -109,23 +126,17 @@ def bound_doubts(fit: Fit, excused: tuple[str, ...] = ()) -> Iterator[Caveat]:
             gaps = np.array([value - lower, upper - value]) / min(
                 upper - lower, max(abs(value), 1 if lower < 0 else 0)
             )
-        if lower < upper and name not in excused and not gaps.min() > 1e-3:
-            stuck.append((name, "lower", lower) if value - lower < upper - value else (name, "upper", upper))
+        if lower < upper and not gaps.min() > 1e-3:
+            yield BoundReached(
+                name, *(("lower", lower) if value - lower < upper - value else ("upper", upper))
+            )
     # An index's q is solved for, not searched.
     for name, given in fit.options.parameters.items():
         if name.startswith("q") and name not in searched and isinstance(given, Bounds):
             found = [value for other, value in fit.parameters.items() if other.startswith(name)]
-            limits = {"lower": given.min, "upper": given.max}
-            stuck += [
-                (name, side, at) for side, at in limits.items() if at and np.isclose(found, at, atol=0).any()
-            ]
-    for name, side, limit in stuck:
-        own = getattr(fit.options.parameters.get(name), "min" if side == "lower" else "max", None) is not None
-        yield Caveat(
-            "at-bound",
-            f"{name} stopped at its {side} bound, {number_text(limit)}, so the bound and not the data set it. "
-            + ("Check that your bound is right." if own else "Fix it at a known value in `parameters`."),
-        )
+            for side, at in (("lower", given.min), ("upper", given.max)):
+                if at and np.isclose(found, at, atol=0).any():
+                    yield BoundReached(name, side, at)
 
 
 def _implausible(fit: Fit) -> Iterator[Caveat]:
@@ -136,24 +147,19 @@ def _implausible(fit: Fit) -> Iterator[Caveat]:
         pace = "slow" if values["fmsy"] < slowest else "fast"
         yield Caveat(
             "implausible-r",
-            f"Growth is implausibly {pace} ({rate}Fmsy = {number_text(values['fmsy'])} a year). "
-            + ("Check the r that you gave." if stated(fit, "r") else outside_knowledge(fit)),
+            f"Growth is implausibly {pace} ({rate}Fmsy = {number_text(values['fmsy'])} a year).",
+            "Check the r that you gave." if stated(fit, "r") else outside_knowledge(fit),
         )
     shape = values["bmsy"] / values["unfished"]
     if shape < PLAUSIBLE_SHAPE[0] or shape > PLAUSIBLE_SHAPE[1]:
         remedy = (
             "Check the alpha that you gave." if stated(fit, "alpha") else "Fix alpha, or use schaefer or fox."
         )
-        message = f"Bmsy is {shape:.0%} of unfished biomass, an extreme shape. {remedy}"
-        yield Caveat("extreme-shape", message)
-    if (
-        fit.history is not None
-        and fit.series is not None
-        and (years := _emptied_years(fit, fit.history, fit.series))
-    ):
+        yield Caveat("extreme-shape", f"Bmsy is {shape:.0%} of unfished biomass, an extreme shape.", remedy)
+    if fit.history and fit.series and (years := _emptied_years(fit, fit.history, fit.series)):
         yield Caveat(
             "stock-emptied",
-            f"In this fit the stock can barely supply the catch of {years_text(years)}, or cannot. "
+            f"In this fit the stock can barely supply the catch of {years_text(years)}, or cannot.",
             "Check those catches, and whether K is too small.",
         )
 
@@ -184,8 +190,9 @@ def _poor_fit(fit: Fit) -> Iterator[Caveat]:
     if WORST_MASE <= ratio < np.inf:
         yield Caveat(
             "poor-fit",
-            f'The fit misses the index by {ratio:.1f} times as much as "same as last year" does. Something '
-            "other than the catch moves it: look for a change in the fishery or the data.",
+            f'The fit misses the index by {ratio:.1f} times as much as "same as last year" does.',
+            "Something other than the catch moves it: look for a change in the fishery or the data.",
+            [fit.series.index().label],
         )
 
 
@@ -196,17 +203,19 @@ def _beyond_the_data(fit: Fit) -> Iterator[Caveat]:
         return
     largest = np.nanmax(series.catch, initial=0)
     if history is not None and np.nanmax(history.f, initial=0) < _NEGLIGIBLE_F_FMSY * values["fmsy"]:
-        remedy = "" if stated(fit, "K", "q") else " A survey of absolute biomass would help."
+        remedy = "" if stated(fit, "K", "q") else "A survey of absolute biomass would help."
         yield Caveat(
             "k-runs-away",
             "The fitted stock is so large that fishing hardly affects it, so the data set no upper limit on K "
-            f"or MSY.{remedy}",
+            "or MSY.",
+            remedy,
         )
     elif values["msy"] > _MOST_MSY_OVER_CATCH * largest > 0:
         yield Caveat(
             "msy-beyond-catches",
-            f"MSY is {number_text(values['msy'] / largest, 2)} times the largest catch, so the data have never "
-            "tested it. Raise catches only in small steps, watching the index.",
+            f"MSY is {number_text(values['msy'] / largest, 2)} times the largest catch, so the data have "
+            "never tested it.",
+            "Raise catches only in small steps, watching the index.",
         )
     if history is None or not (seen := indexed_years(series)).any() or stated(fit, "B0", "B0_K"):
         return
@@ -214,7 +223,8 @@ def _beyond_the_data(fit: Fit) -> Iterator[Caveat]:
         yield Caveat(
             "never-at-bmsy",
             f"In this fit the stock never passes {number_text(highest, 2)} of Bmsy while it has an index, so Bmsy is "
-            f"a guess beyond the data. {outside_knowledge(fit)}",
+            "a guess beyond the data.",
+            outside_knowledge(fit),
         )
 
 
@@ -222,8 +232,8 @@ def _wide(fit: Fit, uncertainty: Uncertainty) -> Iterator[Caveat]:
     widest = _WIDEST_HONEST_SPAN if has_process_error(fit) else WIDEST_STATUS_SPAN
     labels = {"msy": "MSY", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
     if wide := [label for name, label in labels.items() if uncertainty.span(name) > widest]:
-        message = f"Very different values of {', '.join(wide)} fit the data about equally well."
-        yield Caveat("flat-likelihood", f"{message} {outside_knowledge(fit)}")
+        cause = f"Very different values of {list_text(wide)} fit the data about equally well."
+        yield Caveat("flat-likelihood", cause, outside_knowledge(fit))
 
 
 def _shape_decides(fit: Fit) -> Iterator[Caveat]:
@@ -238,6 +248,7 @@ def _shape_decides(fit: Fit) -> Iterator[Caveat]:
     if low < depletion < high and unsure and not stated(fit, "alpha"):
         yield Caveat(
             "shape-decides-status",
-            f"The status is too close to call. The stock is at {depletion:.0%} of its unfished size, "
-            f"and Bmsy may be anywhere from {low:.0%} to {high:.0%}. Treat it as near Bmsy.",
+            f"The status is too close to call. The stock is at {depletion:.0%} of its unfished size, and "
+            f"Bmsy may be anywhere from {low:.0%} to {high:.0%}.",
+            "Treat it as near Bmsy.",
         )

@@ -1,4 +1,4 @@
-"""The posterior predictive check: could the fitted model have produced these indices?"""
+"""The posterior predictive check (Gelman, Meng & Stern 1996): could the fitted model have produced these indices?"""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ from fishkit_plugins.bayes.model.posterior import Posterior, squared_errors
 _MOST_REPLICATES = 2000
 _SURPRISING = 0.01
 _SYMPTOMS = {
-    "p_scatter": "scatters more than the model allows. Widen its observation_variance",
-    "p_outlier": "has a value too far from the fit for chance. Check the year with the largest residual",
-    "p_runs": "stays above or below the fit for years on end. Check it for a change in catchability",
+    "p_scatter": ("scatters more than the model allows", "Widen its observation_variance."),
+    "p_outlier": ("has a value too far from the fit for chance", "Check the year with the largest residual."),
+    "p_runs": ("stays above or below the fit for years on end", "Check it for a change in catchability."),
 }
 
 
@@ -41,13 +41,10 @@ def predictive_check(
         p_values = dict(zip(_SYMPTOMS, worse.mean(axis=1), strict=True))
         covered = ((lower <= observed) & (observed <= upper)).mean()
         checks.append({"series": index.name, "observations": len(observed), "covered": covered, **p_values})
-        warnings += [
-            Caveat(
-                "predictive-check", f"'{index.name}' {_SYMPTOMS[name]} (posterior predictive p = {p:.3f})."
-            )
-            for name, p in p_values.items()
-            if p < _SURPRISING
-        ]
+        for name, (symptom, remedy) in _SYMPTOMS.items():
+            if p_values[name] < _SURPRISING:
+                cause = f"'{index.label}' {symptom} (posterior predictive p = {p_values[name]:.3f})."
+                warnings.append(Caveat("predictive-check", cause, remedy, [index.label]))
     return pd.concat(intervals, ignore_index=True), pd.DataFrame(checks), warnings
 
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, Caveat, Chart, Draws, Layer, Result, years_text
-from fishkit_plugins.bayes.findings.learning import density_table, lessons, prior_table
+from fishkit import Brief, Caveat, Chart, Draws, Layer, Result, left_out_warnings, process_errors
 from fishkit_plugins.bayes.findings.predictive import predictive_check
+from fishkit_plugins.bayes.findings.prior_posterior import density_table, prior_table, prior_warnings
 from fishkit_plugins.bayes.model.posterior import Posterior
 from fishkit_plugins.bayes.model.states import FLOOR
 from fishkit_plugins.bayes.options import StateSpaceOptions
-from fishkit_plugins.bayes.sampler.chain import Chain
+from fishkit_plugins.bayes.sampler.chain import McmcChain
 from fishkit_plugins.bayes.sampler.convergence import diagnose
 
 _MOST_RHAT = 1.01
@@ -27,7 +27,7 @@ _MOST_SUMMARISED = 2000
 def review(
     posterior: Posterior,
     options: StateSpaceOptions,
-    chain: Chain,
+    chain: McmcChain,
     draws: Draws,
     expected: Sequence[Any],
     rng: np.random.Generator,
@@ -41,8 +41,8 @@ def review(
         "divergences": chain.diverged.sum(),
     }
     unconverged = list(_sampler_doubts(values, options))
-    intervals, checks, surprises = predictive_check(posterior, draws, expected, options.level, rng)
-    doubts, warnings = lessons(posterior, samples)
+    intervals, checks, misfits = predictive_check(posterior, draws, expected, options.level, rng)
+    doubts, warnings = prior_warnings(posterior, samples)
     tables = {
         "priors": prior_table(posterior, samples, options.level),
         "densities": density_table(posterior, samples),
@@ -55,7 +55,7 @@ def review(
     report = Result(
         values | {"converged": not unconverged},
         tables,
-        [*warnings, *surprises, *_left_out(posterior)],
+        [*warnings, *misfits, *left_out_warnings(posterior.series)],
         list(_charts(posterior, options.level)),
         brief=Brief(list(values), {"priors": ["name", "prior", "source", "overlap"]}),
     )
@@ -63,20 +63,11 @@ def review(
 
 
 def _process_errors(posterior: Posterior, draws: Draws, level: float) -> pd.DataFrame:
-    """For each year, ln of the biomass at its end over what growth and the catch would have left."""
     kept = slice(None, None, -(-len(draws) // _MOST_SUMMARISED))
-    model, biomass = posterior.model, draws.biomass[kept]
-    values = {parameter.name: draws.parameters[parameter.name][kept] for parameter in model.parameters}
-    rows = zip(biomass[:, :-1], model.rows(values), strict=True)
-    expected = (
-        np.array([start + model.production(start, *row) for start, row in rows]) - posterior.series.catch
-    )
-    floor = FLOOR * model.reference_points(values).unfished[:, None]
-    errors = np.log(biomass[:, 1:] / np.maximum(expected, floor))
-    estimate, lower, upper = np.quantile(errors, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
-    return pd.DataFrame(
-        {"year": posterior.series.years, "estimate": estimate, "lower": lower, "upper": upper}
-    )
+    values = {name: sample[kept] for name, sample in draws.parameters.items()}
+    floor = FLOOR * posterior.model.reference_points(values).unfished[:, None]
+    thinned = Draws(draws.method, values, draws.biomass[kept], draws.f[kept])
+    return process_errors(posterior.series, posterior.model, thinned, floor, level)
 
 
 def _sampler_table(posterior: Posterior, samples: Mapping[str, Any], chains: int) -> pd.DataFrame:
@@ -92,42 +83,32 @@ def _sampler_doubts(values: Mapping[str, Any], options: StateSpaceOptions) -> It
     if values["rhat"] > _MOST_RHAT:
         yield Caveat(
             "not-converged",
-            f"The chains disagree (R-hat is {values['rhat']:.3f}; up to {_MOST_RHAT} is accepted). "
+            f"The chains disagree (R-hat is {values['rhat']:.3f}; up to {_MOST_RHAT} is accepted).",
             f"Narrow the priors, or raise `draws` above {length:,}.",
         )
     if values["ess"] < _LEAST_ESS:
         yield Caveat(
             "few-effective-draws",
-            f"The chains are worth only {values['ess']:.0f} independent draws, and intervals need {_LEAST_ESS}. "
+            f"The chains are worth only {values['ess']:.0f} independent draws, and intervals need "
+            f"{_LEAST_ESS}.",
             f"Raise `draws` above {length:,}.",
         )
     if values["divergences"] > _MOST_DIVERGENT * count:
         yield Caveat(
             "divergences",
-            f"{values['divergences']:,} of {count:,} draws diverged, so part of the posterior may be missing. "
+            f"{values['divergences']:,} of {count:,} draws diverged, so part of the posterior may be "
+            "missing.",
             "Set target_accept = 0.99, or narrow the priors.",
         )
 
 
-def _collapses(chain: Chain) -> Iterator[Caveat]:
+def _collapses(chain: McmcChain) -> Iterator[Caveat]:
     if (share := 1 - chain.linked[:, :-1].all(axis=1).mean()) > _MOST_COLLAPSED:
         yield Caveat(
             "stock-collapses",
-            f"In {share:.0%} of the draws the stock cannot supply some year's catch. "
+            f"In {share:.0%} of the draws the stock cannot supply some year's catch.",
             "Check the catches, and whether the priors make the stock too small.",
         )
-
-
-def _left_out(posterior: Posterior) -> Iterator[Caveat]:
-    series = posterior.series
-    for index in series.indices:
-        if index not in posterior.indices:
-            yield Caveat("index-left-out", f"'{index.name}' is left out: it has no value above zero.")
-        elif (zeros := index.values == 0).any():
-            when = years_text(series.years[zeros])
-            yield Caveat(
-                "zero-left-out", f"Zero has no logarithm, so '{index.name}' is not fitted in {when}."
-            )
 
 
 def _draw_table(samples: Mapping[str, Any], options: StateSpaceOptions) -> pd.DataFrame:

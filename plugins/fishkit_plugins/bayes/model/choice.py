@@ -27,7 +27,8 @@ def choose(
         known = [f"{stem}_{suffix(index)}" for index in series.indices]
         for name in given:
             if name.startswith(f"{stem}_") and name not in known:
-                raise StepError(f"This fit has no parameter '{name}'. {did_you_mean(name, [stem, *known])}")
+                remedy = did_you_mean(name, [stem, *known])
+                raise StepError(f"This fit has no parameter '{name}'.", code="unknown-key", remedy=remedy)
     largest, stated = float(series.catch.max()), Priors(model, given)
     priors = stated.growth(largest) | stated.start(largest)
     priors["process_variance"] = stated.choose("process_variance", _PROCESS)

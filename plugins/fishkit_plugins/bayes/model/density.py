@@ -1,5 +1,9 @@
 """The log posterior density and its gradient, on the unbounded coordinates that the sampler moves in.
 
+The model is Meyer and Millar's (1999), with P = B/K and normal errors:
+    ln P[t+1] = ln(P[t] + (production − catch[t])/K) + process error
+    ln index[t] = ln(q·K·P[t]) + observation error
+
 A position has a coordinate for each free parameter, then one for each state. Parameters' coordinates follow
 what data determine: q times unfished biomass, and the stock's size times its productivity.
 """
@@ -10,9 +14,9 @@ import math
 from typing import Any
 
 from fishkit import compiled, curve_of
-from fishkit_plugins.bayes.model.growth import pull_by_differences, pull_power_law
+from fishkit_plugins.bayes.model.growth import growth_adjoint_by_differences, power_law_adjoint
 from fishkit_plugins.bayes.model.layout import Task
-from fishkit_plugins.bayes.model.states import look_ahead, pull_back, walk
+from fishkit_plugins.bayes.model.states import backward_filter, backward_pass, forward_pass
 
 # How far from a limit, in logarithms, a coordinate starts to bend away from its parameter.
 SOFTNESS = 0.3
@@ -21,9 +25,9 @@ RUN_DOWN = 2.5
 
 
 @compiled
-def _place(parameter: Any, position: Any, shift: float) -> float:
+def _constrain(parameter: Any, position: Any, shift: float) -> float:
     """Sets a parameter from its coordinate. Returns the log of its prior density there."""
-    parameter.pull = 0.0
+    parameter.adjoint = 0.0
     if parameter.slot < 0:
         return 0.0
     free = position[parameter.slot] + shift
@@ -37,20 +41,20 @@ def _place(parameter: Any, position: Any, shift: float) -> float:
     parameter.bend = (clear_of_upper - clear_of_lower) / soft
     size, distance = math.exp(log), log - parameter.centre
     parameter.log, parameter.value = log, parameter.origin + size
-    parameter.pull = parameter.power + parameter.scale / size - parameter.precision * distance
+    parameter.adjoint = parameter.power + parameter.scale / size - parameter.precision * distance
     total = parameter.power * log - parameter.scale / size - parameter.precision * distance**2 / 2
     if parameter.beta != 0:
         total += parameter.beta * math.log(-math.expm1(log))
-        parameter.pull += parameter.beta * size / math.expm1(log)
+        parameter.adjoint += parameter.beta * size / math.expm1(log)
     return total - past_lower - past_upper
 
 
 @compiled
-def _release(parameter: Any, gradient: Any) -> float:
-    """Writes the pull on a parameter's coordinate, and returns it."""
+def _store_gradient(parameter: Any, gradient: Any) -> float:
+    """Writes the adjoint of a parameter's coordinate, and returns it."""
     if parameter.slot < 0:
         return 0.0
-    gradient[parameter.slot] = parameter.pull * parameter.stretch + parameter.bend
+    gradient[parameter.slot] = parameter.adjoint * parameter.stretch + parameter.bend
     return gradient[parameter.slot]
 
 
@@ -64,17 +68,17 @@ def log_density(task: Task, position: Any, gradient: Any) -> float:
     total = 0.0
     for i in range(len(growth)):
         if i != task.size_at:
-            total += _place(parameters[i], position, 0.0)
+            total += _constrain(parameters[i], position, 0.0)
     rate = parameters[task.rate_at].value if task.rate_at >= 0 else 0.0
     rate *= parameters[2].value if task.rate_times_alpha else 1.0
     productivity = rate + RUN_DOWN / len(states)
-    total += _place(parameters[task.size_at], position, -math.log(productivity))
+    total += _constrain(parameters[task.size_at], position, -math.log(productivity))
     for i in range(len(growth)):
         growth[i] = parameters[i].value
     curve = curve_of(task.law, growth)
-    log_unfished, level = math.log(curve[1]), 0.0
+    log_unfished, level = math.log(curve.unfished), 0.0
     for i in range(len(growth), len(parameters)):
-        total += _place(parameters[i], position, parameters[i].anchor * log_unfished)
+        total += _constrain(parameters[i], position, parameters[i].anchor * log_unfished)
     for i in range(first_q, first_q + indices):
         level += parameters[i].share * (parameters[i].log + log_unfished)
 
@@ -91,11 +95,11 @@ def log_density(task: Task, position: Any, gradient: Any) -> float:
         state.precision += seen.precision
         state.information += seen.precision * seen.offset
     sd = math.sqrt(process.value)
-    look_ahead(curve, states, task.points, sd)
+    backward_filter(curve, states, task.points, sd)
     log_start = start.log - start.anchor * log_unfished
-    total += walk(curve, states, task.points, sd, log_start, position)
+    total += forward_pass(curve, states, task.points, sd, log_start, position)
 
-    unfished_pull = 0.0
+    unfished_adjoint = 0.0
     for i in range(len(observations)):
         seen = observations[i]
         first, second = states[seen.first], states[seen.second]
@@ -104,46 +108,53 @@ def log_density(task: Task, position: Any, gradient: Any) -> float:
         both = early + late
         log_seen = first.log if seen.first == seen.second else math.log(both)
         residual = seen.log - q.log - log_unfished - log_seen
-        pull = residual * seen.precision
-        total += (math.log(seen.precision) - residual * pull) / 2
-        first.pull += pull * early / both
-        second.pull += pull * late / both
-        q.pull += pull
-        unfished_pull += pull
-        variance.pull += variance.value * (pull**2 - seen.precision) / 2
+        adjoint = residual * seen.precision
+        total += (math.log(seen.precision) - residual * adjoint) / 2
+        first.adjoint += adjoint * early / both
+        second.adjoint += adjoint * late / both
+        q.adjoint += adjoint
+        unfished_adjoint += adjoint
+        variance.adjoint += variance.value * (adjoint**2 - seen.precision) / 2
     if not math.isfinite(total):
         return -math.inf
 
-    start_pull, catch_pull, level_pull, variance_pull = pull_back(
-        states, task.points, curve[1], sd, position, gradient
+    start_adjoint, catch_adjoint, level_adjoint, variance_adjoint = backward_pass(
+        states, task.points, curve.unfished, sd, position, gradient
     )
-    start.pull += start_pull
-    process.pull += variance_pull
+    start.adjoint += start_adjoint
+    process.adjoint += variance_adjoint
     for i in range(len(observations)):
         seen = observations[i]
         state, variance = states[seen.first], parameters[first_q + indices + seen.index]
-        pull = state.information_pull * seen.precision
-        parameters[first_q + seen.index].pull -= pull
-        unfished_pull -= pull
-        level_pull += state.follow * pull
-        variance.pull -= (
-            variance.value * seen.precision**2 * (state.precision_pull + state.information_pull * seen.offset)
+        adjoint = state.information_adjoint * seen.precision
+        parameters[first_q + seen.index].adjoint -= adjoint
+        unfished_adjoint -= adjoint
+        level_adjoint += state.follow * adjoint
+        variance.adjoint -= (
+            variance.value
+            * seen.precision**2
+            * (state.precision_adjoint + state.information_adjoint * seen.offset)
         )
-    unfished_pull += catch_pull + level_pull - start.anchor * start_pull
+    unfished_adjoint += catch_adjoint + level_adjoint - start.anchor * start_adjoint
     for i in range(len(growth), len(parameters)):
-        parameters[i].pull += parameters[i].share * level_pull
-        unfished_pull += parameters[i].anchor * _release(parameters[i], gradient)
+        parameters[i].adjoint += parameters[i].share * level_adjoint
+        unfished_adjoint += parameters[i].anchor * _store_gradient(parameters[i], gradient)
     if task.power_law:
-        pull_power_law(
-            task.free_exponent, task.rate_times_alpha, task.k_is_power, parameters, task.points, unfished_pull
+        power_law_adjoint(
+            task.free_exponent,
+            task.rate_times_alpha,
+            task.k_is_power,
+            parameters,
+            task.points,
+            unfished_adjoint,
         )
     else:
-        pull_by_differences(task.law, growth, parameters, task.points, unfished_pull)
-    rate_pull = -_release(parameters[task.size_at], gradient) * rate / productivity
+        growth_adjoint_by_differences(task.law, growth, parameters, task.points, unfished_adjoint)
+    rate_adjoint = -_store_gradient(parameters[task.size_at], gradient) * rate / productivity
     if task.rate_at >= 0:
-        parameters[task.rate_at].pull += rate_pull
+        parameters[task.rate_at].adjoint += rate_adjoint
     if task.rate_times_alpha:
-        parameters[2].pull += rate_pull * (1 - parameters[2].origin / parameters[2].value)
+        parameters[2].adjoint += rate_adjoint * (1 - parameters[2].origin / parameters[2].value)
     for i in range(len(growth)):
-        _release(parameters[i], gradient)
+        _store_gradient(parameters[i], gradient)
     return total

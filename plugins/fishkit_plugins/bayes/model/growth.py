@@ -19,12 +19,14 @@ def grow(curve: Any, point: Any, depletion: float, log_depletion: float) -> None
 
 @compiled
 def _scaled(curve: Any, depletion: float) -> float:
-    return production(curve, depletion * curve[1]) / curve[1]
+    return production(curve, depletion * curve.unfished) / curve.unfished
 
 
 @compiled
-def pull_by_differences(law: Any, growth: Any, parameters: Any, points: Any, unfished_pull: float) -> None:
-    """Passes the pulls on production and on ln unfished to the growth parameters."""
+def growth_adjoint_by_differences(
+    law: Any, growth: Any, parameters: Any, points: Any, unfished_adjoint: float
+) -> None:
+    """Passes the adjoints of production and of ln unfished to the growth parameters."""
     for i in range(len(growth)):
         parameter = parameters[i]
         if parameter.slot < 0:
@@ -35,33 +37,33 @@ def pull_by_differences(law: Any, growth: Any, parameters: Any, points: Any, unf
         growth[i] = parameter.value - step
         below = curve_of(law, growth)
         growth[i] = parameter.value
-        change = unfished_pull * math.log(above[1] / below[1])
+        change = unfished_adjoint * math.log(above.unfished / below.unfished)
         for j in range(len(points)):
             point = points[j]
-            change += point.pull * (_scaled(above, point.depletion) - _scaled(below, point.depletion))
-        parameter.pull += change / (2 * _STEP)
+            change += point.adjoint * (_scaled(above, point.depletion) - _scaled(below, point.depletion))
+        parameter.adjoint += change / (2 * _STEP)
 
 
 @compiled
-def pull_power_law(
+def power_law_adjoint(
     free_exponent: bool,
     rate_times_alpha: bool,
     k_is_power: bool,
     parameters: Any,
     points: Any,
-    unfished_pull: float,
+    unfished_adjoint: float,
 ) -> None:
-    """`pull_by_differences`, exactly."""
-    rate_pull = exponent_pull = 0.0
+    """`growth_adjoint_by_differences`, exactly."""
+    rate_adjoint = exponent_adjoint = 0.0
     for j in range(len(points)):
-        rate_pull += points[j].pull * points[j].growth
-        exponent_pull += points[j].pull * points[j].shape_slope
+        rate_adjoint += points[j].adjoint * points[j].growth
+        exponent_adjoint += points[j].adjoint * points[j].shape_slope
     rate, size, alpha = parameters[0], parameters[1], parameters[2]
-    rate.pull += rate_pull
-    size.pull += unfished_pull / alpha.value if k_is_power else unfished_pull
+    rate.adjoint += rate_adjoint
+    size.adjoint += unfished_adjoint / alpha.value if k_is_power else unfished_adjoint
     if free_exponent:
-        alpha.pull += exponent_pull * (alpha.value - alpha.origin)
+        alpha.adjoint += exponent_adjoint * (alpha.value - alpha.origin)
     if rate_times_alpha:
-        alpha.pull += rate_pull * (1 - alpha.origin / alpha.value)
+        alpha.adjoint += rate_adjoint * (1 - alpha.origin / alpha.value)
     if k_is_power:
-        alpha.pull -= unfished_pull * size.log * (alpha.value - alpha.origin) / alpha.value**2
+        alpha.adjoint -= unfished_adjoint * size.log * (alpha.value - alpha.origin) / alpha.value**2

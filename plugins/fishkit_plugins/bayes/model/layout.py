@@ -1,6 +1,7 @@
 """The records that compiled code works on. Each holds its constants, then what one evaluation fills in.
 
-A `pull` is the derivative of the log density with respect to something. Depletion is biomass over unfished.
+An `adjoint` is the derivative of the log density with respect to something, as in reverse-mode differentiation.
+Depletion is biomass over unfished.
 """
 
 from __future__ import annotations
@@ -17,19 +18,18 @@ def _record(integers: str, reals: str) -> np.dtype[Any]:
 # `slot` is its place in the position, or -1 if fixed. value = origin + exp(log), and `Prior.terms` explains
 # power to beta. Its coordinate is log − anchor·ln(unfished). `share` is an index's weight in the level.
 PARAMETER = _record(
-    "slot",
-    "origin lower upper power scale centre precision beta anchor share log value stretch bend pull",
+    "slot", "origin lower upper power scale centre precision beta anchor share log value stretch bend adjoint"
 )
 # The start of a year. `reference`, `follow` and `linked` define the guide: see `states.py`.
 STATE = _record(
     "",
     "catch reference follow linked guide_log guide_depletion carry precision information keep drift gap "
-    "inverse_net noise log depletion pull precision_pull information_pull keep_pull",
+    "inverse_net noise log depletion adjoint precision_adjoint information_adjoint keep_adjoint",
 )
 # An index value, which sees the biomass of two states, the second with the weight `late`.
 OBSERVATION = _record("index first second", "late log se_squared precision offset")
 # Production over unfished biomass at one depletion, with its slopes in ln depletion and in the exponent.
-POINT = _record("", "depletion growth slope shape_slope pull")
+POINT = _record("", "depletion growth slope shape_slope adjoint")
 
 
 class Task(NamedTuple):

@@ -40,11 +40,23 @@ class Posterior:
     def of(cls, series: CatchSeries, model: GrowthModel, options: StateSpaceOptions) -> Posterior:
         """Raises StepError if the data do not suit."""
         if not series.index().observed.any():
-            raise StepError("No index has a value above zero, so there is nothing to fit. Check the data.")
+            raise StepError(
+                "No index has a value above zero, so there is nothing to fit.",
+                code="no-index",
+                remedy="Check the data.",
+            )
         if not series.require(series.catch, "catch").any():
-            raise StepError("Every catch is zero, so nothing shows the stock's size. Check the catch column.")
+            raise StepError(
+                "Every catch is zero, so nothing shows the stock's size.",
+                code="no-catch",
+                remedy="Check the catch column.",
+            )
         if options.chains * options.length * len(series) > MOST_STATES:
-            raise StepError(f"chains × draws × years may be at most {MOST_STATES:,}. Lower `draws`.")
+            raise StepError(
+                f"chains × draws × years may be at most {MOST_STATES:,}.",
+                code="too-large",
+                remedy="Lower `draws`.",
+            )
         indices = [index for index in series.indices if index.observed.any()]
         posterior = cls(series, indices, model, choose(series, indices, model, options.parameters))
         for index, (_, variance) in zip(indices, posterior.index_names, strict=True):
@@ -52,7 +64,9 @@ class Posterior:
             if exact.any():
                 raise StepError(
                     f"With {variance} fixed at 0, '{index.name}' needs a standard error above 0 in "
-                    f"{years_text(series.years[exact])}. Add them, or let the variance be estimated."
+                    f"{years_text(series.years[exact])}.",
+                    code="bad-value",
+                    remedy="Add them, or let the variance be estimated.",
                 )
         return posterior
 

@@ -27,8 +27,8 @@ _SPAN = math.exp(_LOG_SPAN)
 
 
 @compiled
-def look_ahead(curve: Any, states: Any, points: Any, sd: float) -> None:
-    """Adds later years' evidence to each state's `precision` and `information`."""
+def backward_filter(curve: Any, states: Any, points: Any, sd: float) -> None:
+    """The backward information filter: adds later years' data to each state's `precision` and `information`."""
     years = len(states) - 1
     states[years].keep = 1 / (1 + sd**2 * states[years].precision)
     for year in range(years - 1, -1, -1):
@@ -38,7 +38,7 @@ def look_ahead(curve: Any, states: Any, points: Any, sd: float) -> None:
         grow(curve, above, depletion * _SPAN, log + _LOG_SPAN)
         grow(curve, below, depletion / _SPAN, log - _LOG_SPAN)
         high, low = above.depletion + above.growth, below.depletion + below.growth
-        now.drift = ((high + low) / 2 - now.catch / curve[1]) / goal - 1
+        now.drift = ((high + low) / 2 - now.catch / curve.unfished) / goal - 1
         now.carry = now.linked * (high - low) / (2 * _LOG_SPAN * goal)
         now.precision += now.carry**2 * then.keep * then.precision
         now.information += now.carry * then.keep * (then.information - then.precision * now.drift)
@@ -46,27 +46,20 @@ def look_ahead(curve: Any, states: Any, points: Any, sd: float) -> None:
 
 
 @compiled
-def walk(
-    curve: Any,
-    states: Any,
-    points: Any,
-    sd: float,
-    start: float,
-    position: Any,
-) -> float:
+def forward_pass(curve: Any, states: Any, points: Any, sd: float, start: float, position: Any) -> float:
     """Fills in the path from ln depletion `start`. Returns the log density of its coordinates."""
     first, expected, total = len(position) - len(states), start, 0.0
     for year in range(len(states)):
         now = states[year]
         now.gap = expected - now.guide_log
-        surprise = now.information - now.precision * now.gap
-        now.noise = sd * now.keep * surprise + math.sqrt(now.keep) * position[first + year]
+        innovation = now.information - now.precision * now.gap
+        now.noise = sd * now.keep * innovation + math.sqrt(now.keep) * position[first + year]
         now.log = expected + sd * now.noise
-        now.depletion, now.pull = math.exp(now.log), 0.0
+        now.depletion, now.adjoint = math.exp(now.log), 0.0
         total += (math.log(now.keep) - now.noise**2) / 2
         if year < len(states) - 1:
             grow(curve, points[year], now.depletion, now.log)
-            net = now.depletion + points[year].growth - now.catch / curve[1]
+            net = now.depletion + points[year].growth - now.catch / curve.unfished
             if not math.isfinite(net):
                 return -math.inf
             now.inverse_net = 1 / net if net > FLOOR else 0.0
@@ -75,48 +68,58 @@ def walk(
 
 
 @compiled
-def pull_back(
+def backward_pass(
     states: Any, points: Any, unfished: float, sd: float, position: Any, gradient: Any
 ) -> tuple[float, float, float, float]:
-    """Reverses `walk` and `look_ahead`. Returns the pulls on the start, ln unfished, the level and ln variance."""
+    """Reverses `forward_pass` and `backward_filter`.
+
+    Returns the adjoints of the start, ln unfished, the level and ln variance.
+    """
     years, first = len(states) - 1, len(position) - len(states)
-    expected_pull = catch_pull = level_pull = variance_pull = 0.0
+    expected_adjoint = catch_adjoint = level_adjoint = variance_adjoint = 0.0
     for year in range(years, -1, -1):
         now = states[year]
         if year < years:
             point = points[year]
-            point.pull = expected_pull * now.inverse_net
-            now.pull += point.pull * (point.depletion + point.slope)
-            catch_pull += point.pull * now.catch
-        surprise, noise_pull = now.information - now.precision * now.gap, sd * now.pull - now.noise
-        gradient[first + year] = noise_pull * math.sqrt(now.keep)
-        variance_pull += sd / 2 * (now.noise * now.pull + noise_pull * now.keep * surprise)
-        now.keep_pull = noise_pull * sd * surprise + (gradient[first + year] * position[first + year] + 1) / (
-            2 * now.keep
-        )
-        now.information_pull = noise_pull * sd * now.keep
-        now.precision_pull = -now.information_pull * now.gap
-        level_pull -= now.follow * now.information_pull * now.precision
-        expected_pull = now.pull - now.information_pull * now.precision
+            point.adjoint = expected_adjoint * now.inverse_net
+            now.adjoint += point.adjoint * (point.depletion + point.slope)
+            catch_adjoint += point.adjoint * now.catch
+        innovation, noise_adjoint = now.information - now.precision * now.gap, sd * now.adjoint - now.noise
+        gradient[first + year] = noise_adjoint * math.sqrt(now.keep)
+        variance_adjoint += sd / 2 * (now.noise * now.adjoint + noise_adjoint * now.keep * innovation)
+        now.keep_adjoint = noise_adjoint * sd * innovation + (
+            gradient[first + year] * position[first + year] + 1
+        ) / (2 * now.keep)
+        now.information_adjoint = noise_adjoint * sd * now.keep
+        now.precision_adjoint = -now.information_adjoint * now.gap
+        level_adjoint -= now.follow * now.information_adjoint * now.precision
+        expected_adjoint = now.adjoint - now.information_adjoint * now.precision
     for year in range(years + 1):
         now = states[year]
-        through_keep = -now.keep_pull * (now.keep * sd) ** 2
-        now.precision_pull += through_keep
-        variance_pull += through_keep * now.precision
+        through_keep = -now.keep_adjoint * (now.keep * sd) ** 2
+        now.precision_adjoint += through_keep
+        variance_adjoint += through_keep * now.precision
         if year < years:
             then = states[year + 1]
             evidence = then.information - then.precision * now.drift
-            on_precision, on_information = now.precision_pull * now.carry, now.information_pull * now.carry
-            then.precision_pull += then.keep * (on_precision * now.carry - on_information * now.drift)
-            then.information_pull += then.keep * on_information
-            then.keep_pull += on_precision * now.carry * then.precision + on_information * evidence
-            drift_pull = -on_information * then.keep * then.precision
-            carry_pull = then.keep * (2 * on_precision * then.precision + now.information_pull * evidence)
-            level_pull += then.follow * (drift_pull * (now.drift + 1) + carry_pull * now.carry)
+            on_precision, on_information = (
+                now.precision_adjoint * now.carry,
+                now.information_adjoint * now.carry,
+            )
+            then.precision_adjoint += then.keep * (on_precision * now.carry - on_information * now.drift)
+            then.information_adjoint += then.keep * on_information
+            then.keep_adjoint += on_precision * now.carry * then.precision + on_information * evidence
+            drift_adjoint = -on_information * then.keep * then.precision
+            carry_adjoint = then.keep * (
+                2 * on_precision * then.precision + now.information_adjoint * evidence
+            )
+            level_adjoint += then.follow * (drift_adjoint * (now.drift + 1) + carry_adjoint * now.carry)
             goal = then.guide_depletion
-            catch_pull += drift_pull * now.catch / goal
+            catch_adjoint += drift_adjoint * now.catch / goal
             for side in range(2):
                 point = points[years + 2 * year + side]
-                point.pull = (drift_pull + (1 - 2 * side) * now.linked * carry_pull / _LOG_SPAN) / (2 * goal)
-                level_pull -= now.follow * point.pull * (point.depletion + point.slope)
-    return expected_pull, catch_pull / unfished, level_pull, variance_pull
+                point.adjoint = (drift_adjoint + (1 - 2 * side) * now.linked * carry_adjoint / _LOG_SPAN) / (
+                    2 * goal
+                )
+                level_adjoint -= now.follow * point.adjoint * (point.depletion + point.slope)
+    return expected_adjoint, catch_adjoint / unfished, level_adjoint, variance_adjoint

@@ -20,7 +20,7 @@ _STAGES = ((0.05, 5), (0.05, 6), (0.1, 7), (0.2, 8), (0.4, 9), (0.2, _MAX_DEPTH)
 _CANDIDATES = 30
 
 
-class Chain(NamedTuple):
+class McmcChain(NamedTuple):
     """Arrays with a row for each draw, in order.
 
     `linked` is whether a year left the stock above the floor. `position` and `gradient` are the free parameters'.
@@ -35,25 +35,25 @@ class Chain(NamedTuple):
     gradient: Any
 
     @classmethod
-    def empty(cls, task: Task, free: int, count: int) -> Chain:
+    def empty(cls, task: Task, free: int, count: int) -> McmcChain:
         states = len(task.states)
         tables = (np.empty((count, width)) for width in (len(task.parameters), states, free, free))
         return cls(np.empty(count, bool), np.empty(count), np.empty((count, states), bool), *tables)
 
 
-def run_chain(context: Context, job: tuple[Posterior, StateSpaceOptions]) -> Chain:
+def run_chain(context: Context, job: tuple[Posterior, StateSpaceOptions]) -> McmcChain:
     posterior, options = job
     task, free, rng = posterior.task(), len(posterior.free), context.rng
     position = starting_point(posterior, task, rng)
-    mixing, step = 0.2 * np.eye(free), 0.2
+    metric_root, step = 0.2 * np.eye(free), 0.2
     for stage, (share, depth) in enumerate(_STAGES, 1):
-        chain = Chain.empty(task, free, max(round(share * options.warmup), 10))
-        step = sample(task, position, mixing, step, options.target_accept, depth, rng, chain)
+        chain = McmcChain.empty(task, free, max(round(share * options.warmup), 10))
+        step = sample(task, position, metric_root, step, options.target_accept, depth, rng, chain)
         if stage < len(_STAGES):
-            mixing = _mixing(chain)
-            steer(task, chain, position)
-    chain = Chain.empty(task, free, options.length)
-    sample(task, position, mixing, step, 0.0, _MAX_DEPTH, rng, chain)
+            metric_root = _metric_root(chain)
+            recentre_guide(task, chain, position)
+    chain = McmcChain.empty(task, free, options.length)
+    sample(task, position, metric_root, step, 0.0, _MAX_DEPTH, rng, chain)
     return chain
 
 
@@ -88,12 +88,14 @@ def starting_point(posterior: Posterior, task: Task, rng: np.random.Generator) -
     densities = [log_density(task, candidate, np.empty(len(candidate))) for candidate in candidates]
     if not np.isfinite(max(densities)):
         raise StepError(
-            "The model cannot be computed at any value tried from the priors. Check `parameters`."
+            "The model cannot be computed at any value tried from the priors.",
+            code="no-fit",
+            remedy="Check `parameters`.",
         )
     return candidates[np.argmax(densities)].copy()
 
 
-def _mixing(chain: Chain) -> Any:
+def _metric_root(chain: McmcChain) -> Any:
     """A root of the geometric mean of the draws' covariance and the inverse of the gradients'.
 
     That is exact for a normal posterior from very few draws, and is how nutpie adapts.
@@ -116,7 +118,7 @@ def _power(matrix: Any, exponent: float) -> Any:
     return vectors * np.maximum(roots, 1e-14 * roots.max(initial=0)) ** exponent @ vectors.T
 
 
-def steer(task: Task, chain: Chain, position: Any) -> None:
+def recentre_guide(task: Task, chain: McmcChain, position: Any) -> None:
     """Centres the guide on these draws, and changes `position` so that it still means the same path."""
     states, gradient = task.states, np.empty(len(position))
     noise, recent = states["noise"].copy(), slice(len(chain.level) // 5, None)

@@ -1,11 +1,11 @@
-"""The No-U-Turn sampler of Hoffman and Gelman, with multinomial choice along the trajectory.
+"""The No-U-Turn sampler (Hoffman & Gelman 2014), with multinomial choice along the trajectory (Betancourt 2017).
 
-Momenta are standard normal. `mixing` turns the parameters' momenta into velocities, so mixing·mixingᵀ is their
+Momenta are standard normal. `metric_root`, L, turns the parameters' momenta into velocities, so LLᵀ is their
 inverse mass matrix. The states' coordinates are close to standard normal already, and have unit mass.
 
 The posterior narrows sharply where a stock could only just have supplied its catches. There a leapfrog step is
-split in two, four and so on until it conserves energy, as in the WALNUTS variant. A trajectory ends at a step
-that would be split differently going back, which keeps the sampler reversible.
+split in two, four and so on until it conserves energy, as in WALNUTS (Bou-Rabee et al. 2025). A trajectory ends
+at a step that would be split differently going back, which keeps the sampler reversible.
 """
 
 from __future__ import annotations
@@ -27,66 +27,66 @@ _POSITION, _TRAVEL, _MOMENTUM, _FORCE = range(4)
 
 
 @compiled
-def _opposed(trail: Any, early: int, late: int) -> bool:
+def _u_turn(trajectory: Any, early: int, late: int) -> bool:
     at_early = at_late = 0.0
-    for i in range(trail.shape[2]):
-        span = trail[late, _TRAVEL, i] - trail[early, _TRAVEL, i]
-        at_early += span * trail[early, _MOMENTUM, i]
-        at_late += span * trail[late, _MOMENTUM, i]
+    for i in range(trajectory.shape[2]):
+        span = trajectory[late, _TRAVEL, i] - trajectory[early, _TRAVEL, i]
+        at_early += span * trajectory[early, _MOMENTUM, i]
+        at_late += span * trajectory[late, _MOMENTUM, i]
     return at_early < 0 or at_late < 0
 
 
 @compiled
-def _turned(trail: Any, early: int, late: int) -> bool:
+def _subtree_u_turn(trajectory: Any, early: int, late: int) -> bool:
     """Also looks across the join of the two halves, or a full circle could pass for no turn."""
     middle = (early + late) // 2
-    return _opposed(trail, early, late) or (
-        late > early + 1 and (_opposed(trail, early, middle + 1) or _opposed(trail, middle, late))
+    return _u_turn(trajectory, early, late) or (
+        late > early + 1 and (_u_turn(trajectory, early, middle + 1) or _u_turn(trajectory, middle, late))
     )
 
 
 @compiled
-def _set_force(trail: Any, at: int, mixing: Any, gradient: Any) -> None:
+def _set_gradient(trajectory: Any, at: int, metric_root: Any, gradient: Any) -> None:
     for i in range(len(gradient)):
-        trail[at, _FORCE, i] = gradient[i] if i >= len(mixing) else 0.0
-    for i in range(len(mixing)):
-        for j in range(len(mixing)):
-            trail[at, _FORCE, j] += mixing[i, j] * gradient[i]
+        trajectory[at, _FORCE, i] = gradient[i] if i >= len(metric_root) else 0.0
+    for i in range(len(metric_root)):
+        for j in range(len(metric_root)):
+            trajectory[at, _FORCE, j] += metric_root[i, j] * gradient[i]
 
 
 @compiled
-def _leap(
+def _leapfrog(
     task: Task,
-    trail: Any,
+    trajectory: Any,
     last: int,
     at: Any,
-    mixing: Any,
+    metric_root: Any,
     step: float,
     pieces: Any,
     position: Any,
     gradient: Any,
 ) -> float:
-    """Leapfrogs from the point `last` of the trail to the point `at`. Returns the energy there."""
+    """Leapfrogs from the point `last` of the trajectory to the point `at`. Returns the energy there."""
     step, energy = step / pieces, 0.0
     for _ in range(pieces):
         for i in range(len(position)):
-            momentum = trail[last, _MOMENTUM, i] + step / 2 * trail[last, _FORCE, i]
-            trail[at, _MOMENTUM, i] = momentum
-            trail[at, _TRAVEL, i] = trail[last, _TRAVEL, i] + step * momentum
+            momentum = trajectory[last, _MOMENTUM, i] + step / 2 * trajectory[last, _FORCE, i]
+            trajectory[at, _MOMENTUM, i] = momentum
+            trajectory[at, _TRAVEL, i] = trajectory[last, _TRAVEL, i] + step * momentum
         for i in range(len(position)):
-            velocity = trail[at, _MOMENTUM, i]
-            if i < len(mixing):
+            velocity = trajectory[at, _MOMENTUM, i]
+            if i < len(metric_root):
                 velocity = 0.0
-                for j in range(len(mixing)):
-                    velocity += mixing[i, j] * trail[at, _MOMENTUM, j]
-            position[i] = trail[at, _POSITION, i] = trail[last, _POSITION, i] + step * velocity
+                for j in range(len(metric_root)):
+                    velocity += metric_root[i, j] * trajectory[at, _MOMENTUM, j]
+            position[i] = trajectory[at, _POSITION, i] = trajectory[last, _POSITION, i] + step * velocity
         energy, last = -log_density(task, position, gradient), at
         if energy == math.inf:
             break
-        _set_force(trail, at, mixing, gradient)
+        _set_gradient(trajectory, at, metric_root, gradient)
         for i in range(len(position)):
-            trail[at, _MOMENTUM, i] += step / 2 * trail[at, _FORCE, i]
-            energy += trail[at, _MOMENTUM, i] ** 2 / 2
+            trajectory[at, _MOMENTUM, i] += step / 2 * trajectory[at, _FORCE, i]
+            energy += trajectory[at, _MOMENTUM, i] ** 2 / 2
     return energy
 
 
@@ -94,7 +94,7 @@ def _leap(
 def sample(
     task: Task,
     position: Any,
-    mixing: Any,
+    metric_root: Any,
     step: float,
     target: float,
     max_depth: int,
@@ -105,18 +105,18 @@ def sample(
 
     With a `target` acceptance above 0 it tunes the step by dual averaging. Returns the step to use next.
     """
-    # No trajectory reaches the trail's first place, so it is spare.
+    # No trajectory reaches the array's first place, so it is spare.
     size, centre, spare = len(position), 1 << max_depth, np.int64(0)
-    trail, energies, gradient = np.empty((2 * centre, 4, size)), np.empty(2 * centre), np.zeros(size)
+    trajectory, energies, gradient = np.empty((2 * centre, 4, size)), np.empty(2 * centre), np.zeros(size)
     density = log_density(task, position, gradient)
     aim, shortfall, settled = math.log(2 * step), 0.0, math.log(step)
     for n in range(len(draws.diverged)):
-        _set_force(trail, centre, mixing, gradient)
+        _set_gradient(trajectory, centre, metric_root, gradient)
         energy = -density
         for i in range(size):
-            trail[centre, _POSITION, i], trail[centre, _TRAVEL, i] = position[i], 0.0
-            trail[centre, _MOMENTUM, i] = rng.standard_normal()
-            energy += trail[centre, _MOMENTUM, i] ** 2 / 2
+            trajectory[centre, _POSITION, i], trajectory[centre, _TRAVEL, i] = position[i], 0.0
+            trajectory[centre, _MOMENTUM, i] = rng.standard_normal()
+            energy += trajectory[centre, _MOMENTUM, i] ** 2 / 2
         energies[centre] = energy
         early = late = chosen = centre
         weight, accepted, steps, stopped, diverged = 1.0, 0.0, 0, False, False
@@ -126,7 +126,9 @@ def sample(
             new_weight = 0.0
             for leaf in range(1, (1 << depth) + 1):
                 last, at, pieces = at, at + way, np.int64(1)
-                energies[at] = _leap(task, trail, last, at, mixing, way * step, pieces, position, gradient)
+                energies[at] = _leapfrog(
+                    task, trajectory, last, at, metric_root, way * step, pieces, position, gradient
+                )
                 # Tuning looks at the whole step, since splitting would hide one that is too long.
                 accepted += math.exp(min(energy - energies[at], 0.0)) if math.isfinite(energies[at]) else 0.0
                 steps += 1
@@ -135,12 +137,14 @@ def sample(
                         stopped = diverged = True
                         break
                     pieces *= 2
-                    energies[at] = _leap(
-                        task, trail, last, at, mixing, way * step, pieces, position, gradient
+                    energies[at] = _leapfrog(
+                        task, trajectory, last, at, metric_root, way * step, pieces, position, gradient
                     )
                 while pieces > 1 and not stopped:
                     pieces //= 2
-                    back = _leap(task, trail, at, spare, mixing, -way * step, pieces, position, gradient)
+                    back = _leapfrog(
+                        task, trajectory, at, spare, metric_root, -way * step, pieces, position, gradient
+                    )
                     stopped = abs(back - energies[at]) <= _TOLERANCE
                 if stopped:
                     break
@@ -151,7 +155,7 @@ def sample(
                 block = 2
                 while leaf % block == 0 and not stopped:
                     other = at - way * (block - 1)
-                    stopped = _turned(trail, min(at, other), max(at, other))
+                    stopped = _subtree_u_turn(trajectory, min(at, other), max(at, other))
                     block *= 2
                 if stopped:
                     break
@@ -161,10 +165,10 @@ def sample(
                 chosen = candidate
             weight += new_weight
             early, late = min(early, at), max(late, at)
-            if _turned(trail, early, late):
+            if _subtree_u_turn(trajectory, early, late):
                 break
         for i in range(size):
-            position[i] = trail[chosen, _POSITION, i]
+            position[i] = trajectory[chosen, _POSITION, i]
         density = log_density(task, position, gradient)
         _record(task.parameters, task.states, position, gradient, draws, n)
         draws.diverged[n], draws.level[n] = diverged, task.level[0]

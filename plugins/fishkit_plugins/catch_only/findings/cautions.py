@@ -7,109 +7,119 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, number_text
-from fishkit_plugins.catch_only.beliefs import GONE, Beliefs
-from fishkit_plugins.catch_only.findings.assumptions import range_text
-from fishkit_plugins.catch_only.methods.survivors import BINS, Finding
+from fishkit import Caveat, list_text, number_text
+from fishkit_plugins.catch_only.assumptions import COLLAPSED, Assumptions
+from fishkit_plugins.catch_only.findings.sensitivity import range_text
+from fishkit_plugins.catch_only.methods.survivors import BINS, Simulation
 
 _FEW = 200
 # So much weight in this outer share of K's range means that the limit cut some off.
 _EDGE, _HEAPED = 0.05, 0.025
 _UNSUPPLIED = 0.1
-_RECENT, _RISE = 5, 1.1
+_RECENT, _RISE, _NEAR_PEAK = 5, 1.1, 0.9
 _SHORT = 10
 
 
-def assumed_status(beliefs: Beliefs) -> Caveat:
-    source = "CMSY guessed" if "final" in beliefs.guessed else "you stated"
+def assumed_status(assumptions: Assumptions) -> Caveat:
+    source = "CMSY guessed" if "final" in assumptions.guessed else "you stated"
     return Caveat(
         "status-assumed",
-        f"The status is assumed: {source} that {range_text(beliefs.final)} of the stock was left in "
-        f"{beliefs.series.years[-1]}. Catch cannot test that; effort or an index of abundance could.",
+        f"The status is assumed: {source} that {range_text(assumptions.final)} of the stock was left in "
+        f"{assumptions.series.years[-1]}.",
+        "Catch cannot test that; effort or an index of abundance could.",
     )
 
 
-def no_survivors(beliefs: Beliefs, finding: Finding, assumptions: pd.DataFrame) -> Caveat:
-    working = assumptions.dropna(subset="msy")["assumption"].str.lower()
-    middle = f", {range_text(beliefs.middle[1])} in {beliefs.middle[0]}" if beliefs.middle else ""
+def no_survivors(assumptions: Assumptions, simulation: Simulation, sensitivity: pd.DataFrame) -> Caveat:
+    working = sensitivity.dropna(subset="msy")["assumption"].str.lower()
+    middle = f", {range_text(assumptions.middle[1])} in {assumptions.middle[0]}" if assumptions.middle else ""
     remedy = (
         f"Each of these would fit: {'; '.join(working)}. Change one only if you believe it."
         if len(working)
         else "Check the catches, `start`, `middle` and any limits in `parameters`."
     )
-    count = "None" if not finding.counts.any() else f"Only {finding.counts.sum():,}"
-    return Caveat(
-        "no-survivors",
-        f"{count} of {finding.tried:,} possible stocks could supply these catches and meet the assumptions (r from "
-        f"{number_text(beliefs.rates[0])} to {number_text(beliefs.rates[1])}{middle}, {range_text(beliefs.final)} "
-        f"left at the end). {remedy}",
+    count = "None" if not simulation.counts.any() else f"Only {simulation.counts.sum():,}"
+    slow, fast = map(number_text, assumptions.rates)
+    cause = (
+        f"{count} of {simulation.tried:,} possible stocks could supply these catches and meet the assumptions "
+        f"(r from {slow} to {fast}{middle}, {range_text(assumptions.final)} left at the end)."
     )
+    return Caveat("no-survivors", cause, remedy)
 
 
-def cautions(beliefs: Beliefs, finding: Finding) -> Iterator[Caveat]:
-    if "final" in beliefs.guessed:
+def cautions(assumptions: Assumptions, simulation: Simulation) -> Iterator[Caveat]:
+    if "final" in assumptions.guessed:
         yield Caveat(
             "default-windows",
-            "CMSY guessed the final depletion from the catches, a rule that calls most healthy stocks overfished. "
+            "CMSY guessed the final depletion from the catches, a rule that calls most healthy stocks "
+            "overfished.",
             "Give `final` from what is known of the fishery.",
         )
-    elif names := " and ".join(f"`{name}`" for name in beliefs.guessed):
-        yield Caveat("default-windows", f"CMSY's rules guessed {names}. Give your own if you know better.")
-    yield from _of_sample(beliefs, finding)
-    yield from _of_data(beliefs)
+    elif names := list_text(f"`{name}`" for name in assumptions.guessed):
+        yield Caveat("default-windows", f"CMSY's rules guessed {names}.", "Give your own if you know better.")
+    yield from _of_sample(assumptions, simulation)
+    yield from _of_data(assumptions)
 
 
-def _of_sample(beliefs: Beliefs, finding: Finding) -> Iterator[Caveat]:
-    if finding.effective < _FEW:
+def _of_sample(assumptions: Assumptions, simulation: Simulation) -> Iterator[Caveat]:
+    if simulation.effective < _FEW:
         yield Caveat(
             "few-survivors",
-            f"Of {finding.tried:,} draws, the survivors are worth only {finding.effective:.0f}, so the assumptions "
-            "hardly fit the catches and the figures are rough. Check the resilience and the depletion.",
+            f"Of {simulation.tried:,} draws, the survivors are worth only {simulation.effective:.0f}, so "
+            "the assumptions hardly fit the catches and the figures are rough.",
+            "Check the resilience and the depletion.",
         )
-    edges, filled = np.linspace(*beliefs.final, BINS + 1), finding.counts > 0
-    if not finding.picked and not filled[edges[1:] > GONE].all():
-        reached = range_text((finding.sample.final.min(), finding.sample.final.max()))
+    edges, filled = np.linspace(*assumptions.final, BINS + 1), simulation.counts > 0
+    if not simulation.picked and not filled[edges[1:] > COLLAPSED].all():
+        reached = range_text((simulation.sample.final.min(), simulation.sample.final.max()))
         yield Caveat(
             "empty-bins",
-            f"No draw ends in {(~filled).sum()} of the {BINS} parts of the final range, so the result leaves those "
-            f"out (it spans {reached} of unfished). Check `final`, `start` and the resilience.",
+            f"No draw ends in {(~filled).sum()} of the {BINS} parts of the final range, so the result "
+            f"leaves those out (it spans {reached} of unfished).",
+            "Check `final`, `start` and the resilience.",
         )
-    name = beliefs.size_name
-    prior = beliefs.priors[name]
-    if not finding.picked and "uniform" in prior.family:
-        places = prior.cdf(finding.sample.drawn[name])
+    name = assumptions.size_name
+    prior = assumptions.priors[name]
+    if not simulation.picked and "uniform" in prior.family:
+        places = prior.cdf(simulation.sample.drawn[name])
         for end, limit, near in (("least", prior.lower, places), ("greatest", prior.upper, 1 - places)):
             if (near < _EDGE).mean() > _HEAPED:
                 yield Caveat(
                     "at-bound",
-                    f"Many draws have about the {end} {name} allowed, {number_text(limit)}, so that limit helps to "
-                    f"set MSY. Give parameters.{name} a range from a survey or from similar stocks.",
+                    f"Many draws have about the {end} {name} allowed, {number_text(limit)}, so that limit "
+                    "helps to set MSY.",
+                    f"Give parameters.{name} a range from a survey or from similar stocks.",
                 )
-    if (share := (finding.sample.paths[:, -1] < GONE).mean()) > _UNSUPPLIED:
+    if (share := (simulation.sample.paths[:, -1] < COLLAPSED).mean()) > _UNSUPPLIED:
         yield Caveat(
             "last-catch-unsupplied",
-            f"In {share:.0%} of the draws the catch of {beliefs.series.years[-1]} empties the stock, and projections "
-            "start those from almost nothing. Check that catch, and whether `final` is too low.",
+            f"In {share:.0%} of the draws the catch of {assumptions.series.years[-1]} empties the stock, "
+            "and projections start those from almost nothing.",
+            "Check that catch, and whether `final` is too low.",
         )
 
 
-def _of_data(beliefs: Beliefs) -> Iterator[Caveat]:
-    series = beliefs.series
+def _of_data(assumptions: Assumptions) -> Iterator[Caveat]:
+    series = assumptions.series
     span = min(_RECENT, len(series) // 2)
     recent, before = series.catch[-span:], series.catch[-2 * span : -span]
-    if recent.mean() > _RISE * before.mean() and recent[-3:].max() == series.catch.max():
+    peak = series.catch.max()
+    at_peak = series.catch[-1] == peak or (series.catch[-2] == peak and series.catch[-1] >= _NEAR_PEAK * peak)
+    if at_peak and recent.mean() > _RISE * before.mean():
         yield Caveat(
             "catch-rising",
-            "Catch is still rising, so it has not shown what the stock can yield. Expect MSY to follow the "
-            "latest catches, and fit again as years are added.",
+            "Catch is still rising, so it has not shown what the stock can yield.",
+            "Expect MSY to follow the latest catches, and fit again as years are added.",
         )
     if len(series) < _SHORT:
         yield Caveat(
-            "few-years", f"{len(series)} years of catch say little about MSY. Add earlier years if any exist."
+            "few-years",
+            f"{len(series)} years of catch say little about MSY.",
+            "Add earlier years if any exist.",
         )
-    if names := [index.name for index in series.indices if index.observed.any()]:
+    if names := [index.label for index in series.indices if index.observed.any()]:
         yield Caveat(
             "index-unused",
-            f"This fit ignores {', '.join(names)}, which could show the status. Use `fishkit assess`, or an "
-            "estimator such as state-space.",
+            f"This fit ignores {list_text(names)}, which could show the status.",
+            "Use `fishkit assess`, or an estimator such as state-space.",
         )

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Brief, Caveat, Chart, Layer, Result, number_text
-from fishkit_plugins.catch_only.beliefs import GONE, Beliefs, rate_name
-from fishkit_plugins.catch_only.findings.assumptions import Method, range_text
-from fishkit_plugins.catch_only.methods.survivors import BINS, Finding, final_bins
+from fishkit_plugins.catch_only.assumptions import COLLAPSED, Assumptions, rate_name
+from fishkit_plugins.catch_only.findings.sensitivity import Method, range_text
+from fishkit_plugins.catch_only.methods.survivors import BINS, Simulation, final_bins
 
 _PRIOR_DRAWS, _CLOUD, _CLASSES = 20_000, 500, 30
 _PANELS = ("assumptions", "prior_final_b_k", "prior_msy")
@@ -31,71 +31,74 @@ _LABELS = {
 
 
 def report(
-    beliefs: Beliefs,
-    finding: Finding,
-    assumptions: pd.DataFrame,
+    assumptions: Assumptions,
+    simulation: Simulation,
+    sensitivity: pd.DataFrame,
     warnings: Sequence[Caveat],
     level: float,
     rng: np.random.Generator,
 ) -> Result:
     before, after = (
-        _quantities(beliefs, drawn) for drawn in (beliefs.draw(_PRIOR_DRAWS, rng), finding.sample.drawn)
+        _quantities(assumptions, drawn)
+        for drawn in (assumptions.draw(_PRIOR_DRAWS, rng), simulation.sample.drawn)
     )
     curves = [_curves(name, before[name], after[name]) for name in after if np.ptp(before[name]) > 0]
     tables = {
-        "assumptions": assumptions,
-        "priors": _priors(beliefs),
-        "densities": pd.concat([*curves, _final_curves(beliefs, finding)], ignore_index=True),
-        "draws": pd.DataFrame({**after, "final_b_k": finding.sample.final}).head(_CLOUD),
+        "assumptions": sensitivity,
+        "priors": _priors(assumptions),
+        "densities": pd.concat([*curves, _final_curves(assumptions, simulation)], ignore_index=True),
+        "draws": pd.DataFrame({**after, "final_b_k": simulation.sample.final}).head(_CLOUD),
     }
     values = {
-        "tried": finding.tried,
-        "survivors": finding.counts.sum(),
-        "effective_draws": round(finding.effective),
+        "tried": simulation.tried,
+        "survivors": simulation.counts.sum(),
+        "effective_draws": round(simulation.effective),
     }
-    charts = list(_charts(beliefs, tables, level))
+    charts = list(_charts(assumptions, tables, level))
     brief = Brief(
         tables={"assumptions": ["assumption", "msy", "lower", "upper"]},
-        headline=[_headline(beliefs, assumptions), "The stock's status is assumed, not estimated."],
+        headline=[_headline(assumptions, sensitivity), "The stock's status is assumed, not estimated."],
         because="It rests on assumptions that catch cannot test.",
         panels=[chart.name for name in _PANELS for chart in charts if chart.name == name],
         labels=_LABELS,
         units={"final_b_k": "share", "window_share": "share", "unwindowed_b_k": "share"}
-        | dict.fromkeys(("assumptions.lower", "assumptions.upper"), beliefs.series.units.get("catch", "")),
+        | dict.fromkeys(
+            ("assumptions.lower", "assumptions.upper"), assumptions.series.units.get("catch", "")
+        ),
     )
-    return Result(values, tables, warnings, charts, _spread(assumptions), brief)
+    return Result(values, tables, warnings, charts, _spread(sensitivity), brief)
 
 
-def window_report(own: Result, beliefs: Beliefs, finding: Finding, method: Method) -> Result:
+def window_report(own: Result, assumptions: Assumptions, simulation: Simulation, method: Method) -> Result:
     """Adds how much of CMSY's status came from its final window, and the status as its program prints it."""
-    low, centre, high = np.quantile(finding.sample.final, [0.025, 0.5, 0.975])
+    low, centre, high = np.quantile(simulation.sample.final, [0.025, 0.5, 0.975])
     # Knowing nothing, B/K is between 0 and 1. The window rules out some of that, and the catches a little more.
-    share = min(1.0, (1 - np.ptp(beliefs.final)) / (1 - (high - low)))
+    share = min(1.0, (1 - np.ptp(assumptions.final)) / (1 - (high - low)))
     sentences = [
-        f"The final window accounts for {share:.0%} of the status: it allows {range_text(beliefs.final)} "
+        f"The final window accounts for {share:.0%} of the status: it allows {range_text(assumptions.final)} "
         f"of unfished, and the result spans {100 * low:.0f} to {100 * high:.0f}%."
     ]
     # The range of K depends on the window, and is kept, so that only the filter differs.
-    free = method(replace(beliefs, final=(GONE, 2.0), sized_for=beliefs.final)).sample.final
+    free = method(replace(assumptions, final=(COLLAPSED, 2.0), sized_for=assumptions.final)).sample.final
     unwindowed = np.median(free) if len(free) else np.nan
     if len(free):
         sentences.append(f"Without that window, {unwindowed:.0%} would be left, not {centre:.0%}.")
-    r, size = finding.picked["r"][0], finding.picked["K"][0]
+    r, size = simulation.picked["r"][0], simulation.picked["K"][0]
     values = {
         "window_share": share,
         "unwindowed_b_k": unwindowed,
         "cmsy_b_bmsy": 2 * centre,
-        "cmsy_f_fmsy": beliefs.series.catch[-1] / (centre * size) / (min(1, 4 * centre) * r / 2),
+        "cmsy_f_fmsy": assumptions.series.catch[-1] / (centre * size) / (min(1, 4 * centre) * r / 2),
     }
     brief = own.brief and replace(own.brief, headline=[*own.brief.headline, sentences[0]])
     return replace(own, values={**own.values, **values}, summary=[*sentences, *own.summary], brief=brief)
 
 
-def _quantities(beliefs: Beliefs, drawn: Any) -> dict[str, Any]:
-    names = filter(None, (rate_name(beliefs.model), beliefs.size_name))
-    free = [name for name, prior in beliefs.priors.items() if prior.free and name in drawn]
+def _quantities(assumptions: Assumptions, drawn: Any) -> dict[str, Any]:
+    names = filter(None, (rate_name(assumptions.model), assumptions.size_name))
+    free = [name for name, prior in assumptions.priors.items() if prior.free and name in drawn]
     return {name: drawn[name] for name in (*names, *free)} | {
-        "msy": beliefs.model.reference_points(drawn).msy
+        "msy": assumptions.model.reference_points(drawn).msy
     }
 
 
@@ -113,41 +116,48 @@ def _curves(name: str, prior: Any, result: Any) -> pd.DataFrame:
     return pd.DataFrame({"name": name, "value": (edges[1:] + edges[:-1]) / 2, **curves})
 
 
-def _final_curves(beliefs: Beliefs, finding: Finding) -> pd.DataFrame:
-    edges = np.linspace(*beliefs.final, BINS + 1)
-    result = np.bincount(final_bins(finding.sample.final, beliefs.final), minlength=BINS)
-    heights = np.array([counts / counts.sum() for counts in (np.ones(BINS), result, finding.counts)])
+def _final_curves(assumptions: Assumptions, simulation: Simulation) -> pd.DataFrame:
+    edges = np.linspace(*assumptions.final, BINS + 1)
+    result = np.bincount(final_bins(simulation.sample.final, assumptions.final), minlength=BINS)
+    heights = np.array([counts / counts.sum() for counts in (np.ones(BINS), result, simulation.counts)])
     curves = dict(zip(("prior", "result", "unweighted"), heights / heights.max(), strict=True))
     return pd.DataFrame({"name": "final_b_k", "value": (edges[1:] + edges[:-1]) / 2, **curves})
 
 
-def _priors(beliefs: Beliefs) -> pd.DataFrame:
+def _priors(assumptions: Assumptions) -> pd.DataFrame:
     def source(key: str, stated: bool) -> str:
-        return "CMSY's rule" if key in beliefs.guessed else "given" if stated else "default"
+        return "CMSY's rule" if key in assumptions.guessed else "given" if stated else "default"
 
     rows = []
-    for name, prior in beliefs.priors.items():
+    for name, prior in assumptions.priors.items():
         stated = (
-            not prior.default or name == rate_name(beliefs.model) or (name == "B0_K" and beliefs.start_stated)
+            not prior.default
+            or name == rate_name(assumptions.model)
+            or (name == "B0_K" and assumptions.start_stated)
         )
         rows.append(
-            (name, prior.text(), source("start" if name == "B0_K" else name, stated), *beliefs.limits(name))
+            (
+                name,
+                prior.text(),
+                source("start" if name == "B0_K" else name, stated),
+                *assumptions.limits(name),
+            )
         )
-    if beliefs.middle:
-        year, shares = beliefs.middle
+    if assumptions.middle:
+        year, shares = assumptions.middle
         rows.append(("middle_b_k", f"{range_text(shares)} in {year}", source("middle", True), *shares))
-    last = f"{range_text(beliefs.final)} in {beliefs.series.years[-1]}"
-    rows.append(("final_b_k", last, source("final", True), *beliefs.final))
+    last = f"{range_text(assumptions.final)} in {assumptions.series.years[-1]}"
+    rows.append(("final_b_k", last, source("final", True), *assumptions.final))
     return pd.DataFrame(rows, columns=["name", "prior", "source", "prior_lower", "prior_upper"])
 
 
-def _headline(beliefs: Beliefs, assumptions: pd.DataFrame) -> str:
-    msy = f"{number_text(assumptions['msy'][0])} {beliefs.series.units.get('catch', '')}".strip()
-    return f"MSY may be {msy}, if {range_text(beliefs.final)} of the stock is left."
+def _headline(assumptions: Assumptions, sensitivity: pd.DataFrame) -> str:
+    msy = f"{number_text(sensitivity['msy'][0])} {assumptions.series.units.get('catch', '')}".strip()
+    return f"MSY may be {msy}, if {range_text(assumptions.final)} of the stock is left."
 
 
-def _spread(assumptions: pd.DataFrame) -> list[str]:
-    rows = assumptions[assumptions["varied"] == "final"].dropna(subset="msy")
+def _spread(sensitivity: pd.DataFrame) -> list[str]:
+    rows = sensitivity[sensitivity["varied"] == "final"].dropna(subset="msy")
     if len(rows) < 2:
         return []
     first, last = rows.iloc[0], rows.iloc[-1]
@@ -157,8 +167,8 @@ def _spread(assumptions: pd.DataFrame) -> list[str]:
     ]
 
 
-def _charts(beliefs: Beliefs, tables: dict[str, pd.DataFrame], level: float) -> Iterator[Chart]:
-    series = beliefs.series
+def _charts(assumptions: Assumptions, tables: dict[str, pd.DataFrame], level: float) -> Iterator[Chart]:
+    series = assumptions.series
     ranges = [
         Layer(
             "range", "assumptions", "lower", "assumption", upper="upper", label=f"{100 * level:g}% interval"
@@ -167,7 +177,7 @@ def _charts(beliefs: Beliefs, tables: dict[str, pd.DataFrame], level: float) -> 
     ]
     yield Chart("assumptions", "MSY under other assumptions", series.label("MSY"), "", ranges)
     words = {"msy": "MSY", "final_b_k": "final B/K", "B0_K": "starting B/K"}
-    axes = {"msy": series.label("MSY"), beliefs.size_name: series.label(beliefs.size_name)}
+    axes = {"msy": series.label("MSY"), assumptions.size_name: series.label(assumptions.size_name)}
     axes |= {"final_b_k": "Share of unfished left", "B0_K": "Share of unfished at the start"}
     for name in tables["densities"]["name"].unique():
         curves = {"prior": "Prior", "result": "Result"} | (
@@ -188,8 +198,8 @@ def _charts(beliefs: Beliefs, tables: dict[str, pd.DataFrame], level: float) -> 
         yield Chart(
             f"prior_{name}", title, axes.get(name, name), "Relative probability", layers, from_zero=True
         )
-    if rate := rate_name(beliefs.model):
-        cloud = [Layer("cloud", "draws", rate, beliefs.size_name)]
+    if rate := rate_name(assumptions.model):
+        cloud = [Layer("cloud", "draws", rate, assumptions.size_name)]
         yield Chart(
-            "survivors", "Stocks that fit the catches", f"{rate} (a year)", axes[beliefs.size_name], cloud
+            "survivors", "Stocks that fit the catches", f"{rate} (a year)", axes[assumptions.size_name], cloud
         )

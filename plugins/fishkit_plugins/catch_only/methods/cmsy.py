@@ -10,9 +10,9 @@ import numpy as np
 from scipy import special
 
 from fishkit import Caveat, StepError, number_text
-from fishkit_plugins.catch_only.beliefs import Beliefs, Range
+from fishkit_plugins.catch_only.assumptions import Assumptions, Range
 from fishkit_plugins.catch_only.methods.paths import Batch
-from fishkit_plugins.catch_only.methods.survivors import BINS, Finding, Survivors, final_bins
+from fishkit_plugins.catch_only.methods.survivors import BINS, Simulation, Survivors, final_bins
 from fishkit_plugins.catch_only.windows import smoothed
 
 _STARTS, _TRIES, _START_SD = 11, 3, 0.01
@@ -24,7 +24,7 @@ _LEAST_PAIRS = 4
 
 @dataclass
 class _Search:
-    beliefs: Beliefs
+    assumptions: Assumptions
     rng: np.random.Generator
     parts: list[Survivors] = field(default_factory=list)
     warnings: list[Caveat] = field(default_factory=list)
@@ -35,10 +35,10 @@ class _Search:
 
     def sample(self, pairs: int, rates: Range, sizes: Range, noise: float = 1.0) -> None:
         """Each pair has several tries from each start, and keeps the first that survives."""
-        beliefs, rng = self.beliefs, self.rng
-        catch, corridor = smoothed(beliefs.series.catch), beliefs.corridor
-        starts = np.linspace(*beliefs.limits("B0_K"), _STARTS).repeat(_TRIES)
-        jitter = _START_SD * beliefs.priors["B0_K"].free
+        assumptions, rng = self.assumptions, self.rng
+        catch, allowed = smoothed(assumptions.series.catch), assumptions.allowed
+        starts = np.linspace(*assumptions.limits("B0_K"), _STARTS).repeat(_TRIES)
+        jitter = _START_SD * assumptions.priors["B0_K"].free
         for done in range(0, pairs, _PAIRS_AT_ONCE):
             count = min(_PAIRS_AT_ONCE, pairs - done)
             r, size = (
@@ -46,17 +46,17 @@ class _Search:
                 for ends in (rates, sizes)
             )
             start = np.tile(starts, count) * rng.lognormal(0, jitter, count * _STARTS).repeat(_TRIES)
-            batch = Batch.of(beliefs.model, {"r": r, "K": size, "B0_K": start}, catch, rng, noise)
-            alive = ~np.isnan(batch.screen(corridor)).reshape(-1, _TRIES)
+            batch = Batch.of(assumptions.model, {"r": r, "K": size, "B0_K": start}, catch, rng, noise)
+            alive = ~np.isnan(batch.screen(allowed)).reshape(-1, _TRIES)
             lucky = np.flatnonzero(alive.any(axis=1))
             self.parts.append(Survivors.of(batch, lucky * _TRIES + alive[lucky].argmax(axis=1)))
         self.tried += pairs * _STARTS
 
     def run(self, pairs: int) -> Survivors:
-        rates, sizes = self.beliefs.limits("r"), self.beliefs.limits("K")
+        rates, sizes = self.assumptions.limits("r"), self.assumptions.limits("K")
         self.sample(pairs, rates, sizes)
         crowd = (self.column("K") < 1.1 * sizes[0]) & (self.column("r") < np.mean(rates))
-        if crowd.sum() > _CROWD and "K" not in self.beliefs.given:
+        if crowd.sum() > _CROWD and "K" not in self.assumptions.given:
             sizes = (sizes[0] / 2, sizes[1])
             self._say(f"Survivors crowded the least K, so CMSY halved it, to {number_text(sizes[0])}.")
             self.sample(pairs, rates, sizes)
@@ -64,7 +64,7 @@ class _Search:
         r, size = self.column("r"), self.column("K")
         if len(r) and (r > 0.9 * rates[1]).sum() < _THIN_TIP:
             tip = float(np.quantile(r, 0.6))
-            least = max(0.8 * size.min(), sizes[0] if "K" in self.beliefs.given else 0)
+            least = max(0.8 * size.min(), sizes[0] if "K" in self.assumptions.given else 0)
             self.sample(3 * pairs, (tip, rates[1]), (least, size[r >= tip].max()), noise)
         return Survivors.joined(self.parts)
 
@@ -85,31 +85,33 @@ class _Search:
 
     def _say(self, what: str) -> None:
         remedy = "The published method does so. Check the windows and the resilience."
-        self.warnings.append(Caveat("cmsy-widened", f"{what} {remedy}"))
+        self.warnings.append(Caveat("cmsy-widened", what, remedy))
 
 
-def published(beliefs: Beliefs, pairs: int, level: float, rng: np.random.Generator) -> Finding:
-    search = _Search(beliefs, rng)
+def published(assumptions: Assumptions, pairs: int, level: float, rng: np.random.Generator) -> Simulation:
+    search = _Search(assumptions, rng)
     found = search.run(pairs)
-    counts = np.bincount(final_bins(found.final, beliefs.final), minlength=BINS)
+    counts = np.bincount(final_bins(found.final, assumptions.final), minlength=BINS)
     rates, firsts = np.unique(found.drawn["r"], return_index=True)
     picked, inside = {}, np.zeros(len(found), dtype=bool)
     if len(rates) >= _LEAST_PAIRS:
-        centres = _pick(rates, found.drawn["K"][firsts], beliefs.limits("r"))
+        centres = _pick(rates, found.drawn["K"][firsts], assumptions.limits("r"))
         inside = np.all([abs(np.log(found.drawn[n]) - centres[n][0]) < centres[n][1] for n in "rK"], axis=0)
         # The published limits are for 95%.
         reach = np.array([0, -1, 1]) * special.ndtri((1 + level) / 2) / 1.96
         picked = {name: tuple(np.exp(centre + reach * half)) for name, (centre, half) in centres.items()}
     kept = rng.permutation(np.flatnonzero(inside))[:_MOST_KEPT]
-    return Finding(found[kept], search.tried, counts, len(kept), picked, search.warnings)
+    return Simulation(found[kept], search.tried, counts, len(kept), picked, search.warnings)
 
 
-def require_within_limits(beliefs: Beliefs, finding: Finding) -> None:
-    low, high = beliefs.limits("K")
-    if finding.picked and "K" in beliefs.given and not low <= finding.picked["K"][0] <= high:
+def require_within_limits(assumptions: Assumptions, simulation: Simulation) -> None:
+    low, high = assumptions.limits("K")
+    if simulation.picked and "K" in assumptions.given and not low <= simulation.picked["K"][0] <= high:
         raise StepError(
-            f"CMSY picks K = {number_text(finding.picked['K'][0])}, which is outside the range in parameters.K. "
-            "Widen that range, or use catch-only, which keeps to it."
+            f"CMSY picks K = {number_text(simulation.picked['K'][0])}, which is outside the range in "
+            "parameters.K.",
+            code="bad-value",
+            remedy="Widen that range, or use catch-only, which keeps to it.",
         )
 
 

@@ -1,4 +1,6 @@
-"""Runs many draws through the catches, and tells which stay inside a corridor of B/K.
+"""Runs many draws through the catches, and tells which stay inside the allowed ranges of B/K.
+
+B[t+1] = B[t] + production·exp(ε) − catch·exp(η), as in Catch-MSY (Martell & Froese 2013) and CMSY.
 
 Making two lognormal errors a year would cost ten times as much as the rest. So each block of draws reads its errors
 from a shuffled table of quantiles, at a fresh random place each year.
@@ -56,37 +58,37 @@ class Batch:
         places = rng.integers(_TABLE, size=(len(drawn["B0_K"]) // _BLOCK + 1, len(catch), 2))
         return cls(model, drawn, np.array(catch), _errors(noise), places)
 
-    def screen(self, corridor: Any) -> Any:
-        """B/K at the start of the last year, or NaN for a draw that left the corridor."""
+    def screen(self, allowed: Any) -> Any:
+        """B/K at the start of the last year, or NaN for a draw that left the `allowed` range."""
         law, start = self.model.law, self.drawn["B0_K"]
         if law != (0, 1, 1.0, False, False):
-            return self._follow(np.arange(len(start)), corridor, np.empty((0, 0)))
+            return self._simulate(np.arange(len(start)), allowed, np.empty((0, 0)))
         rate, size = (self.drawn[parameter.name] for parameter in self.model.parameters[:2])
-        return _screen_logistic(rate, size, start, self.catch, corridor, self.errors, self.places)
+        return _screen_logistic(rate, size, start, self.catch, allowed, self.errors, self.places)
 
     def paths(self, chosen: Any) -> Any:
         """B/K at the start of each year and the end of the last: shape (chosen, years + 1)."""
         paths = np.empty((len(chosen), len(self.catch) + 1))
-        self._follow(chosen, np.tile([[-np.inf], [np.inf]], len(self.catch)), paths)
+        self._simulate(chosen, np.tile([[-np.inf], [np.inf]], len(self.catch)), paths)
         return paths
 
-    def _follow(self, chosen: Any, corridor: Any, paths: Any) -> Any:
+    def _simulate(self, chosen: Any, allowed: Any, paths: Any) -> Any:
         names = [*(parameter.name for parameter in self.model.parameters), "B0_K"]
         drawn = {name: self.drawn[name][chosen] for name in names}
         rows, start = self.model.rows(drawn), drawn["B0_K"]
-        return _follow(
-            self.model.law, rows, start, chosen, self.catch, corridor, self.errors, self.places, paths
+        return _simulate(
+            self.model.law, rows, start, chosen, self.catch, allowed, self.errors, self.places, paths
         )
 
 
 @compiled
-def _follow(
+def _simulate(
     law: Any,
     rows: Any,
     start: Any,
     numbers: Any,
     catch: Any,
-    corridor: Any,
+    allowed: Any,
     errors: Any,
     places: Any,
     paths: Any,
@@ -102,14 +104,14 @@ def _follow(
             for place in range(before):
                 i = alive[place]
                 curve, share = curves[i - first], shares[i]
-                if not corridor[0, year] <= share <= corridor[1, year]:
+                if not allowed[0, year] <= share <= allowed[1, year]:
                     last[i] = np.nan
                     continue
                 block, seat = numbers[i] // _BLOCK, numbers[i] % _BLOCK
-                growth = min(1.0, share / REDUCED_BELOW) * production(curve, share * curve[1])
+                growth = min(1.0, share / REDUCED_BELOW) * production(curve, share * curve.unfished)
                 gain = growth * errors[0, places[block, year, 0] + seat]
                 loss = catch[year] * errors[1, places[block, year, 1] + seat]
-                last[i], shares[i] = share, share + (gain - loss) / curve[1]
+                last[i], shares[i] = share, share + (gain - loss) / curve.unfished
                 if len(paths):
                     paths[i, year], paths[i, year + 1] = share, shares[i]
                 alive[count] = i
@@ -119,7 +121,7 @@ def _follow(
 
 @compiled
 def _screen_logistic(
-    rate: Any, size: Any, start: Any, catch: Any, corridor: Any, errors: Any, places: Any
+    rate: Any, size: Any, start: Any, catch: Any, allowed: Any, errors: Any, places: Any
 ) -> Any:
     """The same for Schaefer's model, a year at a time, so that the processor works on several draws at once."""
     last, inverse = start.copy(), 1 / size
@@ -131,13 +133,13 @@ def _screen_logistic(
                 errors[0, places[block, year, 0] :],
                 errors[1, places[block, year, 1] :],
             )
-            low, high, taken = corridor[0, year], corridor[1, year], catch[year]
+            low, high, taken = allowed[0, year], allowed[1, year], catch[year]
             for i in range(len(shares)):
                 share = shares[i]
                 growth = min(1.0, share / REDUCED_BELOW) * rates[i] * share * (1 - share)
                 after = share + growth * growth_errors[i] - taken * catch_errors[i] * inverses[i]
                 shares[i] = after if (share >= low) & (share <= high) else np.nan
         for i in range(len(shares)):
-            if not corridor[0, -1] <= shares[i] <= corridor[1, -1]:
+            if not allowed[0, -1] <= shares[i] <= allowed[1, -1]:
                 shares[i] = np.nan
     return last

@@ -41,7 +41,7 @@ class Survivors:
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class Simulation:
     """`sample` has equal weights, and is empty if nothing survived. `counts` are of all survivors, by `final_bins`.
 
     `picked` has a centre, lower and upper limit for each quantity that the method does not take from `sample`.

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import Caveat, number_text, years_text
-from fishkit_plugins.continuous_time.findings.residual_tests import NAMES
+from fishkit import Caveat, left_out_warnings, list_text, number_text
+from fishkit_plugins.continuous_time.findings.residuals import TESTS
 from fishkit_plugins.continuous_time.findings.yearly import Yearly
 from fishkit_plugins.continuous_time.laplace.layout import CATCH, INDEX
 from fishkit_plugins.continuous_time.model.solution import Solution
 
 NO_START = Caveat(
     "no-fit",
-    "No history of the stock suits these data at any starting value. Check the units of the values fixed in "
-    "`parameters`, and the data for a wild figure, or lower `time_step`.",
+    "No history of the stock suits these data at any starting value.",
+    "Check the units of the values fixed in `parameters`, and the data for a wild figure, or lower "
+    "`time_step`.",
 )
 # Another minimum is a rival if its objective is within the first of these, and its answer differs by the second.
 _RIVAL, _DIFFERENT = 3.0, 0.1
@@ -28,13 +29,14 @@ def search_doubts(yearly: Yearly) -> Iterator[Caveat]:
     if not solution.optimum.converged:
         cause, remedy = _cause(solution)
         message = f"No start led to a best fit, because {cause}. These are only the values where it stopped."
-        yield Caveat("not-converged", f"{message} {remedy}")
+        yield Caveat("not-converged", message, remedy)
     elif solution.grid.seen["robust"].any() and solution.value("robust_odds") < 1.001 < solution.value(
         "robust_excess"
     ):
         yield Caveat(
             "at-bound",
-            "The fit takes half of the observations for outliers, and follows the rest too closely. Remove `robust`.",
+            "The fit takes half of the observations for outliers, and follows the rest too closely.",
+            "Remove `robust`.",
         )
 
 
@@ -52,51 +54,49 @@ def rivals(yearly: Yearly) -> Iterator[Caveat]:
         yield Caveat(
             "rival-optimum",
             f"Another start found a different answer that fits {fits}: MSY {number_text(msy)} and B/Bmsy "
-            f"{status:.2f}. The intervals leave it out. A prior on r or B0_K in `parameters` can decide.",
+            f"{status:.2f}. The intervals leave it out.",
+            "A prior on r or B0_K in `parameters` can decide.",
         )
 
 
 def notes(yearly: Yearly, tests: Any) -> Iterator[Caveat]:
     quantities, series = yearly.quantities, yearly.series
     solution = quantities.solution
-    if solution.unaided or solution.added:
-        cause, remedy = _cause(solution.unaided) if solution.unaided else ("no start suited the data", "")
+    if solution.without_added or solution.added:
+        cause, remedy = (
+            _cause(solution.without_added) if solution.without_added else ("no start suited the data", "")
+        )
         yield Caveat(
             "priors-added",
             f"SPiCT's default priors gave no best fit, because {cause}. So this fit adds priors on "
-            f"{', '.join(solution.added)}, which the table of priors lists. {remedy}".strip(),
+            f"{list_text(solution.added)}, which the table of priors lists.",
+            remedy,
         )
     if solution.optimum.converged and not quantities.stochastic:
         yield Caveat(
             "deterministic-points",
-            "MSY, Bmsy and Fmsy make no allowance for process error, since the usual correction fails at this "
-            "growth rate. They may be too high. A prior on r in `parameters` may help.",
+            "MSY, Bmsy and Fmsy make no allowance for process error, since the usual correction fails at "
+            "this growth rate. They may be too high.",
+            "A prior on r in `parameters` may help.",
         )
     yield from _failed_tests(solution, tests)
-    fitted = [source.index for source in solution.grid.sources if source.kind != CATCH]
-    for index in series.indices:
-        if not index.observed.any() and index not in fitted:
-            yield Caveat("index-left-out", f"'{index.name}' is left out: it has no value above zero.")
-        elif (zeros := (index.values == 0) & (series.catch != 0)).any():
-            when = years_text(series.years[zeros])
-            yield Caveat(
-                "zero-left-out", f"Zero has no logarithm, so '{index.name}' is not fitted in {when}."
-            )
+    yield from left_out_warnings(series, [s.index for s in solution.grid.sources if s.kind != CATCH])
 
 
 def _failed_tests(solution: Solution, tests: Any) -> Iterator[Caveat]:
     """Only what a user can act on: catch and effort fail whenever fishing changes smoothly, or by decree."""
-    failed = tests[list(NAMES)].to_numpy() < 0.05 / (len(tests) * len(NAMES))
+    failed = tests[list(TESTS)].to_numpy() < 0.05 / (len(tests) * len(TESTS))
     for source, (bias, outliers, *runs) in zip(solution.grid.sources, failed, strict=True):
         if source.kind == INDEX and outliers and not solution.grid.seen["robust"].any():
             yield Caveat(
                 "residual-tests",
-                f'Some values of {source.name} are far from the rest. Check them, or set robust = "{source.name}".',
+                f"Some values of {source.name} are far from the rest.",
+                f'Check them, or set robust = "{source.name}".',
             )
         elif source.kind == INDEX and (bias or any(runs)):
             yield Caveat(
                 "residual-tests",
-                f"The errors in predicting {source.name} follow a pattern, so the intervals are too sure. "
+                f"The errors in predicting {source.name} follow a pattern, so the intervals are too sure.",
                 "If its gear or method changed, split it into two indices.",
             )
 

@@ -9,12 +9,10 @@ from typing import Any
 import numpy as np
 
 from fishkit import StepError
-from fishkit_plugins.continuous_time.findings.quantities import Normal, Quantities
+from fishkit_plugins.continuous_time.findings.quantities import LogEstimate, Quantities
 from fishkit_plugins.continuous_time.model.objective import Objective
-from fishkit_plugins.continuous_time.model.search import Optimum, examine
+from fishkit_plugins.continuous_time.model.search import Optimum, measure_hessian
 from fishkit_plugins.continuous_time.model.solution import Solution
-
-_NO_PATH = "The fit cannot be carried on to {} under this fishing. Lower the catch before that year, or leave it out."
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +38,7 @@ class Forecast:
             objective.shift_fishing(start, change := math.log(f) - now)
             path[start:, 1] += change
         if objective(point.theta, path).path is None:
-            raise StepError(_NO_PATH.format(year))
+            raise _no_path(year)
         points, weights = objective.mode.points[start : start + ahead.grid.per_year], np.zeros_like(path)
         parts = points["fishing"] * np.exp(points["x"])
         weights[start : start + len(parts)] = parts[:, None] / parts.sum()
@@ -55,11 +53,11 @@ class Forecast:
         objective = Objective(grid, solution.parameters)
         point = objective(optimum.point.theta, path)
         if point.path is None:
-            raise StepError(_NO_PATH.format(year))
+            raise _no_path(year)
         hessian = optimum.hessian
         if len(grid.seen) > len(solution.grid.seen):
             # As in SPiCT, a catch in between changes the parameters' covariance, but not their estimates.
-            again = examine(objective, point, hessian, optimum.free)[0]
+            again = measure_hessian(objective, point, hessian, optimum.free)[0]
             hessian = again.hessian if again.curved else hessian
             objective(point.theta, point.path)
         ahead = Solution(grid, solution.parameters, Optimum(point, optimum.free, hessian, converged=True))
@@ -78,12 +76,17 @@ class Forecast:
         return ahead, {name: _summary(normal) for name, normal in status.items()}, f.log
 
 
-def _normal(objective: Objective, solution: Solution, log: float, weights: Any) -> Normal:
+def _no_path(year: int) -> StepError:
+    cause = f"The fit cannot be carried on to {year} under this fishing."
+    return StepError(cause, code="no-forecast", remedy="Lower the catch before that year, or leave it out.")
+
+
+def _normal(objective: Objective, solution: Solution, log: float, weights: Any) -> LogEstimate:
     """For a logarithm with this gradient in the states."""
-    variance, pulls = objective.mode.response(weights)
-    slopes = solution.parameters.in_coordinates(pulls @ objective.inputs, solution.optimum.point.theta)
-    return Normal(log, slopes @ solution.optimum.root, variance)
+    variance, adjoints = objective.mode.response(weights)
+    slopes = solution.parameters.in_coordinates(adjoints @ objective.inputs, solution.optimum.point.theta)
+    return LogEstimate(log, slopes @ solution.optimum.root, variance)
 
 
-def _summary(normal: Normal) -> tuple[float, float]:
+def _summary(normal: LogEstimate) -> tuple[float, float]:
     return math.exp(normal.log), float(normal.sd)

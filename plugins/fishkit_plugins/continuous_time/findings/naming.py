@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries
-from fishkit_plugins.continuous_time.findings.quantities import POINTS, Normal, Quantities
+from fishkit_plugins.continuous_time.findings.quantities import POINTS, LogEstimate, Quantities
 from fishkit_plugins.continuous_time.laplace.layout import EFFORT, INDEX
 from fishkit_plugins.continuous_time.model.parameters import q_of, sd_of
 from fishkit_plugins.continuous_time.model.solution import Solution
 from fishkit_plugins.continuous_time.names import is_limited
 
 
-def parameters(quantities: Quantities, series: CatchSeries) -> dict[str, Normal]:
+def parameters(quantities: Quantities, series: CatchSeries) -> dict[str, LogEstimate]:
     """With every name that was given. "alpha" holds n, which is 1 more."""
     solution, named = quantities.solution, quantities.named
     grid, first = solution.grid, quantities.biomass(0)
@@ -30,13 +30,15 @@ def parameters(quantities: Quantities, series: CatchSeries) -> dict[str, Normal]
     errors |= {"observation_sd": sd_of(main)} if main.kind == INDEX else {}
     errors |= {sd_of(source): sd_of(source) for source in others if others[1:] or source.kind == EFFORT}
     found |= {name.replace("_sd", "_variance", 1): named[sd].power(2) for name, sd in errors.items()}
-    for belief in solution.parameters.beliefs:
-        if belief.name in solution.parameters.given:
-            found[belief.name] = named[belief.quantity].power(belief.power)
+    for stated in solution.parameters.priors_used:
+        if stated.name in solution.parameters.given:
+            found[stated.name] = named[stated.quantity].power(stated.power)
     return found
 
 
-def results(quantities: Quantities, series: CatchSeries, found: dict[str, Normal]) -> dict[str, Normal]:
+def results(
+    quantities: Quantities, series: CatchSeries, found: dict[str, LogEstimate]
+) -> dict[str, LogEstimate]:
     """Reference points, and status at the end of the series."""
     named, end = quantities.named, quantities.solution.grid.point(int(series.years[-1]) + 1)
     return {name: named[name] for name in POINTS} | {
@@ -57,9 +59,9 @@ def bounds(solution: Solution) -> dict[str, tuple[float, float]]:
     """The limits that the user set, and any other that stopped the search."""
     own, found = solution.parameters, {}
     for name, free, *limits in zip(own.names, solution.optimum.free, own.lower, own.upper, strict=True):
-        belief = next((b for b in own.beliefs if b.quantity == name and b.name in own.given), None)
-        if belief and is_limited(own.given[belief.name]):
-            found[belief.name] = (belief.prior.lower, belief.prior.upper)
+        stated = next((b for b in own.priors_used if b.quantity == name and b.name in own.given), None)
+        if stated and is_limited(own.given[stated.name]):
+            found[stated.name] = (stated.prior.lower, stated.prior.upper)
         elif not free:
             found[name.replace("_sd", "_variance", 1)] = tuple(np.exp(limits) ** (2 if "_sd" in name else 1))
     return {name: limits for name, limits in found.items() if limits[0] < limits[1]}
@@ -70,11 +72,11 @@ def shown(name: str, value: Any) -> Any:
     return np.subtract(value, 1) if name == "alpha" else value
 
 
-def _q_effort(quantities: Quantities, series: CatchSeries) -> Normal | None:
+def _q_effort(quantities: Quantities, series: CatchSeries) -> LogEstimate | None:
     """The q of F = qE, for an effort that was not fitted."""
     grid = quantities.solution.grid
     middles = grid.point(series.years) + grid.per_year // 2
     if series.effort is None or not (known := (series.cpue() > 0) & (middles >= 0)).any():
         return None
     biomass = quantities.biomass(middles[known])
-    return Normal((np.log(series.cpue()[known]) - biomass.log).mean(), -biomass.loads.mean(axis=0))
+    return LogEstimate((np.log(series.cpue()[known]) - biomass.log).mean(), -biomass.loadings.mean(axis=0))

@@ -12,32 +12,32 @@ from fishkit_plugins.continuous_time.model.parameters import shape_term
 from fishkit_plugins.continuous_time.model.solution import Solution
 
 POINTS = ("msy", "bmsy", "fmsy")
-_NUDGE = 1e-5
+_STEP = 1e-5
 # The stochastic points are small-noise approximations, so a larger correction than this factor is not believed.
 _MOST_CORRECTION = 2.0
 
 
-class Normal(NamedTuple):
+class LogEstimate(NamedTuple):
     """A logarithm, or an array of them.
 
-    `loads` has its response to each independent error of the parameters, in its last axis. `variance` is what
+    `loadings` has its response to each independent error of the parameters, in its last axis. `variance` is what
     would remain if the parameters were known.
     """
 
     log: Any
-    loads: Any
+    loadings: Any
     variance: Any = 0.0
 
-    def over(self, other: Normal) -> Normal:
+    def over(self, other: LogEstimate) -> LogEstimate:
         """The ratio to a function of the parameters alone."""
-        return Normal(self.log - other.log, self.loads - other.loads, self.variance)
+        return LogEstimate(self.log - other.log, self.loadings - other.loadings, self.variance)
 
-    def power(self, power: float) -> Normal:
-        return Normal(power * self.log, power * self.loads, power**2 * self.variance)
+    def power(self, power: float) -> LogEstimate:
+        return LogEstimate(power * self.log, power * self.loadings, power**2 * self.variance)
 
     @property
     def sd(self) -> Any:
-        return np.sqrt(self.variance + (self.loads**2).sum(axis=-1))
+        return np.sqrt(self.variance + (self.loadings**2).sum(axis=-1))
 
     def interval(self, z: float) -> tuple[Any, Any, Any]:
         return np.exp(self.log), np.exp(self.log - z * self.sd), np.exp(self.log + z * self.sd)
@@ -51,7 +51,7 @@ def corrections(fmsy: Any, n: Any, sd: Any) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Quantities:
-    """Without a covariance, because the search did not converge, `loads` are empty."""
+    """Without a covariance, because the search did not converge, `loadings` are empty."""
 
     solution: Solution
 
@@ -67,7 +67,7 @@ class Quantities:
         return bool(((factors > 1 / _MOST_CORRECTION) & (factors < _MOST_CORRECTION)).all())
 
     @cached_property
-    def named(self) -> dict[str, Normal]:
+    def named(self) -> dict[str, LogEstimate]:
         """Every form of the parameters, and the reference points."""
         forms = self.solution.parameters.forms
         logs = dict(zip(forms, np.array(list(forms.values())) @ self._nearby.T, strict=True))
@@ -78,48 +78,52 @@ class Quantities:
             plain = plain + np.log(corrections(*np.exp([fmsy, logs["n"], logs["process_sd"]])))
         logs |= zip(POINTS, plain, strict=True)
         found = self._normal(np.array(list(logs.values())))
-        return {name: Normal(found.log[i], found.loads[i]) for i, name in enumerate(logs)}
+        return {name: LogEstimate(found.log[i], found.loadings[i]) for i, name in enumerate(logs)}
 
     @cached_property
     def moves(self) -> Any:
-        """The loads of `Mode.states`: shape (points, 3, errors)."""
+        """The loadings of `Mode.states`: shape (points, 3, errors)."""
         if not self.root.size:
             return np.zeros((len(self.solution.grid), 3, 0))
         return self.solution.optimum.moves @ self.root
 
-    def biomass(self, points: Any) -> Normal:
+    def biomass(self, points: Any) -> LogEstimate:
         mode = self.solution.objective.mode
-        return Normal(mode.points["x"][points], self.moves[points, 0], mode.own[points, 0, 0])
+        return LogEstimate(mode.points["x"][points], self.moves[points, 0], mode.own[points, 0, 0])
 
-    def fishing_at(self, points: Any) -> Normal:
+    def fishing_at(self, points: Any) -> LogEstimate:
         """F at these instants, season included."""
         mode = self.solution.objective.mode
         # The last point starts no step, so it is closed if the one before it is.
         fished = mode.points["fished"][np.minimum(points, len(mode.points) - 2)]
-        return Normal(mode.path[points, 1] + np.log(fished), self.moves[points, 1], mode.own[points, 1, 1])
+        return LogEstimate(
+            mode.path[points, 1] + np.log(fished), self.moves[points, 1], mode.own[points, 1, 1]
+        )
 
-    def fishing(self, point: int) -> Normal:
+    def fishing(self, point: int) -> LogEstimate:
         """F at a point with the season taken out: the mean for the year up to it, at that point's level."""
         objective, grid = self.solution.objective, self.solution.grid
         year = np.arange(max(point - grid.per_year, 0), point)
-        f = Normal(objective.mode.path[point, 1], self.moves[point, 1], objective.mode.own[point, 1, 1])
+        f = LogEstimate(objective.mode.path[point, 1], self.moves[point, 1], objective.mode.own[point, 1, 1])
         return f.over(
             self.season(objective.season[point], objective.season[year], grid.points["fished"][year])
         )
 
-    def season(self, now: Any, year: Any, fished: Any) -> Normal:
+    def season(self, now: Any, year: Any, fished: Any) -> LogEstimate:
         """F now over a year's mean, given the forms of their seasonal terms. It is infinite for a closed year."""
         if not fished.any():
-            return Normal(np.inf, np.zeros(self.root.shape[1]))
+            return LogEstimate(np.inf, np.zeros(self.root.shape[1]))
         return self._normal(-np.log(fished @ np.exp((year - now) @ self._nearby.T) / len(year)))
 
     @cached_property
     def _nearby(self) -> Any:
-        """The features at the estimate, and then a nudge each way along every column of `root`."""
-        nudges = _NUDGE * self.root.T
+        """The features at the estimate, and then a small step each way along every column of `root`."""
+        steps = _STEP * self.root.T
         theta = self.solution.optimum.point.theta
-        return self.solution.parameters.features(np.vstack([theta, theta + nudges, theta - nudges]))
+        return self.solution.parameters.features(np.vstack([theta, theta + steps, theta - steps]))
 
-    def _normal(self, nearby: Any) -> Normal:
+    def _normal(self, nearby: Any) -> LogEstimate:
         count = self.root.shape[1]
-        return Normal(nearby[..., 0], (nearby[..., 1 : count + 1] - nearby[..., count + 1 :]) / (2 * _NUDGE))
+        return LogEstimate(
+            nearby[..., 0], (nearby[..., 1 : count + 1] - nearby[..., count + 1 :]) / (2 * _STEP)
+        )

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, Chart, Guide, Layer, Result
+from fishkit import Brief, Chart, Guide, Layer, Result, list_text
 from fishkit_plugins.continuous_time.findings import caveats, naming
-from fishkit_plugins.continuous_time.findings.quantities import POINTS, Normal, Quantities
-from fishkit_plugins.continuous_time.findings.residual_tests import p_values
+from fishkit_plugins.continuous_time.findings.quantities import POINTS, LogEstimate, Quantities
+from fishkit_plugins.continuous_time.findings.residuals import p_values
 from fishkit_plugins.continuous_time.findings.yearly import Yearly
 from fishkit_plugins.continuous_time.laplace.layout import EFFORT, INDEX
 from fishkit_plugins.continuous_time.model.solution import Solution
@@ -40,12 +40,12 @@ _LABELS = {
 }
 
 
-def report(yearly: Yearly, z: float, surprises: Any, process_sd: Any) -> Result:
+def report(yearly: Yearly, z: float, osa_residuals: Any, process_sd: Any) -> Result:
     quantities, series = yearly.quantities, yearly.series
     solution = quantities.solution
     grid, errors = solution.grid, yearly.process_errors()
     tests = pd.DataFrame(
-        [{"series": s.name, **p_values(surprises[grid.source == i])} for i, s in enumerate(grid.sources)]
+        [{"series": s.name, **p_values(osa_residuals[grid.source == i])} for i, s in enumerate(grid.sources)]
     )
     limits = {"lower": errors - z * process_sd, "upper": errors + z * process_sd}
     tables = {
@@ -53,7 +53,7 @@ def report(yearly: Yearly, z: float, surprises: Any, process_sd: Any) -> Result:
             np.diff(yearly.edges) > 0
         ],
         "states": _states(quantities, z),
-        "observations": _observations(solution, surprises),
+        "observations": _observations(solution, osa_residuals),
         "residual_tests": tests,
         "priors": _priors(solution),
         "starts": _starts(yearly),
@@ -87,7 +87,7 @@ def _states(quantities: Quantities, z: float) -> pd.DataFrame:
     parts = 4 if grid.seasonal and grid.per_year % 4 == 0 else 1
     points = np.flatnonzero((grid.start + np.arange(len(grid))) % (grid.per_year // parts) == 0)
     biomass, f = quantities.biomass(points), quantities.fishing_at(points)
-    normals: dict[str, Normal] = {
+    normals: dict[str, LogEstimate] = {
         "biomass": biomass,
         "f": f,
         "b_bmsy": biomass.over(named["bmsy"]),
@@ -100,7 +100,7 @@ def _states(quantities: Quantities, z: float) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _observations(solution: Solution, surprises: Any) -> pd.DataFrame:
+def _observations(solution: Solution, osa_residuals: Any) -> pd.DataFrame:
     grid = solution.grid
     return pd.DataFrame(
         {
@@ -108,17 +108,19 @@ def _observations(solution: Solution, surprises: Any) -> pd.DataFrame:
             "decimal_year": grid.time,
             "observed": grid.values,
             "fitted": grid.values * np.exp(solution.objective.mode.seen["error"]),
-            "residual": surprises,
+            "residual": osa_residuals,
         }
     )
 
 
 def _priors(solution: Solution) -> pd.DataFrame:
     parameters = solution.parameters
-    beliefs = {belief.name + belief.quantity: belief for belief in (*parameters.beliefs, parameters.start)}
+    priors_used = {
+        stated.name + stated.quantity: stated for stated in (*parameters.priors_used, parameters.start)
+    }
     rows = [
         (b.name, b.prior.text(), "added" if b.name in solution.added else "given" if b.given else "default")
-        for b in beliefs.values()
+        for b in priors_used.values()
         if b.informs or not b.prior.free
     ]
     return pd.DataFrame(rows, columns=["name", "prior", "source"]).drop_duplicates()
@@ -170,6 +172,6 @@ def _summary(yearly: Yearly) -> Iterator[str]:
     ]
     if untimed:
         yield (
-            f"As in SPiCT, {' and '.join(untimed)} {'are' if untimed[1:] else 'is'} taken as measured at the start "
+            f"As in SPiCT, {list_text(untimed)} {'are' if untimed[1:] else 'is'} taken as measured at the start "
             "of the year. For a yearly catch rate, set timing = 0.5 in the data step."
         )

@@ -1,4 +1,4 @@
-"""One-step-ahead residuals: how each observation surprises a model that knows only the earlier ones."""
+"""One-step-ahead residuals (Thygesen et al. 2017): each observation against its prediction from the earlier ones."""
 
 from __future__ import annotations
 
@@ -8,12 +8,27 @@ from typing import Any
 import numpy as np
 from scipy.special import wrightomega
 
+from fishkit import ResidualTests
 from fishkit_plugins.continuous_time.laplace import layout as at
 from fishkit_plugins.continuous_time.laplace.mode import Mode
 from fishkit_plugins.continuous_time.model.solution import Solution
 
 # To keep the time linear, each stretch of years looks back only so many more, to the fit's own states there.
 _STRETCH, _MEMORY = 10, 20
+_FEWEST = 6
+TESTS = {
+    "bias": ResidualTests.bias,
+    "normality": ResidualTests.normality,
+    "autocorrelation": ResidualTests.largest_autocorrelation,
+    "box_pierce": ResidualTests.box_pierce,
+}
+
+
+def p_values(residuals: Any) -> dict[str, float]:
+    """SPiCT's four tests of one series. As there, gaps are closed up."""
+    values = residuals[np.isfinite(residuals)]
+    enough = len(values) >= _FEWEST and values.std() > 0
+    return {name: test(ResidualTests(values)) if enough else math.nan for name, test in TESTS.items()}
 
 
 def one_step_ahead(solution: Solution) -> Any:
@@ -59,7 +74,7 @@ def _in_turn(full: Mode, start: int, rows: Any, given: int) -> list[float]:
             path[:size] = part.path
         if count > given:
             slope = (
-                part.pulls()[at.SETTINGS + size + count - 1] if math.isfinite(value + before) else math.nan
+                part.adjoints()[at.SETTINGS + size + count - 1] if math.isfinite(value + before) else math.nan
             )
             found.append(_normal_score(value - before, slope))
         before = value

@@ -11,7 +11,7 @@ import numpy as np
 
 from fishkit import CatchSeries, Draws, History
 from fishkit_plugins.continuous_time.findings.naming import fixed, shown
-from fishkit_plugins.continuous_time.findings.quantities import Normal, Quantities
+from fishkit_plugins.continuous_time.findings.quantities import LogEstimate, Quantities
 from fishkit_plugins.continuous_time.laplace.layout import EFFORT
 from fishkit_plugins.continuous_time.model.parameters import q_of, shape_term
 from fishkit_plugins.continuous_time.model.search import Optimum
@@ -69,13 +69,13 @@ class Yearly:
         ratios = index.values / self.series.cpue() if index else np.ones(1)
         return q * self.history.exposed * (np.median(ratios[ratios > 0]) if (ratios > 0).any() else 1)
 
-    def residuals(self, surprises: Any) -> dict[str, Any]:
+    def residuals(self, osa_residuals: Any) -> dict[str, Any]:
         """One-step-ahead residuals, with those of a year joined into one that is still standard normal."""
         grid, years = self.quantities.solution.grid, self.series.years
         places, found = np.floor(grid.time + 1e-9).astype(int) - years[0], {}
         for position, source in enumerate(grid.sources):
-            rows = (grid.source == position) & np.isfinite(surprises) & (places < len(years))
-            count, total = (np.bincount(places[rows], w, len(years)) for w in (None, surprises[rows]))
+            rows = (grid.source == position) & np.isfinite(osa_residuals) & (places < len(years))
+            count, total = (np.bincount(places[rows], w, len(years)) for w in (None, osa_residuals[rows]))
             # More effort than expected is a lower CPUE.
             found[source.yearly_name] = total / np.sqrt(count) * (-1 if source.kind == EFFORT else 1)
         return found
@@ -90,7 +90,9 @@ class Yearly:
     def process_errors(self) -> Any:
         return self.total(np.roll(self.quantities.solution.objective.mode.path[:, 0], -1))
 
-    def draws(self, named: Mapping[str, Normal], pairs: int, rng: np.random.Generator) -> tuple[Draws, Any]:
+    def draws(
+        self, named: Mapping[str, LogEstimate], pairs: int, rng: np.random.Generator
+    ) -> tuple[Draws, Any]:
         """From the joint normal, in opposite pairs. Also the sd of each year's process error."""
         quantities, history = self.quantities, self.history
         errors = rng.standard_normal((pairs, quantities.root.shape[1]))
@@ -102,7 +104,7 @@ class Yearly:
         moves = self._by_year(*np.moveaxis(quantities.moves, 0, -1))
         x, g, process = (np.vstack(own) + errors @ move for *own, move in zip(*parts, moves, strict=True))
         errors, x, g = (np.vstack([half, -half]) for half in (errors, x, g))
-        logs = {name: normal.log + errors @ normal.loads for name, normal in named.items()}
+        logs = {name: normal.log + errors @ normal.loadings for name, normal in named.items()}
         logs |= self._growth(errors)
         logs["B0"] = np.log(history.biomass[0]) + x[:, 0]
         logs["B0_K"] = logs["B0"] - logs["K"]
@@ -125,7 +127,7 @@ class Yearly:
         """ln MSY and ln Bmsy are drawn as normal, so that the draws agree with the intervals of status."""
         named, parameters = self.quantities.named, self.quantities.solution.parameters
         names = ("m", "bmsy_deterministic", "r", "K", "n")
-        logs = {name: named[name].log + errors @ named[name].loads for name in names}
+        logs = {name: named[name].log + errors @ named[name].loadings for name in names}
         limits = dict(
             zip(parameters.names, zip(parameters.lower, parameters.upper, strict=True), strict=True)
         )

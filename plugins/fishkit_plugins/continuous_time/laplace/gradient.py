@@ -14,7 +14,7 @@ from fishkit_plugins.continuous_time.laplace import layout as at
 from fishkit_plugins.continuous_time.laplace.banded import carry
 from fishkit_plugins.continuous_time.laplace.density import misfit
 
-_NUDGE = 1e-5
+_STEP = 1e-5
 
 
 @compiled
@@ -85,7 +85,7 @@ def state_pulls(
 
 @compiled
 def dynamics_pulls(model: Any, points: Any, path: Any, own: Any, ahead: Any, lean: Any, out: Any) -> None:
-    """Starts `out` afresh: the pulls on the settings of `model`, and then on each point's drift."""
+    """Starts `out` afresh: the adjoints of the settings of `model`, and then of each point's drift."""
     alpha, variance = math.expm1(model[at.LOG_N]), model[at.STEP] * math.exp(2 * model[at.LOG_PROCESS_SD])
     stiff, walk = 1 / variance, math.exp(-2 * model[at.LOG_FISHING_SD]) / model[at.STEP]
     rate = size = shape = process = fishing = 0.0
@@ -118,7 +118,7 @@ def dynamics_pulls(model: Any, points: Any, path: Any, own: Any, ahead: Any, lea
 
 @compiled
 def observation_pulls(model: Any, points: Any, seen: Any, lean: Any, out: Any) -> None:
-    """Goes on with `out`: the pulls on each observation's target, and then on each one's ln sd."""
+    """Goes on with `out`: the adjoints of each observation's target, and then of each one's ln sd."""
     narrow, wide, place = model[at.NARROW], model[at.WIDE], at.SETTINGS + len(points)
     for k in range(len(seen)):
         one = seen[k]
@@ -133,6 +133,6 @@ def observation_pulls(model: Any, points: Any, seen: Any, lean: Any, out: Any) -
         out[place + k] = -on_error
         out[place + len(seen) + k] = 1 - error * on_error - slope * shift - 2 * curve * half
         for j in range(4 * one.robust):
-            nudge, which = _NUDGE if j % 2 else -_NUDGE, j // 2
+            nudge, which = _STEP if j % 2 else -_STEP, j // 2
             near = misfit(error, one.log_sd, one.robust, narrow + nudge * (1 - which), wide + nudge * which)
             out[at.NARROW + which] += (near[0] + near[1] * shift + near[2] * half) / (2 * nudge)

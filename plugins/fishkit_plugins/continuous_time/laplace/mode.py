@@ -64,7 +64,7 @@ class Mode:
             path, cost = tried, found
         return math.inf
 
-    def pulls(self, lean: Any = None) -> Any:
+    def adjoints(self, lean: Any = None) -> Any:
         """L's gradient in the settings of `model`, and in every drift, target and ln sd."""
         lean = self._lean if lean is None else lean
         out = np.empty(at.SETTINGS + len(self.points) + 2 * len(self.seen))
@@ -73,9 +73,9 @@ class Mode:
         return out
 
     def response(self, weights: Any) -> tuple[float, Any]:
-        """For a weighted sum of the states: its variance, and its mode's gradient in what `pulls` lists."""
+        """For a weighted sum of the states: its variance, and its mode's gradient in what `adjoints` lists."""
         variance, lean = self._solve(weights)
-        return variance, self.pulls(self._lean + lean) - self.pulls()
+        return variance, self.adjoints(self._lean + lean) - self.adjoints()
 
     def deviations(self, rng: np.random.Generator, count: int) -> Any:
         """Draws of the states less their mode: the three columns of `states`, each of shape (count, points)."""

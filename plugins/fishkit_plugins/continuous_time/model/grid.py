@@ -21,7 +21,7 @@ _MOST_POINTS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class TimeGrid:
     """Point i is at (start + i) / per_year, and the last ends a year.
 
     `source`, `time`, `values` and `seen` have a row for each observation, whose `target` is the logarithm observed and
@@ -38,7 +38,7 @@ class Grid:
     values: Any
 
     @classmethod
-    def of(cls, series: CatchSeries, options: ContinuousTimeOptions) -> Grid:
+    def of(cls, series: CatchSeries, options: ContinuousTimeOptions) -> TimeGrid:
         found = sources(series)
         per_year = round(1 / options.time_step) if options.time_step else _steps_a_year(found)
         robust = robust_sources(found, options.robust)
@@ -47,7 +47,9 @@ class Grid:
         size = max(math.ceil(latest / per_year), int(series.years[-1]) + 1) * per_year - start + 1
         if size > _MOST_POINTS:
             raise StepError(
-                f"This fit would take {size:,} steps. Raise `time_step`, or choose fewer `years`."
+                f"This fit would take {size:,} steps.",
+                code="bad-value",
+                remedy="Raise `time_step`, or choose fewer `years`.",
             )
         seen["first"] -= start
         seen["stop"] -= start
@@ -94,7 +96,7 @@ class Grid:
             basis[np.arange(len(points)), (quarter + shift) % 4] = height
         return basis[:, 1:]
 
-    def extended(self, year: int, catch: float | None) -> Grid:
+    def extended(self, year: int, catch: float | None) -> TimeGrid:
         """To the end of `year`, with this catch in each whole year before it that follows the last catch."""
         points = np.zeros(max(len(self), self.point(year + 1) + 1), POINT)
         last = self.seen["stop"][self.seen["kind"] == CATCH].max()
@@ -147,11 +149,17 @@ def _placed(source: Source, per_year: int, robust: bool) -> Any:
     if (stop <= first).any():
         when = observed.time[stop <= first][0]
         raise StepError(
-            f"The {source.name} at {when:g} covers less than a step. Lower `time_step`, or remove it."
+            f"The {source.name} at {when:g} covers less than a step.",
+            code="bad-value",
+            remedy="Lower `time_step`, or remove it.",
         )
     if (overlap := first[1:] < stop[:-1]).any():
         when = observed.time[1:][overlap][0]
-        raise StepError(f"The {source.name} at {when:g} overlaps the one before. Correct their times.")
+        raise StepError(
+            f"The {source.name} at {when:g} overlaps the one before.",
+            code="bad-value",
+            remedy="Correct their times.",
+        )
     # Where an interval is no whole number of steps, its rate is kept.
     covered = (stop - first) / per_year
     seen["target"] += np.where(

@@ -9,18 +9,18 @@ import numpy as np
 
 from fishkit_plugins.continuous_time.laplace import layout as at
 from fishkit_plugins.continuous_time.laplace.mode import Mode
-from fishkit_plugins.continuous_time.model.grid import Grid
+from fishkit_plugins.continuous_time.model.grid import TimeGrid
 from fishkit_plugins.continuous_time.model.parameters import (
     SEASONS,
     VAGUE_START,
-    Belief,
+    ParameterPrior,
     Parameters,
     q_of,
     sd_of,
 )
 
 
-class Point(NamedTuple):
+class Evaluation(NamedTuple):
     """`value` is infinite where the states have no mode. `path` is the mode."""
 
     theta: Any
@@ -33,7 +33,7 @@ class Point(NamedTuple):
 class Objective:
     """After a call, `mode` describes the states there."""
 
-    def __init__(self, grid: Grid, parameters: Parameters) -> None:
+    def __init__(self, grid: TimeGrid, parameters: Parameters) -> None:
         self.grid, self.parameters = grid, parameters
         model = np.zeros(at.SETTINGS + 3)
         model[at.SETTINGS :] = 1 / grid.per_year, parameters.start_sd, VAGUE_START.b
@@ -44,13 +44,13 @@ class Objective:
         if grid.seasonal:
             self.season = grid.seasons(np.arange(len(grid) + 1)) @ np.array([forms[name] for name in SEASONS])
         self.inputs = self._inputs()
-        beliefs = [b for b in parameters.beliefs if b.informs]
-        self._beliefs = [_density(belief) for belief in beliefs]
-        self._believed = np.array([forms[belief.quantity] for belief in beliefs]).reshape(
+        priors_used = [b for b in parameters.priors_used if b.informs]
+        self._prior_terms = [_density(stated) for stated in priors_used]
+        self._prior_forms = np.array([forms[stated.quantity] for stated in priors_used]).reshape(
             -1, len(forms["one"])
         )
 
-    def __call__(self, theta: Any, path: Any) -> Point:
+    def __call__(self, theta: Any, path: Any) -> Evaluation:
         features, mode, size = self.parameters.features(theta), self.mode, len(self.grid)
         inputs = self.inputs @ features
         mode.model[: at.SETTINGS] = inputs[: at.SETTINGS]
@@ -58,23 +58,23 @@ class Objective:
         mode.seen["target"], mode.seen["log_sd"] = inputs[at.SETTINGS + size :].reshape(2, -1)
         value = mode.find(path)
         if not math.isfinite(value):
-            return Point(theta, math.inf)
-        logs = (self._believed @ features).tolist()
+            return Evaluation(theta, math.inf)
+        logs = (self._prior_forms @ features).tolist()
         costs = np.array(
-            [_cost(log, *terms) for log, terms in zip(logs, self._beliefs, strict=True)]
+            [_cost(log, *terms) for log, terms in zip(logs, self._prior_terms, strict=True)]
         ).reshape(-1, 2)
-        slopes = mode.pulls() @ self.inputs + costs[:, 1] @ self._believed
+        slopes = mode.adjoints() @ self.inputs + costs[:, 1] @ self._prior_forms
         value += costs[:, 0].sum()
         if not math.isfinite(value + slopes.sum()):
-            return Point(theta, math.inf)
-        return Point(theta, value, self.parameters.in_coordinates(slopes, theta), mode.path, mode.skew)
+            return Evaluation(theta, math.inf)
+        return Evaluation(theta, value, self.parameters.in_coordinates(slopes, theta), mode.path, mode.skew)
 
     def shift_fishing(self, point: int, change: float) -> None:
         """Makes ln F jump by so much as it reaches a point."""
         self.inputs[at.SETTINGS + point - 1, -1] += change
 
     def _inputs(self) -> Any:
-        """The forms of all that `Mode.pulls` lists."""
+        """The forms of all that `Mode.adjoints` lists."""
         grid, forms = self.grid, self.parameters.forms
         one, nothing = forms["one"], 0 * forms["one"]
         settings = [forms[name] for name in ("r", "K", "n", "process_sd", "fishing_sd", "start")]
@@ -89,13 +89,13 @@ class Objective:
         return np.vstack([settings, np.diff(self.season, axis=0), targets, sds])
 
 
-def _density(belief: Belief) -> tuple[float, ...]:
-    prior, terms = belief.prior, belief.prior.terms
+def _density(stated: ParameterPrior) -> tuple[float, ...]:
+    prior, terms = stated.prior, stated.prior.terms
     constant = (
-        math.log(prior.b / belief.power * math.sqrt(2 * math.pi)) if prior.family == "lognormal" else 0.0
+        math.log(prior.b / stated.power * math.sqrt(2 * math.pi)) if prior.family == "lognormal" else 0.0
     )
     shape = (terms.get(name, 0.0) for name in ("power", "scale", "precision", "centre", "beta"))
-    return belief.power, prior.origin - belief.shift, constant, *shape
+    return stated.power, prior.origin - stated.shift, constant, *shape
 
 
 def _cost(log: float, times: float, offset: float, constant: float, *shape: float) -> tuple[float, float]:

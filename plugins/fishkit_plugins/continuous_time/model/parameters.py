@@ -14,7 +14,7 @@ import numpy as np
 
 from fishkit import GrowthModel, Prior, Priors, StepError
 from fishkit_plugins.continuous_time.laplace.layout import EFFORT
-from fishkit_plugins.continuous_time.model.grid import Grid
+from fishkit_plugins.continuous_time.model.grid import TimeGrid
 from fishkit_plugins.continuous_time.model.sources import Source
 from fishkit_plugins.continuous_time.names import BY_INDEX, ERRORS, Given, is_limited
 
@@ -44,7 +44,7 @@ def shape_term(log_n: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Belief:
+class ParameterPrior:
     """A prior on `name`, which is `quantity` to a `power`, plus `shift`."""
 
     name: str
@@ -67,10 +67,10 @@ class Belief:
 class Parameters:
     """`forms` has each quantity's form, and `lower` and `upper` limit the coordinates, which `names` lists."""
 
-    def __init__(self, grid: Grid, model: GrowthModel, given: Given) -> None:
+    def __init__(self, grid: TimeGrid, model: GrowthModel, given: Given) -> None:
         self.model, self.given, self._priors = model, given, Priors(model, given)
         self.names: list[str] = []
-        self.beliefs: list[Belief] = []
+        self.priors_used: list[ParameterPrior] = []
         self._ranges: list[tuple[float, float]] = []
         self._sums: dict[str, dict[str, float]] = {}
         self._growth(model, float(grid.sources[0].observed.values.max()))
@@ -101,16 +101,16 @@ class Parameters:
         self.names.append(name)
         self._ranges.append(limits)
 
-    def _believe(self, quantity: str, keys: list[str], default: Prior | None = None) -> bool:
+    def _add_prior(self, quantity: str, keys: list[str], default: Prior | None = None) -> bool:
         """Takes the prior from the first of these keys that is given. Returns whether it has limits."""
         key = next((key for key in keys if key in self.given), None)
         if key is None:
             if default:
-                self.beliefs.append(Belief(quantity, quantity, default, given=False))
+                self.priors_used.append(ParameterPrior(quantity, quantity, default, given=False))
             return False
         power = 2 if key.startswith(tuple(f"{error}_variance" for error in ERRORS)) else 1
         usual = replace(default, a=default.a**power, b=default.b * power) if default else _FLAT
-        self.beliefs.append(Belief(key, quantity, self._priors.choose(key, usual), True, power))
+        self.priors_used.append(ParameterPrior(key, quantity, self._priors.choose(key, usual), True, power))
         return is_limited(self.given[key])
 
     def _growth(self, model: GrowthModel, largest: float) -> None:
@@ -128,15 +128,19 @@ class Parameters:
             self._sums["r"] = {"m": 1, "K": -1, "shape_term": 1}
         self._coordinate("K", sizes)
         self._coordinate("n", _SHAPE_RANGE)
-        self.beliefs += [Belief(name, name, priors[name], True) for name in ("r", "K") if name in self.given]
-        self._believe("m", ["m"])
+        self.priors_used += [
+            ParameterPrior(name, name, priors[name], True) for name in ("r", "K") if name in self.given
+        ]
+        self._add_prior("m", ["m"])
         if "alpha" in self.given:
-            self.beliefs.append(Belief("alpha", "n", priors["alpha"], True, shift=-1.0))
+            self.priors_used.append(ParameterPrior("alpha", "n", priors["alpha"], True, shift=-1.0))
         elif "alpha" in priors:
-            self._believe("n", ["n"], _SHAPE)
+            self._add_prior("n", ["n"], _SHAPE)
         else:
             assert model.power_law and model.power_law.exponent is not None
-            self.beliefs.append(Belief("n", "n", Prior.fixed(model.power_law.exponent + 1.0), False))
+            self.priors_used.append(
+                ParameterPrior("n", "n", Prior.fixed(model.power_law.exponent + 1.0), False)
+            )
 
     def _start(self) -> None:
         """The form "start" and `start_sd` give the first ln biomass a normal prior."""
@@ -144,18 +148,18 @@ class Parameters:
         prior, relative = self._priors.choose(name, VAGUE_START), {"K": float(name == "B0_K")}
         if is_limited(self.given.get(name)) or prior.family != "lognormal":
             self._coordinate(name)
-            self.beliefs.append(Belief(name, name, prior, True))
+            self.priors_used.append(ParameterPrior(name, name, prior, True))
             self._sums["start"], self.start_sd = {name: 1, **relative}, _TIE
         else:
             self._sums["start"], self.start_sd = {"one": math.log(prior.a), **relative}, max(prior.b, _TIE)
-        self.start = Belief(name, name, prior, name in self.given)
+        self.start = ParameterPrior(name, name, prior, name in self.given)
 
-    def _errors(self, grid: Grid) -> None:
+    def _errors(self, grid: TimeGrid) -> None:
         others = grid.sources[1:]
         indexed = any(source.kind != EFFORT for source in others)
         for name, default in (("process", None if indexed else _PROCESS_SD_WITHOUT_INDEX), ("fishing", None)):
             self._coordinate(f"{name}_sd", _SD_RANGE)
-            self._believe(f"{name}_sd", _spellings(name), default)
+            self._add_prior(f"{name}_sd", _spellings(name), default)
         self._relative_error("catch", [""], "fishing_sd")
         for source in others:
             ends = [f"_{source.suffix}", ""] if source.index else []
@@ -163,58 +167,64 @@ class Parameters:
             if source.kind == EFFORT:
                 # Beside a survey, a bare name is the survey's.
                 ends = ends[: 1 if indexed else 2]
-                self._believe("q_effort", ["q_effort", *(f"q{end}" for end in ends)])
+                self._add_prior("q_effort", ["q_effort", *(f"q{end}" for end in ends)])
                 self._coordinate("effort_sd", _SD_RANGE)
                 keys = [
                     *_spellings("effort"),
                     *(key for end in ends for key in _spellings("observation", end)),
                 ]
-                self._believe("effort_sd", keys, _EFFORT_SD)
+                self._add_prior("effort_sd", keys, _EFFORT_SD)
             else:
-                self._believe(q_of(source), [f"q{end}" for end in ends])
+                self._add_prior(q_of(source), [f"q{end}" for end in ends])
                 self._relative_error("observation", ends, "process_sd")
         for name in SEASONS if grid.seasonal else ():
             self._coordinate(name, (1e-9, 1e9))
             # The data cannot tell how hard a season is fished that they hardly cover.
-            self._believe(name, [], _THIN_SEASON if grid.quarters_fished.min() < 2 else None)
+            self._add_prior(name, [], _THIN_SEASON if grid.quarters_fished.min() < 2 else None)
         for name, limits in _ROBUST_RANGES.items() if grid.seen["robust"].any() else ():
             self._coordinate(name, limits)
             # Without outliers, the data say nothing of these.
-            self._believe(name, [], Prior("lognormal", ROBUST_STARTS[name], 10.0))
+            self._add_prior(name, [], Prior("lognormal", ROBUST_STARTS[name], 10.0))
 
     def _relative_error(self, stem: str, ends: list[str], other: str) -> None:
         sd, ratio = f"{stem}_sd{ends[0]}", f"{stem}_ratio{ends[0]}"
-        limited = self._believe(sd, [key for end in ends for key in _spellings(stem, end)])
-        if not self._believe(ratio, [f"{stem}_ratio{end}" for end in ends], _RATIO):
+        limited = self._add_prior(sd, [key for end in ends for key in _spellings(stem, end)])
+        if not self._add_prior(ratio, [f"{stem}_ratio{end}" for end in ends], _RATIO):
             self._coordinate(sd, _SD_RANGE)
             self._sums[ratio] = {sd: 1, other: -1}
         elif limited:
             raise StepError(
-                f"Only one of {sd} and {ratio} can be fixed or have limits. Give the other a prior."
+                f"Only one of {sd} and {ratio} can be fixed or have limits.",
+                code="bad-value",
+                remedy="Give the other a prior.",
             )
         else:
             self._coordinate(ratio)
             self._sums[sd] = {ratio: 1, other: 1}
 
     def _require_all_used(self) -> None:
-        used = {belief.name for belief in (*self.beliefs, self.start)}
+        used = {stated.name for stated in (*self.priors_used, self.start)}
         for name in self.given.keys() - used:
             overruled = name in BY_INDEX and any(key.startswith(f"{name}_") for key in used & set(self.given))
             why = "every index has its own" if overruled else "it fits no such series"
-            raise StepError(f"This fit has no use for parameters.{name}, since {why}. Remove it.")
+            raise StepError(
+                f"This fit has no use for parameters.{name}, since {why}.",
+                code="unknown-key",
+                remedy="Remove it.",
+            )
 
     def _limits(self) -> Any:
         limits = np.log(self._ranges)
-        for belief in self.beliefs:
-            if belief.quantity in self.names:
-                own, prior = limits[self.names.index(belief.quantity)], belief.prior
+        for stated in self.priors_used:
+            if stated.quantity in self.names:
+                own, prior = limits[self.names.index(stated.quantity)], stated.prior
                 # A density can be infinite at the edge of its support.
                 margin = 1e-4 * prior.free
-                low = belief.log(max(prior.lower, prior.origin + margin * abs(prior.origin - belief.shift)))
-                high = belief.log(min(prior.upper, 1 - margin) if prior.family == "beta" else prior.upper)
+                low = stated.log(max(prior.lower, prior.origin + margin * abs(prior.origin - stated.shift)))
+                high = stated.log(min(prior.upper, 1 - margin) if prior.family == "beta" else prior.upper)
                 own[0] = low if low > -math.inf else min(own[0], high - 1)
                 own[1] = high if high < math.inf else max(own[1], low + 1)
-                if "_sd" in belief.quantity:
+                if "_sd" in stated.quantity:
                     own[:] = np.maximum(own, math.log(_SD_RANGE[0]))
         return limits.T
 

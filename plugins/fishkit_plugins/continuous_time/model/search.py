@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from fishkit_plugins.continuous_time.model.objective import Objective, Point
+from fishkit_plugins.continuous_time.model.objective import Evaluation, Objective
 
 _MOST_STEPS, _ROUNDS = 200, 4
 _LONGEST_STEP, _SHORTEST_STEP = 1.0, 1e-6
@@ -33,7 +33,7 @@ class Optimum:
     `moves`, shape (points, 3, coordinates), is the derivative of `Mode.states`.
     """
 
-    point: Point
+    point: Evaluation
     free: Any
     hessian: Any
     moves: Any = None
@@ -47,7 +47,7 @@ class Optimum:
         root[self.free] = np.linalg.inv(np.linalg.cholesky(self.hessian[np.ix_(self.free, self.free)])).T
         return root
 
-    def draws_in(self, point: Point) -> bool:
+    def attracts(self, point: Evaluation) -> bool:
         """Whether a search that has come here will end at this optimum."""
         if not self.converged or not 0 < point.value - self.point.value + _EXACT < _SAME:
             return False
@@ -69,9 +69,9 @@ def minimise(
         if lost:
             return Optimum(point, _free(objective, point), hessian)
         for optimum in known:
-            if optimum.draws_in(point):
+            if optimum.attracts(point):
                 return optimum
-        found, distance = examine(objective, point, hessian, _free(objective, point))
+        found, distance = measure_hessian(objective, point, hessian, _free(objective, point))
         if (
             (found.curved and distance < _EXACT)
             or found.moves is None
@@ -94,7 +94,7 @@ def _first_hessian(objective: Objective) -> Any:
     return hessian * max(1.0, len(grid.seen) / 50)
 
 
-def _free(objective: Objective, point: Point) -> Any:
+def _free(objective: Objective, point: Evaluation) -> Any:
     lower, upper = objective.parameters.lower, objective.parameters.upper
     return ~(
         ((point.theta <= lower) & (point.gradient >= 0)) | ((point.theta >= upper) & (point.gradient <= 0))
@@ -102,14 +102,14 @@ def _free(objective: Objective, point: Point) -> Any:
 
 
 def _descend(
-    objective: Objective, point: Point, hessian: Any, known: Sequence[Optimum]
-) -> tuple[Point, Any, bool]:
+    objective: Objective, point: Evaluation, hessian: Any, known: Sequence[Optimum]
+) -> tuple[Evaluation, Any, bool]:
     """Where it stops, the Hessian that it has learnt, and whether it is sliding into a pit."""
     lower, upper, retreats = objective.parameters.lower, objective.parameters.upper, 0
     for _ in range(_MOST_STEPS):
         free, step = _free(objective, point), np.zeros(len(lower))
         step[free] = -np.linalg.solve(hessian[free][:, free], point.gradient[free])
-        if not -(step @ point.gradient) > _CLOSE or any(optimum.draws_in(point) for optimum in known):
+        if not -(step @ point.gradient) > _CLOSE or any(optimum.attracts(point) for optimum in known):
             break
         step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
         while True:
@@ -124,11 +124,11 @@ def _descend(
             step *= min(max(promised / (2 * (promised - gained)), 0.1), 0.5) if promised > gained else 0.5
             if retreats > _MOST_RETREATS or not np.abs(step).max() > _SHORTEST_STEP:
                 return point, hessian, retreats > _MOST_RETREATS
-        hessian, point = _updated(hessian, moved, tried.gradient - point.gradient), tried
+        hessian, point = _bfgs_update(hessian, moved, tried.gradient - point.gradient), tried
     return point, hessian, False
 
 
-def _updated(hessian: Any, step: Any, change: Any) -> Any:
+def _bfgs_update(hessian: Any, step: Any, change: Any) -> Any:
     """BFGS, with Powell's damping to keep it positive definite."""
     expected = hessian @ step
     foreseen, found = step @ expected, step @ change
@@ -138,7 +138,7 @@ def _updated(hessian: Any, step: Any, change: Any) -> Any:
     return hessian + change[:, None] * (change / found) - expected[:, None] * (expected / foreseen)
 
 
-def examine(objective: Objective, point: Point, guess: Any, free: Any) -> tuple[Optimum, float]:
+def measure_hessian(objective: Objective, point: Evaluation, guess: Any, free: Any) -> tuple[Optimum, float]:
     """The Hessian by differences along the axes of a guess at it, and the squared distance left to go."""
     size, block = len(point.theta), np.ix_(free, free)
     curvatures, axes = np.linalg.eigh(guess[block])

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, GrowthModel, PriorTable
-from fishkit_plugins.continuous_time.model.grid import Grid
+from fishkit_plugins.continuous_time.model.grid import TimeGrid
 from fishkit_plugins.continuous_time.model.objective import Objective
 from fishkit_plugins.continuous_time.model.parameters import Parameters
 from fishkit_plugins.continuous_time.model.search import Optimum, minimise
@@ -19,12 +19,12 @@ from fishkit_plugins.continuous_time.model.starts import starts
 from fishkit_plugins.continuous_time.names import Given
 
 # Medians and sds of logarithms, tried in turn. SPiCT's guidelines suggest priors of these kinds.
-_STEADYING: tuple[dict[str, tuple[float, float]], ...] = (
+_FALLBACK_PRIORS: tuple[dict[str, tuple[float, float]], ...] = (
     {},
     {"B0_K": (0.8, 0.5), "n": (2.0, 0.5), "r": (0.3, 0.8)},
     {"B0_K": (0.8, 0.2), "n": (2.0, 0.1), "r": (0.3, 0.4), "process_sd": (0.1, 0.3), "catch_sd": (0.1, 0.1)},
 )
-_SAYS_THE_SAME = {"B0_K": "B0", "n": "alpha", "process_sd": "process_variance", "catch_sd": "catch_variance"}
+_SYNONYMS = {"B0_K": "B0", "n": "alpha", "process_sd": "process_variance", "catch_sd": "catch_variance"}
 # A later start's minimum replaces an earlier one's only if it is lower by this much, which is 2 in AIC.
 _CLEARLY_BETTER = 1.0
 # The stochastic reference points diverge at this Fmsy, and this `Mode.skew` is the lip of a pit.
@@ -35,15 +35,15 @@ _FASTEST, _MOST_SKEW = 2.0, 50.0
 class Solution:
     """`ends` has where each start led, or None.
 
-    `added` has the priors that the search needed, and `unaided` is where it stopped without them.
+    `added` has the priors that the search needed, and `without_added` is where it stopped without them.
     """
 
-    grid: Grid
+    grid: TimeGrid
     parameters: Parameters
     optimum: Optimum
     ends: Sequence[Optimum | None] = ()
     added: Mapping[str, PriorTable] = field(default_factory=dict)
-    unaided: Solution | None = None
+    without_added: Solution | None = None
 
     @cached_property
     def objective(self) -> Objective:
@@ -66,15 +66,14 @@ class Solution:
         )
 
 
-def solve(series: CatchSeries, grid: Grid, model: GrowthModel, given: Given) -> Solution | None:
+def solve(series: CatchSeries, grid: TimeGrid, model: GrowthModel, given: Given) -> Solution | None:
     """If nothing converges, the first attempt that had a value at all."""
     failed, tried = None, []
-    for priors in _STEADYING:
+    for priors in _FALLBACK_PRIORS:
         added = {
             name: PriorTable(prior="lognormal", median=median, sd_log=sd)
             for name, (median, sd) in priors.items()
-            if not {name, _SAYS_THE_SAME.get(name)} & set(given)
-            and (name != "n" or len(model.parameters) > 2)
+            if not {name, _SYNONYMS.get(name)} & set(given) and (name != "n" or len(model.parameters) > 2)
         }
         if added in tried:
             continue
@@ -82,16 +81,16 @@ def solve(series: CatchSeries, grid: Grid, model: GrowthModel, given: Given) -> 
         found = _from_starts(series, grid, Parameters(grid, model, {**given, **added}))
         if found and found.optimum.converged:
             # The added priors may have led to a minimum that stands without them.
-            unaided = solve_again(found, grid, model, given, {}) if added else found
-            if unaided and (not added or unaided.sound(unaided.optimum)):
-                return unaided
-            return replace(found, added=added, unaided=failed)
+            without_added = solve_again(found, grid, model, given, {}) if added else found
+            if without_added and (not added or without_added.sound(without_added.optimum)):
+                return without_added
+            return replace(found, added=added, without_added=failed)
         failed = failed or found
     return failed
 
 
 def solve_again(
-    previous: Solution, grid: Grid, model: GrowthModel, given: Given, added: Mapping[str, PriorTable]
+    previous: Solution, grid: TimeGrid, model: GrowthModel, given: Given, added: Mapping[str, PriorTable]
 ) -> Solution | None:
     """From an earlier solution. None if that does not converge."""
     parameters, last = Parameters(grid, model, {**given, **added}), previous.optimum
@@ -107,7 +106,7 @@ def solve_again(
     return Solution(grid, parameters, found, [found], added) if found and found.converged else None
 
 
-def _from_starts(series: CatchSeries, grid: Grid, parameters: Parameters) -> Solution | None:
+def _from_starts(series: CatchSeries, grid: TimeGrid, parameters: Parameters) -> Solution | None:
     objective = Objective(grid, parameters)
     ends: list[Optimum | None] = []
     for theta, path in starts(objective, series):

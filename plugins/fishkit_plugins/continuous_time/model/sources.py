@@ -58,7 +58,9 @@ def sources(series: CatchSeries) -> list[Source]:
     for what, count in counts.items():
         if count < FEWEST:
             raise StepError(
-                f"A continuous-time fit needs {FEWEST} {what} above zero, and the data have {count}. Add years."
+                f"A continuous-time fit needs {FEWEST} {what} above zero, and the data have {count}.",
+                code="bad-value",
+                remedy="Add years.",
             )
     return [source for source in found if len(source.observed)]
 
@@ -70,7 +72,9 @@ def robust_sources(found: list[Source], robust: bool | list[str]) -> list[bool]:
     for name in robust:
         if not any(name in names for names in known):
             remedy = did_you_mean(name, [source.name for source in found])
-            raise StepError(f"`robust` names '{name}', which this fit does not have. {remedy}")
+            raise StepError(
+                f"`robust` names '{name}', which this fit does not have.", code="bad-value", remedy=remedy
+            )
     return [bool(names.intersection(robust)) for names in known]
 
 

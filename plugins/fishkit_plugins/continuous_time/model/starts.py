@@ -48,12 +48,12 @@ def _regressed_msy(objective: Objective, series: CatchSeries) -> float | None:
 def _start(objective: Objective, guess: Mapping[str, float], own: bool = False) -> tuple[Any, Any]:
     grid, parameters = objective.grid, objective.parameters
     logs = {name: math.log(value) for name, value in {**ROBUST_STARTS, **guess}.items()}
-    for belief in (*parameters.beliefs, parameters.start):
-        prior = belief.prior
+    for stated in (*parameters.priors_used, parameters.start):
+        prior = stated.prior
         if not prior.free:
-            logs[belief.quantity] = belief.log(prior.lower)
-        elif own and prior.start is not None and prior.start > belief.shift:
-            logs[belief.quantity] = belief.log(prior.start)
+            logs[stated.quantity] = stated.log(prior.lower)
+        elif own and prior.start is not None and prior.start > stated.shift:
+            logs[stated.quantity] = stated.log(prior.start)
     logs.setdefault("r", logs["m"] - logs["K"] + math.log(4))
     logs.setdefault("B0", logs["K"] + logs["B0_K"])
     for source in grid.sources[1:]:

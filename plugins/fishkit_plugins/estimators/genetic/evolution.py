@@ -109,7 +109,7 @@ def breed(
     """Fills `children` with the next generation. One that copies a parent keeps its cost; the others get NaN."""
     bits, survivors, crossover, kinds, mutation = breeding
     size, free = genes.shape
-    order = _ranked(costs)
+    order = _argsort(costs)
     wheel, total = np.empty(size), 0.0
     for i in range(size):
         # In proportion to 1/RSS. If nothing fits at all, all are as fit.
@@ -121,11 +121,11 @@ def breed(
         for j in range(free):
             children[i, j] = genes[order[i], j]
     for first in range(survivors, size, 2):
-        mother, father = _spin(wheel, rng.random()), _spin(wheel, rng.random())
+        mother, father = _roulette(wheel, rng.random()), _roulette(wheel, rng.random())
         for j in range(free):
             children[first, j], children[first + 1, j] = genes[mother, j], genes[father, j]
         if rng.random() < crossover:
-            _cross(children, first, bits, kinds[int(rng.random() * len(kinds))], rng)
+            _crossover(children, first, bits, kinds[int(rng.random() * len(kinds))], rng)
         for child in range(first, first + 2):
             if rng.random() < mutation:
                 locus = int(rng.random() * free * bits)
@@ -137,7 +137,7 @@ def breed(
 
 
 @compiled
-def _cross(children: Any, first: int, bits: int, kind: int, rng: Any) -> None:
+def _crossover(children: Any, first: int, bits: int, kind: int, rng: Any) -> None:
     """Exchanges bits between this child and the next."""
     free = children.shape[1]
     length = free * bits
@@ -159,8 +159,8 @@ def _cross(children: Any, first: int, bits: int, kind: int, rng: Any) -> None:
 
 
 @compiled
-def _spin(wheel: Any, chance: float) -> int:
-    """The individual whose stretch of the cumulative fitness holds this share of it."""
+def _roulette(wheel: Any, chance: float) -> int:
+    """Roulette-wheel selection: the individual whose stretch of the cumulative fitness holds this share of it."""
     low, high, mark = 0, len(wheel) - 1, chance * wheel[-1]
     while low < high:
         middle = (low + high) // 2
@@ -169,7 +169,7 @@ def _spin(wheel: Any, chance: float) -> int:
 
 
 @compiled
-def _ranked(costs: Any) -> Any:
+def _argsort(costs: Any) -> Any:
     """`np.argsort` by Shell's method, which compiles in a fraction of the time."""
     order, gap = np.arange(len(costs)), len(costs)
     while gap > 1:

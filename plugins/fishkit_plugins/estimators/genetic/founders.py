@@ -29,9 +29,9 @@ def regression_founder(problem: Problem, context: Context) -> Any:
         return nothing
     start = problem.series.cpue()[0] / q
     known = {"r": r, "unfished": K, "q": q, "B0": start, "B0_K": start / K}
-    if law := problem.model.power_law:
+    if problem.model.power_law:
         known["alpha"] = 1.0
-    if not (law and law.k_is_power):
+    if not problem.model.k_is_power:
         known["K"] = K
     return np.clip([known.get(name, np.nan) for name in problem.names], problem.lower, problem.upper)
 
@@ -54,7 +54,7 @@ def decoding_limits(problem: Problem, founders: Any) -> Any:
 
 def _usual_range(problem: Problem, name: str) -> Any:
     kinds = {p.name: p.kind for p in problem.model.parameters if p.range is None}
-    if problem.model.power_law and problem.model.power_law.k_is_power:
+    if problem.model.k_is_power:
         del kinds["K"]
     kind = (kinds | {"unfished": "biomass", "B0": "biomass", "q": "q"}).get(name)
     if kind == "q":

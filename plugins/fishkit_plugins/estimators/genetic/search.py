@@ -75,7 +75,8 @@ def _unpolished(problem: Problem, point: Any, optimum: Estimate) -> Estimate:
     stalled = Caveat(
         "ga-stalled",
         f"The algorithm stopped at {number_text(ratio)} times the misfit of the best fit, whose MSY is "
-        f"{number_text(msy)}. Set polish = true.",
+        f"{number_text(msy)}.",
+        "Set polish = true.",
     )
     converged = bool(ratio <= _WORSE)
     report = replace(estimate.report, values={**estimate.report.values, "converged": converged})

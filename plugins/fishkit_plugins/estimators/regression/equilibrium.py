@@ -21,16 +21,18 @@ from fishkit import (
     ReferencePoints,
     Registry,
 )
-from fishkit_plugins.estimators.regression.least_squares import LeastSquares, LeastSquaresOptions, Line
+from fishkit_plugins.estimators.regression.least_squares import LeastSquares, LeastSquaresOptions, LinearModel
 
 _ASSUMPTION = Caveat(
     "equilibrium",
-    "This method assumes that the stock settles within each year, which overstates MSY while effort is rising. "
+    "This method assumes that the stock settles within each year, which overstates MSY while effort is "
+    "rising.",
     "Trust a dynamic fit more.",
 )
 _NO_DECLINE = Caveat(
     "no-maximum",
-    "CPUE does not fall as effort rises, so yield has no maximum. Try a dynamic fit such as mle.",
+    "CPUE does not fall as effort rises, so yield has no maximum.",
+    "Try a dynamic fit such as mle.",
 )
 
 
@@ -55,10 +57,10 @@ class Equilibrium(LeastSquares):
 
     def line(
         self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: EquilibriumOptions
-    ) -> Line:
+    ) -> LinearModel:
         averaged = pd.Series(effort).rolling(options.average_years).mean().to_numpy()
         term = "effort" if alpha == 1 else "effort^alpha"
-        return Line(np.log(cpue) if model.name == "fox" else cpue, {term: averaged**alpha})
+        return LinearModel(np.log(cpue) if model.name == "fox" else cpue, {term: averaged**alpha})
 
     def estimate(self, series: CatchSeries, model: GrowthModel, options: Any, context: Context) -> Estimate:
         solution = self.solve(series, model, options)

@@ -40,7 +40,7 @@ class LeastSquaresOptions(FitOptions):
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class LinearModel:
     """A response on an intercept and named regressors, all of shape (years,). Rows with a gap are left out."""
 
     response: Any
@@ -59,14 +59,18 @@ class Line:
         design = self._design[self.used]
         if len(design) < design.shape[1]:
             raise StepError(
-                f"Too few years have CPUE to find {design.shape[1]} coefficients. Add years, or use mle."
+                f"Too few years have CPUE to find {design.shape[1]} coefficients.",
+                code="few-years",
+                remedy="Add years, or use mle.",
             )
         # Columns on one scale make the test of rank independent of the units.
         scale = np.abs(design).max(axis=0)
         if not scale.all() or np.linalg.cond(design / scale) > 1e10:
             raise StepError(
                 "Effort or CPUE does not vary, or one is a straight line in the other, so their effects "
-                "cannot be separated. Add years with other levels of effort."
+                "cannot be separated.",
+                code="no-contrast",
+                remedy="Add years with other levels of effort.",
             )
         return np.linalg.pinv(design / scale) / scale[:, None]
 
@@ -105,11 +109,11 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class FittedRegression:
     """A regression at its given or best alpha, with the series that it used."""
 
     series: CatchSeries
-    line: Line
+    line: LinearModel
     alpha: float
     searched: tuple[float, float] | None
     notes: list[Caveat]
@@ -124,11 +128,11 @@ class Solution:
             message = f"The data show no clear effect of {' or '.join(weak)}, so r, K and q are rough."
             long = self.line.used.sum() >= _LONG
             (notes if long else doubts).append(
-                Caveat("weak-regression", f"{message} Trust a fit of the whole series more.")
+                Caveat("weak-regression", message, "Trust a fit of the whole series more.")
             )
         if self.searched and np.isclose(self.alpha, self.searched, rtol=1e-3).any():
-            message = f"alpha stopped at its limit, {number_text(self.alpha)}. Fix it: parameters = {{ alpha = 1 }}."
-            doubts.append(Caveat("at-bound", message))
+            message = f"alpha stopped at its limit, {number_text(self.alpha)}."
+            doubts.append(Caveat("at-bound", message, "Fix it: parameters = { alpha = 1 }."))
         series = self.series
         data = {
             "year": series.years,
@@ -149,7 +153,7 @@ class LeastSquares(Estimator):
 
     options: type[LeastSquaresOptions] = LeastSquaresOptions
 
-    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> Line:
+    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> LinearModel:
         raise NotImplementedError
 
     def parameter_names(self, model: GrowthModel) -> list[str]:
@@ -158,16 +162,24 @@ class LeastSquares(Estimator):
     def mistakes(self, model: GrowthModel, options: Any) -> Iterator[Mistake]:
         if options.objective is not None:
             yield Mistake(
-                "A regression has no choice of objective. Remove this, or use mle.", key="objective"
+                "A regression has no choice of objective.",
+                key="objective",
+                code="bad-value",
+                remedy="Remove this, or use mle.",
             )
         alpha = options.parameters.get("alpha", 1)
         if min([alpha.min or 1, alpha.max or 1] if isinstance(alpha, Bounds) else [alpha]) <= 0:
-            yield Mistake("A regression needs alpha above 0. Raise it, or use mle.", key="parameters.alpha")
+            yield Mistake(
+                "A regression needs alpha above 0.",
+                key="parameters.alpha",
+                code="bad-value",
+                remedy="Raise it, or use mle.",
+            )
 
     def check(self, series: CatchSeries, model: GrowthModel, options: Any) -> None:
         self.solve(series, model, options)
 
-    def solve(self, series: CatchSeries, model: GrowthModel, options: Any) -> Solution:
+    def solve(self, series: CatchSeries, model: GrowthModel, options: Any) -> FittedRegression:
         series, notes = _with_one_index(series, options.index)
         cpue, effort = np.where(series.cpue() > 0, series.cpue(), np.nan), series.fishing_effort()
         if np.isnan(cpue).any():
@@ -184,7 +196,7 @@ class LeastSquares(Estimator):
             alpha = _least(lambda value: self.line(cpue, effort, value, model, options).rss, *searched)
         line = self.line(cpue, effort, alpha, model, options)
         _ = line.coefficients  # Fails here if the rows cannot determine them.
-        return Solution(series, line, alpha, searched, notes)
+        return FittedRegression(series, line, alpha, searched, notes)
 
 
 def _with_one_index(series: CatchSeries, name: str | None) -> tuple[CatchSeries, list[Caveat]]:
@@ -192,10 +204,8 @@ def _with_one_index(series: CatchSeries, name: str | None) -> tuple[CatchSeries,
         return series, []
     index, notes = series.index(name), []
     if name is None and len(series.indices) > 1:
-        message = (
-            f"A regression takes one index, so it uses the longest, '{index.name}'. Choose with `index`."
-        )
-        notes.append(Caveat("index-left-out", message))
+        message = f"A regression takes one index, so it uses the longest, '{index.label}'."
+        notes.append(Caveat("index-left-out", message, "Choose with `index`."))
     return replace(series, effort=None, indices=[index]), notes
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import CatchSeries, Caveat, StepError
-from fishkit_plugins.estimators.regression.least_squares import Line
+from fishkit_plugins.estimators.regression.least_squares import LinearModel
 
 _LARGEST_SHARE = 1 / 3
 
@@ -20,8 +20,8 @@ def noise_share(series: CatchSeries) -> float:
     """Noise of variance s² steepens the slope by s² over the variance of ln CPUE that effort leaves."""
     logs: Any = np.log(np.where(series.cpue() > 0, series.cpue(), np.nan))
     effort = series.fishing_effort()
-    change = Line(np.append(np.diff(logs), np.nan), {"ln cpue": logs, "effort": effort})
-    spread = Line(np.where(change.used, logs, np.nan), {"effort": effort}).rss / change.used.sum()
+    change = LinearModel(np.append(np.diff(logs), np.nan), {"ln cpue": logs, "effort": effort})
+    spread = LinearModel(np.where(change.used, logs, np.nan), {"effort": effort}).rss / change.used.sum()
     # Each overstates s²: the residuals by process error, and the bends by real changes of pace.
     bends = np.diff(logs, 2)
     bends = bends[np.isfinite(bends)]
@@ -36,7 +36,7 @@ def noise_doubts(series: CatchSeries) -> list[Caveat]:
     except StepError:
         return []  # CPUE is an exact function of effort, so it has no noise.
     message = (
-        "CPUE is too noisy for this regression, which takes chance for fast growth and so overstates MSY and "
-        "Fmsy. Trust a fit of the whole series more."
+        "CPUE is too noisy for this regression, which takes chance for fast growth and so overstates MSY "
+        "and Fmsy."
     )
-    return [Caveat("noise-bias", message)]
+    return [Caveat("noise-bias", message, "Trust a fit of the whole series more.")]

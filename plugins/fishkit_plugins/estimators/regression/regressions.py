@@ -10,10 +10,10 @@ from pydantic import Field
 
 from fishkit import Capabilities, CatchSeries, Context, Estimate, GrowthModel, History, Index, Named
 from fishkit_plugins.estimators.regression.least_squares import (
+    FittedRegression,
     LeastSquares,
     LeastSquaresOptions,
-    Line,
-    Solution,
+    LinearModel,
 )
 from fishkit_plugins.estimators.regression.noise import noise_doubts
 
@@ -48,7 +48,9 @@ class _Regression(LeastSquares):
     ) -> Estimate:
         return self._bare(self.solve(series, model, options), series, model, options)
 
-    def _bare(self, solution: Solution, series: CatchSeries, model: GrowthModel, options: Any) -> Estimate:
+    def _bare(
+        self, solution: FittedRegression, series: CatchSeries, model: GrowthModel, options: Any
+    ) -> Estimate:
         alpha, law = solution.alpha, model.power_law
         assert law is not None
         rate, unfished_cpue, q = self.solve_for(solution.line.coefficients, alpha)
@@ -70,8 +72,8 @@ class _Verhulst(_Regression):
     def response(self, cpue: Any) -> Any:
         raise NotImplementedError
 
-    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> Line:
-        return Line(self.response(cpue), {_power_term(alpha): cpue**alpha, "effort": effort})
+    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> LinearModel:
+        return LinearModel(self.response(cpue), {_power_term(alpha): cpue**alpha, "effort": effort})
 
     def solve_for(self, coefficients: Any, alpha: float) -> tuple[Any, Any, Any]:
         intercept, crowding, fishing = coefficients
@@ -83,7 +85,7 @@ def _power_term(alpha: float) -> str:
 
 
 class SchaeferRegression(_Verhulst):
-    """Schaefer's regression of (U[t+1] − U[t−1])/2U[t] on CPUE and effort."""
+    """Schaefer's (1954) regression of (U[t+1] − U[t−1])/2U[t] on CPUE and effort."""
 
     name = "ols-schaefer"
 
@@ -92,20 +94,20 @@ class SchaeferRegression(_Verhulst):
 
 
 class SchnuteRegression(_Verhulst):
-    """Schnute's regression of ln(U[t+1]/U[t]) on two-year means of CPUE and effort."""
+    """Schnute's (1977) regression of ln(U[t+1]/U[t]) on two-year means of CPUE and effort."""
 
     name = "ols-schnute"
 
-    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> Line:
+    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> LinearModel:
         means = {
             _power_term(alpha): (cpue**alpha + _next(cpue) ** alpha) / 2,
             "effort": (effort + _next(effort)) / 2,
         }
-        return Line(np.log(_next(cpue) / cpue), means)
+        return LinearModel(np.log(_next(cpue) / cpue), means)
 
 
 class WaltersHilbornRegression(_Verhulst):
-    """Walters and Hilborn's regression of U[t+1]/U[t] − 1 on CPUE and effort."""
+    """Walters and Hilborn's (1976) regression of U[t+1]/U[t] − 1 on CPUE and effort."""
 
     name = "ols-walters-hilborn"
     misled_by_noise = True
@@ -135,12 +137,12 @@ class _Gompertz(_Regression):
 
 
 class FoxRegression(_Gompertz):
-    """Fox's regression of (U[t+1] − U[t−1])/2U[t] on ln CPUE and effort."""
+    """Fox's (1970) regression of (U[t+1] − U[t−1])/2U[t] on ln CPUE and effort."""
 
     name = "ols-fox"
 
-    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> Line:
-        return Line(_central_change(cpue), {"ln cpue": np.log(cpue), "effort": effort})
+    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> LinearModel:
+        return LinearModel(_central_change(cpue), {"ln cpue": np.log(cpue), "effort": effort})
 
     def solve_for(self, coefficients: Any, alpha: float) -> tuple[Any, Any, Any]:
         intercept, crowding, fishing = coefficients
@@ -148,13 +150,13 @@ class FoxRegression(_Gompertz):
 
 
 class ClarkeYoshimotoPooleyRegression(_Gompertz):
-    """Clarke, Yoshimoto and Pooley's regression of ln U[t+1] on ln U[t] and two years' effort."""
+    """Clarke, Yoshimoto and Pooley's (1992) regression of ln U[t+1] on ln U[t] and two years' effort."""
 
     name = "ols-cyp"
     misled_by_noise = True
 
-    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> Line:
-        return Line(np.log(_next(cpue)), {"ln cpue": np.log(cpue), "effort": effort + _next(effort)})
+    def line(self, cpue: Any, effort: Any, alpha: float, model: GrowthModel, options: Any) -> LinearModel:
+        return LinearModel(np.log(_next(cpue)), {"ln cpue": np.log(cpue), "effort": effort + _next(effort)})
 
     def solve_for(self, coefficients: Any, alpha: float) -> tuple[Any, Any, Any]:
         intercept, memory, fishing = coefficients

@@ -1,4 +1,7 @@
-"""A bounded Levenberg-Marquardt search, compiled whole. Positive parameters move on a log scale."""
+"""A bounded Levenberg-Marquardt search, compiled whole. Positive parameters move on a log scale.
+
+Each step δ solves (JᵀWJ + λI)δ = −JᵀWr, for residuals r with weights W and Jacobian J (Marquardt 1963).
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ _DIFFERENCE = 1e-7
 # In units of log-likelihood.
 _NEGLIGIBLE_GAIN = 1e-10
 _LONGEST_STEP = 1.0
-_BENDS = 6
+_CORRECTIONS = 6
 _STEEP = 1e3
 
 
@@ -62,7 +65,7 @@ def _descend(task: Any, point: Any, observed: Any, lower: Any, upper: Any, best:
     n, m = len(point), len(observed) + 1
     residuals, weights, tried, tried_weights = np.empty(m), np.empty(m), np.empty(m), np.empty(m)
     jacobian, basis, triangle = np.zeros((n, m)), np.empty((n + 1, m + n)), np.empty((n, n))
-    step, bend, trial, aim = np.empty(n), np.empty(n), np.empty(n), np.empty(m)
+    step, correction, trial, aim = np.empty(n), np.empty(n), np.empty(n), np.empty(m)
     moving = np.empty(n, np.bool_)
     cost, damping = misfit(task, point, observed, residuals, weights), 1.0
     if not math.isfinite(cost):
@@ -112,7 +115,7 @@ def _descend(task: Any, point: Any, observed: Any, lower: Any, upper: Any, best:
                 for i in range(n):
                     aim[k] += jacobian[i, k] * step[i]
             # r and K lie along a narrow, curved valley: step back into it before giving up on this length.
-            for _ in range(_BENDS if longest <= _LONGEST_STEP else 0):
+            for _ in range(_CORRECTIONS if longest <= _LONGEST_STEP else 0):
                 for i in range(n):
                     trial[i] = min(max(_moved(point[i], step[i], lower[i]), lower[i]), upper[i])
                 previous, trial_cost = trial_cost, misfit(task, trial, observed, tried, tried_weights)
@@ -120,9 +123,9 @@ def _descend(task: Any, point: Any, observed: Any, lower: Any, upper: Any, best:
                     break
                 for k in range(m):
                     tried[k] -= aim[k]
-                solve(basis, triangle, weights, tried, bend)
+                solve(basis, triangle, weights, tried, correction)
                 for i in range(n):
-                    step[i] += bend[i]
+                    step[i] += correction[i]
             if not trial_cost < cost:
                 trial_cost, damping = math.inf, damping * 4
         for i in range(n):

@@ -42,6 +42,6 @@ def _rival(problem: Problem, estimate: Estimate, others: Any) -> list[Caveat]:
         return []
     given = {name.replace("B0_K", "B0") for name in problem.options.parameters}
     lacking = " or ".join(name for name in ("r", "B0_K") if name.removesuffix("_K") not in given)
-    remedy = f" Bound {lacking} in `parameters` from what is known of the stock." if lacking else ""
-    message = f"Another solution, with MSY {number_text(furthest)}, fits the data almost as well.{remedy}"
-    return [Caveat("rival-optimum", message)]
+    remedy = f"Bound {lacking} in `parameters` from what is known of the stock." if lacking else ""
+    message = f"Another solution, with MSY {number_text(furthest)}, fits the data almost as well."
+    return [Caveat("rival-optimum", message, remedy)]

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from fishkit import ResidualTests
 from fishkit_plugins.assessment.validation import statistics
 from fishkit_plugins.starters.samples.estimator import SampleEstimator
 from simulation import stock
@@ -44,13 +45,11 @@ def test_the_residual_tests_match_statsmodels_and_scipy(seed):
     from statsmodels.stats.diagnostic import acorr_ljungbox
 
     values = np.convolve(np.random.default_rng(seed).normal(0.1, 1, 15 + seed), [1, seed / 8])
-    assert statistics.runs_test(values) == pytest.approx(
+    assert ResidualTests(values).runs() == pytest.approx(
         runstest_1samp(values, cutoff=0, correction=False)[1]
     )
-    assert statistics.autocorrelation_test(values) == pytest.approx(
-        acorr_ljungbox(values, [4])["lb_pvalue"].item()
-    )
-    assert statistics.mean_test(values) == pytest.approx(stats.ttest_1samp(values, 0).pvalue)
+    assert ResidualTests(values).ljung_box() == pytest.approx(acorr_ljungbox(values, [4])["lb_pvalue"].item())
+    assert ResidualTests(values).bias() == pytest.approx(stats.ttest_1samp(values, 0).pvalue)
     # Given a zero, scipy 1.14 falls back to an approximation.
     exact = stats.wilcoxon(values[values != 0], method="exact").pvalue
     assert statistics.signed_rank_test(values) == pytest.approx(exact)
@@ -58,7 +57,7 @@ def test_the_residual_tests_match_statsmodels_and_scipy(seed):
 
 def test_a_worked_runs_test():
     # Two runs of five: 6 are expected, with variance 20/9.
-    assert statistics.runs_test(np.repeat([1.0, -1.0], 5)) == pytest.approx(
+    assert ResidualTests(np.repeat([1.0, -1.0], 5)).runs() == pytest.approx(
         2 * stats.norm.cdf(-4 / np.sqrt(20 / 9))
     )
 

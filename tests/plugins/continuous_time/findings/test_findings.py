@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import fishkit
+from fishkit import ResidualTests
 from fishkit_plugins.continuous_time.findings import residuals
-from fishkit_plugins.continuous_time.findings.residual_tests import shapiro_wilk
 from support import SCENARIOS, run_on
 
 MODEL = fishkit.Registry().get(fishkit.GrowthModel, "pella-tomlinson")
@@ -48,7 +48,7 @@ def test_residuals_with_a_limited_memory_are_those_with_a_whole_one(found, monke
 @pytest.mark.parametrize("count", [6, 11, 12, 40, 1200])
 def test_shapiro_wilk_matches_scipy(count):
     values = np.random.default_rng(count).standard_t(12, count)
-    assert shapiro_wilk(values) == pytest.approx(stats.shapiro(values).pvalue, rel=1e-3)
+    assert ResidualTests(values).normality() == pytest.approx(stats.shapiro(values).pvalue, rel=1e-3)
 
 
 def test_a_forecast_starts_from_the_status_and_follows_the_catch_between(found):

@@ -30,7 +30,7 @@ def test_a_pit_is_never_an_answer_and_the_priors_that_avoid_it_are_named(estimat
     aided = estimate(series)
     assert aided.converged and "priors-added" in codes(aided.report)
     assert set(aided.report.tables["priors"].query("source == 'added'")["name"]) == {"r", "n", "B0_K"}
-    monkeypatch.setattr(solution, "_STEADYING", ({},))
+    monkeypatch.setattr(solution, "_FALLBACK_PRIORS", ({},))
     failed = estimate(series)
     assert not failed.converged and failed.draws is None and not failed.intervals
     assert "extreme shape" in failed.doubts[0].message and "schaefer" in failed.doubts[0].message

@@ -39,7 +39,7 @@ class Priors:
 
         `defaults`, by name, replace the usual ones.
         """
-        priors, power, own = {}, self.model.power_law, defaults or {}
+        priors, own = {}, defaults or {}
         shapes = self._shapes(largest_catch, own)
         alpha, multiple, unit = self._scaling(shapes)
         for parameter in self.model.parameters:
@@ -53,7 +53,7 @@ class Priors:
                 default = Prior.plausible(*np.multiply(_ANY_RATE, unit), upper=_STEADY_RATE / multiple)
             else:
                 default = _size(largest_catch)
-            if power and power.k_is_power and parameter.kind == "biomass":
+            if self.model.k_is_power and parameter.kind == "biomass":
                 # K is unfished^alpha, so only a prior on unfished biomass is independent of the units.
                 if name in self.given:
                     default = replace(default, a=default.a**alpha, b=default.b * alpha)
@@ -81,16 +81,17 @@ class Priors:
             if not isinstance(entry, PriorTable):
                 continue
             if entry.resilience and parameter.kind != "rate":
-                yield Mistake("A resilience class is a prior for the growth rate r only.", key=key)
+                yield Mistake(
+                    "A resilience class is a prior for the growth rate r only.", key=key, code="bad-prior"
+                )
             elif entry.prior or entry.range or entry.resilience:
                 try:
                     _prior(name, entry, _START_SHARE, parameter.floor)
                 except StepError as error:
-                    yield Mistake(str(error), key=key)
+                    yield Mistake(str(error), key=key, code=error.code, remedy=error.remedy)
         if "K" in self.given and "unfished" in self.given:
-            yield Mistake(
-                "K follows from unfished and alpha. Give one of the two.", key="parameters.unfished"
-            )
+            cause, remedy = "K follows from unfished and alpha.", "Give one of the two."
+            yield Mistake(cause, key="parameters.unfished", code="bad-prior", remedy=remedy)
 
     def _shapes(self, largest: float, own: Mapping[str, Prior]) -> dict[str, Prior]:
         return {
@@ -136,7 +137,8 @@ def _prior(
     prior = replace(prior, lower=lower, upper=upper, start=entry.start)
     if not prior.mass > _LEAST_MASS:
         kind = "default prior" if prior.default else "prior"
-        raise StepError(f"The {kind} of {name} has no probability within its limits. Check min and max.")
+        cause = f"The {kind} of {name} has no probability within its limits."
+        raise StepError(cause, code="bad-prior", remedy="Check min and max.")
     return prior
 
 

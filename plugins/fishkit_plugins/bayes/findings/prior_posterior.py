@@ -1,4 +1,4 @@
-"""Prior against posterior: what the data taught, and what that means for the verdict."""
+"""Prior against posterior: how far the data changed each prior, and what that means for the verdict."""
 
 from __future__ import annotations
 
@@ -53,7 +53,7 @@ def density_table(posterior: Posterior, samples: Mapping[str, Any]) -> pd.DataFr
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["name", "value"])
 
 
-def lessons(posterior: Posterior, samples: Mapping[str, Any]) -> tuple[list[Caveat], list[Caveat]]:
+def prior_warnings(posterior: Posterior, samples: Mapping[str, Any]) -> tuple[list[Caveat], list[Caveat]]:
     """Doubts, and warnings.
 
     Leaning on the user's own prior is what priors are for. Leaning on a default for the stock's growth rate or
@@ -66,27 +66,40 @@ def lessons(posterior: Posterior, samples: Mapping[str, Any]) -> tuple[list[Cave
     doubts, warnings = [], []
     if guessed:
         message = (
-            f"The data say little or nothing about {list_text(guessed, word='or')}, so MSY rests on a default "
-            "prior that knows nothing of this stock. "
-            "Give your own in `parameters`: a plausible range, or for r a resilience class."
+            f"The data say little or nothing about {list_text(guessed, word='or')}, so MSY rests on a "
+            "default prior that knows nothing of this stock."
         )
-        doubts.append(Caveat("default-prior-decides", message))
+        doubts.append(
+            Caveat(
+                "default-prior-decides",
+                message,
+                "Give your own in `parameters`: a plausible range, or for r a resilience class.",
+            )
+        )
     if others := [name for name in unchanged if name not in guessed]:
         message = (
-            f"The data say little or nothing about {list_text(others, word='or')}: the posterior repeats the prior. "
-            "Try other priors, to see whether the answer moves."
+            f"The data say little or nothing about {list_text(others, word='or')}: the posterior repeats "
+            "the prior."
         )
-        warnings.append(Caveat("prior-not-updated", message))
+        warnings.append(
+            Caveat("prior-not-updated", message, "Try other priors, to see whether the answer moves.")
+        )
     for name, prior in priors.items():
         places = prior.cdf(samples[name])
         if conflict := _conflict(name, prior, places):
             (warnings if "variance" in name else doubts).append(conflict)
         elif kinds.get(name) == "biomass" and name not in unchanged and _open_above(places):
             message = (
-                f"The data do not rule out a much larger stock, so the prior of {name} sets the upper limit of MSY. "
-                "Base that prior, or one for q, on a survey or on similar stocks."
+                f"The data do not rule out a much larger stock, so the prior of {name} sets the upper limit "
+                "of MSY."
             )
-            (doubts if prior.default else warnings).append(Caveat("prior-limits-size", message))
+            (doubts if prior.default else warnings).append(
+                Caveat(
+                    "prior-limits-size",
+                    message,
+                    "Base that prior, or one for q, on a survey or on similar stocks.",
+                )
+            )
     return doubts, warnings
 
 
@@ -103,9 +116,10 @@ def _conflict(name: str, prior: Prior, places: Any) -> Caveat | None:
     tails = {"bottom": places < _FAR_TAIL, "top": places > 1 - _FAR_TAIL}
     for (end, beyond), limited in zip(tails.items(), prior.cut, strict=True):
         if beyond.mean() > (_PILED if limited else 0.5):
-            message = (
-                f"The data push {name} to the very {end} of its prior ({prior.text()}). "
-                "Check the prior, its limits and its units."
+            message = f"The data push {name} to the very {end} of its prior ({prior.text()})."
+            return Caveat(
+                "at-bound" if limited else "prior-conflict",
+                message,
+                "Check the prior, its limits and its units.",
             )
-            return Caveat("at-bound" if limited else "prior-conflict", message)
     return None

@@ -12,18 +12,18 @@ import numpy as np
 
 from fishkit import CatchSeries, GrowthModel, Prior, Priors, PriorTable, StepError
 from fishkit_plugins.catch_only import windows
-from fishkit_plugins.catch_only.options import BeliefOptions
+from fishkit_plugins.catch_only.options import AssumptionOptions
 
 Range = tuple[float, float]
 
 # Below this share of unfished biomass, a stock counts as gone.
-GONE = 0.01
+COLLAPSED = 0.01
 _ANY_START = (0.2, 1.0)
 _LEAST_YEARS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Beliefs:
+class Assumptions:
     """`resilience` is a range of Schaefer's r, or None if `given` has a prior for the model's own rate.
 
     `guessed` names the windows that CMSY's rules chose. K's usual range depends on `final`, or on `sized_for`.
@@ -40,7 +40,7 @@ class Beliefs:
     sized_for: Range | None = None
 
     @classmethod
-    def of(cls, series: CatchSeries, model: GrowthModel, options: BeliefOptions) -> Beliefs:
+    def of(cls, series: CatchSeries, model: GrowthModel, options: AssumptionOptions) -> Assumptions:
         """Raises StepError if the data do not suit."""
         require_catches(series)
         guess = options.guesses_windows
@@ -54,16 +54,17 @@ class Beliefs:
             "final": not options.final,
         }
         guessed = tuple(name for name in unsaid if guess and unsaid[name])
-        beliefs = cls(series, model, given, resilience, start, None, final, guessed)
+        assumptions = cls(series, model, given, resilience, start, None, final, guessed)
         if options.middle is None:
-            start = beliefs.limits("B0_K") if "B0_K" in given else start
-            return replace(beliefs, middle=windows.default_middle(series, start) if guess else None)
+            start = assumptions.limits("B0_K") if "B0_K" in given else start
+            return replace(assumptions, middle=windows.default_middle(series, start) if guess else None)
         if not series.years[0] < options.middle.year < series.years[-1]:
             raise StepError(
                 f"middle.year is {options.middle.year}, but must be after {series.years[0]} and before "
-                f"{series.years[-1]}, the first and last years of the data."
+                f"{series.years[-1]}, the first and last years of the data.",
+                code="bad-value",
             )
-        return replace(beliefs, middle=(options.middle.year, options.middle.range))
+        return replace(assumptions, middle=(options.middle.year, options.middle.range))
 
     @cached_property
     def priors(self) -> dict[str, Prior]:
@@ -71,10 +72,10 @@ class Beliefs:
         given, largest = dict(self.given), float(windows.smoothed(self.series.catch).max())
         slow, fast = self.rates
         low, high = (2, 12) if sum(self.sized_for or self.final) > 1 else (1, 4)
-        sizes = _even(low * largest / fast, high * largest / slow)
+        sizes = _log_uniform(low * largest / fast, high * largest / slow)
         names = [p.name for p in self.model.parameters if p.kind == "biomass" and p.range is None]
         # A K that is a power of unfished biomass has no usual range.
-        powered = self.model.power_law is not None and self.model.power_law.k_is_power
+        powered = self.model.k_is_power
         defaults = dict.fromkeys(["unfished"] if powered else names, sizes)
         if self.resilience and (rate := rate_name(self.model)):
             defaults[rate] = _trimmed(rate, slow * self._unit, fast * self._unit, given.pop(rate, None))
@@ -105,14 +106,14 @@ class Beliefs:
         return list(self.priors)[kinds.index("biomass")]
 
     @property
-    def corridor(self) -> Any:
+    def allowed(self) -> Any:
         """The least and greatest B/K allowed at the start of each year: shape (2, years)."""
-        corridor = np.tile([[GONE], [np.inf]], len(self.series))
+        allowed = np.tile([[COLLAPSED], [np.inf]], len(self.series))
         if self.middle:
-            corridor[:, self.middle[0] - self.series.years[0]] = self.middle[1]
-        corridor[:, -1] = self.final
-        corridor[0] = np.maximum(corridor[0], GONE)
-        return corridor
+            allowed[:, self.middle[0] - self.series.years[0]] = self.middle[1]
+        allowed[:, -1] = self.final
+        allowed[0] = np.maximum(allowed[0], COLLAPSED)
+        return allowed
 
     def draw(self, count: int, rng: np.random.Generator) -> dict[str, Any]:
         """The growth model's parameters and "B0_K", each of shape (count,)."""
@@ -153,10 +154,16 @@ class Beliefs:
 
 def require_catches(series: CatchSeries) -> None:
     if not series.require(series.catch, "catch").any():
-        raise StepError("Every catch is zero, so nothing shows the stock's size. Check the catch column.")
+        raise StepError(
+            "Every catch is zero, so nothing shows the stock's size.",
+            code="no-catch",
+            remedy="Check the catch column.",
+        )
     if len(series) < _LEAST_YEARS:
         raise StepError(
-            f"This needs at least {_LEAST_YEARS} years of catch, and the data have {len(series)}."
+            f"This needs at least {_LEAST_YEARS} years of catch, and the data have {len(series)}.",
+            code="few-years",
+            remedy="Add earlier years.",
         )
 
 
@@ -164,7 +171,7 @@ def rate_name(model: GrowthModel) -> str | None:
     return next((p.name for p in model.parameters if p.kind == "rate" and p.held is None), None)
 
 
-def _resilience(entry: float | PriorTable | None, options: BeliefOptions) -> Range | None:
+def _resilience(entry: float | PriorTable | None, options: AssumptionOptions) -> Range | None:
     """None if the rate has a prior of its own."""
     if isinstance(entry, PriorTable) and entry.resilience and not entry.prior:
         return entry.resilience.range
@@ -175,8 +182,12 @@ def _trimmed(name: str, low: float, high: float, entry: float | PriorTable | Non
     if isinstance(entry, PriorTable):
         low, high = max(low, entry.min or low), min(high, entry.max or high)
     if low >= high:
-        raise StepError(f"The min and max of {name} leave nothing of its resilience class. Change one.")
-    return _even(low, high)
+        raise StepError(
+            f"The min and max of {name} leave nothing of its resilience class.",
+            code="bad-value",
+            remedy="Change one.",
+        )
+    return _log_uniform(low, high)
 
 
 def is_whole(entry: float | PriorTable | None) -> bool:
@@ -196,7 +207,7 @@ def _flat(name: str, entry: float | PriorTable) -> float | PriorTable:
     return entry.model_copy(update={"prior": family, "range": None, "min": low, "max": high})
 
 
-def _even(low: float, high: float) -> Prior:
+def _log_uniform(low: float, high: float) -> Prior:
     return Prior("log-uniform", lower=low, upper=high)
 
 
