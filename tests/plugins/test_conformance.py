@@ -8,7 +8,15 @@ import fishkit
 from fishkit.testing import CHECKS
 
 REGISTRY = fishkit.Registry()
-POINTS = ["Estimator", "GrowthModel", "EffortGenerator", "HarvestRule", "MarkovAnalyser", "AbmRunner"]
+POINTS = [
+    "Estimator",
+    "GrowthModel",
+    "EffortGenerator",
+    "HarvestRule",
+    "MarkovAnalyser",
+    "AbmRunner",
+    "OperatingModel",
+]
 BUILT_INS = [
     plugin
     for point in POINTS
@@ -25,6 +33,7 @@ KEYS = {
     "values": {"values": [100, 200], "sd": 5},
     "state-space": {"chains": 2, "draws": 600, "warmup": 300},
     "ices-chr": {"reference_years": [1981, 1982]},
+    "age-structured": {"life_history": ["prawn", "sardine", "grouper"], "vary": 0.2},
     "dominance": {"draws": 200},
     "seasonal": {"draws": 200},
 }
@@ -33,6 +42,7 @@ EXEMPT = {
     "given": {TRUTH, UNITS},
     "values": {TRUTH, UNITS, GAPS},
     "growth model": {GAPS},
+    "operating model": {GAPS},
     "Markov analyser": {UNITS},
     "ABM runner": {TRUTH, UNITS, GAPS},
 }

@@ -7,7 +7,19 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, model_validator
 
-from fishkit import Fishery, Fit, IndexModel, Mistake, Need, Options, Ref, Registry, StepKind, did_you_mean
+from fishkit import (
+    LIMIT_B_BMSY,
+    Fishery,
+    Fit,
+    IndexModel,
+    Mistake,
+    Need,
+    Options,
+    Ref,
+    Registry,
+    StepKind,
+    did_you_mean,
+)
 
 BASE = "base"
 PROCESS_ERROR = 0.1
@@ -93,7 +105,7 @@ class MseOptions(Options):
     )
     risk: Risk | None = Field(
         None,
-        description="The highest acceptable chance, in any year, of biomass below 0.3 Bmsy. "
+        description=f"The highest acceptable chance, in any year, of biomass below {LIMIT_B_BMSY} Bmsy. "
         f"By default {_USUAL_RISK}.",
     )
     lag: Lag = Field(1, description="A limit for a year uses the data up to this many years before it.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -37,12 +37,15 @@ class SimulatedFishery(Fishery):
     options: PopulationOptions
     series: CatchSeries | None
     kinds: tuple[str, ...]
+    process_sd: float | None = None
 
     def unfished(self, random: RandomNumbers) -> Population:
         size = self.options.unfished or (_UNFISHED if self.series is None else self._size(random))
-        return self.model.unfished(self.options, np.full(len(random), size), random)
+        return self._stocks(size, random)
 
-    def simulate(self, random: RandomNumbers) -> SimulatedPast:
+    def simulate(self, random: RandomNumbers, process_sd: float | None = None) -> SimulatedPast:
+        if process_sd is not None:
+            return replace(self, process_sd=process_sd).simulate(random)
         stocks, last = self.unfished(random), self.options.last_year or _LAST_YEAR
         if self.series is None:
             f_fmsy, recorded = self._stated(random) if self.options.f_fmsy else self._usual(random)
@@ -61,6 +64,12 @@ class SimulatedFishery(Fishery):
         )
         rise = np.maximum(1 - np.arange(most, 0, -1)[:, None] / (before + 1), 0)
         return np.vstack([rise * catch[:_FIRST_CATCHES].mean(), np.tile(catch[:, None], len(random))])
+
+    def _stocks(self, size: Any, random: RandomNumbers) -> Population:
+        stocks = self.model.unfished(self.options, np.full(len(random), size), random)
+        if self.process_sd is None:
+            return stocks
+        return replace(stocks, process_sd=np.full(len(random), self.process_sd))  # type: ignore[type-var]
 
     def _stated(self, random: RandomNumbers) -> tuple[Any, Any]:
         stated = np.array(self.options.f_fmsy)[:, None]
@@ -84,7 +93,7 @@ class SimulatedFishery(Fishery):
 
         It finds the smallest stock that supplies every catch and ends at the replicate's B/Bmsy or above.
         """
-        unit, catch = self.model.unfished(self.options, np.ones(len(random)), random), self.catches(random)
+        unit, catch = self._stocks(1.0, random), self.catches(random)
         status = random.between("status", self.options.b_bmsy or STATUS)
         low, high = (np.full(len(random), size * catch.max()) for size in _SIZES)
         for _ in range(_HALVINGS):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,10 @@ from fishkit import (
     Fit,
     InputError,
     Mistake,
+    RandomNumbers,
     StepError,
     Stocks,
+    Trajectory,
     number_text,
     years_text,
 )
@@ -30,35 +32,23 @@ _FAR_FROM_RECENT = 5
 
 @dataclass(frozen=True, eq=False)
 class Futures:
-    """`start`, `bmsy` and `fmsy` have shape (draws,). The other arrays are as `Stocks.run` takes them.
+    """`stocks` has one for each draw. The arrays are as `Population.project` takes them.
 
-    One of `f` and `catch` is what a level multiplies. `basis` says in sentences what was assumed.
+    A level multiplies `f` or, without it, is the catch. `basis` says in sentences what was assumed.
     """
 
     years: NDArray[np.int64]
     stocks: Stocks
-    start: Array | float
-    bmsy: Array
-    fmsy: Array
     f: Array | None
-    catch: Array | None
     shocks: Array | None
-    paths: Array
     basis: list[str]
     caveats: list[Caveat]
 
-    def run(self, level: float | Array) -> tuple[Array, Array, Array]:
-        """Biomass, shape (years + 1, draws), then F and yield, (years, draws). The next run overwrites them.
-
-        A level of catch may have shape (years, 1).
-        """
-        catch = self.catch
-        if isinstance(level, np.ndarray):
-            catch, level = np.broadcast_to(level, (len(level), len(self.bmsy))), 1.0
-        ran = self.stocks.run(
-            f=self.f, catch=catch, level=level, shocks=self.shocks, start=self.start, out=self.paths
-        )
-        return ran.biomass, ran.f, np.multiply(ran.f, ran.exposed, out=ran.exposed)
+    def run(self, level: float | Array) -> Trajectory:
+        """A level of catch may have shape (years, 1)."""
+        if self.f is None:
+            return self.stocks.project(catch=level * np.ones((len(self.years), 1)), shocks=self.shocks)
+        return self.stocks.project(f=level * self.f, shocks=self.shocks)
 
 
 def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, context: Context) -> Futures:
@@ -73,45 +63,36 @@ def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, 
             else "Turn `uncertainty` on."
         )
         message = "The risk leaves out error in the parameters, so the level found is likely too high."
-        caveats.append(Caveat("risk-understated", f"{message} {remedy}"))
-
-    def by_draw(values: Array) -> Array:
-        return values[np.arange(options.draws) % len(values)]
-
+        caveats.append(Caveat("risk-understated", message, remedy))
     years = _years(fit, stocks, options)
-    paths = np.zeros((3, len(years) + 1, options.draws))
-    start = options.start.biomass if options.start else by_draw(stocks.biomass)
-    f = catch = shocks = None
+    drawn, f = stocks.in_turn(range(options.draws)), None
+    if options.start:
+        drawn = replace(drawn, biomass=np.full(options.draws, float(options.start.biomass)))
     if effort is not None:
         f = _drawn_effort(effort, years, options, context.branch("effort").rng)
         caveats += [*effort.caveats(years), *_floor_caveats(f, years, options)]
-        f *= by_draw(_catchability(stocks, options))
+        f *= _catchability(drawn, options)
         caveats += _unit_caveats(f, stocks, options)
-    elif options.by_catch:
-        catch = np.ones((len(years), options.draws))
-    else:
-        f = np.tile(by_draw(_recent_f(fit, stocks, options)), (len(years), 1))
-    if stocks.process_sd.any():
-        shape = len(years), options.draws
-        shocks = np.exp(context.branch("process").rng.standard_normal(shape) * by_draw(stocks.process_sd))
+    elif not options.by_catch:
+        f = np.tile(_recent_f(fit, drawn, options), (len(years), 1))
+    random = RandomNumbers.of(context.branch("process").rng, options.draws)
+    shocks = drawn.shocks(random, len(years)) if drawn.process_sd.any() else None
     basis = [_pressure_sentence(fit, stocks, options), _uncertainty_sentence(stocks, options)]
     if fit.status_assumed and not options.start:
         basis.append(
             "The stock's size at the start is assumed, not estimated, and every risk follows from that."
         )
-    bmsy, fmsy = by_draw(stocks.bmsy), by_draw(stocks.fmsy)
-    return Futures(years, stocks, start, bmsy, fmsy, f, catch, shocks, paths, basis, caveats)
+    return Futures(years, drawn, f, shocks, basis, caveats)
 
 
 def _years(fit: Fit, stocks: Stocks, options: ProjectOptions) -> NDArray[np.int64]:
     if options.start is not None:
         return options.start.year + np.arange(options.years)
     if fit.series is None or not np.isfinite(stocks.biomass).all():
-        message = (
-            f"{options.fit} has no biomass at the end of its data to start from. "
-            "Add start = { year = YEAR, biomass = BIOMASS }."
+        cause = f"{options.fit} has no biomass at the end of its data to start from."
+        raise InputError(
+            Mistake(cause, code="no-biomass", remedy="Add start = { year = YEAR, biomass = BIOMASS }.")
         )
-        raise InputError(Mistake(message))
     first = int(fit.series.years[-1]) + 1
     if mistakes := list(options.years_outside(first)):
         raise InputError(*mistakes)
@@ -125,8 +106,9 @@ def _drawn_effort(
     drawn = np.asarray(effort.draw(years, options.draws, rng), dtype=float)
     if drawn.shape != (options.draws, len(years)) or not (np.isfinite(drawn) & (drawn >= 0)).all():
         raise StepError(
-            f"{options.effort} did not give a finite, non-negative effort for each draw and year. "
-            "Check its keys, or tell its generator's author."
+            f"{options.effort} did not give a finite, non-negative effort for each draw and year.",
+            code="bad-effort",
+            remedy="Check its keys, or tell its generator's author.",
         )
     return drawn.T.copy()
 
@@ -134,8 +116,9 @@ def _drawn_effort(
 def _catchability(stocks: Stocks, options: ProjectOptions) -> Array:
     if not np.isfinite(stocks.q).all():
         raise StepError(
-            f"{options.fit} has no catchability q, so effort cannot be turned into fishing mortality. "
-            "Give it q, or project `catches`."
+            f"{options.fit} has no catchability q, so effort cannot be turned into fishing mortality.",
+            code="no-catchability",
+            remedy="Give it q, or project `catches`.",
         )
     return stocks.q
 
@@ -143,8 +126,10 @@ def _catchability(stocks: Stocks, options: ProjectOptions) -> Array:
 def _recent_f(fit: Fit, stocks: Stocks, options: ProjectOptions) -> Array:
     closed = fit.history is not None and not fit.history.f[-Stocks.RECENT_YEARS :].any()
     if closed or not np.isfinite(stocks.recent_f).all():
-        message = f"{options.fit} has no recent fishing to multiply. Add an [effort.NAME] step, or `catches`."
-        raise InputError(Mistake(message))
+        cause = f"{options.fit} has no recent fishing to multiply."
+        raise InputError(
+            Mistake(cause, code="no-recent-fishing", remedy="Add an [effort.NAME] step, or `catches`.")
+        )
     return stocks.recent_f
 
 
@@ -153,7 +138,8 @@ def _floor_caveats(effort: Array, years: NDArray[np.int64], options: ProjectOpti
         yield Caveat(
             "effort-at-zero",
             f"{options.effort} leaves no effort in over 5% of the draws for {years_text(years[idle])}; "
-            "effort that would be negative counts as zero. If no closure is meant, try another generator.",
+            "effort that would be negative counts as zero.",
+            "If no closure is meant, try another generator.",
         )
 
 
@@ -163,7 +149,8 @@ def _unit_caveats(f: Array, stocks: Stocks, options: ProjectOptions) -> Iterator
         yield Caveat(
             "effort-far-from-recent",
             f"At multiplier 1, {options.effort} gives F = {number_text(future)}, against a recent "
-            f"{number_text(recent)}. Check that its effort is in the units of the fit's data.",
+            f"{number_text(recent)}.",
+            "Check that its effort is in the units of the fit's data.",
         )
 
 

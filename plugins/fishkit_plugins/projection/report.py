@@ -102,7 +102,7 @@ def _safety_caveats(period: dict[str, Any], options: ProjectOptions) -> Iterator
         yield Caveat(
             "optimum-below-bmsy",
             "Yield below MSY does not make this level safe: a small stock gives a small yield. Biomass ends "
-            f"a year below Bmsy in {percent_text(period['peak_p_below_bmsy'])} of draws. "
+            f"a year below Bmsy in {percent_text(period['peak_p_below_bmsy'])} of draws.",
             'Use optimise = "risk".',
         )
 
@@ -129,6 +129,6 @@ def _skew_caveats(years: pd.DataFrame, fit: Fit, options: ProjectOptions) -> Ite
         yield Caveat(
             "skewed-draws",
             f"The fit's biomass ends at {number_text(best)}, but its draws start from a mean of "
-            f"{number_text(mean)} and a median of {number_text(median)}: the stock's size is poorly known. "
+            f"{number_text(mean)} and a median of {number_text(median)}: the stock's size is poorly known.",
             "Go by the probabilities rather than the means, and compare with uncertainty = false.",
         )

@@ -33,9 +33,9 @@ def find_optimum(futures: Futures, msy: float, options: ProjectOptions, context:
     most = options.risk_limit if options.optimise == "risk" else msy
 
     def by_year(level: float) -> Array:
-        biomass, _, caught = futures.run(level)
-        return (
-            (biomass[1:] < futures.bmsy).mean(axis=1) if options.optimise == "risk" else caught.mean(axis=1)
+        ran = futures.run(level)
+        return (ran.biomass[1:] < futures.stocks.bmsy if options.optimise == "risk" else ran.catch).mean(
+            axis=1
         )
 
     def meets(level: float) -> bool:
@@ -46,14 +46,14 @@ def find_optimum(futures: Futures, msy: float, options: ProjectOptions, context:
         sentence = f"No level keeps {rule}, not even closing the fishery."
         later = "" if options.since is None else "a later "
         remedy = f"Allow time to rebuild with {later}`since`, or accept a higher `risk`."
-        return Optimum(None, [sentence], [Caveat("no-level-meets-rule", f"{sentence} {remedy}")])
+        return Optimum(None, [sentence], [Caveat("no-level-meets-rule", sentence, remedy)])
     grid = _grid(options.amounts, msy if options.by_catch else 1.0)
     level = _first_crossing(meets, grid, context)
     noun = options.level_column
     if level is None:
         sentence = f"Every {noun} up to {number_text(grid[-1])} keeps {rule}, so the rule sets no limit."
         remedy = "That does not make them safe: judge by biomass."
-        return Optimum(None, [sentence], [Caveat("every-level-meets-rule", f"{sentence} {remedy}")])
+        return Optimum(None, [sentence], [Caveat("every-level-meets-rule", sentence, remedy)])
     reached = by_year(level)
     binding = f"{futures.years[ruled][reached[ruled].argmax()]} sets the limit"
     if not options.conclusion:

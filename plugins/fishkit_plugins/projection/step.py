@@ -24,8 +24,9 @@ class ProjectStep(StepKind):
         fit = context.take(options.fit, Fit)
         if not fit.dynamic:
             raise StepError(
-                f"{options.fit} gives no growth curve, so there is nothing to run forward. "
-                'Use an estimator that does, such as "mle".'
+                f"{options.fit} gives no growth curve, so there is nothing to run forward.",
+                code="no-dynamics",
+                remedy='Use an estimator that does, such as "mle".',
             )
         effort = context.take(options.effort, EffortModel) if options.effort else None
         return project(draw_futures(fit, effort, options, context), fit, options, context)

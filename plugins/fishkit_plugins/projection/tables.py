@@ -7,12 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import Fit, StepError, quantiles
+from fishkit import LIMIT_B_BMSY, Fit, StepError, quantiles
 from fishkit_plugins.projection.futures import Array, Futures
 from fishkit_plugins.projection.options import Level, ProjectOptions
-
-# The share of Bmsy below which a stock is commonly taken to be in danger.
-LIMIT = 0.3
 
 
 @dataclass(frozen=True)
@@ -36,15 +33,20 @@ def summarise(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The columns of the table by year, and the row for the whole period."""
     wanted = np.array(options.by_year(level))[:, None]
-    biomass, f, caught = futures.run(wanted if isinstance(level, tuple) else level)
+    ran = futures.run(wanted if isinstance(level, tuple) else level)
+    biomass, f, caught = ran.biomass, ran.f, np.multiply(ran.f, ran.exposed, out=ran.exposed)
     means = {"f": f.mean(axis=1), "biomass": biomass[:-1].mean(axis=1), "yield": caught.mean(axis=1)}
-    final, final_ratios = biomass[-1].mean(), biomass[-1:] / futures.bmsy
+    final, final_ratios = biomass[-1].mean(), biomass[-1:] / futures.stocks.bmsy
     if not np.isfinite([*means.values()]).all() or not np.isfinite(final_ratios).all():
         raise StepError(
-            f"At the level {options.plan(level)} the growth model gives no finite biomass. Try lower levels, check "
-            "`start`, or set uncertainty = false."
+            f"At the level {options.plan(level)} the growth model gives no finite biomass.",
+            code="no-biomass",
+            remedy="Try lower levels, check `start`, or set uncertainty = false.",
         )
-    below, endangered = _share(biomass < futures.bmsy), _share(biomass < LIMIT * futures.bmsy)
+    below, endangered = (
+        _share(biomass < futures.stocks.bmsy),
+        _share(biomass < LIMIT_B_BMSY * futures.stocks.bmsy),
+    )
     key: dict[str, Any] = {"plan": options.plan(level)} if options.planned else {}
     key |= {"multiplier": np.nan, options.level_column: wanted.mean() if isinstance(level, tuple) else level}
     by_year = {name: np.full(len(f), value) for name, value in key.items()}
@@ -54,7 +56,7 @@ def summarise(
         by_year |= {f"{name}_lower": lower, f"{name}_median": median, f"{name}_upper": upper}
     by_year |= {
         "p_below_bmsy": below[:-1],
-        "p_above_fmsy": _share(f > futures.fmsy),
+        "p_above_fmsy": _share(f > futures.stocks.fmsy),
         "p_below_limit": endangered[:-1],
     }
     period = {name: values.mean() for name, values in means.items()}

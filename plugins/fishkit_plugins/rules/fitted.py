@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fishkit import Evidence, HarvestRule, Need, RuleOptions, Stocks
+from fishkit import LIMIT_B_BMSY, Evidence, HarvestRule, Need, RuleOptions, Stocks
 
 _RULE_OF_KEY = {"fraction": "msy-fraction", "trigger": "precautionary", "percentile": "precautionary"}
 
@@ -120,7 +120,7 @@ class HockeyStick(FittedRule):
 
 class SpictOptions(FittedOptions):
     trigger: float = Field(0.5, gt=0, le=2, description="The B/Bmsy below which F is reduced.")
-    closure: float = Field(0.3, ge=0, le=2, description="The B/Bmsy below which fishing stops.")
+    closure: float = Field(LIMIT_B_BMSY, ge=0, le=2, description="The B/Bmsy below which fishing stops.")
     percentile: float = Field(35, ge=1, le=50, description="The percentile of the catch at that F.")
 
 

@@ -21,7 +21,7 @@ class NewPluginCommand(fishkit.Command):
             typer.Option(
                 metavar="KIND",
                 help="step, estimator, growth-model, effort-generator, harvest-rule, "
-                "markov-analyser or abm-runner.",
+                "operating-model, markov-analyser or abm-runner.",
             ),
         ] = "estimator",
     ) -> fishkit.Output:

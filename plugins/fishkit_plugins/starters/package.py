@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib import resources
 
 import fishkit
-from fishkit import InputError, Output, Registry, did_you_mean
+from fishkit import InputError, Mistake, Output, Registry, did_you_mean
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,10 @@ KINDS = {
     "harvest-rule": Kind(
         "HarvestRule",
         '[advice.mine]\nrule = "{name}"\n\n[fit.main]\n\n[mse.mine]\nrules = ["{name}", "two-over-three"]',
+    ),
+    "operating-model": Kind(
+        "OperatingModel",
+        '[population.mine]\nmodel = "{name}"\n\n[mse.mine]\ntruth = "population.mine"\nrules = ["itarget", "ices-rb"]',
     ),
     "markov-analyser": Kind("MarkovAnalyser", '[markov.mine]\nanalyser = "{name}"'),
     "abm-runner": Kind("AbmRunner", '[abm.mine]\nrunner = "{name}"'),
@@ -97,13 +101,22 @@ def package(name: str, kind_name: str, registry: Registry) -> Output:
     kind, point = KINDS[kind_name], getattr(fishkit, KINDS[kind_name].point)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*", name) or len(name) > 60:
         raise InputError(
-            f"'{name}' cannot name a package. Start with a letter, and use up to 60 letters, digits and "
-            "single hyphens, as in my-method."
+            Mistake(
+                f"'{name}' cannot name a package.",
+                code="bad-name",
+                remedy="Start with a letter, and use up to 60 letters, digits and single hyphens, as in my-method.",
+            )
         )
     words = re.split("[-_]", name.lower().removeprefix("fishkit-").removeprefix("fishkit_"))
     module = "_".join(["fishkit", *words])
     if name in registry.names(point) or importlib.util.find_spec(module):
-        raise InputError(f"The name '{name}' is taken by something installed. Choose another.")
+        raise InputError(
+            Mistake(
+                f"The name '{name}' is taken by something installed.",
+                code="name-taken",
+                remedy="Choose another.",
+            )
+        )
     # The ending keeps a name such as "none" from being a word of Python's.
     title = "".join(word.capitalize() for word in words).lstrip("0123456789") + kind.point
     sample = resources.files(__package__) / "samples" / f"{kind_name.replace('-', '_')}.py"
@@ -126,4 +139,11 @@ def _kind(given: str) -> str:
     for name in KINDS:
         if word in name.split("-"):
             return name
-    raise InputError(f"--kind: there is no kind '{given}'. {did_you_mean(given, KINDS)}")
+    raise InputError(
+        Mistake(
+            f"There is no kind '{given}'.",
+            key="--kind",
+            code="unknown-kind",
+            remedy=did_you_mean(given, KINDS),
+        )
+    )

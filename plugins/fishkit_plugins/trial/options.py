@@ -7,15 +7,24 @@ from typing import Annotated
 
 from pydantic import Field
 
-from fishkit import CatchSeries, EffortModel, Fit, Mistake, Need, Options, Ref, TrueAbundance
+from fishkit import (
+    CatchSeries,
+    EffortModel,
+    Fishery,
+    Fit,
+    IndexModel,
+    Mistake,
+    Need,
+    Options,
+    Ref,
+    TrueAbundance,
+)
 
 REPLICATES = 100
-OBSERVATION_ERROR = 0.2
 _MOST_REFITS = 500_000
+_OF_A_HISTORY = ("effort", "years", "first_year")
 _OF_A_STOCK = (
-    "effort",
-    "years",
-    "first_year",
+    *_OF_A_HISTORY,
     "observation_error",
     "catch_error",
     "process_error",
@@ -25,8 +34,8 @@ _OF_A_STOCK = (
 
 
 class TrialOptions(Options):
-    truth: Annotated[str | None, Ref((Fit, TrueAbundance), vouched=False)] = Field(
-        None, description="The fit, or the agent-based model, that the data are simulated from."
+    truth: Annotated[str | None, Ref((Fit, Fishery, TrueAbundance), vouched=False)] = Field(
+        None, description="The fit, population or agent-based model that the data are simulated from."
     )
     fits: Annotated[list[str] | None, Ref(Fit, many=True, template=True)] = Field(
         None, description="The fits to repeat on every data set. By default all but the truth."
@@ -51,14 +60,15 @@ class TrialOptions(Options):
         ge=0,
         le=3,
         description="The standard deviation of ln CPUE, and of each ln index, around the truth. "
-        f"By default the scatter around a fitted truth, and otherwise {OBSERVATION_ERROR}.",
+        f"By default a population's, or the scatter around a fit, or else {IndexModel.USUAL_SD}.",
     )
     catch_error: float = Field(0.0, ge=0, le=3, description="The standard deviation of ln recorded catch.")
     process_error: float | None = Field(
         None,
         ge=0,
         le=3,
-        description="The standard deviation of yearly shocks to ln biomass. By default the truth's, if it has any.",
+        description="The standard deviation of yearly shocks to ln biomass or, with ages, to ln recruitment. "
+        "By default the truth's, if it has any.",
     )
     effort_creep: float = Field(
         0.0, ge=-0.5, le=0.5, description="The unrecorded yearly rise in catchability: 0.02 is 2% a year."
@@ -76,17 +86,26 @@ class TrialOptions(Options):
 
     def need(self, key: str) -> Need:
         # An effort step made for a projection must not replace the real history unasked.
-        optional = {"effort": self.years is not None and not self.on_logbooks, "cpue": self.on_logbooks}
+        optional = {"effort": self.years is not None and not self._unused[0], "cpue": self.on_logbooks}
         return "required" if optional.get(key, True) else "unused"
 
-    def misplaced(self) -> Iterator[Mistake]:
+    @property
+    def _unused(self) -> tuple[tuple[str, ...], str, str]:
+        """The keys that this kind of truth has no use for, with the cause and the remedy."""
         if self.on_logbooks:
-            for key in _OF_A_STOCK:
-                if getattr(self, key) != type(self).model_fields[key].default:
-                    yield Mistake(
-                        "An agent-based truth makes its own effort and errors. Remove this key.", key=key
-                    )
-        elif self.first_year is not None and self.effort is None and self.years is None:
-            yield Mistake("This dates drawn effort. Add `effort`, or remove this key.", key="first_year")
+            return _OF_A_STOCK, "An agent-based truth makes its own effort and errors.", "Remove this key."
+        if str(self.truth).startswith("population."):
+            remedy = f"Remove this key, and give `years`, `f_fmsy` or `data` in [{self.truth}]."
+            return _OF_A_HISTORY, "A population has a history of its own.", remedy
+        if self.effort is None and self.years is None:
+            return ("first_year",), "This dates drawn effort.", "Add `effort`, or remove this key."
+        return (), "", ""
+
+    def misplaced(self) -> Iterator[Mistake]:
+        keys, cause, remedy = self._unused
+        for key in keys:
+            if getattr(self, key) != type(self).model_fields[key].default:
+                yield Mistake(cause, key=key, code="key-unused", remedy=remedy)
         if (self.replicates or REPLICATES) * len(self.fits or ()) > _MOST_REFITS:
-            yield Mistake(f"replicates × fits may be at most {_MOST_REFITS:,}. Lower one.", key="replicates")
+            cause = f"replicates × fits may be at most {_MOST_REFITS:,}."
+            yield Mistake(cause, key="replicates", code="too-large", remedy="Lower one.")

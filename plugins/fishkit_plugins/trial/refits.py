@@ -20,12 +20,16 @@ _KEPT_WHOLE = 1000
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`biomass` is what each year's index should follow, and `true` has the quantities to be scored."""
+    """`biomass` is what each year's index should follow, and `true` has the quantities to be scored.
+
+    `kind` is its life history, if it has one.
+    """
 
     series: CatchSeries | None
     biomass: Any
     true: Mapping[str, float]
     f_fmsy: float = math.nan
+    kind: str = ""
 
 
 class Truth(Protocol):

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, Caveat, Chart, Guide, Layer, Result, StepError
+from fishkit import Brief, Caveat, Chart, Guide, Layer, Result, StepError, count_text
 from fishkit_plugins.trial.refits import Round, Sample
 from fishkit_plugins.trial.scores import (
     MISS,
@@ -22,6 +22,7 @@ from fishkit_plugins.trial.scores import (
 _LABELS = {"msy": "MSY", "fmsy": "Fmsy", "b_bmsy": "B/Bmsy", "depletion": "depletion"}
 _WORDS = {
     "performance": "How far each fit was from the truth",
+    "life_histories": "The same, by life history",
     "error": "Typical error",
     "coverage": "Intervals that held the truth",
     "usable_misses": f"Usable, but MSY out by over {MISS:.0%}",
@@ -46,7 +47,15 @@ def trial_result(rounds: Sequence[Round], setting: Result) -> Result:
         "calls": [name for name in ("fit", *VERDICTS, "usable_misses", "wrong_status") if name in calls],
     }
     findings = list(_findings(leading, calls, _LABELS[quantities[0]]))
-    shares = ("bias", "error", "coverage", "performance.failed", "usable_misses", "wrong_status")
+    shares = (
+        "bias",
+        "error",
+        "coverage",
+        "performance.failed",
+        "life_histories.failed",
+        "usable_misses",
+        "wrong_status",
+    )
     brief = Brief(
         tables=shown,
         charts=[charts[0].name, "example"],
@@ -63,12 +72,24 @@ def trial_result(rounds: Sequence[Round], setting: Result) -> Result:
             "doubts": doubts_table(rounds),
             "estimates": estimates,
             "example": _example(example),
-        },
+        }
+        | _by_life_history(rounds, quantities),
         [*setting.warnings, *_warnings(rounds, calls), *_missing_intervals(performance)],
         charts,
         [*setting.summary, *findings, *_method(leading, _LABELS[quantities[0]])],
         brief,
     )
+
+
+def _by_life_history(rounds: Sequence[Round], quantities: Sequence[str]) -> dict[str, pd.DataFrame]:
+    kinds: dict[str, list[Round]] = {}
+    for played in rounds:
+        if played.sample and played.sample.kind:
+            kinds.setdefault(played.sample.kind, []).append(played)
+    if len(kinds) < 2:
+        return {}
+    tables = {kind: performance_table(estimates_table(own, quantities)) for kind, own in kinds.items()}
+    return {"life_histories": pd.concat(tables, names=["life_history"]).reset_index(0).reset_index(drop=True)}
 
 
 def _findings(leading: pd.DataFrame, calls: pd.DataFrame, label: str) -> Iterator[str]:
@@ -94,23 +115,19 @@ def _method(leading: pd.DataFrame, label: str) -> Iterator[str]:
 
 def _warnings(rounds: Sequence[Round], calls: pd.DataFrame) -> Iterator[Caveat]:
     if len(rounds) < _FEW_REPLICATES:
-        message = (
-            f"With {len(rounds)} replicates these figures are rough. Use 100 or more to choose between fits."
-        )
-        yield Caveat("few-replicates", message)
+        cause = f"With {count_text(len(rounds), 'replicate')} these figures are rough."
+        yield Caveat("few-replicates", cause, "Use 100 or more to choose between fits.")
     for fit in calls["fit"]:
         refits = [played.refits[fit] for played in rounds]
         if reasons := Counter(refit.reason for refit in refits if refit.verdict == "failed"):
             message = f"{fit} gave no result in {reasons.total()} of {len(rounds)} replicates."
             yield Caveat("refits-failed", f"{message} {reasons.most_common(1)[0][0]}")
     if often := ", ".join(calls["fit"][calls["invalid"] > _OFTEN * len(rounds)]):
-        message = f"Often invalid: {often}. Bias and error describe only the valid refits, so see also how many failed."
-        yield Caveat("refits-invalid", message)
+        message = f"Often invalid: {often}. Bias and error describe only the valid refits."
+        yield Caveat("refits-invalid", message, "See also how many failed.")
     if gone := sum(1 for played in rounds if played.sample and not played.sample.biomass[-1] > 0):
-        message = (
-            f"The true stock died out in {gone} of {len(rounds)} replicates. Lower the effort or the noise."
-        )
-        yield Caveat("stock-died-out", message)
+        cause = f"The true stock died out in {gone} of {len(rounds)} replicates."
+        yield Caveat("stock-died-out", cause, "Lower the effort or the noise.")
 
 
 def _missing_intervals(performance: pd.DataFrame) -> Iterator[Caveat]:

@@ -109,7 +109,7 @@ def test_the_index_has_the_stated_gaps_and_under_reporting_begins_with_the_limit
 
 
 def test_the_long_run_measures_by_life_history_are_those_of_the_single_paths():
-    rules = {"hard": {"rule": "constant-effort", "multiplier": 2.5}}
+    rules = {"hard": {"rule": "constant-effort", "multiplier": 1.5}}
     result = mse(rules, replicates=3, years=20)
     table = result.tables["long_run"].query("rule == 'hard'").set_index("life_history")
     assert table["replicates"].to_dict() == {"all": 3, "sardine": 2, "snapper": 1}

@@ -163,7 +163,9 @@ def test_process_error_is_carried_forward(keys):
     change = with_draws([1000] * 2, process_sd=np.full(2, 0.2))
     second = project_fit(change, draws=20_000, years=2, **keys).tables["years"].iloc[1]
     assert_allclose(
-        second[["biomass_median", "biomass_upper"]], 1000 * np.exp([0, 0.2 * ndtri(0.95)]), rtol=0.01
+        second[["biomass", "biomass_median", "biomass_upper"]],
+        1000 * np.exp([0, -0.02, 0.2 * ndtri(0.95) - 0.02]),
+        rtol=0.01,
     )
 
 

@@ -292,3 +292,29 @@ def test_late_replicates_let_go_of_their_data_and_score_the_same(monkeypatch):
     assert max(alive) == 1
     for name, table in whole.tables.items():
         pd.testing.assert_frame_equal(slim.tables[name], table)
+
+
+def aged(population, **keys):
+    steps = {"population": {"p": population}, "fit": {"spy": {"estimator": "spy"}}}
+    return fishkit.run(
+        steps | {"trial": {"t": {"truth": "population.p", **keys}}}, plugins=[spy := Spy()]
+    ), spy.seen
+
+
+def test_a_population_gives_each_replicate_its_own_record_and_truth():
+    run, seen = aged({"life_history": ["sardine", "snapper"], "index_every": 2}, replicates=6)
+    assert len({len(series) for series in seen}) > 1
+    assert all(series.index().observed[-4:].tolist() == [False, True] * 2 for series in seen)
+    result = run["trial.t"]
+    assert row(result, "msy", "estimates").truth.tolist() == pytest.approx([4247, 568] * 3, rel=0.01)
+    by_kind = result.tables["life_histories"].query("quantity == 'msy'").set_index("life_history")
+    assert by_kind["replicates"].to_dict() == {"sardine": 3, "snapper": 3}
+
+
+def test_a_trial_applies_its_errors_to_a_population():
+    steady = {"life_history": "snapper", "f_fmsy": [1.0] * 200, "unrecorded_years": 190}
+    run, (series,) = aged(steady, replicates=1, process_error=0, observation_error=0, effort_creep=0.02)
+    assert row(run["trial.t"], "b_bmsy", "estimates").truth == pytest.approx(1, rel=1e-4)
+    np.testing.assert_allclose(series.effort, 1000 / 1.02 ** np.arange(-9, 1))
+    with pytest.raises(InputError, match=r"years: A population has a history of its own"):
+        aged(steady, years=20)

@@ -13,6 +13,7 @@ import numpy as np
 from fishkit.contracts.errors import InputError, StepError, describe
 from fishkit.contracts.plugin import Plugin
 from fishkit.testing.fleets import AbmSubject, EffortSubject
+from fishkit.testing.populations import OperatingSubject
 from fishkit.testing.rules import RuleSubject
 from fishkit.testing.states import MarkovSubject
 from fishkit.testing.steps import StepSubject
@@ -24,6 +25,7 @@ _SUBJECTS: Mapping[str, type[Subject]] = {
     "fishkit_growth_models": GrowthSubject,
     "fishkit_effort_generators": EffortSubject,
     "fishkit_harvest_rules": RuleSubject,
+    "fishkit_operating_models": OperatingSubject,
     "fishkit_markov_analysers": MarkovSubject,
     "fishkit_abm_runners": AbmSubject,
     "fishkit_steps": StepSubject,
@@ -35,7 +37,8 @@ _UNITS_TOLERANCE = 0.02
 def check_recovers_known_parameters(plugin: Plugin, **keys: Any) -> None:
     """On simulated, informative data with little noise, the answer is within 10% of the truth.
 
-    A harvest rule must give each of several replicates the limit that it would give that one alone.
+    A harvest rule must give each of several replicates the limit that it would give that one alone. An operating
+    model must reach its own reference points within 1%, and take a stated catch.
     """
     subject = _subject(plugin, keys, "truth")
     _require_close(*subject.found_and_true(), subject.tolerance, "On simulated data", "the truth")
@@ -117,7 +120,7 @@ def _subject(plugin: Plugin, keys: Mapping[str, Any], aspect: Aspect | None = No
     if not isinstance(plugin, Plugin) or plugin.hook_name not in _SUBJECTS:
         raise TypeError(
             "give an instance of a StepKind, Estimator, GrowthModel, EffortGenerator, HarvestRule, "
-            "MarkovAnalyser or AbmRunner"
+            "OperatingModel, MarkovAnalyser or AbmRunner"
         )
     subject = _SUBJECTS[plugin.hook_name](plugin, keys)
     if aspect and (reason := subject.exemption(aspect)):

@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Evidence, Fit, RuleOptions, Stocks
+from fishkit import LIMIT_B_BMSY, Evidence, Fit, RandomNumbers, RuleOptions, Stocks
 from fishkit_plugins.assessment.management.next_catch import NextCatch
 
-# As a share of Bmsy.
-_LIMIT = 0.3
 _FUTURES = 4000
 _OUTCOMES = ("f_fmsy", "biomass", "b_bmsy", "p_below_bmsy", "p_below_limit")
 
@@ -49,26 +47,23 @@ def option_labels(year: int | None) -> dict[str, str]:
         "options.biomass": f"Biomass {after}",
         "options.b_bmsy": f"B/Bmsy {after}",
         "options.p_below_bmsy": "Risk of being below Bmsy",
-        "options.p_below_limit": f"Risk of being below {_LIMIT:g} Bmsy",
+        "options.p_below_limit": f"Risk of being below {LIMIT_B_BMSY:g} Bmsy",
     }
 
 
 def _outcomes(fit: Fit, catches: Any, rng: np.random.Generator) -> dict[str, Any]:
     """`catches` has shape (options, years). Every option meets the same futures."""
     drawn = Stocks.sample(fit, "", rng)[0]
-    central = drawn if fit.estimate.bayesian else Stocks.of(fit)
-    futures = drawn[np.arange(max(_FUTURES, len(drawn))) % len(drawn)]
-    shocks = np.exp(futures.process_sd * rng.standard_normal((catches.shape[1], len(futures))))
-    rows = []
+    futures = drawn.in_turn(range(len(drawn) * -(-_FUTURES // len(drawn))))
+    shocks, rows = futures.shocks(RandomNumbers.of(rng, len(futures)), catches.shape[1]), []
+    # A posterior's estimate is its median; a likelihood's is its optimum.
+    central = futures if fit.estimate.bayesian else Stocks.of(fit)
     for taken in catches:
-        ran = central.run(catch=np.tile(taken[:, None], len(central)))
-        row = [np.median(each) for each in (ran.f[-1] / central.fmsy, ran.biomass[-1])]
-        row.append(np.median(ran.biomass[-1] / central.bmsy))
+        ran = futures.project(catch=taken, shocks=shocks)
+        best = ran if central is futures else central.project(catch=taken)
+        end = best.end.biomass
+        row = [np.median(each) for each in (best.f[-1] / central.fmsy, end, end / central.bmsy)]
         if drawn.method is not None and not fit.status_assumed:
-            status = (
-                futures.run(catch=np.tile(taken[:, None], len(futures)), shocks=shocks).biomass[-1]
-                / futures.bmsy
-            )
-            row += [np.mean(status < 1), np.mean(status < _LIMIT)]
+            row += [np.mean(ran.end.biomass < limit * futures.bmsy) for limit in (1, LIMIT_B_BMSY)]
         rows.append(row if np.isfinite(central.biomass).all() else [np.nan] * len(row))
     return dict(zip(_OUTCOMES, np.transpose(rows), strict=False))

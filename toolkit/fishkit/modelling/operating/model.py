@@ -170,6 +170,6 @@ class Fishery:
         """The replicates before any fishing, to be given a past of your own."""
         raise NotImplementedError
 
-    def simulate(self, random: RandomNumbers) -> SimulatedPast:
-        """The replicates through the step's past."""
+    def simulate(self, random: RandomNumbers, process_sd: float | None = None) -> SimulatedPast:
+        """The replicates through the step's past, with its own process error or else this."""
         raise NotImplementedError
