@@ -2,113 +2,212 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from fishkit import Brief, CatchSeries, Fit, KeyFigure, Result, number_text
+from fishkit import Brief, CatchSeries, Caveat, KeyFigure, Result, number_text
+from fishkit_plugins.assessment.assess import story
 from fishkit_plugins.assessment.assess.confidence import Confidence
-from fishkit_plugins.assessment.fitting.status import PROBABLE, hedged, share_text
+from fishkit_plugins.assessment.assess.options import AssessOptions
+from fishkit_plugins.assessment.assess.previous import stated_table
+from fishkit_plugins.assessment.fitting.status import PROBABLE, about
+from fishkit_plugins.assessment.management.advice_words import amount
 from fishkit_plugins.assessment.management.catch_options import option_labels
 from fishkit_plugins.assessment.management.next_catch import NextCatch
 
-ANSWERS = ("msy", "b_bmsy", "f_fmsy", "p_overfished", "p_overfishing")
-_BASES = {
-    "model": "The model gives this catch, {how}.",
-    "index": "The model cannot support a catch. An index rule gives this one, {how}.",
-    "catch": "Past catches and what you stated give this catch, {how}.",
+# Every assessment has these values, if only as None.
+_ALWAYS = ("msy", "b_bmsy", "f_fmsy", "p_overfished", "p_overfishing", "effort_multiplier", "rebuilt_year")
+_RATIOS = {
+    "b_bmsy": ("Stock size, B/Bmsy", "1 or more", "p_overfished"),
+    "f_fmsy": ("Fishing, F/Fmsy", "1 or less", "p_overfishing"),
+}
+_ENDLESS_SPAN = 1000.0
+# The answer's own sentences say what these do.
+_SAID = ("catch-withheld", "above-msy", "no-model", "status-assumed", "wide-status", "no-intervals")
+_SHEET_TABLES = {
+    "gears": ["gear", "share", "effort", "advised_effort", "unit", "boats", "advised_boats"],
+    "options": ["choice", "catch", "b_bmsy", "p_below_bmsy"],
 }
 _LABELS = {
-    "basis": "What the catch rests on",
+    "basis": "What weighs most in the advice",
     "improvement": "What would most improve the answer",
     "reasons": "Reasons for the confidence",
+    "closed": "Fishery to close",
+    "effort": "Advised effort",
+    "calibrated": "Intervals allow for the model being wrong",
+    "recorded_catch": "Advised catch, less the unreported part",
     "creep": "If fishing grew more efficient",
     "effort_creep": "Yearly gain in efficiency",
+    "sensitivity": "The answer under other assumptions",
+    "sensitivity.catch": "Advised catch",
+    "stated": "What you stated",
+    "changes": "Why the advice has changed",
+    "changes.catch": "Change in the advice",
+    "changes.advice": "Advice after this change",
+    "gears": "Effort by gear",
+    "gears.share": "Share of the fishing",
+    "gears.effort": "Recent effort",
+    "gears.boats": "Recent boats",
+    "options.choice": "Option",
     "model_estimate": "Model alone",
     "model_lower": "Model alone, lower",
     "model_upper": "Model alone, upper",
     "change": "Change",
 }
+_SHARES = dict.fromkeys(("change", "effort_creep", "gears.share"), "share")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`details` has the fit's result with whatever else was worked out. `remarks` begin with the reason."""
+
+    details: Result
+    advised: NextCatch
+    confidence: Confidence
+    improvement: str
+    remarks: Sequence[str]
+    as_effort: Sequence[str] = ()
+
+
+def joined(first: Result, *others: Result) -> Result:
+    """One result with the values, tables, charts, warnings, labels and units of them all."""
+    parts = (first, *others)
+    briefs = [part.brief or Brief() for part in parts]
+    return replace(
+        first,
+        values={name: value for part in parts for name, value in part.values.items()},
+        tables={name: table for part in parts for name, table in part.tables.items()},
+        charts=[chart for part in parts for chart in part.charts],
+        warnings=list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        brief=replace(
+            briefs[0],
+            labels={name: text for brief in briefs for name, text in brief.labels.items()},
+            units={name: text for brief in briefs for name, text in brief.units.items()},
+        ),
+    )
 
 
 def answer(
-    fitted: Result, series: CatchSeries, confidence: Confidence, advised: NextCatch, basis: str, extra: Result
+    found: Findings, given: CatchSeries, set_aside: Sequence[Caveat], options: AssessOptions
 ) -> Result:
-    """`fitted` is the fit's result, and is empty if there is no fit. `extra` adds tables and sentences."""
-    own, fit = fitted.brief or Brief(), fitted.product(Fit)
-    values: dict[str, Any] = {**dict.fromkeys(ANSWERS), **fitted.values, "confidence": confidence.level}
-    values |= {"catch": advised.catch, "basis": basis, "rule": advised.rule, "year": advised.year}
+    """`given` is the series before screening, and `set_aside` has what the screening said."""
+    details, advised, confidence = found.details, found.advised, found.confidence
+    values: dict[str, Any] = {**dict.fromkeys(_ALWAYS), "closed": False, **details.values}
+    values |= {"catch": advised.catch, "rule": advised.rule, "year": advised.year, "change": advised.change}
     values |= {
         "last_catch": advised.last_catch,
-        "change": advised.change,
-        "improvement": confidence.improvement,
+        "confidence": confidence.level,
+        "improvement": found.improvement,
     }
-    unit = f" {series.units['catch']}" if series.units.get("catch") else ""
-    if advised.withheld:
-        order, why = f"These data support no catch limit for {advised.year}.", advised.withheld.message
-        figure = KeyFigure(f"Catch for {advised.year}", "None advised", "", "caution")
-    else:
-        amount = f"{number_text(advised.catch)}{unit}"
-        change = f", {advised.change_text}" if advised.change_text else ""
-        order, why = (
-            f"Catch no more than {amount} in {advised.year}{change}.",
-            _BASES[basis].format(how=advised.how),
-        )
-        figure = KeyFigure(f"Catch for {advised.year}", amount, advised.change_text)
-    headline = [order, _status(values, fit)]
-    sure = f"Confidence is {confidence.level}. {' '.join(confidence.reasons)}"
-    warnings = [*filter(None, [advised.withheld]), *fitted.warnings, *advised.warnings]
-    said = {doubt.code for doubt in confidence.doubts[:1]} | {"catch-withheld"}
-    remarks = [why, *extra.summary, f"To improve this most: {confidence.improvement}"]
+    headline = [story.order(advised, given, options, values["closed"]), *found.as_effort]
+    headline.append(story.status(values, options))
+    last = f"To improve this most: {found.improvement} {story.assumed(options, given)}".strip()
+    remarks = [*filter(None, found.remarks), last]
+    tables = _tables(details.tables, given, advised) | {
+        "reasons": pd.DataFrame({"reason": confidence.reasons}),
+        "stated": stated_table(options),
+    }
+    others = [w for w in (*details.warnings, *advised.warnings) if w.code not in {s.code for s in set_aside}]
+    warnings = sorted([*set_aside, *others], key=lambda warning: not warning.leads)
+    own = details.brief or Brief()
     brief = Brief(
         conclusion=True,
         headline=headline,
-        figures=[figure, *(_toned(figure, values) for figure in own.figures[:3])],
+        figures=[_catch_figure(advised, given, options, values["closed"]), *_figures(values, tables, given)],
         confidence=confidence.level,
         because=confidence.reasons[0],
-        caveats=[code for code in dict.fromkeys(warning.code for warning in warnings) if code not in said],
+        caveats=_unsaid(warnings, confidence),
         remarks=remarks,
-        panels=[*own.panels, *{"options"} & set(extra.tables)],
+        **_panels(details, tables),
         labels={**own.labels, **option_labels(advised.year), **_LABELS},
-        units={**series.units, **own.units, "change": "share", "effort_creep": "share"},
+        units={**given.units, **own.units, **_SHARES, **_gear_units(given)},
     )
-    tables = _with_model_beside(fitted.tables) | {"reasons": pd.DataFrame({"reason": confidence.reasons})}
-    return replace(
-        fitted,
-        values=values,
-        tables={**tables, **extra.tables},
-        warnings=warnings,
-        summary=[*headline, sure, *remarks],
-        brief=brief,
-    )
+    leading = [warning.message for warning in warnings if warning.leads]
+    summary = [
+        *headline,
+        *leading,
+        f"Confidence is {confidence.level}. {' '.join(confidence.reasons)}",
+        *remarks,
+    ]
+    return replace(details, values=values, tables=tables, warnings=warnings, summary=summary, brief=brief)
 
 
-def _status(values: Mapping[str, Any], fit: Fit | None) -> str:
-    if fit is None:
-        return "The stock's status and MSY are unknown."
-    if fit.status_assumed:
-        return f"The stock's status is assumed, not found: you gave {getattr(fit.options, 'final', 'it')}."
-    stock, fishing = (
-        f"{hedged(values[name], state)} (risk {share_text(values[name])})"
-        for name, state in (("p_overfished", "overfished"), ("p_overfishing", "too heavy"))
-    )
-    return f"The stock {stock}, and fishing {fishing}."
+def _unsaid(warnings: Sequence[Caveat], confidence: Confidence) -> list[str]:
+    said = {*_SAID, *(doubt.code for doubt in confidence.doubts if doubt.cause == confidence.reasons[0])}
+    return [code for code in dict.fromkeys(warning.code for warning in warnings) if code not in said]
 
 
-def _toned(figure: KeyFigure, values: Mapping[str, Any]) -> KeyFigure:
+def _catch_figure(advised: NextCatch, series: CatchSeries, options: AssessOptions, closed: bool) -> KeyFigure:
+    label = f"Catch for {advised.year}"
+    if advised.catch is None:
+        return KeyFigure(label, "None advised", "", "caution")
+    last = f"{amount(advised.last_catch, series)} in {advised.last_year}" if advised.last_year else ""
+    text = story.limit_text(advised.catch, series, options)
+    return KeyFigure(label, text, last and f"it was {last}", "bad" if closed else None)
+
+
+def _figures(
+    values: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], series: CatchSeries
+) -> list[KeyFigure]:
     """A colour says no more than the probability does."""
-    chance = values["p_overfished"] if "B/Bmsy" in figure.label else values["p_overfishing"]
-    if chance is None or "/" not in figure.label:
-        return figure
-    return figure._replace(
-        tone="bad" if chance >= PROBABLE else "good" if chance <= 1 - PROBABLE else "caution"
+    limits = {row["name"]: (row["lower"], row["upper"]) for row in tables["intervals"].to_dict("records")}
+
+    def interval(name: str) -> str:
+        if name not in limits:
+            return ""
+        low, high = limits[name]
+        ends = (about(end, None) if name == "msy" else number_text(end, 2) for end in (low, high))
+        return f"95% interval {' to '.join(ends)}" if high < _ENDLESS_SPAN * low else "very uncertain"
+
+    figures = []
+    for name, (label, aim, risk) in _RATIOS.items():
+        if values[name] is not None:
+            chance, extent = values[risk], "assumed" if values["status_assumed"] else interval(name)
+            sure = chance is not None and max(chance, 1 - chance) >= PROBABLE
+            note = "; ".join(filter(None, [extent * (values[name] > 0), f"aim: {aim}"]))
+            figure = KeyFigure(
+                label, number_text(values[name], 2), note, None if chance is None else "caution"
+            )
+            figures.append(figure._replace(tone="bad" if chance > 0.5 else "good") if sure else figure)
+    if values["msy"] is not None:
+        figures.append(KeyFigure("Sustainable yield, MSY", about(values["msy"], series), interval("msy")))
+    return figures
+
+
+def _panels(details: Result, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+    charts = {chart.name for chart in details.charts}
+    own = list((details.brief or Brief()).panels)
+    if "outlook" in charts:
+        own = [*(name for name in own if name != "fit"), "outlook"][:4]
+    # A single gear's effort is in the headline.
+    shown = (
+        {"gears": [c for c in _SHEET_TABLES["gears"] if c in tables["gears"]]}
+        if len(tables.get("gears", ())) > 1
+        else {}
     )
+    return {"panels": [*own, *shown, "options"], "tables": shown}
 
 
-def _with_model_beside(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+def _tables(
+    tables: Mapping[str, pd.DataFrame], given: CatchSeries, advised: NextCatch
+) -> dict[str, pd.DataFrame]:
     kept = dict(tables)
     if (own := kept.pop("model_intervals", None)) is not None:
         kept["intervals"] = kept["intervals"].join(own.set_index("name").add_prefix("model_"), on="name")
+    names = kept["options"]["option"]
+    kept["options"] = kept["options"].assign(
+        choice=names.mask(names == f"Rule: {advised.rule}", "The advice")
+    )
+    if given.incomplete:
+        kept["trajectory"] = kept["trajectory"].assign(
+            incomplete=kept["trajectory"]["year"].isin(given.incomplete)
+        )
     return kept
+
+
+def _gear_units(series: CatchSeries) -> dict[str, str]:
+    """Each gear has a unit of its own, which the series' standardised effort must not stand for."""
+    return {"effort": series.gears[0].unit if len(series.gears) == 1 else ""} if series.gears else {}

@@ -1,35 +1,37 @@
-"""How far an answer can be trusted, why, and what would most improve it."""
+"""How far an answer can be trusted, and why."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from fishkit import Caveat, Fit, number_text
-from fishkit_plugins.assessment.assess.options import AssessOptions
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import indexed_years, residual_values
 
-# Doubts about the data or the search, for which the intervals make no allowance.
-_UNALLOWED = (
-    "sample-catch",
-    "final-contradicted",
-    "outlier",
-    "few-years",
-    "stale-index",
-    "poor-fit",
-    "not-converged",
-)
+# Doubts about the data or the search, for which calibrated intervals make no allowance.
+_UNALLOWED = ("sample-catch", "outlier", "few-years", "stale-index", "poor-fit", "not-converged")
+# A warning that leads the report has been read, so the reason only refers to it.
+_LOWERING = {
+    "indices-disagree": "The indices disagree, and the answer depends on which is right.",
+    "one-gear-of-several": "The catch of the other gears is missing.",
+}
+_LIMITING = {
+    "suspect-value": "A figure that looks like a mistake had to be left out.",
+    "incomplete-year": "The catch of an incomplete year had to be estimated.",
+    "catch-filled": "Some catches had to be filled in.",
+}
 # The factors that the interval of B/Bmsy may span. Ten is the SPiCT guidelines' limit.
 _HIGH_SPAN, _MEDIUM_SPAN = 5.0, 10.0
 _HIGH_MSY_SPAN = 6.0
 _HIGH_YEARS = 20
 _LIKELY_HIDDEN = 0.15
+_CLEARLY_SMALL = 0.7
 _NOISY = 0.5
-_SAY_START = "Say how fished the stock was in {year}, with `start`"
+_ENDLESS = 1000.0
 
 
 @dataclass(frozen=True)
@@ -38,85 +40,69 @@ class Confidence:
 
     level: Literal["high", "medium", "low"]
     reasons: Sequence[str]
-    improvement: str
     doubts: Sequence[Caveat] = ()
 
 
-def confidence_in(fit: Fit, uncertainty: Uncertainty, options: AssessOptions) -> Confidence:
+def confidence_in(
+    fit: Fit, uncertainty: Uncertainty, calibrated: bool, warnings: Sequence[Caveat]
+) -> Confidence:
+    """`warnings` are those about the data, from outside the fit."""
     assert fit.series is not None
     if fit.status_assumed:
-        reason = "Catch alone cannot show the stock's status, so the answer rests on what you stated."
-        improvement = (
-            "Record fishing effort, or survey the stock, every year. Ten years of either would tell."
-        )
-        return Confidence("low", [reason], improvement, fit.reasons)
-    faults = [doubt for code in _UNALLOWED for doubt in fit.reasons if doubt.code == code]
-    faults += _noisy_index(fit)
+        reason = "Catch alone cannot show how the stock is doing, so the answer rests on what you stated."
+        return Confidence("low", [reason], fit.reasons)
+    doubts = [warning for warning in warnings if warning.code in _LOWERING]
+    doubts += [doubt for doubt in fit.reasons if doubt.code.endswith("-contradicted")]
+    doubts += [doubt for code in _UNALLOWED for doubt in fit.reasons if doubt.code == code]
+    doubts += [doubt for doubt in fit.reasons if not calibrated and doubt not in doubts]
+    doubts += _noisy_index(fit)
     span, years = uncertainty.span("b_bmsy"), int(indexed_years(fit.series).sum())
-    improvement = next(_improvements(fit, options, faults, years))
-    width = f"its status could be out by a factor of {number_text(span**0.5, 2)}"
-    if span > _MEDIUM_SPAN:
-        faults.append(Caveat("wide-status", f"{_why_wide(fit, years)}, so {width}."))
-    if faults:
-        return Confidence("low", [_parts(doubt)[0] for doubt in faults], improvement, faults)
-    limits = {
-        f"{_why_wide(fit, years)}, so {width}.": span > _HIGH_SPAN,
-        "Fishing has moved the stock little, so MSY is uncertain.": uncertainty.span("msy") > _HIGH_MSY_SPAN,
+    if np.isnan(span):
+        doubts.append(Caveat("no-intervals", f"{fit.options.estimator} does not say how wrong it could be."))
+    elif span > _MEDIUM_SPAN:
+        doubts.append(Caveat("wide-status", _why_wide(fit, span, years)))
+    if doubts:
+        return Confidence("low", [_LOWERING.get(doubt.code, doubt.cause) for doubt in doubts], doubts)
+    codes = {warning.code for warning in (*warnings, *fit.estimate.report.warnings)}
+    limits = {reason: code in codes for code, reason in _LIMITING.items()} | {
+        _why_wide(fit, span, years): span > _HIGH_SPAN,
+        "The intervals assume that the model is right.": not calibrated,
+        "Fishing has changed the stock little, so MSY is uncertain.": uncertainty.span("msy")
+        > _HIGH_MSY_SPAN,
         f"The index covers only {years} years.": years < _HIGH_YEARS,
-        "Some catches had to be filled in.": "catch-filled" in [w.code for w in fit.estimate.report.warnings],
     }
     if reasons := [reason for reason, applies in limits.items() if applies]:
-        return Confidence("medium", reasons, improvement)
-    return Confidence(
-        "high", [f"The index shows how the stock answered to fishing over {years} years."], improvement
-    )
+        return Confidence("medium", reasons)
+    return Confidence("high", [f"The data show how the stock responded to fishing over {years} years."])
 
 
-def _parts(doubt: Caveat) -> tuple[str, str]:
-    """A warning's cause, and the first sentence of its remedy."""
-    cause, _, rest = doubt.message.partition(". ")
-    return f"{cause.rstrip('.')}.", f"{rest.partition('. ')[0].rstrip('.')}." if rest else ""
-
-
-def _hidden(fit: Fit) -> bool:
-    return fit.estimate.report.values["p_hidden_depletion"] > _LIKELY_HIDDEN
-
-
-def _why_wide(fit: Fit, years: int) -> str:
-    if _hidden(fit):
-        return "The data cannot rule out that the stock was fished down long ago"
-    return (
-        "The stock's index is short" if years < _HIGH_YEARS else "The stock's response to fishing is unclear"
-    )
+def _why_wide(fit: Fit, span: float, years: int) -> str:
+    factor = number_text(span**0.5, 1 if span > 9 else 2) if span < _ENDLESS else "many"
+    width = f"B/Bmsy could be {factor} times larger or smaller"
+    if fit.values["b_bmsy"] * span**0.5 < _CLEARLY_SMALL:
+        return f"The stock is clearly too small, but {width}."
+    if (fit.estimate.report.values.get("p_hidden_depletion") or 0) > _LIKELY_HIDDEN:
+        cause = "The stock may have been fished down long ago"
+    elif years < _HIGH_YEARS:
+        cause = f"The index covers only {years} years"
+    else:
+        cause = "The effect of fishing is only roughly known"
+    return f"{cause}, so {width}."
 
 
 def _noisy_index(fit: Fit) -> list[Caveat]:
-    scatter = min(float(np.nanstd(values)) for values in residual_values(fit).values())
-    message = (
-        f"The index strays from the fitted stock by a factor of {np.exp(scatter):.1f} in a typical year. "
-        "Check how the index was measured, or standardise it from logbooks with a `cpue` step."
-    )
-    return [Caveat("noisy-index", message)] * (scatter > _NOISY)
-
-
-def _improvements(fit: Fit, options: AssessOptions, faults: Sequence[Caveat], years: int) -> Iterator[str]:
-    """The most helpful first. The order of the user's two statements follows their effect on assessed stocks."""
     assert fit.series is not None
-    first = fit.series.years[0]
-    yield from (
-        remedy
-        for doubt in faults
-        if doubt.code not in ("not-converged", "few-years") and (remedy := _parts(doubt)[1])
+    indices = {index.name: index for index in fit.series.indices}
+    scatter = {
+        name: float(np.nanstd(values))
+        for name, values in residual_values(fit).items()
+        if name in indices and np.isfinite(values).any()
+    }
+    if min(scatter.values(), default=0) <= _NOISY:
+        return []
+    cause = (
+        f"The index jumps about: in a typical year it is {np.exp(min(scatter.values())):.1f} times higher or lower "
+        "than the model expects."
     )
-    say_start = f"{_SAY_START.format(year=first)}: unfished, lightly-, moderately- or heavily-fished."
-    if options.start is None and _hidden(fit):
-        yield say_start
-    if options.resilience is None:
-        yield "Look up the species' resilience in FishBase, and give it as `resilience`."
-    if options.start is None and fit.series.catch[0] > 0.1 * np.nanmax(fit.series.catch):
-        yield say_start
-    if _hidden(fit) or years < _HIGH_YEARS:
-        yield f"Find catches and an index from before {first}, when fishing was lighter."
-    if fit.series.effort is not None and not any(index.survey for index in fit.series.indices):
-        yield "Add a survey: catch per unit effort misleads as fishers grow more efficient."
-    yield "Sample the catch for lengths or ages, which would check the stock's status independently."
+    remedy = "Check how the index was measured, or standardise it from logbooks with a `cpue` step."
+    return [Caveat("noisy-index", cause, remedy, [indices[name].label for name in scatter])]

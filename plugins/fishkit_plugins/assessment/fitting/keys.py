@@ -26,7 +26,23 @@ from fishkit_plugins.assessment.fits import floors, refit
 from fishkit_plugins.assessment.observations import fitted_values
 
 
-def parameter_mistakes(options: FitOptions, estimator: Estimator, model: GrowthModel) -> Iterator[Mistake]:
+def estimator_mistakes(options: FitOptions, estimator: Estimator, model: GrowthModel) -> Iterator[Mistake]:
+    handled = estimator.capabilities.models
+    if handled is not None and model.name not in handled:
+        yield Mistake(
+            f"{estimator.name} cannot fit {model.name}. Use {', '.join(handled)}, or mle.", key="model"
+        )
+        return
+    yield from _parameter_mistakes(options, estimator, model)
+    if options.bootstrap and options.profile:
+        yield Mistake("Intervals come from `bootstrap` or `profile`. Remove one.", key="profile")
+    if (options.bootstrap or options.profile) and not estimator.capabilities.estimates:
+        key = "bootstrap" if options.bootstrap else "profile"
+        yield Mistake(f"{estimator.name} estimates nothing, so it has no intervals. Remove this.", key=key)
+    yield from estimator.mistakes(model, options)
+
+
+def _parameter_mistakes(options: FitOptions, estimator: Estimator, model: GrowthModel) -> Iterator[Mistake]:
     allowed, given = estimator.parameter_names(model), options.parameters
     by_index = (*_stems(allowed), *["q_"] * ("q" in allowed))
     held = {parameter.name: parameter for parameter in model.parameters if parameter.held is not None}

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fishkit import Fit, History, KeyFigure, number_text, percent_text
+from fishkit import CatchSeries, Fit, History, KeyFigure, number_text, percent_text
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 # By whether B < Bmsy, and whether F > Fmsy.
@@ -109,7 +109,7 @@ def hedged(chance: float, bad: str, good: str = "") -> str:
     """A state, claimed no more firmly than its chance allows: "is probably overfished"."""
     sure = max(chance, 1 - chance)
     if sure < PROBABLE:
-        return f"may be {bad}"
+        return f"may or may not be {bad}"
     return f"is {'probably ' if sure < _SURE else ''}{bad if chance > 0.5 else good or f'not {bad}'}"
 
 
@@ -164,6 +164,18 @@ def status_sentence(fit: Fit, status: dict[str, Any]) -> str | None:
     stock = f"{'overfished' if b < 1 else 'not overfished'} (B/Bmsy {b:.2f}{_chance(status['p_overfished'], b < 1)})"
     fishing = f"{'above' if f > 1 else 'within'} the sustainable rate"
     return f"The stock is {stock}, and fishing is {fishing} (F/Fmsy {f:.2f}{_chance(status['p_overfishing'], f > 1)})."
+
+
+def about(
+    value: float, series: CatchSeries | None, quantity: str = "catch", at_most: float | None = None
+) -> str:
+    """An estimate with its unit, rounded by 2.5% at most, since no catch is known better: 145, 920, 3,000."""
+    if value > 0 and math.isfinite(value):
+        power = 10.0 ** math.floor(math.log10(value))
+        step = power / (20 if value < 2 * power else 10)
+        value = min(round(value / step) * step, math.inf if at_most is None else at_most)
+    text = f"{float(f'{value:.6g}'):,.15g}" if value >= 1e-4 else number_text(value, 2)
+    return f"{text} {series.units.get(quantity, '') if series else ''}".strip()
 
 
 def _ratio_text(ratio: float) -> str:

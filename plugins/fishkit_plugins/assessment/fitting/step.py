@@ -27,7 +27,7 @@ from fishkit import (
 )
 from fishkit_plugins.assessment.fits import make_fit
 from fishkit_plugins.assessment.fitting.keys import (
-    parameter_mistakes,
+    estimator_mistakes,
     require_indices,
     require_obedience,
     unused_inputs,
@@ -53,21 +53,7 @@ class FitStep(StepKind):
             registry.get(Estimator, options.estimator),
             registry.get(GrowthModel, options.model),
         )
-        handled = estimator.capabilities.models
-        if handled is not None and model.name not in handled:
-            yield Mistake(
-                f"{estimator.name} cannot fit {model.name}. Use {', '.join(handled)}, or mle.", key="model"
-            )
-            return
-        yield from parameter_mistakes(options, estimator, model)
-        if options.bootstrap and options.profile:
-            yield Mistake("Intervals come from `bootstrap` or `profile`. Remove one.", key="profile")
-        if (options.bootstrap or options.profile) and not estimator.capabilities.estimates:
-            key = "bootstrap" if options.bootstrap else "profile"
-            yield Mistake(
-                f"{estimator.name} estimates nothing, so it has no intervals. Remove this.", key=key
-            )
-        yield from estimator.mistakes(model, options)
+        return estimator_mistakes(options, estimator, model)
 
     def run(self, options: FitOptions, context: Context) -> Result:
         series = context.take(options.data, CatchSeries) if options.data else None

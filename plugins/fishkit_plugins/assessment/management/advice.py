@@ -40,6 +40,7 @@ from fishkit_plugins.assessment.overview import stock_overview
 
 _MSY_RULES = ("precautionary", "fmsy", "msy-fraction")
 _SHOWN = ("option", "catch", "change", "b_bmsy", "p_below_bmsy", "p_below_limit")
+_APART = 1.25
 _GRAVEST = (
     "above-fmsy",
     "fit-not-used",
@@ -145,11 +146,11 @@ def _instead(options: RuleOptions, series: CatchSeries | None, registry: Registr
 def _other_advice(advised: NextCatch, options: RuleOptions, context: Context) -> Iterator[Caveat]:
     """An assessment advises a catch of its own."""
     other: Any = context.outcome(options.fit).result.values if options.fit else {}
-    if other.get("catch") is not None and other.get("basis") == "index" and advised.rule != INDEX_RULE:
-        message = (
-            f"{options.fit} advises {number_text(other['catch'])} from the index, as its model is too unsure."
-        )
-        yield Caveat("two-catches", f"{message} Test this rule with `mse` before preferring it.")
+    if other.get("catch") is None or advised.catch is None or advised.rule == other.get("rule"):
+        return
+    if not other["catch"] / _APART <= advised.catch <= other["catch"] * _APART:
+        cause = f"{options.fit} advises {number_text(other['catch'])}, by the rule {other.get('rule')}."
+        yield Caveat("two-catches", cause, "Test this rule with `mse` before preferring it.")
 
 
 def _basis(options: RuleOptions, fit: Fit | None, registry: Registry) -> str:

@@ -22,6 +22,7 @@ from fishkit import (
     RuleOptions,
     StepError,
     number_text,
+    percent_text,
     years_text,
 )
 from fishkit_plugins.assessment.management.support import why_unsupported
@@ -61,11 +62,11 @@ class NextCatch:
         """Such as "12% less than in 2024", or empty."""
         if (change := self.change) is None:
             return ""
-        if abs(change) < 0.005:
-            return f"the same as in {self.last_year}"
+        if abs(change) < 0.025:
+            return f"about the same as in {self.last_year}"
         if change >= 1:
-            return f"{number_text(1 + change, 2)} times that of {self.last_year}"
-        return f"{abs(change):.0%} {'more' if change > 0 else 'less'} than in {self.last_year}"
+            return f"{number_text(1 + change, 2)} times as much as in {self.last_year}"
+        return f"{percent_text(abs(change))} {'more' if change > 0 else 'less'} than in {self.last_year}"
 
 
 def catch_from_fit(fit: Fit, registry: Registry, rule: str = "precautionary", **keys: Any) -> NextCatch:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -25,10 +26,11 @@ from fishkit import (
     StepError,
     StepKind,
     Stocks,
+    Trajectory,
     number_text,
     percent_text,
 )
-from fishkit_plugins.assessment.management.advice_words import amount
+from fishkit_plugins.assessment.fitting.status import about
 
 YEARS = 10
 # How far the year of rebuilding is looked for.
@@ -87,7 +89,9 @@ def can_look_ahead(fit: Fit) -> bool:
     return bool(fit.dynamic and fit.series and fit.history and np.isfinite(fit.history.biomass[-1]))
 
 
-def outlook(fit: Fit, seed: int, catch: float | None, effort: float = 1.0, years: int = YEARS) -> Result:
+def outlook(
+    fit: Fit, seed: int, catch: float | None, effort: float = 1.0, years: int = YEARS, advised: bool = False
+) -> Result:
     """Every draw of the fit counts alike, so the first year's risk is that of the status.
 
     The futures depend on the seed alone, so that two outlooks differ only by their fishing.
@@ -95,6 +99,9 @@ def outlook(fit: Fit, seed: int, catch: float | None, effort: float = 1.0, years
     assert fit.series is not None
     drawn = Stocks.of(fit, fit.draws)
     drawn = drawn[np.isfinite(drawn.biomass / drawn.bmsy + drawn.fmsy)]
+    if "b_bmsy" in fit.estimate.intervals and (middle := np.median(drawn.biomass / drawn.bmsy)) > 0:
+        # The status is centred on the estimator's own figure in the same way.
+        drawn = replace(drawn, biomass=drawn.biomass * fit.values["b_bmsy"] / middle)
     count = len(drawn) * math.ceil(_FEWEST_FUTURES / len(drawn)) if drawn.process_sd.any() else len(drawn)
     stocks, random = drawn.in_turn(range(count)), RandomNumbers(seed, range(count), count)
     f = (
@@ -103,7 +110,7 @@ def outlook(fit: Fit, seed: int, catch: float | None, effort: float = 1.0, years
         else stocks.project(catch=[catch], most_f=stocks.most_f).f[0]
     )
 
-    def run(length: int) -> Any:
+    def run(length: int) -> Trajectory:
         rates = np.broadcast_to(f, (length, count))
         return stocks.project(f=rates, shocks=stocks.shocks(random, length), most_f=stocks.most_f)
 
@@ -119,27 +126,34 @@ def outlook(fit: Fit, seed: int, catch: float | None, effort: float = 1.0, years
     if catch is not None:
         table.loc[0, ["catch_lower", "catch", "catch_upper"]] = min(catch, table["catch"][0])
         with np.errstate(all="ignore"):
-            effort = float(np.median(f / stocks.recent_f))
+            effort = float(np.median(f / stocks.recent_f)) if catch else 0.0
     medians = table["b_bmsy"].to_numpy()
     if medians.max() < 1 and table["f_fmsy"][0] < 1:
         medians = np.median(run(_LONGEST).biomass / stocks.bmsy, axis=1)
     rebuilt = first + int(np.argmax(medians >= 1)) if medians[0] < 1 <= medians.max() else None
     values = {"catch": table["catch"][0], "effort_multiplier": effort, "rebuilt_year": rebuilt}
-    return _result(fit, table, values)
+    return _result(fit, table, values, advised)
 
 
-def _result(fit: Fit, table: pd.DataFrame, values: dict[str, Any]) -> Result:
+def _result(fit: Fit, table: pd.DataFrame, values: dict[str, Any], advised: bool) -> Result:
     assert fit.series is not None
     now, end = table.iloc[0], table.iloc[-1]
     start, last, rebuilt = int(now["year"]), int(end["year"]), values["rebuilt_year"]
-    sentences = [
-        f"If fishing stays at this level, expect a catch of about {amount(end['catch'], fit.series, digits=2)} in "
-        f"{last}, and a stock of {end['b_bmsy']:.1f} times the size that gives MSY."
+    level = (
+        f"At {'the advised' if advised else 'this'} level of fishing"
         if values["catch"] > 0
-        else f"With no fishing, expect a stock of {end['b_bmsy']:.1f} times the size that gives MSY in {last}."
-    ]
+        else "With no fishing"
+    )
+    catch = f", and the catch to be about {about(end['catch'], fit.series)}" * bool(values["catch"] > 0)
+    if rebuilt:
+        state, catch = f"the stock is expected to be rebuilt by {rebuilt}", catch and f"{catch} in {last}"
+    elif now["b_bmsy"] < 1:
+        state, catch = f"the stock is not expected to be rebuilt within {_LONGEST} years", ""
+    else:
+        state = f"B/Bmsy is expected to be {number_text(end['b_bmsy'], 2)} in {last}"
+    sentences = [f"{level}, {state}{catch}."]
     figures = [
-        KeyFigure(f"Catch in {start}", amount(values["catch"], fit.series)),
+        KeyFigure(f"Catch in {start}", about(values["catch"], fit.series)),
         KeyFigure(f"Stock size in {last}, B/Bmsy", number_text(end["b_bmsy"], 2), f"{now['b_bmsy']:.2f} now"),
     ]
     if math.isfinite(risk := end["p_overfished"]):
@@ -147,11 +161,6 @@ def _result(fit: Fit, table: pd.DataFrame, values: dict[str, Any]) -> Result:
         figures.append(KeyFigure(f"Risk of being overfished in {last}", percent_text(risk), note))
     if now["b_bmsy"] < 1:
         figures.append(KeyFigure("Rebuilt by", str(rebuilt or "Not expected")))
-        sentences.append(
-            f"The stock is more likely than not to be rebuilt by {rebuilt}."
-            if rebuilt
-            else f"At this level it is not expected to be rebuilt within {_LONGEST} years."
-        )
     shares = dict.fromkeys(("p_overfished", "p_below_limit"), "share")
     brief = Brief(
         headline=sentences,

@@ -1,0 +1,234 @@
+"""The answer in whole sentences: what to do, why, and what would change it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fishkit import CatchSeries, Caveat, PriorTable, Stocks, list_text, number_text, percent_text, years_text
+from fishkit_plugins.assessment.assess.assessment import Assessment
+from fishkit_plugins.assessment.assess.options import AssessOptions
+from fishkit_plugins.assessment.assess.sensitivity import Case
+from fishkit_plugins.assessment.fitting.status import PROBABLE, about, hedged, share_text
+from fishkit_plugins.assessment.management.next_catch import NextCatch
+
+# Advice that differs by this factor from MSY, or from the last catch, is explained.
+FAR = 1.25
+# A change of less than this factor is not mentioned.
+_NOTICEABLE = 1.1
+# A catch under this share of the advice was no real fishing.
+_CLOSED = 0.1
+_RESTS_ON = {
+    "model": "The advice rests mostly on a model of how the stock grows.",
+    "index": "The advice mostly follows the index, because the model is uncertain.",
+    "catch": "The advice rests mostly on past catches, because the model is uncertain.",
+}
+ABOVE_MSY = Caveat(
+    "above-msy",
+    "The advice is above MSY because the stock is large at present.",
+    "So much cannot be taken every year, so assess it again next year.",
+)
+_CATCH_ALONE = (
+    "With catch alone, the advice is only as good as your view of the stock, and it cannot notice a decline."
+)
+
+
+def order(advised: NextCatch, series: CatchSeries, options: AssessOptions, closed: bool) -> str:
+    if advised.catch is None:
+        return f"These data support no catch limit for {advised.year}."
+    if advised.catch == 0:
+        return f"{'Close the fishery' if closed else 'Take no catch'} in {advised.year}."
+    change = f", which is {advised.change_text}" if advised.change_text and not reopens(advised) else ""
+    return f"Catch no more than {limit_text(advised.catch, series, options)} in {advised.year}{change}."
+
+
+def limit_text(catch: float, series: CatchSeries, options: AssessOptions) -> str:
+    """Rounding never takes it past the user's own ceiling."""
+    return about(catch, series, at_most=options.max_catch)
+
+
+def reopens(advised: NextCatch) -> bool:
+    return bool(advised.catch and advised.last_catch < _CLOSED * advised.catch)
+
+
+def status(values: Mapping[str, Any], options: AssessOptions) -> str:
+    if values["b_bmsy"] is None:
+        return "These data do not show how the stock is doing."
+    if values["status_assumed"]:
+        stated = f": you said that it is {_depletion(options.final)}" if options.final else ""
+        return f"The state of the stock is assumed, not measured{stated}."
+    low, hard = values["p_overfished"], values["p_overfishing"]
+    if low is None:
+        stock, fishing = "not " * (values["b_bmsy"] >= 1), "not " * (values["f_fmsy"] <= 1)
+        return f"By this fit the stock is {stock}overfished, and fishing is {fishing}too heavy."
+    if max(low, 1 - low, hard, 1 - hard) < PROBABLE:
+        return (
+            f"It is unclear whether the stock is overfished (risk {share_text(low)}), and whether fishing is too "
+            f"heavy (risk {share_text(hard)})."
+        )
+    stock, fishing = hedged(low, "overfished"), hedged(hard, "too heavy")
+    return f"The stock {stock} (risk {share_text(low)}), and fishing {fishing} (risk {share_text(hard)})."
+
+
+def effort(base: Assessment, advised: NextCatch, values: Mapping[str, Any]) -> Iterator[str]:
+    series, factor = base.series, values["effort_multiplier"]
+    if not advised.catch:
+        return
+    amount = f"about {about(values['effort'], series, 'effort')}" if values["effort"] is not None else ""
+    if reopens(advised):
+        yield f"The fishery can reopen{f', with an effort of {amount}' if amount else ''}."
+    elif factor is not None:
+        if abs(factor - 1) < 0.025:
+            level = "about the same fishing effort as"
+        elif factor >= 2:
+            level = f"about {number_text(factor, 2)} times as much fishing effort as"
+        else:
+            share = abs(factor - 1) if factor < 0.1 else round(20 * abs(factor - 1)) / 20
+            level = f"about {percent_text(share)} {'more' if factor > 1 else 'less'} fishing effort than"
+        each = " by every gear" * (len(series.gears) > 1)
+        recent = years_text(series.years[-Stocks.RECENT_YEARS :])
+        # Effort is compared with three years and the catch with one, so they may seem to disagree.
+        if (factor - 1) * (advised.change or 0) < 0 and abs(factor - 1 - (advised.change or 0)) > 0.1:
+            usual = float(np.nanmean(series.catch[-Stocks.RECENT_YEARS :]))
+            if (factor - 1) * (advised.catch - usual) >= 0 or abs(advised.catch / usual - 1) < 0.025:
+                recent += f", when the catch averaged {about(usual, series)}"
+            else:
+                recent += f", since the stock has {'shrunk' if factor > 1 else 'grown'}"
+        level = f"{level} in {recent}".replace("effort", f"effort{each}", 1)
+        yield f"That means {level}.{f' The effort would be {amount} a year.' if amount else ''}"
+
+
+def why(base: Assessment, advised: NextCatch) -> str:
+    advice, stock = base.advice, base.fit.values["b_bmsy"]
+    if advice.closed:
+        return (
+            f"The stock has collapsed: it is {'taken to be' if base.fit.status_assumed else 'about'} "
+            f"{percent_text(stock)} of the size that gives MSY. Keep measuring "
+            "it, and assess it every year. The advice will reopen the fishery when the stock has grown."
+        )
+    if advice.held_to == "max-catch":
+        return "The advice is held to the maximum catch that you set. The stock could give more."
+    sentences = [_against_msy(base), _against_last_year(base, advised)]
+    return (
+        " ".join(filter(None, [*sentences, _CATCH_ALONE * base.fit.status_assumed]))
+        or _RESTS_ON[advice.basis]
+    )
+
+
+def _against_msy(base: Assessment) -> str:
+    advice, stock = base.advice, base.fit.values["b_bmsy"]
+    if advice.plenty:
+        return f"{ABOVE_MSY.cause} {ABOVE_MSY.remedy}"
+    if advice.catch * FAR > advice.msy:
+        return ""
+    # The part of the gap that the stock's size explains, against the part that is caution.
+    size = min(advice.catch_at_fmsy / advice.msy, 1) * advice.rebuilding
+    causes = []
+    if stock < 1 and size * _NOTICEABLE < 1:
+        verb = "is taken to be" if base.fit.status_assumed else "seems"
+        causes.append(f"the stock {verb} too small to give that much")
+    elif advice.rebuilding * _NOTICEABLE < 1:
+        causes.append("the stock has fallen lately")
+    if not causes or advice.catch * FAR < advice.margin * size * advice.msy:
+        unproven = _recent_catch(base.series) * FAR < advice.msy and not causes
+        causes.append(
+            "recent catches have not shown that so much can be taken"
+            if unproven
+            else "it leaves a margin for error"
+        )
+    return f"The advice is well below MSY because {', and '.join(causes)}."
+
+
+def _against_last_year(base: Assessment, advised: NextCatch) -> str:
+    change, values, year = advised.change, base.fit.values, advised.last_year
+    if change is None or reopens(advised) or 1 / FAR < 1 + change < FAR:
+        return ""
+    usual, trend = _recent_catch(base.series, 5), _index_trend(base.series)
+    if change < 0:
+        causes = {
+            f"fishing in {year} was about {number_text(values['f_fmsy'], 2)} times the sustainable "
+            "rate": values["f_fmsy"] > _NOTICEABLE,
+            f"the index has fallen by {percent_text(1 - trend)} lately": trend * FAR < 1,
+            f"the catch of {year} was more than can be taken every year": advised.last_catch > values["msy"],
+            f"the catch of {year} was unusually high": advised.last_catch > FAR * usual,
+            "a small stock must be fished lightly to recover": values["b_bmsy"] < 1,
+            "the stock may be smaller than it seems": True,
+        }
+    else:
+        causes = {
+            f"the catch of {year} was unusually low": advised.last_catch * FAR < usual,
+            f"fishing in {year} seems to have been light": values["f_fmsy"] * FAR < 1,
+            "the index has risen lately": trend > _NOTICEABLE,
+            "the stock seems able to give more": True,
+        }
+    cause = next(text for text, applies in causes.items() if applies)
+    return f"The catch {'must fall' if change < 0 else 'can rise'} because {cause}."
+
+
+def _recent_catch(series: CatchSeries, years: int = 10) -> float:
+    caught = series.catch[series.catch > 0][-years:]
+    return float(np.median(caught)) if len(caught) else math.nan
+
+
+def _index_trend(series: CatchSeries) -> float:
+    """The latest values over the three before them, among the indices that are still running."""
+    running = [i.values[i.observed] for i in series.indices if i.observed[-2:].any() and i.observed.sum() > 3]
+    return float(np.median([values[-1] / values[-4:-1].mean() for values in running])) if running else 1.0
+
+
+def what_would_change(base: Assessment, cases: Sequence[Case]) -> Iterator[str]:
+    """The cases that move the advice furthest down and up."""
+    if not cases:
+        return
+    catch, low, high = base.advice.catch, min(cases, key=lambda c: c.catch), max(cases, key=lambda c: c.catch)
+    moves = [
+        f"{about(case.catch, base.series) if case.catch else 'a closure'} if {case.variant.condition}"
+        for case, moved in ((low, low.catch * _NOTICEABLE < catch), (high, high.catch > _NOTICEABLE * catch))
+        if moved
+    ]
+    if moves:
+        yield f"The advice would be {', or '.join(moves)}."
+    else:
+        yield f"The advice is {'about ' * (catch > 0)}the same under every other assumption that was tried."
+
+
+def assumed(options: AssessOptions, series: CatchSeries) -> str:
+    """What the user told `assess`, and the unit if the file gave none."""
+    stated = [
+        options.resilience and f"that the resilience is {options.resilience.replace('-', ' ')}",
+        options.start and f"that the stock was {_depletion(options.start)} in {series.years[0]}",
+        options.final and f"that the stock is now {_depletion(options.final)}",
+        *(f"that {name} is {_parameter(value)}" for name, value in options.parameters.items()),
+        options.last_limit is not None and f"that the last limit was {number_text(options.last_limit)}",
+        options.max_catch is not None and f"that the catch may not pass {number_text(options.max_catch)}",
+        options.caution != "medium" and f"that caution should be {options.caution}",
+        not options.screen and "that every figure is right",
+    ]
+    said = list_text(filter(None, stated), len(stated))
+    sentences = [
+        said and f"You stated {said}.",
+        not series.units.get("catch") and "Catches are in your file's unit.",
+    ]
+    return " ".join(text for text in sentences if text)
+
+
+def _depletion(stated: Any) -> str:
+    return f"at {stated}" if str(stated)[0].isdigit() else str(stated)
+
+
+def _parameter(value: float | PriorTable) -> str:
+    if not isinstance(value, PriorTable):
+        return f"{value:g}"
+    low, high = value.range or (value.min, value.max)
+    if low is not None and high is not None:
+        return f"between {low:g} and {high:g}"
+    return (
+        f"above {low:g}"
+        if low is not None
+        else f"below {high:g}"
+        if high is not None
+        else "as its prior says"
+    )
