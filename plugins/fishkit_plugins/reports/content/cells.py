@@ -15,6 +15,8 @@ from fishkit import number_text, percent_text
 from fishkit_plugins.reports.content.words import NAMING, Words, tone_of, without_backticks
 
 _MOST_KEYS = 5
+# In a table of warnings these are for programs. The message says it all.
+_PARTS = ["cause", "remedy", "columns"]
 # In characters. A wider table is split, or a printer would crop it.
 PRINTED_WIDTH = 125
 # A column with more significant digits than anyone types was worked out, as CPUE is.
@@ -112,6 +114,8 @@ def excerpt(name: str, table: pd.DataFrame, most_rows: int, words: Words) -> Exc
     omitted = rows - most_rows if rows > most_rows + 2 else 0
     head = (most_rows + 1) // 2 if omitted else rows
     shown = table.take([*range(head), *range(head + omitted, rows)])
+    if {"message", *_PARTS} <= set(shown.columns):
+        shown = shown.drop(columns=_PARTS)
     columns = [_column(column, shown[column].tolist(), words, name) for column in shown.columns]
     return Excerpt(printable(words.table(name)), columns, rows, head, omitted)
 
