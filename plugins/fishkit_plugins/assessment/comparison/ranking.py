@@ -8,6 +8,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fishkit import Caveat, Context, Fit, list_text, number_text, years_text
 from fishkit_plugins.assessment.validation.hindcast import (
     TOO_SHORT,
@@ -16,8 +19,9 @@ from fishkit_plugins.assessment.validation.hindcast import (
     predictable_years,
     why_no_hindcast,
 )
-from fishkit_plugins.assessment.validation.statistics import SIGNIFICANCE, signed_rank_test
 from fishkit_plugins.assessment.validation.verdict import WORST_MASE
+
+_SIGNIFICANCE = 0.05
 
 
 @dataclass
@@ -128,12 +132,22 @@ def _warnings(ranking: Ranking, years: list[int], apart: bool) -> Iterator[Cavea
         name for name in ranking.order[1:] if ranking.mase[name] < WORST_MASE * min(ranking.mase[leader], 1)
     ]
     gaps = {name: (yearly[name] - yearly[leader]).round(6) for name in close}
-    if tied := [name for name, gap in gaps.items() if signed_rank_test(gap) >= SIGNIFICANCE]:
+    if tied := [name for name, gap in gaps.items() if signed_rank_test(gap) >= _SIGNIFICANCE]:
         yield Caveat(
             "leaders-tied",
             f"On {len(years)} predicted years, {leader} cannot be told apart from {list_text(tied)}.",
             "Choose among them by verdict, and treat their spread as uncertainty.",
         )
+
+
+def signed_rank_test(values: NDArray[np.float64]) -> float:
+    """Wilcoxon's exact two-sided p-value for a zero median. Importing scipy's would cost `compare` a second."""
+    values = values[np.abs(values) > 0]
+    positive = int((np.argsort(np.argsort(np.abs(values))) + 1)[values > 0].sum())
+    chances = np.ones(1)
+    for rank in range(1, len(values) + 1):
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return min(1.0, 2 * chances[: positive + 1].sum(), 2 * chances[positive:].sum())
 
 
 def comparable_aic(fits: Mapping[str, Fit]) -> dict[str, float]:

@@ -139,7 +139,7 @@ def _lines(text: str, size: float, width: float = _WIDTH) -> int:
 def _words_height(sheet: Sheet) -> float:
     """An estimate in points, since only the reader's program knows where the lines will break."""
     answer = sheet.answer
-    height = 22 + 11 * bool(sheet.kind) + 16 * _lines(sheet.title + sheet.dateline, 13)
+    height: float = 22 + 11 * bool(sheet.kind) + 16 * _lines(sheet.title + sheet.dateline, 13)
     height += 14 * len(answer.alerts) + 20 * bool(answer.caveats)
     prose = [*answer.alerts, *sheet.stopped, *answer.remarks, *answer.caveats]
     prose += [" ".join([other.name, *other.sentences]) for other in answer.also]

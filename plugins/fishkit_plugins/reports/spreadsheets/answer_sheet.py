@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from fishkit import Run
-from fishkit_plugins.reports.content import outline
 from fishkit_plugins.reports.content.answer import Finding
 from fishkit_plugins.reports.content.cells import Excerpt, value_text
 from fishkit_plugins.reports.content.sheet import Sheet
@@ -15,7 +14,7 @@ from fishkit_plugins.reports.content.words import INK, TONES, Words, confidence_
 from fishkit_plugins.reports.spreadsheets.typed_cells import write_cell
 
 # Widths are in characters, and heights in points.
-_WIDTHS = (34, *[14] * 7)
+_WIDTHS = (34, *[15] * 7)
 _LINE, _TALLEST = 15, 409
 
 
@@ -58,18 +57,15 @@ class AnswerSheet:
         for label, text, note in rows:
             self._cell(0, label)
             self._cell(1, text, bold=True, align="right")
-            self._merged(2, note, indent=1)
+            self._merged(2, note, align="left", indent=1)
             self._end_row(max(len(label) / _WIDTHS[0], len(text) / _WIDTHS[1], len(note) / sum(_WIDTHS[2:])))
 
     def _values(self, finding: Finding, run: Run) -> None:
-        """Those that a reader may want to calculate with: the short report's, and any with a meaning on record."""
+        """Those that the short report names or, failing that, all that have words of their own."""
         result = run.steps[finding.step_id].result
-        words, brief = Words.of(result), outline.brief_parts(result).values
-        values = {
-            name: value
-            for name, value in result.values.items()
-            if isinstance(value, int | float) and (name in brief or words.is_known(name))
-        }
+        words = Words.of(result)
+        names = words.brief.values or filter(words.is_known, result.values)
+        values = {name: value for name in names if isinstance(value := result.values[name], int | float)}
         if values:
             self._heading(f"{finding.name}: the numbers" if finding.name else "The numbers")
         for name, value in values.items():

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 import fishkit
+from fishkit_plugins.assessment.comparison.ranking import signed_rank_test
 from simulation import TRUTH, stock
 from support import SCENARIOS, SHARED_DATA, cli, codes, run_on, shared
 
@@ -64,6 +66,12 @@ def test_close_leaders_are_called_tied_and_a_clear_winner_is_not(informative):
     assert not {"leaders-tied", "no-skill"} & codes(
         compare(stock(noise=0), {k: FITS[k] for k in ("mle", "fox")})
     )
+
+
+@pytest.mark.parametrize("count", [3, 6, 10, 25])
+def test_the_signed_rank_test_agrees_with_scipys(count):
+    values = np.random.default_rng(count).normal(0.4, 1, count)
+    assert signed_rank_test(values) == pytest.approx(stats.wilcoxon(values, method="exact").pvalue)
 
 
 def test_it_says_when_nothing_beats_the_naive_forecast():
