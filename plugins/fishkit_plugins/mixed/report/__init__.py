@@ -1,0 +1,1 @@
+"""The result of the `mixed` step: its tables, its words and its charts."""

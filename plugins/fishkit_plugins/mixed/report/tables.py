@@ -1,0 +1,160 @@
+"""What each option does to every species and gear."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishkit import LIMIT_B_BMSY
+from fishkit_plugins.mixed.choices import Choices, Protection
+from fishkit_plugins.mixed.fishery import MixedFishery
+from fishkit_plugins.mixed.keys import Policy
+from fishkit_plugins.mixed.response import Aim, Response
+from fishkit_plugins.mixed.species import Array, Species
+
+# The ends of an 80% interval, about the median.
+_QUANTILES = {"_lower": 0.1, "": 0.5, "_upper": 0.9}
+# A stock of known parameters that is fished at Fmsy only ever approaches Bmsy.
+_AT_BMSY = 0.995
+_EVEN_STEPS = 21
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """`gears` and `species` have a row for each under each option, and `options` the totals, indexed by option."""
+
+    gears: pd.DataFrame
+    species: pd.DataFrame
+    options: pd.DataFrame
+
+    @classmethod
+    def of(cls, fishery: MixedFishery, policy: Policy, options: Mapping[str, Array], seed: int) -> Outcomes:
+        multipliers = np.array(list(options.values()))
+        levels = fishery.levels(multipliers)
+        each = [_of_species(one, levels[:, i], policy, seed) for i, one in enumerate(fishery.species)]
+        # Shape (options, species).
+        found = {name: np.transpose([own[name] for own in each]) for name in each[0]}
+        species = _long(options, "species", fishery.names, found | {"assessed": fishery.assessed})
+        by_gear = _of_gears(fishery, multipliers, found, levels)
+        gears = _long(options, "gear", list(fishery.gears), by_gear)
+        summed = [name for name in by_gear if "catch" in name or "revenue" in name]
+        totals = pd.DataFrame(
+            {name: by_gear[name].sum(axis=1) for name in summed}, pd.Index(options, name="option")
+        )
+        spent = multipliers @ fishery.spending if fishery.costed else np.nan
+        totals = totals.assign(profit=totals["revenue"] - spent, next_profit=totals["next_revenue"] - spent)
+        return cls(gears, species, totals.assign(at_risk=found["at_risk"].sum(axis=1)))
+
+
+def _of_species(species: Species, levels: Array, policy: Policy, seed: int) -> dict[str, Array]:
+    future = species.future(levels, policy.options.years, seed)
+    *status, accepted = np.quantile(future.status, [*_QUANTILES.values(), policy.options.risk], axis=1)
+    catches = np.quantile(future.rate, list(_QUANTILES.values()), axis=1) * levels
+    found = {"catch": catches[1], "b_bmsy": status[1], "f_fmsy": levels * species.f_fmsy}
+    uncertain = species.fit is not None and species.fit.draws is not None
+    for name, limit in (("p_overfished", 1.0), ("p_below_limit", LIMIT_B_BMSY)):
+        found[name] = (future.status < limit).mean(axis=1) if uncertain else levels * np.nan
+    found |= {
+        "at_risk": accepted < (1 if uncertain else _AT_BMSY),
+        "next_catch": np.median(future.next_rate, axis=1) * levels,
+    }
+    for name, values in (("catch", catches), ("b_bmsy", status)):
+        found |= {name + end: row for end, row in zip(_QUANTILES, values, strict=True) if end}
+    return found
+
+
+def _of_gears(
+    fishery: MixedFishery, multipliers: Array, species: Mapping[str, Array], levels: Array
+) -> dict[str, Array]:
+    """Arrays that broadcast to (options, gears). A gear takes each species in proportion to its part in F."""
+
+    def taken(column: str, worth: Array | float) -> Array:
+        rates = np.divide(species[column], levels, out=np.zeros(levels.shape), where=levels > 0)
+        return multipliers * (rates @ (fishery.shares * worth))
+
+    found = {
+        "effort": multipliers * fishery.effort,
+        "multiplier": multipliers,
+        "boats": multipliers * fishery.boats,
+    }
+    found |= {name: taken(name, 1.0) for name in ("catch", "catch_lower", "catch_upper", "next_catch")}
+    for when in ("", "next_"):
+        revenue = taken(f"{when}catch", fishery.worth if fishery.priced else np.nan)
+        found |= {f"{when}revenue": revenue, f"{when}profit": revenue - found["effort"] * fishery.cost}
+    now = {"recent_effort": fishery.effort, "recent_boats": fishery.boats, "adjustable": fishery.adjustable}
+    return found | now | {"unit": np.array(fishery.units, object)}
+
+
+def _long(
+    options: Mapping[str, Array], kind: str, names: list[str], columns: Mapping[str, Array]
+) -> pd.DataFrame:
+    shape = len(options), len(names)
+    labels = {"option": np.repeat(list(options), len(names)), kind: names * len(options)}
+    return pd.DataFrame(
+        labels | {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
+    )
+
+
+def status_table(fishery: MixedFishery) -> pd.DataFrame:
+    """Each species as its own assessment found it."""
+    total = fishery.catch.sum()
+    rows = [
+        {
+            "species": each.name,
+            "recent_catch": each.catch,
+            "share": each.catch / total,
+            **{name: each.fit.values[name] if each.fit else np.nan for name in ("b_bmsy", "f_fmsy")},
+            "confidence": each.confidence or "not assessed",
+            "years": int((each.series.catch > 0).sum()),
+            "assessed": each.stocks is not None,
+            "reason": each.reason,
+        }
+        for each in fishery.species
+    ]
+    return pd.DataFrame(rows)
+
+
+def shares_table(fishery: MixedFishery) -> pd.DataFrame:
+    """Which gear fishes which species."""
+    rows, columns = np.nonzero(fishery.shares)
+    shares = fishery.shares[rows, columns]
+    return pd.DataFrame(
+        {
+            "species": np.array(fishery.names)[rows],
+            "gear": np.array(fishery.gears)[columns],
+            "recent_catch": fishery.catch[rows, columns],
+            "share": shares,
+            "percent": (100 * shares).round(),
+            "f_fmsy": shares * np.array([each.f_fmsy for each in fishery.species])[rows],
+            "price": fishery.price[rows, columns],
+        }
+    )
+
+
+def optima_table(fishery: MixedFishery, choices: Choices) -> pd.DataFrame:
+    rows = [
+        (option, float(np.median(optimum.even[fishery.adjustable])), optimum.loss)
+        for option, optimum in choices.optima.items()
+    ]
+    return pd.DataFrame(rows, columns=["option", "even_multiplier", "even_loss"])
+
+
+def even_table(response: Response, policy: Policy) -> pd.DataFrame:
+    """The long run if every gear changes alike, read from the curves."""
+    fishery, rows = response.fishery, []
+    aims = {"catch": Aim(np.ones(fishery.shares.shape))}
+    aims |= {"profit": Aim(fishery.worth, fishery.spending)} if fishery.costed else {}
+    for common in np.linspace(policy.lower.min(), policy.upper.max(), _EVEN_STEPS):
+        multipliers = np.where(fishery.adjustable, common, 1.0)
+        values = {name: response.value(aim, multipliers)[0] for name, aim in aims.items()}
+        rows.append(
+            {"multiplier": common, **values, "at_risk": (fishery.levels(multipliers) > response.limits).sum()}
+        )
+    return pd.DataFrame(rows)
+
+
+def limiting_name(fishery: MixedFishery, protection: Protection) -> str | None:
+    return None if protection.species is None else fishery.names[protection.species]
