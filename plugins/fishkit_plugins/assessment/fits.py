@@ -74,7 +74,9 @@ def fit_from(estimate: Estimate, series: CatchSeries | None, model: GrowthModel,
         values |= {name: float(row[0]) for name, row in estimate.intervals.items()}
         if math.isfinite(values["msy"]) and values["msy"] > 0:
             return Fit(options, model, series, estimate, values, history, "usable", draws=estimate.draws)
-        faults = [Caveat("no-maximum", "These parameters give no finite, positive MSY. Try another model.")]
+        faults = [
+            Caveat("no-maximum", "These parameters give no finite, positive MSY.", "Try another model.")
+        ]
     return Fit(options, model, series, estimate, blank | dict(estimate.parameters), None, "invalid", faults)
 
 
@@ -103,10 +105,8 @@ def _impossible(estimate: Estimate, model: GrowthModel) -> list[Caveat]:
     ]
     if not wrong:
         return []
-    message = (
-        f"No real stock has these values: {', '.join(wrong)}. Check the inputs, or try another estimator."
-    )
-    return [Caveat("impossible-parameter", message)]
+    cause = f"No real stock has these values: {', '.join(wrong)}."
+    return [Caveat("impossible-parameter", cause, "Check the inputs, or try another estimator.")]
 
 
 def _with_start(estimate: Estimate, model: GrowthModel) -> Estimate:

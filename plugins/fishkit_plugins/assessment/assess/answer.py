@@ -20,6 +20,7 @@ from fishkit_plugins.assessment.management.next_catch import NextCatch
 
 # Every assessment has these values, if only as None.
 _ALWAYS = ("msy", "b_bmsy", "f_fmsy", "p_overfished", "p_overfishing", "effort_multiplier", "rebuilt_year")
+_FOR_CALCULATION = ("year", "catch", "recorded_catch", "last_catch", "change", "advised_effort", *_ALWAYS)
 _RATIOS = {
     "b_bmsy": ("Stock size, B/Bmsy", "1 or more", "p_overfished"),
     "f_fmsy": ("Fishing, F/Fmsy", "1 or less", "p_overfishing"),
@@ -29,14 +30,12 @@ _ENDLESS_SPAN = 1000.0
 _SAID = ("catch-withheld", "above-msy", "no-model", "status-assumed", "wide-status", "no-intervals")
 _SHEET_TABLES = {
     "gears": ["gear", "share", "effort", "advised_effort", "unit", "boats", "advised_boats"],
-    "options": ["choice", "catch", "b_bmsy", "p_below_bmsy"],
 }
 _LABELS = {
     "basis": "What weighs most in the advice",
     "improvement": "What would most improve the answer",
     "reasons": "Reasons for the confidence",
     "closed": "Fishery to close",
-    "effort": "Advised effort",
     "calibrated": "Intervals allow for the model being wrong",
     "recorded_catch": "Advised catch, less the unreported part",
     "creep": "If fishing grew more efficient",
@@ -57,6 +56,7 @@ _LABELS = {
     "model_upper": "Model alone, upper",
     "change": "Change",
 }
+_CATCHES = ("recorded_catch", "previous_catch", "catch_at_fmsy", "advised_catch", "changes.advice")
 _SHARES = dict.fromkeys(("change", "effort_creep", "gears.share"), "share")
 
 
@@ -114,6 +114,7 @@ def answer(
     warnings = sorted([*set_aside, *others], key=lambda warning: not warning.leads)
     own = details.brief or Brief()
     brief = Brief(
+        values=[name for name in _FOR_CALCULATION if values.get(name) is not None],
         conclusion=True,
         headline=headline,
         figures=[_catch_figure(advised, given, options, values["closed"]), *_figures(values, tables, given)],
@@ -123,7 +124,7 @@ def answer(
         remarks=remarks,
         **_panels(details, tables),
         labels={**own.labels, **option_labels(advised.year), **_LABELS},
-        units={**given.units, **own.units, **_SHARES, **_gear_units(given)},
+        units={**given.units, **own.units, **_units(given)},
     )
     leading = [warning.message for warning in warnings if warning.leads]
     summary = [
@@ -208,6 +209,10 @@ def _tables(
     return kept
 
 
-def _gear_units(series: CatchSeries) -> dict[str, str]:
-    """Each gear has a unit of its own, which the series' standardised effort must not stand for."""
-    return {"effort": series.gears[0].unit if len(series.gears) == 1 else ""} if series.gears else {}
+def _units(series: CatchSeries) -> dict[str, str]:
+    """Each of several gears has a unit of its own, which the series' standardised effort must not stand for."""
+    effort = series.units.get("effort", "")
+    if series.gears:
+        effort = series.gears[0].unit if len(series.gears) == 1 else ""
+    catches = dict.fromkeys(_CATCHES, series.units.get("catch", ""))
+    return {**catches, **_SHARES, "effort": effort, "advised_effort": effort}

@@ -46,6 +46,6 @@ def reassess(
         like = like if like and like.options.estimator == chosen.estimator else None
         # A copy starts the step's random numbers afresh, so that variants differ only by their assumptions.
         fit = refit(chosen, series, replace(context), like)
-        return fit and Assessment.of(fit, options)
+        return Assessment.of(fit, options) if fit else None
     except (InputError, StepError):
         return None

@@ -58,7 +58,7 @@ def changes(base: Assessment, given: CatchSeries, context: Context) -> Result:
     table = pd.DataFrame({"cause": list(levels), "catch": np.diff([previous.catch, *levels.values()])})
     if abs(noise := table["catch"][0]) <= least:
         table = table[1:].reset_index(drop=True)
-        table.loc[table["catch"].abs().idxmax(), "catch"] += noise
+        table["catch"] += noise * (table.index == table["catch"].abs().argmax())
     table["advice"] = previous.catch + table["catch"].cumsum()
     return Result(
         {"previous_catch": previous.catch, "previous_year": previous.year},
@@ -91,7 +91,9 @@ def _revised(previous: Previous, recorded: pd.DataFrame) -> pd.DataFrame:
     revised = recorded.drop(columns=previous.recorded.columns, errors="ignore")
     for name, corrected in previous.rows.items():
         # An index that was cut at a break keeps its name as the start of each piece's.
-        source = max((old for old in previous.recorded if str(name).startswith(old)), key=len, default="")
+        source = max(
+            (old for old in previous.recorded.columns if str(name).startswith(old)), key=len, default=""
+        )
         if source in recorded:
             factor = (corrected / previous.recorded[source]).reindex(recorded.index)
             is_piece = corrected.count() < previous.recorded[source].count()
@@ -104,10 +106,12 @@ def _series(rows: pd.DataFrame, last: int, today: CatchSeries, incomplete: list[
     """Saved results hold a value a year. Anything else about an index is taken to be as it is today."""
     rows = rows.reindex(range(int(rows.index[0]), last + 1))
     indices = []
-    for name in (name for name in rows if name not in ("catch", "effort") and not name.startswith("se_")):
-        kin = [index for index in today.indices if index.name.startswith(name) or name.startswith(index.name)]
+    for name in (
+        name for name in rows.columns if name not in ("catch", "effort") and not name.startswith("se_")
+    ):
+        kin = [index for index in today.indices if name.startswith(index.name)]
         like = min(kin, key=lambda index: index.name != name, default=Index(name, np.empty(0)))
-        se = rows.get(f"se_{name.removeprefix('index_')}")
+        se = rows[errors].to_numpy() if (errors := f"se_{name.removeprefix('index_')}") in rows else None
         detail = like.detail if like.name == name else None
         indices.append(replace(like, name=name, values=rows[name].to_numpy(), se=se, detail=detail))
     effort = rows["effort"].to_numpy() if "effort" in rows else None

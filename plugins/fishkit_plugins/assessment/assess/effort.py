@@ -12,7 +12,7 @@ from fishkit_plugins.assessment.assess.assessment import Assessment
 
 
 def advised_effort(base: Assessment, multiplier: float | None) -> Result:
-    """The value `effort` and the table `gears`. Every gear changes by the same factor, so their shares stay."""
+    """The value `advised_effort` and the table `gears`. Every gear changes by the same factor, so their shares stay."""
     series, factor = base.series, math.nan if multiplier is None else multiplier
     if series.gears:
         table = pd.DataFrame(
@@ -24,9 +24,11 @@ def advised_effort(base: Assessment, multiplier: float | None) -> Result:
         table["advised_catch"] = table["share"] * base.advice.catch
         table = table.drop(columns=["boats", "advised_boats"] * bool(table["boats"].isna().all()))
         ordered = table.sort_values(["share", "gear"], ascending=[False, True], ignore_index=True)
-        return Result({"effort": table["advised_effort"][0] if len(table) == 1 else None}, {"gears": ordered})
+        return Result(
+            {"advised_effort": table["advised_effort"][0] if len(table) == 1 else None}, {"gears": ordered}
+        )
     if series.effort is None:
-        return Result({"effort": None})
+        return Result({"advised_effort": None})
     recent = pd.Series(series.effort[-Stocks.RECENT_YEARS :]).mean()
     if not math.isfinite(effort := recent * factor):
         # After a closure there is no recent effort to scale, so the model's catchability must say.
@@ -34,4 +36,4 @@ def advised_effort(base: Assessment, multiplier: float | None) -> Result:
         effort = float(np.squeeze(best.project(catch=[base.advice.catch], most_f=best.most_f).f / best.q))
     row = {"gear": "all", "effort": recent, "advised_effort": effort, "unit": series.units.get("effort", "")}
     table = pd.DataFrame([row | {"share": 1.0, "advised_catch": base.advice.catch}])
-    return Result({"effort": effort}, {"gears": table})
+    return Result({"advised_effort": effort}, {"gears": table})

@@ -139,7 +139,7 @@ def _from_model(
             "calibrated": calibrated,
         }
         | {"catch_at_fmsy": advice.catch_at_fmsy},
-        {"options": catch_options(fit, advised, context.rng), **sensitivity_tables(base, cases)},
+        {"options": catch_options(fit, advised, context.seed), **sensitivity_tables(base, cases)},
         [*conflicts, *_cautions(base, calibrated)],
     )
     details = joined(
@@ -198,8 +198,9 @@ def _unreported(base: Assessment, data: Result) -> Result:
 def _from_index_alone(
     series: CatchSeries, given: CatchSeries, options: AssessOptions, error: StepError, context: Context
 ) -> Findings:
-    limits = {"last_limit": options.last_limit, "max_catch": options.max_catch}
-    advised = catch_from_series(series, context.registry, buffer=True, **limits)
+    advised = catch_from_series(
+        series, context, buffer=True, last_limit=options.last_limit, max_catch=options.max_catch
+    )
     if advised.catch is None:
         raise error
     advised = _beside_last_catch(advised, given, series)

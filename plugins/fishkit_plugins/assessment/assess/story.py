@@ -12,7 +12,7 @@ from fishkit import CatchSeries, Caveat, PriorTable, Stocks, list_text, number_t
 from fishkit_plugins.assessment.assess.assessment import Assessment
 from fishkit_plugins.assessment.assess.options import AssessOptions
 from fishkit_plugins.assessment.assess.sensitivity import Case
-from fishkit_plugins.assessment.fitting.status import PROBABLE, about, hedged, share_text
+from fishkit_plugins.assessment.fitting.status import PROBABLE, about, hedged, risk_text
 from fishkit_plugins.assessment.management.next_catch import NextCatch
 
 # Advice that differs by this factor from MSY, or from the last catch, is explained.
@@ -66,18 +66,20 @@ def status(values: Mapping[str, Any], options: AssessOptions) -> str:
         return f"By this fit the stock is {stock}overfished, and fishing is {fishing}too heavy."
     if max(low, 1 - low, hard, 1 - hard) < PROBABLE:
         return (
-            f"It is unclear whether the stock is overfished (risk {share_text(low)}), and whether fishing is too "
-            f"heavy (risk {share_text(hard)})."
+            f"It is unclear whether the stock is overfished (risk {risk_text(low)}), and whether fishing is too "
+            f"heavy (risk {risk_text(hard)})."
         )
     stock, fishing = hedged(low, "overfished"), hedged(hard, "too heavy")
-    return f"The stock {stock} (risk {share_text(low)}), and fishing {fishing} (risk {share_text(hard)})."
+    return f"The stock {stock} (risk {risk_text(low)}), and fishing {fishing} (risk {risk_text(hard)})."
 
 
 def effort(base: Assessment, advised: NextCatch, values: Mapping[str, Any]) -> Iterator[str]:
     series, factor = base.series, values["effort_multiplier"]
     if not advised.catch:
         return
-    amount = f"about {about(values['effort'], series, 'effort')}" if values["effort"] is not None else ""
+    amount = (
+        f"about {about(values['effort'], series, 'effort')}" if values["advised_effort"] is not None else ""
+    )
     if reopens(advised):
         yield f"The fishery can reopen{f', with an effort of {amount}' if amount else ''}."
     elif factor is not None:

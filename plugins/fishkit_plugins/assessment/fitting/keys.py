@@ -30,15 +30,28 @@ def estimator_mistakes(options: FitOptions, estimator: Estimator, model: GrowthM
     handled = estimator.capabilities.models
     if handled is not None and model.name not in handled:
         yield Mistake(
-            f"{estimator.name} cannot fit {model.name}. Use {', '.join(handled)}, or mle.", key="model"
+            f"{estimator.name} cannot fit {model.name}.",
+            key="model",
+            code="wrong-model",
+            remedy=f"Use {', '.join(handled)}, or mle.",
         )
         return
     yield from _parameter_mistakes(options, estimator, model)
     if options.bootstrap and options.profile:
-        yield Mistake("Intervals come from `bootstrap` or `profile`. Remove one.", key="profile")
+        yield Mistake(
+            "Intervals come from `bootstrap` or `profile`.",
+            key="profile",
+            code="key-unused",
+            remedy="Remove one.",
+        )
     if (options.bootstrap or options.profile) and not estimator.capabilities.estimates:
         key = "bootstrap" if options.bootstrap else "profile"
-        yield Mistake(f"{estimator.name} estimates nothing, so it has no intervals. Remove this.", key=key)
+        yield Mistake(
+            f"{estimator.name} estimates nothing, so it has no intervals.",
+            key=key,
+            code="key-unused",
+            remedy="Remove this.",
+        )
     yield from estimator.mistakes(model, options)
 
 
@@ -47,21 +60,39 @@ def _parameter_mistakes(options: FitOptions, estimator: Estimator, model: Growth
     by_index = (*_stems(allowed), *["q_"] * ("q" in allowed))
     held = {parameter.name: parameter for parameter in model.parameters if parameter.held is not None}
     if "B0" in given and "B0_K" in given:
-        yield Mistake("B0 and B0_K both set the starting biomass. Remove one.", key="parameters.B0_K")
+        yield Mistake(
+            "B0 and B0_K both set the starting biomass.",
+            key="parameters.B0_K",
+            code="key-unused",
+            remedy="Remove one.",
+        )
     for name, value in given.items():
         key, floor = f"parameters.{name}", floors(model).get(name, 0)
         fixed = isinstance(value, int | float)
         if name not in allowed and not name.startswith(by_index):
             choices = [each.replace("*", "NAME") for each in allowed]
             remedy = did_you_mean(name, choices) if allowed else "Remove it, or use mle."
-            yield Mistake(f"{estimator.name} with {model.name} cannot be given '{name}'. {remedy}", key=key)
+            yield Mistake(
+                f"{estimator.name} with {model.name} cannot be given '{name}'.",
+                key=key,
+                code="unknown-parameter",
+                remedy=remedy,
+            )
         elif name in held and not fixed:
             why = held[name].why_held or "the data cannot determine it"
             yield Mistake(
-                f"{name} cannot be estimated in {model.name}: {why}. Give a number, or leave it out.", key=key
+                f"{name} cannot be estimated in {model.name}: {why}.",
+                key=key,
+                code="held-parameter",
+                remedy="Give a number, or leave it out.",
             )
         elif estimator.capabilities.estimates and _below(value, floor):
-            yield Mistake(f"{name} must be above {floor:g}. Raise this value or limit.", key=key)
+            yield Mistake(
+                f"{name} must be above {floor:g}.",
+                key=key,
+                code="bad-value",
+                remedy="Raise this value or limit.",
+            )
 
 
 def require_indices(options: FitOptions, allowed: list[str], series: CatchSeries) -> None:
@@ -71,7 +102,11 @@ def require_indices(options: FitOptions, allowed: list[str], series: CatchSeries
     known = [stem + name for stem in stems for name in names]
     for name in options.parameters:
         if name.startswith(stems) and name not in (*allowed, *known):
-            raise StepError(f"This fit has no parameter '{name}'. {did_you_mean(name, known[::2])}")
+            raise StepError(
+                f"This fit has no parameter '{name}'.",
+                code="unknown-parameter",
+                remedy=did_you_mean(name, known[::2]),
+            )
 
 
 def require_obedience(fit: Fit) -> None:
@@ -86,7 +121,9 @@ def require_obedience(fit: Fit) -> None:
         unkept.append("objective")
     if unkept:
         raise StepError(
-            f"{options.estimator} did not keep to {unkept[0]}. Remove that key, or use mle, which does."
+            f"{options.estimator} did not keep to {unkept[0]}.",
+            code="key-ignored",
+            remedy="Remove that key, or use mle, which does.",
         )
 
 
@@ -100,7 +137,7 @@ def unused_inputs(fit: Fit, capabilities: Capabilities, context: Context) -> Ite
         if _unmoved(fit, options.model_copy(update={"objective": other}), series, context):
             yield Caveat(
                 "objective-ignored",
-                f"{options.estimator} ignores `objective`, so this may not be a {options.objective} fit. "
+                f"{options.estimator} ignores `objective`, so this may not be a {options.objective} fit.",
                 "Remove that key, or use mle.",
             )
     if fit.status_assumed:
@@ -112,19 +149,19 @@ def unused_inputs(fit: Fit, capabilities: Capabilities, context: Context) -> Ite
         plain = replace(series, indices=[replace(index, se=None) for index in series.indices])
         if by_effort or (problem is None and _unmoved(fit, options, plain, context)):
             yield Caveat(
-                "se-ignored", f"{who} does not weigh the years by their standard errors (`se`). {remedy}"
+                "se-ignored", f"{who} does not weigh the years by their standard errors (`se`).", remedy
             )
     if capabilities.within_year:
         return
     timed = any(isinstance(index.timing, int | float) for index in series.indices)
     if timed and (by_effort or not any(index.name in fitted_values(fit) for index in series.indices)):
-        yield Caveat("timing-ignored", f"{who} does not use the index's time of year (`timing`). {remedy}")
+        yield Caveat("timing-ignored", f"{who} does not use the index's time of year (`timing`).", remedy)
     for index in series.indices:
         later = series.observations(index).years if index.detail is not None else series.years[:0]
         if len(later := np.unique(later[later > series.years[-1]])):
             yield Caveat(
                 "index-after-catch",
-                f"'{index.name}' for {years_text(later)} is left out, as it comes after the last catch. "
+                f"'{index.label}' for {years_text(later)} is left out, as it comes after the last catch.",
                 "The continuous-time estimator can use it.",
             )
 

@@ -85,7 +85,7 @@ def key_figures(fit: Fit, uncertainty: Uncertainty, status: Mapping[str, Any]) -
             tone = "bad" if bad else "good" if fit.verdict == "usable" else None
         figures.append(KeyFigure(label, f"{shown(value)} {unit * (name == 'msy')}".strip(), note, tone))
     if fit.verdict == "usable" and (chance := status.get("p_overfished")) is not None:
-        figures.append(KeyFigure("Chance that it is overfished", share_text(chance)))
+        figures.append(KeyFigure("Chance that it is overfished", risk_text(chance)))
     return figures
 
 
@@ -191,9 +191,9 @@ def _against(ratio: float) -> str:
 def _chance(probability: float | None, stated: bool) -> str:
     if probability is None:
         return ""
-    return f"; probability {share_text(probability if stated else 1 - probability)}"
+    return f"; probability {risk_text(probability if stated else 1 - probability)}"
 
 
-def share_text(share: float) -> str:
-    """A probability from draws is never certain."""
+def risk_text(share: float) -> str:
+    """A probability from draws is never 0% or 100%."""
     return percent_text(min(max(share, 0.001), 0.999))

@@ -106,11 +106,12 @@ def _doubts_from_data(fit: Fit, capabilities: Capabilities, context: Context) ->
         which = years_text(series.incomplete) if series.incomplete else "one year"
         yield Caveat(
             "incomplete-year",
-            f"The data cover only part of {which}, which can change the status. Complete that, or leave it out "
-            "with `years`.",
+            f"The data cover only part of {which}, which can change the status.",
+            "Complete that, or leave it out with `years`.",
         )
     if "sample-catch" in said:
         yield Caveat(
             "sample-catch",
-            f"The catch is a survey's, not the fishery's, so MSY is far too small. Give {source} a `total_catch`.",
+            "The catch is a survey's, not the fishery's, so MSY is far too small.",
+            f"Give {source} a `total_catch`.",
         )

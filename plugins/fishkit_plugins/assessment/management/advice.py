@@ -61,7 +61,9 @@ class AdviceStep(StepKind):
 
     def mistakes(self, options: RuleOptions, registry: Registry) -> Iterator[Mistake]:
         if options.fit and options.data:
-            yield Mistake("A fit brings its own data. Remove `data` or `fit`.", key="data")
+            yield Mistake(
+                "A fit brings its own data.", key="data", code="key-unused", remedy="Remove `data` or `fit`."
+            )
         if (
             options.fit is None
             and options.need("fit") != "required"
@@ -70,7 +72,9 @@ class AdviceStep(StepKind):
             remedy = (
                 f'Name one with `fit`, or use a rule that needs only data, such as rule = "{INDEX_RULE}".'
             )
-            yield Mistake(f"The rule '{options.rule}' needs a fit. {remedy}", key="rule")
+            yield Mistake(
+                f"The rule '{options.rule}' needs a fit.", key="rule", code="needs-fit", remedy=remedy
+            )
 
     def check(self, options: RuleOptions, context: Context) -> None:
         if options.data:
@@ -86,15 +90,15 @@ class AdviceStep(StepKind):
 
     def run(self, options: RuleOptions, context: Context) -> Result:
         fit, series, warnings = _inputs(options, context)
-        advised = next_catch(options, series, fit, context.registry)
+        advised = next_catch(options, series, fit, context)
         values: dict[str, Any] = {"catch": advised.catch, "year": advised.year, "rule": advised.rule}
         values |= {"last_catch": advised.last_catch, "change": advised.change, "effort": advised.effort}
         values |= {**advised.details.values, **_status(fit)}
-        tables = {"options": catch_options(fit, advised, context.rng)}
+        tables = {"options": catch_options(fit, advised, context.seed)}
         if fit is not None:
-            tables["rules"] = _msy_rules(fit, advised, context.registry)
+            tables["rules"] = _msy_rules(fit, advised, context)
         if advised.withheld:
-            said = withheld_words(advised, _instead(options, series, context.registry))
+            said = withheld_words(advised, _instead(options, series, context))
         else:
             said = advised_words(advised, series, fit, values, _basis(options, fit, context.registry))
             warnings += _other_advice(advised, options, context)
@@ -124,19 +128,23 @@ def _inputs(options: RuleOptions, context: Context) -> tuple[Fit | None, CatchSe
         return fit, fit.series, fit.vouch(options.fit)
     if fit.series is None or "fit" in _rule(options, context.registry).needs:
         why = " ".join(reason.message for reason in fit.reasons[:1])
-        instead = _instead(options, fit.series, context.registry) if fit.series else ""
-        raise StepError(f"{options.fit} is invalid, so nothing can rest on it. {why} {instead}".strip())
+        instead = _instead(options, fit.series, context) if fit.series else ""
+        raise StepError(
+            f"{options.fit} is invalid, so nothing can rest on it. {why}".strip(),
+            code="invalid-fit",
+            remedy=instead,
+        )
     message = (
         f"{options.fit} is invalid, so there is no status or risk to show. The rule needs only its data."
     )
     return None, fit.series, [Caveat("fit-not-used", message)]
 
 
-def _instead(options: RuleOptions, series: CatchSeries | None, registry: Registry) -> str:
+def _instead(options: RuleOptions, series: CatchSeries | None, context: Context) -> str:
     rules = [INDEX_RULE, "constant-catch"] if series else []
     for name in (name for name in rules if name != options.rule):
         assert series is not None
-        other = catch_from_series(series, registry, name, intermediate_catch=options.intermediate_catch)
+        other = catch_from_series(series, context, name, intermediate_catch=options.intermediate_catch)
         if other.catch is not None:
             assess = "" if str(options.fit).startswith("assess.") else ", or try `fishkit assess`"
             return f'Use rule = "{name}", which needs only the data and gives {amount(other.catch, series)}{assess}.'
@@ -167,11 +175,11 @@ def _status(fit: Fit | None) -> dict[str, Any]:
     return {"verdict": fit.verdict, **found, **status_values(fit), "status_assumed": fit.status_assumed}
 
 
-def _msy_rules(fit: Fit, advised: NextCatch, registry: Registry) -> pd.DataFrame:
+def _msy_rules(fit: Fit, advised: NextCatch, context: Context) -> pd.DataFrame:
     catches = dict.fromkeys(_MSY_RULES, math.nan)
     for name in _MSY_RULES:
         with suppress(StepError):
             keys: dict[str, Any] = {"intermediate_catch": advised.intermediate_catch}
-            found = advised if name == advised.rule else catch_from_fit(fit, registry, name, **keys)
+            found = advised if name == advised.rule else catch_from_fit(fit, context, name, **keys)
             catches[name] = math.nan if found.catch is None else found.catch
     return pd.DataFrame({"rule": _MSY_RULES, "catch": list(catches.values()), "verdict": fit.verdict})

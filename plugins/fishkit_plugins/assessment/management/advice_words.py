@@ -52,7 +52,7 @@ def withheld_words(advised: NextCatch, instead: str) -> Result:
     why = f"{advised.withheld.message} {instead}"
     figure = KeyFigure(_label(advised), "Withheld", "not supported", "caution")
     brief = Brief(headline=[first, why], figures=[figure])
-    return Result(warnings=[replace(advised.withheld, message=why)], summary=[first, why], brief=brief)
+    return Result(warnings=[replace(advised.withheld, remedy=instead)], summary=[first, why], brief=brief)
 
 
 def _label(advised: NextCatch) -> str:

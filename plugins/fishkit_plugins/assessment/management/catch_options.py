@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from fishkit import LIMIT_B_BMSY, Evidence, Fit, RandomNumbers, RuleOptions, Stocks
+from fishkit import LIMIT_B_BMSY, Evidence, Fit, RuleOptions
+from fishkit_plugins.assessment.management.futures import Futures
 from fishkit_plugins.assessment.management.next_catch import NextCatch
 
-_FUTURES = 4000
 _OUTCOMES = ("f_fmsy", "biomass", "b_bmsy", "p_below_bmsy", "p_below_limit")
 
 
-def catch_options(
-    fit: Fit | None, advised: NextCatch, rng: np.random.Generator | None = None
-) -> pd.DataFrame:
+def catch_options(fit: Fit | None, advised: NextCatch, seed: int = 0) -> pd.DataFrame:
     """Outcomes are NaN without a fit that supports the advice, and risks are NaN without its draws."""
     trusted = (
         fit if fit and fit.dynamic and fit.history and fit.series and advised.catch is not None else None
@@ -30,12 +26,12 @@ def catch_options(
     catches[f"Rule: {advised.rule}"] = np.nan if advised.catch is None else advised.catch
     table = pd.DataFrame({"option": list(catches), "catch": list(catches.values())})
     table["change"] = table["catch"] / advised.last_catch - 1 if advised.last_catch > 0 else np.nan
-    outcomes = dict.fromkeys(_OUTCOMES, np.nan)
+    rows = []
     if trusted:
+        futures = Futures.of(trusted, seed)
         before = [] if advised.intermediate_catch is None else [advised.intermediate_catch]
-        rows = [[*before, catch] for catch in catches.values()]
-        outcomes |= _outcomes(trusted, np.array(rows), rng or np.random.default_rng(0))
-    return table.assign(**outcomes)
+        rows = [_outcomes(futures, [*before, catch]) for catch in catches.values()]
+    return table.join(pd.DataFrame(rows, columns=_OUTCOMES, dtype=float))
 
 
 def option_labels(year: int | None) -> dict[str, str]:
@@ -51,19 +47,14 @@ def option_labels(year: int | None) -> dict[str, str]:
     }
 
 
-def _outcomes(fit: Fit, catches: Any, rng: np.random.Generator) -> dict[str, Any]:
-    """`catches` has shape (options, years). Every option meets the same futures."""
-    drawn = Stocks.sample(fit, "", rng)[0]
-    futures = drawn.in_turn(range(len(drawn) * -(-_FUTURES // len(drawn))))
-    shocks, rows = futures.shocks(RandomNumbers.of(rng, len(futures)), catches.shape[1]), []
-    # A posterior's estimate is its median; a likelihood's is its optimum.
-    central = futures if fit.estimate.bayesian else Stocks.of(fit)
-    for taken in catches:
-        ran = futures.project(catch=taken, shocks=shocks)
-        best = ran if central is futures else central.project(catch=taken)
-        end = best.end.biomass
-        row = [np.median(each) for each in (best.f[-1] / central.fmsy, end, end / central.bmsy)]
-        if drawn.method is not None and not fit.status_assumed:
-            row += [np.mean(ran.end.biomass < limit * futures.bmsy) for limit in (1, LIMIT_B_BMSY)]
-        rows.append(row if np.isfinite(central.biomass).all() else [np.nan] * len(row))
-    return dict(zip(_OUTCOMES, np.transpose(rows), strict=False))
+def _outcomes(futures: Futures, catches: list[float]) -> dict[str, float]:
+    """After these catches, one a year."""
+    ran, central = futures.project(len(catches), catch=catches), futures.central
+    best = ran if central is futures else central.project(len(catches), catch=catches)
+    if not np.isfinite(central.stocks.biomass).all():
+        return {}
+    end, stocks = best.end.biomass, central.stocks
+    found = [np.median(each) for each in (best.f[-1] / stocks.fmsy, end, end / stocks.bmsy)]
+    if futures.have_risks:
+        found += [np.mean(ran.end.biomass < limit * futures.stocks.bmsy) for limit in (1, LIMIT_B_BMSY)]
+    return dict(zip(_OUTCOMES, map(float, found), strict=False))

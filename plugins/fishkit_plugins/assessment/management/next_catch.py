@@ -12,6 +12,7 @@ import numpy as np
 from fishkit import (
     CatchSeries,
     Caveat,
+    Context,
     Estimator,
     Evidence,
     Fit,
@@ -69,28 +70,30 @@ class NextCatch:
         return f"{percent_text(abs(change))} {'more' if change > 0 else 'less'} than in {self.last_year}"
 
 
-def catch_from_fit(fit: Fit, registry: Registry, rule: str = "precautionary", **keys: Any) -> NextCatch:
-    return next_catch(registry.get(HarvestRule, rule).options(rule=rule, **keys), fit.series, fit, registry)
+def catch_from_fit(fit: Fit, context: Context, rule: str = "precautionary", **keys: Any) -> NextCatch:
+    return next_catch(
+        context.registry.get(HarvestRule, rule).options(rule=rule, **keys), fit.series, fit, context
+    )
 
 
 def catch_from_series(
-    series: CatchSeries, registry: Registry, rule: str = INDEX_RULE, **keys: Any
+    series: CatchSeries, context: Context, rule: str = INDEX_RULE, **keys: Any
 ) -> NextCatch:
     """Data that do not suit the rule give no catch, not an error."""
-    options = registry.get(HarvestRule, rule).options(rule=rule, **keys)
+    options = context.registry.get(HarvestRule, rule).options(rule=rule, **keys)
     try:
-        return next_catch(options, series, None, registry)
+        return next_catch(options, series, None, context)
     except InputError as error:
         withheld = Caveat("catch-withheld", error.mistakes[0].message)
         return NextCatch(rule, None, int(series.years[-1]) + 1, withheld=withheld)
 
 
 def next_catch(
-    options: RuleOptions, series: CatchSeries | None, fit: Fit | None, registry: Registry
+    options: RuleOptions, series: CatchSeries | None, fit: Fit | None, context: Context
 ) -> NextCatch:
-    rule = registry.get(HarvestRule, options.rule)
+    rule = context.registry.get(HarvestRule, options.rule)
     rule.check(series or _NO_DATA, options)
-    seen = Evidence.of(series or _NO_DATA, options, fit, rule.sets)
+    seen = Evidence.of(series or _NO_DATA, options, fit, rule.sets, context)
     limit = rule.decide(seen, options).item()
     catch = limit if rule.sets == "catch" else _catch_of_effort(limit, seen, fit)
     if options.max_catch is not None and catch > options.max_catch:
@@ -100,11 +103,17 @@ def next_catch(
     withheld, how, warnings, details = None, "", [], Result()
     if math.isnan(catch):
         withheld = _why_none(rule, seen, options, on_fit)
-    elif on_fit and _is_estimated(on_fit, registry) and (why := why_unsupported(catch, last_catch, on_fit)):
+    elif (
+        on_fit
+        and _is_estimated(on_fit, context.registry)
+        and (why := why_unsupported(catch, last_catch, on_fit))
+    ):
         withheld = f"{options.fit or 'The fit'} {why}."
     else:
         with np.errstate(all="ignore"):
-            how = rule.explain(seen, options) + _adjustment(rule, options, series or _NO_DATA, fit, limit)
+            how = rule.explain(seen, options) + _adjustment(
+                rule, options, series or _NO_DATA, fit, limit, context
+            )
             details = rule.describe(seen, options)
         warnings = [
             *details.warnings,
@@ -148,7 +157,9 @@ def _catch_of_effort(effort: float, seen: Evidence, fit: Fit | None) -> float:
 def _why_none(rule: HarvestRule, seen: Evidence, options: RuleOptions, fit: Fit | None) -> str:
     if fit is not None and "fit" in rule.needs and np.isnan(seen.b_bmsy).all():
         raise StepError(
-            f'{options.fit or "The fit"} gives no current biomass to apply F to. Use rule = "msy-fraction", or mle.'
+            f"{options.fit or 'The fit'} gives no current biomass to apply F to.",
+            code="no-biomass",
+            remedy='Use rule = "msy-fraction", or mle.',
         )
     if "index" in rule.needs and (gaps := np.isnan(seen.index[-5:, 0])).any():
         years = (seen.years[0] + np.arange(len(seen.index)))[-5:][gaps]
@@ -159,7 +170,12 @@ def _why_none(rule: HarvestRule, seen: Evidence, options: RuleOptions, fit: Fit 
 
 
 def _adjustment(
-    rule: HarvestRule, options: RuleOptions, series: CatchSeries, fit: Fit | None, limit: float
+    rule: HarvestRule,
+    options: RuleOptions,
+    series: CatchSeries,
+    fit: Fit | None,
+    limit: float,
+    context: Context,
 ) -> str:
     """What the multiplier and the bounds did."""
     text = "" if options.multiplier == 1 else f", times {options.multiplier:g}"
@@ -169,7 +185,7 @@ def _adjustment(
 
     def limit_without(keys: dict[str, None]) -> float:
         free = options.model_copy(update=keys)
-        return rule.decide(Evidence.of(series, free, fit, rule.sets), free).item()
+        return rule.decide(Evidence.of(series, free, fit, rule.sets, context), free).item()
 
     if options.max_catch is not None and limit_without({"max_catch": None}) > limit:
         return f"{text}, held to the `max_catch` of {number_text(options.max_catch)}"
@@ -186,18 +202,19 @@ def _fit_caveats(catch: float, seen: Evidence, options: RuleOptions, fit: Fit | 
         and fit.draws is None
         and fit.estimate.forecast is None
     ):
-        remedy = "" if fit.options.bootstrap else " Try `bootstrap`."
+        remedy = "" if fit.options.bootstrap else "Try `bootstrap`."
         yield Caveat(
-            "no-uncertainty", f"The fit gives no draws, so this catch has no margin for error.{remedy}"
+            "no-uncertainty", "The fit gives no draws, so this catch has no margin for error.", remedy
         )
     if options.rule in ("msy-fraction", "constant-effort") and catch > (most := seen.catch_at(1.0).item()):
         message = f"At today's biomass this catch is overfishing: Fmsy gives only {number_text(most)}."
-        yield Caveat("above-fmsy", f'{message} Prefer rule = "precautionary".')
+        yield Caveat("above-fmsy", message, 'Prefer rule = "precautionary".')
     if catch > fit.values["msy"]:
         yield Caveat(
             "above-msy",
             f"This catch is above MSY ({number_text(fit.values['msy'])}), so it cannot be taken every year: "
-            "it fishes the stock down towards Bmsy. Assess again next year.",
+            "it fishes the stock down towards Bmsy.",
+            "Assess again next year.",
         )
 
 
@@ -206,4 +223,4 @@ def _index_caveats(rule: HarvestRule, seen: Evidence) -> Iterator[Caveat]:
         message = (
             f"The index ends in {seen.years[len(seen.index) - 1]}, so this catch allows for no change since."
         )
-        yield Caveat("late-index-advice", f"{message} Add its latest values.")
+        yield Caveat("late-index-advice", message, "Add its latest values.")

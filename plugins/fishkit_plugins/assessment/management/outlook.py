@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -20,23 +19,21 @@ from fishkit import (
     KeyFigure,
     Layer,
     Options,
-    RandomNumbers,
     Ref,
     Result,
     StepError,
     StepKind,
-    Stocks,
     Trajectory,
     number_text,
     percent_text,
 )
 from fishkit_plugins.assessment.fitting.status import about
+from fishkit_plugins.assessment.management.futures import Futures
 
 YEARS = 10
 # How far the year of rebuilding is looked for.
 _LONGEST = 50
-_FEWEST_FUTURES = 2000
-_BAND = (0.1, 0.5, 0.9)
+_BAND = (0.1, 0.9)
 _LABELS = {
     "outlook": "Outlook",
     "outlook.b_bmsy": "B/Bmsy as the year begins",
@@ -92,47 +89,36 @@ def can_look_ahead(fit: Fit) -> bool:
 def outlook(
     fit: Fit, seed: int, catch: float | None, effort: float = 1.0, years: int = YEARS, advised: bool = False
 ) -> Result:
-    """Every draw of the fit counts alike, so the first year's risk is that of the status.
-
-    The futures depend on the seed alone, so that two outlooks differ only by their fishing.
-    """
+    """The first year is the status. The futures depend on the seed alone, so outlooks differ only by their fishing."""
     assert fit.series is not None
-    drawn = Stocks.of(fit, fit.draws)
-    drawn = drawn[np.isfinite(drawn.biomass / drawn.bmsy + drawn.fmsy)]
-    if "b_bmsy" in fit.estimate.intervals and (middle := np.median(drawn.biomass / drawn.bmsy)) > 0:
-        # The status is centred on the estimator's own figure in the same way.
-        drawn = replace(drawn, biomass=drawn.biomass * fit.values["b_bmsy"] / middle)
-    count = len(drawn) * math.ceil(_FEWEST_FUTURES / len(drawn)) if drawn.process_sd.any() else len(drawn)
-    stocks, random = drawn.in_turn(range(count)), RandomNumbers(seed, range(count), count)
-    f = (
-        effort * stocks.recent_f
-        if catch is None
-        else stocks.project(catch=[catch], most_f=stocks.most_f).f[0]
-    )
+    futures, first = Futures.of(fit, seed), int(fit.series.years[-1]) + 1
+    central = futures.central
 
-    def run(length: int) -> Trajectory:
-        rates = np.broadcast_to(f, (length, count))
-        return stocks.project(f=rates, shocks=stocks.shocks(random, length), most_f=stocks.most_f)
+    def kept_up(chosen: Futures, length: int) -> Trajectory:
+        f = effort * chosen.stocks.recent_f if catch is None else chosen.project(1, catch=[catch]).f[0]
+        return chosen.project(length, f=f)
 
-    ran, first = run(years), int(fit.series.years[-1]) + 1
-    status, catches = ran.biomass[:-1] / stocks.bmsy, ran.catch
-    table = pd.DataFrame({"year": first + np.arange(years)})
-    for name, values in (("catch", catches), ("b_bmsy", status)):
-        table[f"{name}_lower"], table[name], table[f"{name}_upper"] = np.quantile(values, _BAND, axis=1)
-    table["f_fmsy"] = np.median(ran.f / stocks.fmsy, axis=1)
-    found = fit.draws is not None and not fit.status_assumed
+    ran, stocks = kept_up(futures, years), central.stocks
+    best = ran if central is futures else kept_up(central, years)
+    status = ran.biomass[:-1] / futures.stocks.bmsy
+    columns: dict[str, Any] = {"year": first + np.arange(years)}
+    for name, every, own in (
+        ("catch", ran.catch, best.catch),
+        ("b_bmsy", status, best.biomass[:-1] / stocks.bmsy),
+    ):
+        lower, upper = np.quantile(every, _BAND, axis=1)
+        columns |= {f"{name}_lower": lower, name: np.median(own, axis=1), f"{name}_upper": upper}
+    columns["f_fmsy"] = np.median(best.f / stocks.fmsy, axis=1)
     for name, limit in (("p_overfished", 1.0), ("p_below_limit", LIMIT_B_BMSY)):
-        table[name] = (status < limit).mean(axis=1) if found else np.nan
-    if catch is not None:
-        table.loc[0, ["catch_lower", "catch", "catch_upper"]] = min(catch, table["catch"][0])
-        with np.errstate(all="ignore"):
-            effort = float(np.median(f / stocks.recent_f)) if catch else 0.0
-    medians = table["b_bmsy"].to_numpy()
-    if medians.max() < 1 and table["f_fmsy"][0] < 1:
-        medians = np.median(run(_LONGEST).biomass / stocks.bmsy, axis=1)
+        columns[name] = (status < limit).mean(axis=1) if futures.have_risks else np.full(years, np.nan)
+    medians = columns["b_bmsy"]
+    if medians.max() < 1 and columns["f_fmsy"][0] < 1:
+        medians = np.median(kept_up(central, _LONGEST).biomass / stocks.bmsy, axis=1)
     rebuilt = first + int(np.argmax(medians >= 1)) if medians[0] < 1 <= medians.max() else None
-    values = {"catch": table["catch"][0], "effort_multiplier": effort, "rebuilt_year": rebuilt}
-    return _result(fit, table, values, advised)
+    with np.errstate(all="ignore"):
+        multiplier = effort if catch is None else catch and float(np.median(best.f[0] / stocks.recent_f))
+    values = {"catch": columns["catch"][0], "effort_multiplier": multiplier, "rebuilt_year": rebuilt}
+    return _result(fit, pd.DataFrame(columns), values, advised)
 
 
 def _result(fit: Fit, table: pd.DataFrame, values: dict[str, Any], advised: bool) -> Result:

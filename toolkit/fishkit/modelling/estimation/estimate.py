@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -14,8 +14,23 @@ from fishkit.modelling.estimation.history import Draws, History
 from fishkit.modelling.growth import ReferencePoints
 from fishkit.modelling.series import Array
 
+if TYPE_CHECKING:
+    from fishkit.modelling.estimation.problem import Problem
+
 _BAYESIAN = re.compile("posterior|bayes|mcmc|nuts|hmc|gibbs|metropolis", re.IGNORECASE)
 _FREQUENTIST = re.compile("boot|jackknife|hessian|likelihood|mle|asymptotic|normal|delta", re.IGNORECASE)
+
+
+class Forecast(Protocol):
+    """Predicts without draws. Until `year`, F carries on or else each year's catch is `catch`.
+
+    It gives the median and the sd of the logarithm of "biomass", "b_bmsy" and "f_fmsy" as that year starts, and of
+    its "catch" at a mean fishing mortality `f`.
+    """
+
+    def __call__(
+        self, year: int, f: float | None = None, catch: float | None = None
+    ) -> Mapping[str, tuple[float, float]]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +53,7 @@ class Estimate:
       variances: fits of one `objective` to the same data are compared by AIC.
     - `intervals`: (estimate, lower, upper) by name, at the options' `level`, for a method that works out its
       own. They replace the values and limits that would follow from `parameters` and `draws`.
-    - `forecast(year, f=None, catch=None)`: for a method that predicts without draws. It gives the median and
-      the sd of the logarithm of "biomass", "b_bmsy" and "f_fmsy" as that year starts, and of its "catch" at a
-      mean fishing mortality `f`. Until then F carries on, or each year's catch is `catch`.
+    - `forecast`: for a method that predicts without draws.
     """
 
     parameters: Mapping[str, float]
@@ -52,7 +65,7 @@ class Estimate:
     doubts: Sequence[Caveat] = ()
     faults: Sequence[Caveat] = ()
     report: Result = field(default_factory=Result)
-    problem: Any = None
+    problem: Problem | None = None
     point: Array | None = None
     converged: bool | None = None
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
@@ -60,7 +73,7 @@ class Estimate:
     nll: float | None = None
     estimated: int | None = None
     intervals: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
-    forecast: Callable[..., Mapping[str, tuple[float, float]]] | None = None
+    forecast: Forecast | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", {str(name): float(v) for name, v in self.parameters.items()})

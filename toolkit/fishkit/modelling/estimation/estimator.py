@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fishkit.contracts.errors import Mistake
-from fishkit.contracts.plugin import Plugin
+from fishkit.contracts.plugin import OwnOptions, Plugin
 from fishkit.modelling.estimation.estimate import Estimate
 from fishkit.modelling.estimation.options import FitOptions
 from fishkit.modelling.growth import GrowthModel
@@ -56,17 +56,24 @@ class Estimator(Plugin):
     options: type[FitOptions] = FitOptions
     capabilities: Capabilities = Capabilities()
 
-    def estimate(self, series: CatchSeries, model: GrowthModel, options: Any, context: Context) -> Estimate:
+    def estimate(
+        self, series: CatchSeries, model: GrowthModel, options: OwnOptions, context: Context
+    ) -> Estimate:
         """Raise StepError if the data do not suit. `series` is None only if the options let `data` be absent."""
         raise NotImplementedError
 
     def reestimate(
-        self, previous: Estimate, series: CatchSeries, model: GrowthModel, options: Any, context: Context
+        self,
+        previous: Estimate,
+        series: CatchSeries,
+        model: GrowthModel,
+        options: OwnOptions,
+        context: Context,
     ) -> Estimate:
         """An accelerator for refits to like data: it may start from `previous`, and leave out its report."""
         return self.estimate(series, model, options, context)
 
-    def mistakes(self, model: GrowthModel, options: Any) -> Iterable[Mistake]:
+    def mistakes(self, model: GrowthModel, options: OwnOptions) -> Iterable[Mistake]:
         """Mistakes in the keys that pydantic alone cannot see."""
         return ()
 
@@ -74,7 +81,7 @@ class Estimator(Plugin):
         """What `parameters` may name. "sd_*" stands for "sd_NAME" for each index, and "q" brings "q_*"."""
         return [*(parameter.name for parameter in model.parameters), "B0", "B0_K", "q"]
 
-    def check(self, series: CatchSeries, model: GrowthModel, options: Any) -> None:
+    def check(self, series: CatchSeries, model: GrowthModel, options: OwnOptions) -> None:
         """Raise StepError, quickly, if the data do not suit, so that `fishkit compare` leaves this one out."""
         series.index()
 

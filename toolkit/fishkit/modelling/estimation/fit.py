@@ -44,15 +44,15 @@ class Fit:
     def vouch(self, step_id: str) -> list[Caveat]:
         """Called by the kernel before a later step gets this fit: see `Ref`."""
         if self.verdict == "invalid":
-            why = " ".join(reason.message for reason in self.reasons[:1])
-            raise StepError(f"{step_id} is invalid, so nothing can rest on it. {why}".strip())
+            cause = " ".join(
+                [f"{step_id} is invalid, so nothing can rest on it.", *(r.cause for r in self.reasons[:1])]
+            )
+            raise StepError(cause, code="invalid-fit", remedy="".join(r.remedy for r in self.reasons[:1]))
         if self.verdict == "usable":
             return []
         reasons = ", ".join(dict.fromkeys(reason.code for reason in self.reasons))
-        message = (
-            f"{step_id} is doubtful ({reasons}), and so are these figures. Its warnings say what to try."
-        )
-        return [Caveat("doubtful-fit", message)]
+        cause = f"{step_id} is doubtful ({reasons}), and so are these figures."
+        return [Caveat("doubtful-fit", cause, "Its warnings say what to try.")]
 
     @property
     def parameters(self) -> Mapping[str, float]:

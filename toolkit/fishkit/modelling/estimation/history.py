@@ -55,7 +55,7 @@ class History:
         q, curve = parameters["q"], model.curve(parameters)
         exposed = np.where(series.cpue() > 0, series.cpue() / q, np.nan)
         f = q * series.fishing_effort()
-        if not (exposed[-1] > 0 and curve[0] > 0 and curve[1] > 0):
+        if not (exposed[-1] > 0 and curve.rate > 0 and curve.unfished > 0):
             end = np.nan
         elif continuous:
             end = integrate(curve, exposed[-1], f[-1], 0.5)[0]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +14,36 @@ from fishkit.modelling.dynamics import fish_at_rate, fish_for_catch
 from fishkit.modelling.series import Array
 
 Integers = NDArray[np.int64]
-# law; (continuous, effort-driven, logarithmic, the start is a share of unfished); every value, in the order
-# growth parameters, start, q; the positions of the free ones; catch or effort by year; each observation's
-# year; where each series' observations begin; limits on each series' ln q; and, shape (4, n), each
-# observation's `timing_shares` and squared standard error
-Task = tuple[Law, tuple[bool, bool, bool, bool], Array, Integers, Array, Integers, Integers, Array, Array]
+
+
+class Flags(NamedTuple):
+    """`start_is_share` says that the start is given as a share of unfished biomass."""
+
+    continuous: bool
+    by_effort: bool
+    logarithmic: bool
+    start_is_share: bool
+
+
+class Task(NamedTuple):
+    """A `Problem` in the form that compiled code can take."""
+
+    law: Law
+    flags: Flags
+    # The growth parameters, the start and q, and the positions among them of those that are free.
+    values: Array
+    free: Integers
+    # Catch or effort, by year.
+    driver: Array
+    # Each observation's year, and where each series' observations begin and end.
+    years: Integers
+    edges: Integers
+    # Shape (series, 2).
+    log_q_limits: Array
+    # Each observation's `timing_shares`, shape (3, observations), and its squared standard error.
+    timing: Array
+    squared_se: Array
+
 
 # Weighs ln(catch/supplied), so that a fit all but never leaves a catch unsupplied.
 _SHORTFALL_WEIGHT = 1e3
@@ -46,19 +72,18 @@ def run_years(
 @compiled
 def trace(task: Task, free: Array, path: Array) -> float:
     """`run_years` for these values of the free parameters."""
-    law, (continuous, by_effort, _, start_is_share), fixed, positions, driver, _, _, _, _ = task
-    values = fixed.copy()
+    values = task.values.copy()
     for i in range(len(free)):
-        values[positions[i]] = free[i]
-    curve = curve_of(law, values)
-    start = values[-2] * curve[1] if start_is_share else values[-2]
-    return run_years(curve, start, driver, values[-1], by_effort, continuous, path)
+        values[task.free[i]] = free[i]
+    curve = curve_of(task.law, values)
+    start = values[-2] * curve.unfished if task.flags.start_is_share else values[-2]
+    return run_years(curve, start, task.driver, values[-1], task.flags.by_effort, task.flags.continuous, path)
 
 
 @compiled
 def traces(task: Task, points: Array) -> Array:
     """Shape (n, 3, years + 1), for points of shape (n, free)."""
-    paths = np.zeros((len(points), 3, len(task[4]) + 1))
+    paths = np.zeros((len(points), 3, len(task.driver) + 1))
     for i in range(len(points)):
         trace(task, points[i], paths[i])
     return paths
@@ -99,29 +124,29 @@ def misfit(task: Task, free: Array, observed: Array, residuals: Array, weights: 
     Fills `residuals` and `weights`, each of shape (observations + 1,), so that the gradient is
     Σ weight·residual·∇residual. The last residual is a penalty on catch that the stock cannot supply.
     """
-    _, (_, by_effort, logarithmic, _), _, _, driver, years, edges, log_q_limits, about = task
-    path = np.empty((3, len(driver) + 1))
+    years, edges, timing, squared_se = task.years, task.edges, task.timing, task.squared_se
+    path, logarithmic = np.empty((3, len(task.driver) + 1)), task.flags.logarithmic
     residuals[-1], weights[-1] = _SHORTFALL_WEIGHT * trace(task, free, path), 1.0
     total = residuals[-1] ** 2 / 2
     for series in range(len(edges) - 1):
         first, last = edges[series], edges[series + 1]
-        count, lowest, highest = last - first, log_q_limits[series, 0], log_q_limits[series, 1]
+        count, lowest, highest = last - first, task.log_q_limits[series, 0], task.log_q_limits[series, 1]
         mean = squares = scale = 0.0
         for i in range(first, last):
             start, exposed, end = path[0, years[i]], path[2, years[i]], path[0, years[i] + 1]
-            if by_effort:
+            if task.flags.by_effort:
                 predicted = path[1, years[i]] * exposed
             else:
-                predicted = about[0, i] * start + about[1, i] * exposed + about[2, i] * end
+                predicted = timing[0, i] * start + timing[1, i] * exposed + timing[2, i] * end
                 predicted = max(predicted, min(start, exposed, end))
             residuals[i] = observed[i] - (math.log(predicted) if logarithmic else predicted)
             mean += residuals[i] / count
             scale += (1.0 if logarithmic else observed[i] ** 2) / count
-        if about[3, first] > 0:
-            log_q, variance = weigh(residuals[first:last], about[3, first:last], lowest, highest)
+        if squared_se[first] > 0:
+            log_q, variance = weigh(residuals[first:last], squared_se[first:last], lowest, highest)
             for i in range(first, last):
                 residuals[i] -= log_q
-                weights[i] = 1 / (variance + about[3, i])
+                weights[i] = 1 / (variance + squared_se[i])
                 total += (math.log(2 * math.pi / weights[i]) + weights[i] * residuals[i] ** 2) / 2
             continue
         log_q = min(max(mean, lowest), highest)

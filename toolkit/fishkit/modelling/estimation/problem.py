@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from fishkit.contracts.errors import StepError, did_you_mean
 from fishkit.contracts.result import Caveat, Result
@@ -66,11 +67,9 @@ class Problem:
 
     @property
     def task(self) -> objective.Task:
-        law = self.model.law
-        if self._searches_unfished:
-            law = (*law[:4], False)
+        law = self.model.law._replace(k_is_power=False) if self._searches_unfished else self.model.law
         flags = (self.options.continuous, self.by_effort, self.logarithmic, self._axes[-2].name == "B0_K")
-        return (law, flags, *self._arrays)
+        return objective.Task(law, objective.Flags(*flags), **self._arrays)
 
     def misfit(self, point: Any) -> tuple[float, Array, Array]:
         """The negative log-likelihood, with the residuals and weights of `fishkit.misfit`."""
@@ -86,7 +85,7 @@ class Problem:
         """What points of shape (n, free) imply, each fitted to its row of `observed` if that is given."""
         return self._draws(points, method, observed)[0]
 
-    def estimate(self, point: Any) -> Estimate:
+    def estimate(self, point: ArrayLike) -> Estimate:
         point = np.array(point, dtype=float)
         cost, residuals, _ = self.misfit(point)
         if not np.isfinite(cost):
@@ -124,9 +123,8 @@ class Problem:
 
     def _values(self, points: Array) -> Array:
         """Every parameter, fixed or free, in the order of `task`."""
-        fixed, positions = self._arrays[:2]
-        values: Array = np.tile(fixed, (len(points), 1))
-        values[:, positions] = points
+        values: Array = np.tile(self._arrays["values"], (len(points), 1))
+        values[:, self._arrays["free"]] = points
         return values
 
     def _growth_parameters(self, values: Array) -> dict[str, Array]:
@@ -140,7 +138,7 @@ class Problem:
         task, values = self.task, self._values(points)
         paths, parameters = objective.traces(task, points), self._growth_parameters(values)
         parameters["B0"] = paths[:, 0, 0]
-        parameters["B0_K"] = paths[:, 0, 0] / reference_rows(task[0], values)[0]
+        parameters["B0_K"] = paths[:, 0, 0] / reference_rows(task.law, values)[0]
         with np.errstate(all="ignore"):
             parameters |= {"q": values[:, -1]} if self.by_effort else self._catchabilities(paths, observed)
         return Draws(method, parameters, paths[:, 0], paths[:, 1, :-1]), paths
@@ -177,7 +175,7 @@ class Problem:
             return series.require(series.fishing_effort(), "effort")
         return series.require(series.catch, "catch")
 
-    def _usable(self, target: Index) -> Any:
+    def _usable(self, target: Index) -> NDArray[np.bool_]:
         fished = self._driver > 0 if self.by_effort else True
         return fished & (target.observed if self.logarithmic else ~np.isnan(target.values))
 
@@ -215,21 +213,21 @@ class Problem:
         limits = [axis(name, given.get(name, given.get("q")), (1e-300, 1e300)) for name in known]
         return np.log([(each.lower, each.upper) for each in limits])
 
-    def _task_arrays(self) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
+    def _task_arrays(self) -> dict[str, NDArray[Any]]:
         shares = [timing_shares(target, self.options.continuous) for target in self.targets]
-        errors = np.concatenate(list(map(_squared_errors, self.targets, self._rows)))
-        return (
-            np.array([each.lower for each in self._axes], dtype=float),
-            np.flatnonzero([each.free for each in self._axes]).copy(),
-            self._driver,
-            np.concatenate(self._rows),
-            self.edges,
-            self._log_q_limits,
-            np.ascontiguousarray([*np.repeat(shares, np.diff(self.edges), axis=0).T, errors]),
-        )
+        return {
+            "values": np.array([each.lower for each in self._axes], dtype=float),
+            "free": np.flatnonzero([each.free for each in self._axes]).copy(),
+            "driver": self._driver,
+            "years": np.concatenate(self._rows),
+            "edges": self.edges,
+            "log_q_limits": self._log_q_limits,
+            "timing": np.ascontiguousarray(np.repeat(shares, np.diff(self.edges), axis=0).T),
+            "squared_se": np.concatenate(list(map(_squared_errors, self.targets, self._rows))),
+        }
 
 
-def _squared_errors(index: Index, rows: Any) -> Array:
+def _squared_errors(index: Index, rows: objective.Integers) -> Array:
     """All zero if there are none. A blank or zero among others takes their median: it is not the surest year."""
     se = np.zeros(len(rows)) if index.se is None else index.se[rows]
     return np.where(se > 0, se, np.median(se[se > 0]) if (se > 0).any() else 0.0) ** 2
