@@ -28,9 +28,7 @@ _RATIOS = {
 _ENDLESS_SPAN = 1000.0
 # The answer's own sentences say what these do.
 _SAID = ("catch-withheld", "above-msy", "no-model", "status-assumed", "wide-status", "no-intervals")
-_SHEET_TABLES = {
-    "gears": ["gear", "share", "effort", "advised_effort", "unit", "boats", "advised_boats"],
-}
+_GEAR_COLUMNS = ("gear", "share", "effort", "advised_effort", "unit", "boats", "advised_boats")
 _LABELS = {
     "basis": "What weighs most in the advice",
     "improvement": "What would most improve the answer",
@@ -50,7 +48,6 @@ _LABELS = {
     "gears.share": "Share of the fishing",
     "gears.effort": "Recent effort",
     "gears.boats": "Recent boats",
-    "options.choice": "Option",
     "model_estimate": "Model alone",
     "model_lower": "Model alone, lower",
     "model_upper": "Model alone, upper",
@@ -123,7 +120,12 @@ def answer(
         caveats=_unsaid(warnings, confidence),
         remarks=remarks,
         **_panels(details, tables),
-        labels={**own.labels, **option_labels(advised.year), **_LABELS},
+        labels={
+            **own.labels,
+            **option_labels(advised.year),
+            **option_labels(advised.year, "choices"),
+            **_LABELS,
+        },
         units={**given.units, **own.units, **_units(given)},
     )
     leading = [warning.message for warning in warnings if warning.leads]
@@ -184,12 +186,9 @@ def _panels(details: Result, tables: Mapping[str, pd.DataFrame]) -> dict[str, An
     if "outlook" in charts:
         own = [*(name for name in own if name != "fit"), "outlook"][:4]
     # A single gear's effort is in the headline.
-    shown = (
-        {"gears": [c for c in _SHEET_TABLES["gears"] if c in tables["gears"]]}
-        if len(tables.get("gears", ())) > 1
-        else {}
-    )
-    return {"panels": [*own, *shown, "options"], "tables": shown}
+    gears = tables.get("gears", pd.DataFrame())
+    shown = {"gears": [name for name in _GEAR_COLUMNS if name in gears]} if len(gears) > 1 else {}
+    return {"panels": [*own, *shown, "choices"], "tables": shown}
 
 
 def _tables(
@@ -198,9 +197,10 @@ def _tables(
     kept = dict(tables)
     if (own := kept.pop("model_intervals", None)) is not None:
         kept["intervals"] = kept["intervals"].join(own.set_index("name").add_prefix("model_"), on="name")
-    names = kept["options"]["option"]
-    kept["options"] = kept["options"].assign(
-        choice=names.mask(names == f"Rule: {advised.rule}", "The advice")
+    # The sheet has room for a few columns, and its reader does not know the rule's name.
+    few = kept["options"][["option", "catch", "b_bmsy", "p_below_bmsy"]].dropna(axis=1, how="all")
+    kept["choices"] = few.replace(
+        {"option": {f"Rule: {advised.rule}": "The advice", "At Fmsy": "Fishing at Fmsy"}}
     )
     if given.incomplete:
         kept["trajectory"] = kept["trajectory"].assign(

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from fishkit import Caveat, Index, list_text
+from fishkit import Caveat, Index, list_text, number_text
 from fishkit_plugins.assessment.assess.assessment import Assessment
 from fishkit_plugins.assessment.assess.sensitivity import Case
 from fishkit_plugins.assessment.fitting.status import about
@@ -29,7 +29,7 @@ def conflict_warnings(base: Assessment, cases: Sequence[Case]) -> list[Caveat]:
     named = sorted({index for pair in pairs for index in pair}, key=lambda i: (_status(alone[i]), i.label))
     shown = named if len(named) <= _MOST_NAMED else [named[0], named[-1]]
     answers = [
-        f"By '{index.label}' alone, B/Bmsy is {_status(alone[index]):.2f} and the advice is "
+        f"By '{index.label}' alone, B/Bmsy is {number_text(_status(alone[index]), 2)} and the advice is "
         + (
             "to close the fishery."
             if (advice := alone[index].advice).closed

@@ -78,7 +78,9 @@ def effort(base: Assessment, advised: NextCatch, values: Mapping[str, Any]) -> I
     if not advised.catch:
         return
     amount = (
-        f"about {about(values['effort'], series, 'effort')}" if values["advised_effort"] is not None else ""
+        f"about {about(values['advised_effort'], series, 'effort')}"
+        if values["advised_effort"] is not None
+        else ""
     )
     if reopens(advised):
         yield f"The fishery can reopen{f', with an effort of {amount}' if amount else ''}."

@@ -34,16 +34,16 @@ def catch_options(fit: Fit | None, advised: NextCatch, seed: int = 0) -> pd.Data
     return table.join(pd.DataFrame(rows, columns=_OUTCOMES, dtype=float))
 
 
-def option_labels(year: int | None) -> dict[str, str]:
+def option_labels(year: int | None, table: str = "options") -> dict[str, str]:
     after = "a year later" if year is None else f"in {year + 1}"
     return {
-        "options": "Catch options" if year is None else f"Catch options for {year}",
-        "options.option": "Option",
-        "options.change": "Change",
-        "options.biomass": f"Biomass {after}",
-        "options.b_bmsy": f"B/Bmsy {after}",
-        "options.p_below_bmsy": "Risk of being below Bmsy",
-        "options.p_below_limit": f"Risk of being below {LIMIT_B_BMSY:g} Bmsy",
+        table: "Catch options" if year is None else f"Catch options for {year}",
+        f"{table}.option": "Option",
+        f"{table}.change": "Change",
+        f"{table}.biomass": f"Biomass {after}",
+        f"{table}.b_bmsy": f"B/Bmsy {after}",
+        f"{table}.p_below_bmsy": "Risk of being below Bmsy",
+        f"{table}.p_below_limit": f"Risk of being below {LIMIT_B_BMSY:g} Bmsy",
     }
 
 
