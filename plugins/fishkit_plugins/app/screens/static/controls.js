@@ -16,7 +16,7 @@ function commit(control, value = control.type === "checkbox" ? control.checked :
 // Results are hidden from the moment that an input beside them changes.
 function touched(control) {
   const scope = control.matches("[data-everywhere]") ? "main" : ".region";
-  if (!control.closest(".grid")) control.closest(scope).classList.add("stale");
+  if (!control.closest(".grid, .result")) control.closest(scope).classList.add("stale");
 }
 
 async function upload(files, add) {
