@@ -1,156 +1,103 @@
-"""From the posterior and the miss to an estimate, with the model's own answer beside it."""
+"""From the posterior and the model discrepancy to an estimate, with the model's own answer beside it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, Caveat, Draws, Estimate, GrowthModel, History, Result
-from fishkit_plugins.calibrated import miss
-from fishkit_plugins.calibrated.kalman import LEAST_LEFT, NOISE, PROCESS, STEADY_RATE
+from fishkit import Brief, Estimate, GrowthModel, History, Result, process_errors
+from fishkit_plugins.calibrated.contradictions import contradictions
+from fishkit_plugins.calibrated.discrepancy import Signs, calibrated_answer, errors
+from fishkit_plugins.calibrated.draws import Versions
 from fishkit_plugins.calibrated.learnt import Learnt
-from fishkit_plugins.calibrated.posterior import Posterior
-from fishkit_plugins.calibrated.priors import Belief
-from fishkit_plugins.calibrated.stock import Stock
+from fishkit_plugins.calibrated.model.kalman import LANES, LEAST_LEFT
+from fishkit_plugins.calibrated.model.posterior import Answer, Normal, Posterior, own_answer
+from fishkit_plugins.calibrated.model.smoother import smooth
+from fishkit_plugins.calibrated.model.stock import Stock, time_of_year
 
-_ANSWERS = ("msy", "b_bmsy", "f_fmsy")
-_CHECK_DRAWS = 500
 _LABELS = {
-    "model_intervals": "The model alone, without its usual miss",
+    "model_intervals": "The model alone, before calibration",
     "model_p_overfished": "Chance of being overfished, by the model alone",
     "model_p_overfishing": "Chance of overfishing, by the model alone",
-    "p_hidden_depletion": "Chance that the index hides a long depletion",
+    "p_hidden_depletion": "Chance that the stock is under half as large as the model alone finds",
     "contrast": "Contrast in fishing (sd of ln F)",
 }
 
 
 def estimate(
-    stock: Stock, model: GrowthModel, learnt: Learnt, count: int, level: float, rng: np.random.Generator
+    stock: Stock,
+    model: GrowthModel,
+    learnt: Learnt,
+    count: int | None,
+    level: float,
+    rng: np.random.Generator,
 ) -> Estimate:
-    posterior = Posterior.of(stock, Belief.of(stock, learnt.centres), count, rng)
-    signs = miss.signs(posterior)
-    chance = float(miss.hidden_chance(signs, learnt.miss))
-    own = _draws(posterior, 0.0, 0.0)
-    draws = _draws(posterior, *miss.errors(posterior.status[:, -1], chance, learnt.miss, rng))
-    drawn, own_drawn = draws.quantities(model), own.quantities(model)
-    parameters, history = _central(draws, drawn, model)
-    central = model.quantities(parameters, history.biomass[-1], history.f[-1])
-    fitted = _fitted(posterior)
-    values = {
-        "model_p_overfished": np.mean(own_drawn["b_bmsy"] < 1),
-        "model_p_overfishing": np.mean(own_drawn["f_fmsy"] > 1),
-        "p_hidden_depletion": chance,
-        "contrast": signs.contrast,
+    """With no `count`, it is a refit: the same answer, with few draws and no report."""
+    posterior = Posterior.of(stock, learnt.priors)
+    own = own_answer(posterior.sets, posterior.weights)
+    answer = calibrated_answer(own, Signs.of(posterior), learnt.discrepancy)
+    central = Versions.central(posterior, own)
+    best = central.with_errors(
+        answer.status.mean - own.status.mean, answer.msy.mean - own.msy.mean, stock
+    ).as_draws(stock)
+    sets = posterior.resampled(count or LANES)
+    drawn = Versions.of(sets, smooth(sets.parameters, stock.record, rng))
+    draws = drawn.with_errors(*errors(*drawn.status[-2:], drawn.msy, answer, rng), stock).as_draws(stock)
+    fitted = {
+        index.name: np.exp(
+            scale + central.status[:-1, 0] + time_of_year(index) * np.diff(central.status[:, 0])
+        )
+        for index, scale in zip(stock.indices, central.scales[:, 0] + stock.levels, strict=True)
     }
-    own_rows = [(name, np.median(own_drawn[name]), *_shortest(own_drawn[name], level)) for name in _ANSWERS]
-    tables = {
-        "model_intervals": pd.DataFrame(own_rows, columns=["name", "estimate", "lower", "upper"]),
-        "process_errors": _process_errors(stock, own, model, level),
-    }
-    shares = {name: "share" for name in values if name != "contrast"}
-    return Estimate(
-        parameters,
-        history=history,
+    found = Estimate(
+        {name: values[0] for name, values in best.parameters.items()},
+        history=History(best.biomass[0], best.f[0], best.biomass[0, :-1]),
         fitted=fitted,
         residuals={
             i.name: np.log(np.where(i.observed, i.values, np.nan) / fitted[i.name]) for i in stock.indices
         },
         draws=draws,
-        doubts=list(_contradictions(stock, learnt, rng)),
-        report=Result(values, tables, stock.notes, brief=Brief(labels=_LABELS, units=shares)),
         converged=posterior.converged,
-        intervals={
-            name: (value, *(_shortest if name in _ANSWERS else _central_limits)(drawn[name], level))
-            for name, value in central.items()
-            if np.isfinite(value)
-        },
     )
+    values, spread = best.quantities(model), draws.quantities(model)
+    names = [name for name in values if np.isfinite(values[name]).all()]
+    ends = np.quantile([spread[name] for name in names], [(1 - level) / 2, (1 + level) / 2], axis=1)
+    intervals = {name: (values[name][0], *limits) for name, limits in zip(names, ends.T, strict=True)}
+    found = replace(found, intervals=intervals | _intervals(answer, stock, level))
+    if count is None:
+        return found
+    alone = Versions(*(values[..., :: max(count // (2 * LANES), 1)] for values in drawn)).as_draws(stock)
+    rows = [(name, *row) for name, row in _intervals(own, stock, level).items()]
+    tables = {
+        "model_intervals": pd.DataFrame(rows, columns=["name", "estimate", "lower", "upper"]),
+        "process_errors": process_errors(
+            stock.series, model, alone, LEAST_LEFT * alone.biomass[:, :-1], level
+        ),
+    }
+    shares = {
+        "model_p_overfished": _below(own.status, 0.0),
+        "model_p_overfishing": _below(own.catch_at_fmsy, np.log(stock.record.catch[-1])),
+        "p_hidden_depletion": _below(answer.status, own.status.mean - np.log(2)),
+    }
+    fishing = best.f[0, np.any([index.observed for index in stock.indices], axis=0)]
+    contrast = np.log(fishing + 0.01 * best.f.max()).std()
+    brief = Brief(labels=_LABELS, units=dict.fromkeys(shares, "share"))
+    report = Result(shares | {"contrast": contrast}, tables, stock.notes, brief=brief)
+    return replace(found, doubts=list(contradictions(stock, learnt)), report=report)
 
 
-def _draws(posterior: Posterior, status_error: Any, msy_error: Any) -> Draws:
-    """The errors change the stock's size and its rate of growth. The catches and the fit to each index stay."""
-    stock, alpha, series = posterior.stock, posterior.alpha, posterior.stock.series
-    own_unfished = posterior.msy - posterior.fmsy + np.log1p(alpha) / alpha
-    own_rate = posterior.fmsy + np.log1p(alpha)
-    rate = np.minimum(own_rate + msy_error, np.log(STEADY_RATE))
-    unfished = own_unfished + msy_error - (rate - own_rate)
-    size = unfished + status_error
-    biomass = np.exp(posterior.depletion + size[:, None])
-    named = {"r": np.exp(rate), "K": np.exp(unfished), "alpha": alpha}
-    named |= {"B0": biomass[:, 0], "B0_K": biomass[:, 0] / named["K"]}
-    process_sd = np.exp(posterior.points[:, PROCESS])
-    named["process_variance"] = process_sd**2
-    for position, index in enumerate(stock.indices):
-        own = {
-            "q": np.exp(posterior.scales[:, position] - size),
-            "observation_variance": np.exp(2 * posterior.points[:, NOISE + position]),
-        }
-        suffixes = [""] * (position == 0) + [f"_{index.name.removeprefix('index_')}"] * (
-            len(series.indices) > 1
-        )
-        named |= {stem + suffix: values for suffix in suffixes for stem, values in own.items()}
-    f = stock.catch[: len(series)] * stock.unit / biomass[:, :-1]
-    effort = series.fishing_effort()
-    if (fished := (effort > 0) & (series.catch > 0)).any():
-        named["q_effort"] = np.exp(np.log(f[:, fished] / effort[fished]).mean(axis=1))
-    return Draws("posterior", named, biomass, f, process_sd, posterior=True)
-
-
-def _central(draws: Draws, drawn: Mapping[str, Any], model: GrowthModel) -> tuple[dict[str, float], History]:
-    """One stock with the median MSY, Fmsy and status. The medians of r and K together would give others."""
-    parameters = {name: float(np.median(values)) for name, values in draws.parameters.items()}
-    msy, fmsy, alpha = np.median(drawn["msy"]), np.median(drawn["fmsy"]), parameters["alpha"]
-    parameters |= {"r": fmsy * (1 + alpha), "K": msy / fmsy * (1 + alpha) ** (1 / alpha)}
-    biomass = np.median(draws.biomass / drawn["bmsy"][:, None], axis=0) * msy / fmsy
-    f = np.median(draws.f / drawn["fmsy"][:, None], axis=0) * fmsy
-    for name in (name for name in parameters if name.startswith("q")):
-        parameters[name] = float(np.median(draws.parameters[name] * draws.biomass[:, -1]) / biomass[-1])
-    return parameters | {"B0": biomass[0], "B0_K": biomass[0] / parameters["K"]}, History(
-        biomass, f, biomass[:-1]
-    )
-
-
-def _contradictions(stock: Stock, learnt: Learnt, rng: np.random.Generator) -> Iterator[Caveat]:
-    """A fit bends to a stated end, so only a fit without it can show that the data disagree."""
-    if stock.final is None:
-        return
-    unstated = Stock.of(stock.series, stock.resilience, stock.start)
-    ends = Posterior.of(unstated, Belief.of(unstated, learnt.centres), _CHECK_DRAWS, rng).depletion[:, -1]
-    lower, middle, upper = np.exp(np.quantile(ends, [0.01, 0.5, 0.99]))
-    if upper < stock.final[0] or lower > stock.final[1]:
-        yield Caveat(
-            "final-contradicted",
-            f"The data alone put the stock at {middle:.0%} of unfished, far from what you stated. "
-            "Check `final`, `start`, and whether the index follows the stock.",
-        )
-
-
-def _fitted(posterior: Posterior) -> dict[str, Any]:
-    stock, depletion = posterior.stock, posterior.depletion.mean(axis=0)
+def _intervals(answer: Answer, stock: Stock, level: float) -> dict[str, tuple[float, float, float]]:
+    z = NormalDist().inv_cdf((1 + level) / 2) * np.array([0, -1, 1])
+    status, msy, at_fmsy = answer
     return {
-        index.name: np.exp(scale + depletion[:-1] + (index.fraction or 0) * np.diff(depletion))
-        for index, scale in zip(stock.indices, posterior.scales.mean(axis=0), strict=True)
+        "msy": tuple(np.exp(msy.mean + z * msy.sd) * stock.unit),
+        "b_bmsy": tuple(np.exp(status.mean + z * status.sd)),
+        "f_fmsy": tuple(stock.record.catch[-1] / np.exp(at_fmsy.mean - z * at_fmsy.sd)),
     }
 
 
-def _process_errors(stock: Stock, own: Draws, model: GrowthModel, level: float) -> pd.DataFrame:
-    start, rows = own.biomass[:, :-1], model.rows(own.parameters)
-    expected = start * (1 - own.f) + model.production(start, *rows.T[:, :, None])
-    errors = np.log(own.biomass[:, 1:] / np.maximum(expected, LEAST_LEFT * start))
-    lower, estimate, upper = np.quantile(errors, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
-    return pd.DataFrame({"year": stock.series.years, "estimate": estimate, "lower": lower, "upper": upper})
-
-
-def _central_limits(values: Any, level: float) -> tuple[float, float]:
-    lower, upper = np.quantile(values, [(1 - level) / 2, (1 + level) / 2])
-    return lower, upper
-
-
-def _shortest(values: Any, level: float) -> tuple[float, float]:
-    """The interval that spans the least factor. The draws are skewed, so equal tails would be needlessly wide."""
-    ordered, inside = np.sort(values), int(level * len(values))
-    first = int(np.argmin(np.nan_to_num(ordered[inside:] / ordered[:-inside], nan=1.0)))
-    return ordered[first], ordered[first + inside]
+def _below(normal: Normal, value: float) -> float:
+    return NormalDist(normal.mean, normal.sd).cdf(value)

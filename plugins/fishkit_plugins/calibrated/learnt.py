@@ -1,6 +1,6 @@
-"""The constants learnt from stocks with a full assessment. `tests/benchmarks/learn.py` writes learnt.json.
+"""The constants learnt from stocks whose status is known. `tests/benchmarks/learn.py` writes learnt.json.
 
-The stocks are from the RAM Legacy Stock Assessment Database 4.41 (Ricard, Minto, Jensen & Baum 2012).
+docs/methods/assess.md credits the assessments. The defaults here are where learning starts.
 """
 
 from __future__ import annotations
@@ -13,45 +13,42 @@ FILE = Path(__file__).with_suffix(".json")
 
 
 @dataclass(frozen=True)
-class Centres:
-    """The centres of the priors, in natural logarithms. The defaults are where learning starts."""
+class PriorConstants:
+    """For `priors.learnt_log_prior`."""
 
-    # Fmsy over 0.1 a year, against the same for the middle of the resilience class's range.
-    fmsy: float = 0.0
-    fmsy_by_class: float = 0.8
-    # MSY over the typical catch.
-    msy: float = 0.0
-    shape: float = 0.2
-    # B0/K, if the first catches were as large as any.
-    start: float = -0.5
-    process: float = -3.0
+    msy: float = -0.3
+    msy_by_fmsy: float = 0.5
+    msy_by_peak: float = -0.7
+    msy_by_developed: float = -0.5
+    msy_sd: float = 0.3
+    msy_sd_by_length: float = -0.4
+    status: float = -2.3
+    status_curvature: float = 0.9
+    instability: float = 0.5
 
 
 @dataclass(frozen=True)
-class Miss:
-    """How a full assessment differs from the model, in natural logarithms: see `miss.py`."""
+class DiscrepancyConstants:
+    """For `discrepancy.calibrated_answer`."""
 
-    # In sds of the model's own ln(B/Bmsy), so that a precise answer is hardly moved.
-    shift: float = 0.0
-    slope: float = 0.8
-    status_sd: float = 0.3
-    msy_sd: float = 0.3
-    hidden_status: float = -0.8
-    hidden_sd: float = 0.8
-    # The log odds that the index hides a long depletion, and what each of `miss.signs` adds to them.
-    odds: float = 0.0
-    by_contrast: float = 0.0
-    by_tracking: float = 0.0
-    by_early_catch: float = 0.0
-    by_statement: float = 0.0
+    shift: float = 0.3
+    shift_by_status: float = -0.3
+    shift_by_noise: float = 0.0
+    shift_by_index_fall: float = 0.3
+    shift_by_fitted_fall: float = 0.0
+    shift_by_tracking: float = 0.0
+    msy_by_status: float = 0.0
+    status_sd: float = 0.35
+    msy_sd: float = 0.2
+    catch_sd: float = 0.35
 
 
 @dataclass(frozen=True)
 class Learnt:
-    centres: Centres
-    miss: Miss
+    priors: PriorConstants
+    discrepancy: DiscrepancyConstants
 
     @classmethod
     def shipped(cls) -> Learnt:
         saved = json.loads(FILE.read_text(encoding="utf-8"))
-        return cls(Centres(**saved["centres"]), Miss(**saved["miss"]))
+        return cls(PriorConstants(**saved["priors"]), DiscrepancyConstants(**saved["discrepancy"]))
