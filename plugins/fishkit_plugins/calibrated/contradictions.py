@@ -38,7 +38,7 @@ def _about_r(known: Knowledge) -> Iterator[Caveat]:
         )
     elif known.resilience and _outside(known.r, *known.resilience.range):
         low, high = known.resilience.range
-        cause = f"A species of {known.resilience} resilience has an r of {low:g} to {high:g}, but the fit uses your `r`."
+        cause = f"A species of {known.resilience} resilience has an r of {low:g} to {high:g}. The fit uses your `r`."
         yield Caveat("r-contradicted", cause, "Check `r` and `resilience`, and remove one.", leads=True)
 
 

@@ -79,7 +79,7 @@ def estimate(
     }
     shares = {
         "model_p_overfished": _below(own.status, 0.0),
-        "model_p_overfishing": _below(own.catch_at_fmsy, np.log(stock.record.catch[-1])),
+        "model_p_overfishing": _below(own.catch_at_fmsy, np.log(stock.record.catch[-1] + 1e-300)),
         "p_hidden_depletion": _below(answer.status, own.status.mean - np.log(2)),
     }
     fishing = best.f[0, np.any([index.observed for index in stock.indices], axis=0)]

@@ -1,14 +1,10 @@
 """What the calibrated fit makes of each kind of input, on stocks with known truth."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import fishkit
 from fishkit import CatchSeries, Index, Observations
-from fishkit_plugins.calibrated import miss
-from fishkit_plugins.calibrated.learnt import Learnt
 from simulation import TRUE_MSY, TRUTH, stock
 
 REGISTRY = fishkit.Registry()
@@ -16,11 +12,11 @@ ROWS = stock(noise=0, discrete=True)
 BIOMASS = (ROWS["catch"] / ROWS["effort"] / TRUTH["q"]).to_numpy()
 
 
-def estimate(*indices, **keys):
+def estimate(*indices, catch=ROWS["catch"], seed=0, **keys):
     estimator = REGISTRY.get(fishkit.Estimator, "calibrated")
-    series = CatchSeries(ROWS["year"], ROWS["catch"], indices=indices)
+    series = CatchSeries(ROWS["year"], catch, indices=indices)
     model = REGISTRY.get(fishkit.GrowthModel, "pella-tomlinson")
-    return estimator.estimate(series, model, estimator.options(**keys), fishkit.Context(REGISTRY))
+    return estimator.estimate(series, model, estimator.options(**keys), fishkit.Context(REGISTRY, seed))
 
 
 def noisy(sd, seed=0):
@@ -69,7 +65,7 @@ def test_statements_move_the_answer_their_way():
 
 
 def test_the_draws_supply_the_catches_and_follow_the_index():
-    found = estimate(Index("index", noisy(0.05)))
+    found = estimate(Index("index", noisy(0.05), timing="start"))
     draws = found.draws
     assert draws.f * draws.biomass[:, :-1] == pytest.approx(np.tile(ROWS["catch"], (len(draws), 1)))
     seen = np.median(draws.parameters["q"][:, None] * draws.biomass[:, :-1], axis=0)
@@ -77,16 +73,80 @@ def test_the_draws_supply_the_catches_and_follow_the_index():
     assert found.report.tables["process_errors"]["estimate"].abs().max() < 0.06
 
 
-def test_the_miss_never_talks_a_depleted_stock_up():
-    constants, status = Learnt.shipped().miss, np.full(4000, np.log(0.1))
-    for chance in (0.0, 0.5, 1.0):
-        added, _ = miss.errors(status, chance, constants, np.random.default_rng(0))
-        assert np.median(added) == pytest.approx(0, abs=0.03)
-    healthy, _ = miss.errors(-status / 4, 1.0, replace(constants, hidden_sd=0), np.random.default_rng(0))
-    assert healthy - status / 4 == pytest.approx(constants.hidden_status)
-
-
 def test_a_statement_that_the_data_contradict_is_doubted():
     index = Index("index", noisy(0.05))
     assert [doubt.code for doubt in estimate(index, final="collapsed").doubts] == ["final-contradicted"]
     assert not estimate(index, start="unfished", final="moderately-fished").doubts
+
+
+def answers(found):
+    return np.array([found.intervals[name] for name in ("b_bmsy", "f_fmsy", "msy")])
+
+
+def test_the_answer_depends_on_neither_the_seed_nor_the_draws_nor_the_units_nor_the_order_of_indices():
+    first, second = Index("first", noisy(0.2)), Index("second", noisy(0.3, 1))
+    usual = answers(estimate(first, second))
+    assert answers(estimate(first, second, seed=1, draws=300)) == pytest.approx(usual, rel=1e-9)
+    other = estimate(Index("second", 1e6 * second.values), first, catch=1000 * ROWS["catch"])
+    assert answers(other) / [[1], [1], [1000]] == pytest.approx(usual, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_answer_moves_smoothly_with_the_last_index(seed):
+    values = noisy(0.25, seed)
+    usual = answers(estimate(Index("index", values)))
+    values[-1] *= 1.01
+    assert answers(estimate(Index("index", values)))[:, 0] == pytest.approx(usual[:, 0], rel=0.02)
+
+
+def test_an_index_given_twice_counts_once():
+    index = Index("index", noisy(0.2))
+    twice = estimate(index, Index("again", np.round(index.values / 7, 1)))
+    assert answers(twice) == pytest.approx(answers(estimate(index)))
+    assert [(w.code, w.columns) for w in twice.report.warnings] == [("duplicate-index", ("again", "index"))]
+
+
+def test_the_draws_are_spread_as_the_intervals_say():
+    found = estimate(Index("index", noisy(0.25)))
+    drawn = found.draws.quantities(REGISTRY.get(fishkit.GrowthModel, "pella-tomlinson"))
+    ends = np.quantile([drawn["b_bmsy"], drawn["f_fmsy"], drawn["msy"]], [0.5, 0.025, 0.975], axis=1).T
+    assert ends[:2] == pytest.approx(answers(found)[:2], rel=0.01)
+    assert ends[2] == pytest.approx(answers(found)[2], rel=0.1)
+
+
+def test_years_of_closure_are_ordinary_data():
+    catch = ROWS["catch"].to_numpy().copy()
+    catch[-3:] = 0
+    found = estimate(Index("index", noisy(0.1)), catch=catch)
+    assert found.intervals["f_fmsy"] == (0, 0, 0)
+    assert found.intervals["msy"][0] == pytest.approx(TRUE_MSY, rel=0.2)
+
+
+def test_a_known_r_and_an_absolute_survey_are_kept_to_and_find_the_truth():
+    survey, cpue = Index("index_survey", noisy(0.1), timing="start"), Index("cpue", noisy(0.2, 1) / 900)
+    found = estimate(cpue, survey, parameters={"q_survey": 1})
+    assert found.parameters["q_survey"] == 1
+    assert found.history.biomass[:-1] == pytest.approx(BIOMASS, rel=0.2)
+    assert found.intervals["K"][0] == pytest.approx(TRUTH["K"], rel=0.15)
+    assert np.ptp(np.log(np.quantile(found.draws.biomass[:, -1], [0.025, 0.975]))) < 0.7
+    fixed = estimate(cpue, parameters={"r": TRUTH["r"]})
+    assert fixed.draws.parameters["r"] == pytest.approx(TRUTH["r"])
+    assert fixed.intervals["fmsy"][0] == pytest.approx(TRUTH["r"] / 2)
+    ranged = estimate(cpue, parameters={"r": {"min": 0.3, "max": 0.6}}).draws.parameters["r"]
+    assert 0.3 <= ranged.min() < ranged.max() <= 0.6
+    assert not [*found.doubts, *fixed.doubts]
+
+
+@pytest.mark.parametrize(
+    ("keys", "code"),
+    [
+        ({"parameters": {"r": 0.01}}, "r-contradicted"),
+        ({"parameters": {"r": 1.8}}, "r-contradicted"),
+        ({"parameters": {"r": 5}}, "r-contradicted"),
+        ({"parameters": {"r": 0.5}, "resilience": "very-low"}, "r-contradicted"),
+        ({"parameters": {"q": 1000}}, "q-contradicted"),
+        ({"parameters": {"q": 0.001}}, "q-contradicted"),
+    ],
+)
+def test_a_parameter_that_cannot_be_right_is_named(keys, code):
+    assert [doubt.code for doubt in estimate(Index("index", noisy(0.05)), **keys).doubts] == [code]

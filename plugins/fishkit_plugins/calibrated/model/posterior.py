@@ -66,7 +66,9 @@ class Posterior:
             found = _as_status(run_filter(parameters, stock.record), parameters.alpha)
             latest[:] = [Sets(parameters, found, fmsy, msy)]
             total = found.log_likelihood + fixed_log_prior(points, fmsy, parameters.alpha, stock)
-            total += learnt_log_prior(constants, stock.features, fmsy, msy, found.mean, found.instability)
+            # The prior on the mean status makes up for not knowing the stock's size.
+            status = 0.0 if stock.knowledge.q else found.mean
+            total += learnt_log_prior(constants, stock.features, fmsy, msy, status, found.instability)
             return np.where(np.isfinite(total + found.after_variance), total, _IMPOSSIBLE)
 
         weights = sample(log_density, DIMENSIONS, count)[1]

@@ -39,8 +39,10 @@ def whole_catch(series: CatchSeries) -> tuple[Any, list[Caveat]]:
 def usable_indices(series: CatchSeries, absolute: Collection[str]) -> tuple[list[Index], list[Caveat]]:
     """The longest first. One value is enough from an index that is `absolute`, and such an index is always kept."""
     main = series.index()
-    if main.observed.sum() < FEWEST_VALUES and not absolute:
-        cause = f"'{main.label}' has {main.observed.sum()} values above zero, and it takes {FEWEST_VALUES} to show a change."
+    if (count := main.observed.sum()) < FEWEST_VALUES and not absolute:
+        cause = (
+            f"'{main.label}' has {count} values above zero, and it takes {FEWEST_VALUES} to show a change."
+        )
         raise StepError(cause, code="few-years", remedy="Add years.", columns=[main.label])
     kept: list[Index] = []
     notes, spare = list(left_out_warnings(series)), []
