@@ -127,7 +127,10 @@ def test_a_known_r_and_an_absolute_survey_are_kept_to_and_find_the_truth():
     found = estimate(cpue, survey, parameters={"q_survey": 1})
     assert found.parameters["q_survey"] == 1
     assert found.history.biomass[:-1] == pytest.approx(BIOMASS, rel=0.2)
-    assert found.intervals["K"][0] == pytest.approx(TRUTH["K"], rel=0.15)
+    assert found.intervals["K"][1] < TRUTH["K"] < found.intervals["K"][2]
+    # K also depends on the curve's shape, which a known r settles.
+    both = estimate(cpue, survey, parameters={"q_survey": 1, "r": TRUTH["r"]})
+    assert both.intervals["K"][0] == pytest.approx(TRUTH["K"], rel=0.1)
     assert np.ptp(np.log(np.quantile(found.draws.biomass[:, -1], [0.025, 0.975]))) < 0.7
     fixed = estimate(cpue, parameters={"r": TRUTH["r"]})
     assert fixed.draws.parameters["r"] == pytest.approx(TRUTH["r"])
