@@ -97,7 +97,7 @@ class _Writer:
 
     def _footer(self) -> Iterator[Text]:
         results = [outcome.result for outcome in self.run.steps.values() if outcome.status == "ok"]
-        count = len({text for result in results for text in outline.messages(result)} - {*self.answer.said})
+        count = len({text for result in results for text in self.answer.unsaid(result)})
         more = f"more, with {count_text(count, 'further warning')}" if count else "more"
         return self.type.prose(f"--detail shows {more}. --out DIR writes a page.", style="dim")
 

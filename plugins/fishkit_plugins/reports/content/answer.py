@@ -64,10 +64,12 @@ class Answer:
     panels: list[Panel]
     kobe: Panel | None
 
-    @property
-    def said(self) -> list[str]:
-        """The warnings that the first screen has given."""
-        return [*self.alerts, *self.caveats, *(finding.because for finding in self.findings)]
+    def unsaid(self, result: Result) -> list[str]:
+        """A result's warnings, less those whose cause the first screen has given."""
+        said = [*self.alerts, *self.caveats, *self.remarks]
+        said += [text for finding in self.findings for text in (*finding.sentences, finding.because)]
+        left = (w for w in result.warnings if not any(w.cause in text for text in said))
+        return list(dict.fromkeys(warning.message for warning in left))
 
     @property
     def remarks(self) -> list[str]:

@@ -123,7 +123,8 @@ def _tables(run: Run, answer: Answer) -> list[SheetTable]:
     words, brief = Words.of(result), outline.brief_parts(result).tables
     charts = {chart.name for chart in result.charts}
     names = [name for name in words.brief.panels if name not in charts] or list(brief)[:1]
-    frames = {name: brief.get(name, result.tables[name]) for name in names}
+    chosen = {**words.brief.tables, **words.brief.panel_columns}
+    frames = {name: result.tables[name][list(chosen.get(name, ())) or slice(None)] for name in names}
     return [
         SheetTable(step_id, name, frame, excerpt(name, frame, _MOST_ROWS, words))
         for name, frame in frames.items()

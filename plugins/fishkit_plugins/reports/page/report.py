@@ -121,7 +121,7 @@ class _Page:
             "minor": minor,
             "confidence": None if leads else finding.confidence,
             "sentences": [sentence for sentence in said if not (leads and sentence in on_sheet)],
-            "warnings": [text for text in outline.messages(result) if text not in self._answer.said],
+            "warnings": self._answer.unsaid(result),
             "main": self._parts(step_id, main, leading=True),
             "rest": self._parts(step_id, rest, leading=False),
         }
