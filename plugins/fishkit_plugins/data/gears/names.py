@@ -11,13 +11,16 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Question, did_you_mean, list_text
+from fishkit_plugins.data.cells.grid import Floats
 from fishkit_plugins.data.cells.labels import spelling
-from fishkit_plugins.data.cells.vocabulary import fold
+from fishkit_plugins.data.cells.vocabulary import TOTAL_WORD, fold
 from fishkit_plugins.data.meaning.totals import find_totals
 from fishkit_plugins.data.notes import Notes, quoted, refusal, toml_key
 
 _ALIKE = 0.75
 _SHORTEST_WORD = 4
+# Only so many of the largest are tried as totals, which rounding may leave a little below a part.
+_MOST_COMPARED, _ROUNDING = 60, 1.01
 _MIX = re.compile(
     r"(?:all )?(?:others?|misc|miscellaneous|mixed|unidentified|unknown|unspecified|various|rest|oth|mzz|"
     r"lain|lainnya|otr[oa]s|outr[oa]s|autres?|divers)\b.*|.*\b(?:lainnya|others)|marine fishes nei|trash fish"
@@ -103,11 +106,13 @@ def refuse_totals(entries: pd.DataFrame) -> None:
     for kind, other in (("gear", "species"), ("species", "gear")):
         codes, names = pd.factorize(landed[kind], sort=True)
         places = landed.groupby(["fishery", other, "year", "part"]).ngroup().to_numpy()
-        catches = np.full((places.max(initial=0) + 1, len(names)), np.nan)
+        catches = np.zeros((places.max(initial=0) + 1, len(names)))
         catches[places, codes] = landed["catch"]
         # A total that stands alone in its years is all that is known of them.
         beside = (catches > 0)[(catches > 0).sum(axis=1) > 1].any(axis=0)
-        totals = find_totals(["" if is_mix(name) else name for name in names], catches)
+        named = [bool(TOTAL_WORD.search(fold(name))) and not is_mix(name) for name in names]
+        largest = np.argsort(-catches.sum(axis=0))[:_MOST_COMPARED]
+        totals = [i for i in largest if (named[i] and not all(named)) or _is_sum(i, catches)]
         for name in (names[i] for i in totals if beside[i]):
             row = landed[landed[kind] == name].iloc[0]
             raise refusal(
@@ -117,3 +122,18 @@ def refuse_totals(entries: pd.DataFrame) -> None:
                 row["file"],
                 line=int(row["line"]),
             )
+
+
+def _is_sum(position: int, catches: Floats) -> bool:
+    """Parts may be anywhere in the table. They are all the smaller names, or those that a regression picks."""
+    catches = catches[catches[:, position] > 0]
+    total = catches[:, position]
+    smaller = np.flatnonzero((catches <= _ROUNDING * total[:, None]).all(axis=0) & catches.any(axis=0))
+    guesses = [smaller[smaller != position]]
+    if 2 < len(guesses[0]) < min(_MOST_COMPARED, len(total) / 2):
+        guesses.append(guesses[0][np.linalg.lstsq(catches[:, guesses[0]], total)[0] > 0.5])
+    return any(
+        len(parts) in find_totals([""] * (len(parts) + 1), catches[:, [*parts, position]])
+        for parts in guesses
+        if len(parts) > 1 and np.allclose(catches[:, parts].sum(), total.sum(), rtol=_ROUNDING - 1)
+    )

@@ -1,0 +1,144 @@
+"""The options, against arithmetic at equilibrium, where yield is K·F·(1 − F/r)."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize
+
+import fishkit
+from support import codes
+
+# Seine and trawl effort; F/Fmsy of A, B and C; catch; profit.
+WORKED = {
+    "current": ([600, 1200], [1.000, 1.300, 1.440], 3667.0, 3263.8),
+    "protect-all": ([416.7, 833.3], [0.694, 0.903, 1.000], 3464.2, 3944.6),
+    "max-yield": ([640.7, 877.1], [1.000, 0.984, 1.053], 3749.4, 3858.9),
+    "max-profit": ([525.5, 746.1], [0.825, 0.834, 0.895], 3639.9, 4014.1),
+}
+
+
+@pytest.mark.parametrize("option", WORKED)
+def test_the_worked_example(worked, column, option):
+    effort, f_fmsy, catch, profit = WORKED[option]
+    assert column(worked, "gears", "effort", option) == pytest.approx(effort, rel=0.005)
+    assert column(worked, "species", "f_fmsy", option) == pytest.approx(f_fmsy, rel=0.005)
+    assert column(worked, "species", "b_bmsy", option) == pytest.approx(2 - np.array(f_fmsy), rel=0.005)
+    for table in "species", "gears", "options":
+        assert column(worked, table, "catch", option).sum() == pytest.approx(catch, rel=0.005)
+    for table in "gears", "options":
+        assert column(worked, table, "profit", option).sum() == pytest.approx(profit, rel=0.005)
+    assert worked.values["limiting_species"] == "C"
+
+
+def test_advised_cuts_the_gear_that_overfishes_and_says_how_far_there_is_to_go(worked, column):
+    advice = worked.tables["advice"].set_index("gear")
+    assert advice.at["trawl", "multiplier"] == 0.7 and advice.at["trawl", "limited_by"] == "C"
+    assert advice.at["trawl", "goal"] == pytest.approx(1 / 1.44, rel=0.005)
+    assert advice.at["seine", "multiplier"] > 0.95
+    assert worked.brief.headline[0].startswith("In 2025, cut trawl by 30%")
+    assert column(worked, "options", "at_risk", "current") == 2
+
+
+def test_advised_keeps_within_its_step_and_the_bounds(example, column):
+    result = example(max_cut=0.1, bounds={"seine": [0.5, 0.95]})
+    assert column(result, "gears", "multiplier", "advised") == pytest.approx([0.95, 0.9])
+    assert "first step" in result.brief.remarks[0]
+    assert column(result, "gears", "multiplier", "max-yield")[0] == 0.95
+
+
+def test_an_unprotected_species_limits_nothing_but_its_risk_is_shown(example, column):
+    result = example(unprotected=["c"], max_cut=1)
+    assert result.values["limiting_species"] == "B" and "unprotected" in codes(result)
+    assert column(result, "species", "at_risk", "advised").tolist() == [False, False, True]
+
+
+def test_stated_multipliers_alone_lead_the_answer(example, money, column):
+    result = example(
+        multipliers={"Trawl": 0.5}, options=["stated"], boats={"trawl": 80, "seine": 30}, **money
+    )
+    assert result.tables["options"]["option"].tolist() == ["current", "stated"]
+    assert result.brief.headline[0].startswith("Suppose that you cut trawl by 50%")
+    assert result.tables["advice"]["boats"].tolist() == [30, 40]
+    # C is then fished at F = 0.072, from its present 840.
+    assert column(result, "species", "catch", "stated")[2] == pytest.approx(
+        3000 * 0.072 * (1 - 0.072 / 0.2), rel=1e-3
+    )
+    assert column(result, "species", "next_catch", "stated")[2] == pytest.approx(0.072 * 840, rel=0.04)
+
+
+def test_prices_costs_and_boats_may_be_columns(example, money, worked):
+    table = example.table
+    table = table.assign(
+        price=table["species"].map(money["price"]), cost=table["gear"].map(money["cost"]), boats=10
+    )
+    result = example(table)
+    pd.testing.assert_frame_equal(result.tables["options"], worked.tables["options"])
+    assert result.tables["advice"]["boats"].tolist()[1] == 7
+
+
+def test_catch_with_no_recorded_effort_stays_as_it_is(example, column):
+    result = example(example.table.assign(effort=lambda t: t["effort"].where(t["gear"] == "trawl")))
+    assert (result.tables["gears"].query("gear == 'seine'")["multiplier"] == 1).all()
+    assert column(result, "species", "f_fmsy", "protect-all").max() == pytest.approx(1)
+    assert "gear-without-effort" in codes(result)
+
+
+def test_a_species_that_no_cut_can_save_closes_nothing(example, column):
+    result = example(example.table.assign(effort=lambda t: t["effort"].where(t["gear"] == "seine")))
+    assert "B and C" in next(w for w in result.warnings if w.code == "risk-not-met").cause
+    assert column(result, "gears", "multiplier", "protect-all") == pytest.approx([1, 1], rel=1e-3)
+
+
+def test_an_optimum_that_closes_a_gear_is_shown_beside_an_even_change(example):
+    result = example(price=1, cost={"trawl": 5, "seine": 0.1})
+    assert result.tables["gears"].query("option == 'max-profit'")["multiplier"].tolist()[1] == 0
+    assert any("would close trawl" in remark for remark in result.brief.remarks)
+    assert result.tables["optima"].set_index("option").at["max-profit", "even_loss"] > 0.5
+
+
+def test_for_one_stock_the_most_profit_is_at_maximum_economic_yield(column):
+    r, unfished, q, price, cost = 0.5, 8000, 2e-4, 2, 1.2
+    biomass = unfished * (1 - q * 1500 / r)
+    table = pd.DataFrame({"year": range(2015, 2025), "catch": q * 1500 * biomass, "effort": 1500})
+    fit = {"estimator": "given", "parameters": {"r": r, "K": unfished, "B0": biomass}}
+    scenario = {
+        "data": {"main": {"file": table}},
+        "fit": {"main": fit},
+        "mixed": {"main": {"price": price, "cost": cost}},
+    }
+    result = fishkit.run(scenario)["mixed.main"]
+    expected = r / (2 * q) * (1 - cost / (price * q * unfished))
+    assert column(result, "gears", "effort", "max-profit") == pytest.approx(expected, rel=0.005)
+    assert "maximum economic yield" in result.brief.headline[0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_search_of_the_exact_equilibrium_finds_more_catch(example, column, seed):
+    rng, gears = np.random.default_rng(seed), list("wxyz")
+    stocks = pd.DataFrame(
+        {"r": rng.uniform(0.2, 1.2, 6), "K": rng.uniform(1e3, 1e4, 6)}, index=list("ABCDEF")
+    )
+    stocks[gears] = f = (
+        rng.dirichlet([0.5] * 4, 6) * (stocks["r"] * rng.uniform(0.2, 0.85, 6)).to_numpy()[:, None]
+    )
+    result = type(example)(stocks, dict.fromkeys(gears, 1))(options=["max-yield"])
+
+    def lost(multipliers):
+        return -(stocks["K"] * (f @ multipliers) * (1 - f @ multipliers / stocks["r"]).clip(0)).sum()
+
+    most = optimize.differential_evolution(lost, [(0, 2)] * 4, seed=0, popsize=6, maxiter=25).fun
+    assert lost(column(result, "gears", "multiplier", "max-yield")) < most * 0.997
+
+
+def test_every_mistake_in_the_keys_is_reported_together(example):
+    finished = example.run(price={"D": 2}, boats=40, bounds={"trawls": [0, 1]})
+    found = {error.code: error for error in finished.steps["mixed.main"].errors}
+    assert found.keys() == {"unknown-species", "unknown-gear", "by-gear"} and finished.exit_status == 2
+    assert found["unknown-gear"].remedy == "Did you mean 'trawl'?"
+    assert found["unknown-species"].key.endswith("price.D")
+
+
+def test_missing_prices_and_costs_are_not_passed_over(example, column):
+    result = example(price={"A": 1}, cost={"trawl": 1})
+    assert {"no-price", "no-cost"} <= codes(result) and result.warnings[0].leads
+    assert column(result, "gears", "multiplier", "max-profit")[0] == 1
