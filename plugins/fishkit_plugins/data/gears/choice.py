@@ -6,12 +6,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from fishkit import Caveat, Mistake
-from fishkit_plugins.data.cells.headers import Match, find, parse_header
+from fishkit_plugins.data.cells.headers import INDICES, Match, find, parse_header
 from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.vocabulary import TOTAL, fold
 from fishkit_plugins.data.columns.selection import rows_likely_wanted
-from fishkit_plugins.data.gears.files import GearFile
-from fishkit_plugins.data.notes import Notes, names_text
+from fishkit_plugins.data.gears.files import GearFile, TypedFile
+from fishkit_plugins.data.notes import Notes, mistake, names_text, which_column
 from fishkit_plugins.data.options import DataOptions, listed
 
 
@@ -21,6 +21,8 @@ def chosen(files: Sequence[GearFile], options: DataOptions, notes: Notes) -> lis
     if landings.is_across:
         return _by_columns(files, options, notes)
     table, position = landings.rows.table, landings.rows.roles.columns("gear")[0]
+    if len(table.columns[position].labels.texts) < 2 and (options.where or len(listed(options.by)) > 1):
+        return []
     if any(landings.position(name, "by") == position for name in listed(options.by)):
         cause = "Each gear is run by itself, so each lacks the rest of the stock's catch."
         notes.warnings.append(_warning(cause, "Remove the gear from `by`."))
@@ -37,7 +39,7 @@ def chosen(files: Sequence[GearFile], options: DataOptions, notes: Notes) -> lis
         gears = set(filter(None, column.labels.texts))
         _warn_of_rest(gears, {gear for gear in gears if spelling(gear) in picked}, "`where`", notes)
     summed = len(listed(options.columns.catch)) > 1 or len(listed(options.columns.effort)) > 1
-    return [] if summed else list(files)
+    return [] if summed or len(picked) == 1 else list(files)
 
 
 def _by_columns(files: Sequence[GearFile], options: DataOptions, notes: Notes) -> list[GearFile]:
@@ -91,3 +93,18 @@ def doubts(file: GearFile) -> list[Mistake]:
         return len(rivals) == len(headers) - 1 and all("all" in header.words for header in rivals)
 
     return [doubt for doubt in file.rows.roles.doubts if not is_settled(doubt)]
+
+
+def effort_doubts(files: Sequence[TypedFile], options: DataOptions) -> list[Mistake]:
+    """If no column is known as effort or an index, any unused column of numbers may be the effort."""
+    known = any(file.file.gears_with("effort") or file.sheet.having(*INDICES) for file in files)
+    unused = [
+        (f.sheet.file, field.header) for f in files for field in f.sheet.unnamed_numbers() if not field.aside
+    ]
+    if known or not unused or options.columns.effort is not None:
+        return []
+    headers = [header for _, header in unused]
+    question = which_column("effort", headers)
+    question = replace(question, choices={**question.choices, "none": {"columns.effort": []}})
+    cause = f"No column is known as the gears' effort, and these are unused: {names_text(headers)}."
+    return [mistake("which-effort", cause, "Name it in `columns.effort`.", unused[0][0], question=question)]

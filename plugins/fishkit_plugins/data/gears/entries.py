@@ -16,6 +16,7 @@ import pandas as pd
 
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.headers import parse_header, words_of
+from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.columns.sheet import Field
 from fishkit_plugins.data.gears.files import TypedFile
@@ -40,7 +41,14 @@ def entries_of(files: Sequence[TypedFile], options: DataOptions) -> pd.DataFrame
         for labels in [_labels(file, options)]
         for gear, own in file.amounts.items()
     ]
-    return pd.concat(frames, ignore_index=True)
+    entries = pd.concat(frames, ignore_index=True)
+    # A row with no species and no catch is fishing that caught nothing.
+    empty = entries["species"].str.lower().isin(words.MISSING_LABELS) & ~(entries["catch"] > 0)
+    unwanted = empty if any(file.sheet.having("species") for file in files) else False
+    for wanted in filter(None, (file.file.species_wanted(options) for file in files)):
+        unwanted |= ~entries["species"].map(spelling).isin(wanted)
+    entries["landed"] &= ~np.asarray(unwanted)
+    return entries.assign(catch=entries["catch"].where(entries["landed"]))
 
 
 def texts_of(field: Field) -> Any:
@@ -53,7 +61,8 @@ def _labels(file: TypedFile, options: DataOptions) -> dict[str, Any]:
     by, added = file.named(listed(options.by), "by"), file.named(listed(options.add), "add")
     gear, species = sheet.having("gear"), sheet.having("species")
     for field in (*gear, *species, *by.values()):
-        if (blank := field.cells.blank).any():
+        caught = np.any([own["catch"].values > 0 for own in file.amounts.values() if "catch" in own], axis=0)
+        if (blank := field.cells.blank & (caught if field in species else True)).any():
             cause, line = f"This row has nothing under {quoted(field.header)}.", int(field.lines[blank][0])
             remedy = 'Fill it in, with "other" if it is unknown.'
             raise refusal("no-name", cause, remedy, sheet.file, line=line, columns=[field.header])

@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells.headers import TIMES, find, parse_header
+from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.numbers import is_numeric
 from fishkit_plugins.data.cells.vocabulary import TOTAL, fold
 from fishkit_plugins.data.columns.fields import typed_sheet
 from fishkit_plugins.data.columns.rows import Rows, data_rows
+from fishkit_plugins.data.columns.selection import rows_where
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.gears.headers import (
     MONEY_AND_BOATS,
@@ -19,6 +23,7 @@ from fishkit_plugins.data.gears.headers import (
     amount_of,
     gears_across,
     names_gears,
+    names_species,
 )
 from fishkit_plugins.data.meaning.roles import locate
 from fishkit_plugins.data.notes import Notes, mistake, names_text, which_column
@@ -50,12 +55,22 @@ class GearFile:
         except InputError:
             return None
 
+    def species_wanted(self, options: DataOptions) -> set[str] | None:
+        """The spellings of the species that `where` selects, if it selects any."""
+        table, roles, species = self.rows.table, self.rows.roles, self.rows.roles.columns("species")
+        if not (where := {k: v for k, v in options.where.items() if self.position(k, "where") in species}):
+            return None
+        kept = rows_where(table, roles, where, np.zeros(len(table), bool), Notes())
+        return set(map(spelling, table.columns[species[0]].take(kept).labels.texts))
+
     def typed(self, options: DataOptions, notes: Notes) -> TypedFile:
         # Every amount is read as a catch is: as a number that cannot be negative.
         numbers = {i: "catch" for own in self.amounts.values() for i in own.values()}
         labels = {i: role for i, role in self.rows.roles.of.items() if role not in ("catch", "effort")}
         rows = replace(self.rows, roles=replace(self.rows.roles, of=labels | numbers))
-        where = {k: v for k, v in options.where.items() if self.position(k, "where") is not None}
+        # Other species' rows stay for now, since they may hold the gear's effort.
+        passed = (None, *rows.roles.columns("species"))
+        where = {k: v for k, v in options.where.items() if self.position(k, "where") not in passed}
         with blaming(rows.file):
             selected = options.model_copy(update={"by": None, "add": None, "where": where})
             sheet = typed_sheet(rows, selected, notes, for_records=False, one_of_several=False)[0]
@@ -103,7 +118,9 @@ def gear_file(file: Opened, options: DataOptions, notes: Notes, several: bool) -
     table, said = rows.table, amount_in_name(file.name) if several else None
     gears = rows.roles.columns("gear") or [i for i in rows.roles.free(table) if names_gears(table.headers[i])]
     if gears and options.columns.gear != []:
-        rows = read(notes, gear=table.headers[gears[0]])
+        kinds = [table.headers[i] for i in rows.roles.free(table) if names_species(table.headers[i])]
+        unnamed = len(kinds) == 1 and not rows.roles.columns("species") and options.columns.species is None
+        rows = read(notes, gear=table.headers[gears[0]], **({"species": kinds[0]} if unnamed else {}))
         return GearFile(rows, {"": _amounts_in_rows(rows, options, said)})
     ignored = {i for name in listed(options.columns.ignore) for i in find(name, table.headers)}
     taken = {*ignored, *rows.roles.columns(*TIMES, "species")}

@@ -23,6 +23,7 @@ MONEY_AND_BOATS = ("price", "value", "cost", "boats")
 _NAMING = set().union(*_AMOUNTS.values()) | words.WEIGHT_UNITS | {"number", "no", "of", "jumlah"}
 _MEASURING = words.EFFORT_UNITS | words.PER | {"boat", "vessel", "kw", "unit", "fishing", "fished"}
 _GEAR_HEADERS = {"gear", "gears", "fleet", "fleets", "metier", "method", "flota", "frota", "armada"}
+_SPECIES_HEADERS = {"species", "group", "fish", "taxon", "resource"}
 _GEAR_WORDS = re.compile(
     "gear|fleet|trawl|seine|net|line|hook|trap|pot|dredge|artisanal|industrial|mechani|motori|"
     "jaring|pukat|pancing|bagan|bubu|payang|arrast|cerco|palangre|enmalle|chalut|senne|filet"
@@ -36,6 +37,12 @@ def names_gears(header: str) -> bool:
     """Whether a column under this header holds the names of gears."""
     said = set(words_of(header)) - words.FILLERS - {"main", "group", "category"}
     return parse_header(header).role == "gear" or (bool(said) and said <= _GEAR_HEADERS)
+
+
+def names_species(header: str) -> bool:
+    """Words that mean a species beside a column of gears, though elsewhere they might not."""
+    said = set(words_of(header)) - {"name", "code", "common", "scientific"}
+    return fold(header) in ("common name", "scientific name") or (bool(said) and said <= _SPECIES_HEADERS)
 
 
 def sound_like_gears(names: Iterable[str]) -> bool:

@@ -88,7 +88,7 @@ def _entries(files: Sequence[TypedFile], options: DataOptions, notes: Notes) -> 
     )
     entries["stock"] = _stock_names(entries, files, options) if by else entries["fishery"]
     landed = entries[entries["landed"]]
-    if 2 * landed.duplicated([*FISHING, "species"], keep=False).sum() > len(landed):
+    if landed.empty or 2 * landed.duplicated([*FISHING, "species"], keep=False).sum() > len(landed):
         return None
     kinds = landed["species"].nunique()
     shared = kinds > 1 and entries["effort"].notna().any()
@@ -103,7 +103,9 @@ def _entries(files: Sequence[TypedFile], options: DataOptions, notes: Notes) -> 
         raise _several_species(
             species[0].header, sorted(set(landed["species"])), files[0].sheet.file, options
         )
-    if doubts := [doubt for file in files for doubt in choice.doubts(file.file)]:
+    if doubts := [doubt for file in files for doubt in choice.doubts(file.file)] or choice.effort_doubts(
+        files, options
+    ):
         raise InputError(*doubts)
     _refuse_stray_year(entries)
     _refuse_repeats(entries)

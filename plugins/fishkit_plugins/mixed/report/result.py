@@ -25,6 +25,7 @@ _LABELS = {
     "shares": "Which gear fishes which species",
     "optima": "If every gear changed alike",
     "even": "The long run under one multiplier for all gears",
+    **{f"{table}.species": "Species" for table in ("species", "status", "shares")},
     "recent_effort": "Effort now",
     "recent_boats": "Boats now",
     "recent_catch": "Recent catch",
@@ -90,7 +91,7 @@ def result(fishery: MixedFishery, policy: Policy, choices: Choices, seed: int) -
         confidence=confidence,
         because=because,
         caveats=[warning.code for warning in warnings],
-        panels=[*(chart.name for chart in charts), "advice", "options"],
+        panels=["advice", *(chart.name for chart in charts), "options"],
         labels=_LABELS,
         units=_units(fishery),
         remarks=remarks,
@@ -142,9 +143,9 @@ def _charts(fishery: MixedFishery, option: str, with_even: bool) -> Iterator[Cha
     status = Layer("points", "status", "b_bmsy", "f_fmsy", where={"assessed": True}, text="species")
     yield Chart("kobe", "Every species now", "B/Bmsy", "F/Fmsy", [status], from_zero=True, quadrants=True)
     cells = Layer(
-        "heatmap", "shares", "gear", "species", value="percent", where={"drawn": True}, text="percent"
+        "heatmap", "shares", "gear", "species", value="share", where={"drawn": True}, text="percent"
     )
-    yield Chart("who_fishes", "Each gear's share of a species (%)", "Gear", "Species", [cells])
+    yield Chart("who_fishes", "Each gear's share of each species", "Gear", "Species", [cells])
     layers = [Layer("line", "even", "at_risk", what, label="Every gear changed alike")] * with_even
     layers.append(Layer("points", "options", "at_risk", what, text="option", label="Options"))
     yield Chart("trade_off", f"{what.title()} against risk", "Species at risk", label, layers)

@@ -127,7 +127,7 @@ def shares_table(fishery: MixedFishery) -> pd.DataFrame:
             "gear": np.array(fishery.gears)[columns],
             "recent_catch": fishery.catch[rows, columns],
             "share": shares,
-            "percent": (100 * shares).round(),
+            "percent": [f"{share:.0%}" for share in shares],
             "f_fmsy": shares * np.array([each.f_fmsy for each in fishery.species])[rows],
             "price": fishery.price[rows, columns],
         }

@@ -179,3 +179,17 @@ def test_prices_are_for_a_unit_of_catch_and_costs_for_a_unit_of_effort(columns):
     gear = species(TABLE.assign(boats=50, **columns).rename(columns={"catch": "catch (t)"}))["shark"].gears[2]
     assert (gear.price[-1], gear.cost[-1], gear.recent_boats) == pytest.approx((2000, 7, 50))
     assert gear.currency == "USD"
+
+
+def test_one_species_keeps_the_effort_that_only_other_rows_give(series):
+    empty = TABLE.assign(species="NA", catch=np.nan).drop_duplicates(["year", "gear"])
+    table = pd.concat([TABLE.assign(effort=np.nan), empty], ignore_index=True)
+    assert (
+        series(table, where={"species": "Shark"}).effort.tolist() == species(TABLE)["shark"].effort.tolist()
+    )
+    assert list(species(table)) == ["anchovy", "mackerel", "sardine", "shark"]
+
+
+def test_an_unknown_column_may_be_the_effort():
+    found = mistake(TABLE.rename(columns={"effort": "zeit", "species": "Resource"}), by="Resource")
+    assert (found.code, found.columns) == ("which-effort", ("zeit",))
