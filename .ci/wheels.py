@@ -33,7 +33,16 @@ def missing_wheels(target: str, tag: str, python: str, further: list[str]) -> st
             "--python-platform",
             target,
         ]
-        find = ["pip", "install", "--dry-run", "--no-deps", "--only-binary=:all:", "-r", pins]
+        find = [
+            "pip",
+            "install",
+            "--dry-run",
+            "--no-deps",
+            "--ignore-requires-python",
+            "--only-binary=:all:",
+            "-r",
+            pins,
+        ]
         for command in (resolve, [*find, "--target", folder, "--platform", tag]):
             words = [sys.executable, "-m", *command, "--quiet", "--python-version", python]
             done = subprocess.run(words, input="\n".join(further), capture_output=True, text=True)
