@@ -24,6 +24,9 @@ class Complaint(NamedTuple):
         return Mistake(self.cause.replace("{cell}", cell), code=self.code, remedy=self.remedy, **place)
 
 
+EMPTY = Complaint("no-data", "This file is empty.", "It needs a header row, and data under it.")
+
+
 def mistake(code: str, cause: str, remedy: str, file: str | None = None, **place: Any) -> Mistake:
     """A mistake and its question have the same code and columns."""
     if question := place.get("question"):

@@ -36,6 +36,7 @@ def period_of(text: str) -> tuple[int, int]:
 One = str | Annotated[list[str], Field(max_length=1)] | None
 Several = str | list[str] | None
 Year = Annotated[int, Field(ge=1, le=9999)]
+Place = Annotated[int, Field(ge=1)]
 Years = Year | list[Year]
 Share = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 # Reconstructed catches are seldom over five times the recorded, so a larger number was meant as a percentage.
@@ -63,6 +64,10 @@ class Columns(Options):
     day: One = Field(None, description="Days of the month.")
     cv: Several = Field(None, description="Coefficients of variation, in the indices' order.")
     timing: Several = Field(None, description="When indices were measured, as decimal years or fractions.")
+    effort_factor: One = Field(None, description="Multiplies the effort: the boats, if it is days per boat.")
+    price: One = Field(None, description="With gears: the price of a unit of catch.")
+    cost: One = Field(None, description="With gears: the cost of a unit of effort.")
+    boats: One = Field(None, description="With gears: how many boats use each.")
     ignore: Several = Field(None, description="Columns that have no role, whatever their headers suggest.")
 
     def headers(self) -> list[str]:
@@ -83,6 +88,10 @@ class DataOptions(Options):
         description="The data file, relative to the scenario, or a list of files to join by year or to stack."
     )
     sheet: str | int | None = Field(None, description="A workbook's sheet, by name or by number from 1.")
+    table: Place | list[Place] | None = Field(
+        None,
+        description="Which of a sheet's tables, from 1. A list stacks them, and adds the column `table`.",
+    )
     columns: Columns = Field(
         default_factory=Columns, description='Headers that are not recognised: { catch = "Landed (t)" }.'
     )
@@ -123,10 +132,11 @@ class DataOptions(Options):
     reader: Annotated[str | None, Named(TableReader)] = Field(
         None, description="The file's format; by default its content shows it."
     )
-    skip: Annotated[int, Field(ge=0)] | list[Annotated[int, Field(ge=1)]] = Field(
+    skip: Annotated[int, Field(ge=0)] | list[Place] = Field(
         0, description="Lines to leave out: how many from the top, or a list of their numbers."
     )
-    year: Year | list[Year] | None = Field(
+    skip_undated: bool = Field(False, description="Leaves out the rows whose year or date cannot be read.")
+    year: Years | None = Field(
         None, description="The year of a file with no column of years, or one for each file of a list."
     )
     timing: float | dict[str, float] | None = Field(
@@ -140,6 +150,13 @@ class DataOptions(Options):
     )
     add: Several = Field(
         None, description='Columns whose rows are parts of one stock, and are summed: "port".'
+    )
+    species_effort: Literal["whole", "parts"] | None = Field(
+        None,
+        description="If a gear's effort differs between its species' rows: each is the whole, or a part.",
+    )
+    same: dict[str, str] = Field(
+        default_factory=dict, description='Other spellings of gears and species: { trwal = "trawl" }.'
     )
     breaks: Years | dict[str, Years] | None = Field(
         None,

@@ -30,6 +30,7 @@ from fishkit_plugins.data.columns.rows import are_stackable, data_rows, no_year,
 from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.columns.time_fields import in_calendar_years
 from fishkit_plugins.data.columns.usage import columns_table, columns_text
+from fishkit_plugins.data.gears.reading import read_gears
 from fishkit_plugins.data.notes import Notes, names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.readers.files import Opened, blaming, open_file
@@ -40,6 +41,7 @@ from fishkit_plugins.data.series.missing_columns import abundance_doubt, offered
 from fishkit_plugins.data.series.one_stock import is_one_stock
 from fishkit_plugins.data.series.parts import with_parts_added
 from fishkit_plugins.data.settings.stocks import StockSettings
+from fishkit_plugins.data.tables.choice import chosen_tables
 from fishkit_plugins.data.tables.header_row import first_rows, without_lines
 
 
@@ -161,16 +163,31 @@ def _companions(file: Opened, options: DataOptions, context: Context, notes: Not
 def read_sheets(
     opened: list[Opened], options: DataOptions, wanted: Wanted, notes: Notes
 ) -> tuple[list[Sheet], Column | None]:
-    several, as_records = len(opened) > 1, wanted.records and not wanted.series
-    parts = []
+    files = []
     for file in opened:
+        with blaming(file.name):
+            chosen = chosen_tables(file.raw, options, notes, as_records=wanted.records)
+        files += [replace(file, raw=raw, stack=chosen.stack) for raw in chosen.tables]
+    plain = not (wanted.records or any(file.stack for file in files))
+    if plain and (by_gear := read_gears(files, options, notes, wanted.series)):
+        return by_gear
+    several, as_records, parts = len(files) > 1, wanted.records and not wanted.series, []
+    for file in files:
         notes.warnings += file.raw.warnings
         with blaming(file.name):
-            parts.append(
-                data_rows(file.name, file.raw, options, notes, as_records=as_records, one_of_several=several)
+            raws = file.stack.values() or [file.raw]
+            own = [
+                data_rows(file.name, r, options, notes, as_records=as_records, one_of_several=several)
+                for r in raws
+            ]
+            parts += (
+                [stacked(own, list(file.stack), options, notes, as_records=as_records)] if file.stack else own
             )
     if options.year or are_stackable(parts, as_records=not wanted.series):
-        parts, several = [stacked(parts, options, notes, as_records=as_records)], False
+        parts, several = (
+            [stacked(parts, [part.file for part in parts], options, notes, as_records=as_records)],
+            False,
+        )
     if several and (wanted.records or options.by):
         needing = "`by`" if options.by else "A later step"
         cause = f"{needing} needs the rows of one table, and these files have different columns."

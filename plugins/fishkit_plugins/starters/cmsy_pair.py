@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ import tomli
 import tomli_w
 
 import fishkit
-from fishkit import Caveat, InputError, Mistake, Registry, Result
+from fishkit import Caveat, InputError, Mistake, Registry, Result, list_text
 from fishkit_plugins.starters.cmsy_settings import CmsyRow, read_cmsy_settings
 from fishkit_plugins.starters.drafts import data_keys
 
@@ -30,6 +30,14 @@ _ASSESS = """
 [assess.main]
 """
 _ASKED = (".resilience", ".start", ".final")
+# CMSY's header for each key.
+_HEADERS = {
+    "creep": "e.creep",
+    "resilience": "Resilience",
+    ".r.": "r.low",
+    "start": "stb.low",
+    "final": "endb.low",
+}
 _PAIRS = (("r.low", "r.hi"), ("stb.low", "stb.hi"), ("intb.low", "intb.hi"), ("endb.low", "endb.hi"))
 
 
@@ -49,7 +57,7 @@ def translate(
     indexed = _has_index(data, registry)
     known = [row for row in rows if row.text("Stock").casefold() in indexed]
     with_index = [row for row in known if indexed[row.text("Stock").casefold()] and _wants_index(row)]
-    lacking = [row for row in known if row not in with_index and not (row.text("Resilience") and _final(row))]
+    lacking = [row for row in known if row not in with_index and not (_has_rate(row) and _final(row))]
     assess = bool(with_index) and not lacking
     cells = [_cells(row, assess, indexed.get(row.text("Stock").casefold(), False)) for row in rows]
     # The columns that a user may want to fill in stay, even if they are empty.
@@ -57,15 +65,15 @@ def translate(
     top = {"title": catch.stem, "seed": 1, "data": {"main": data | {"settings": table_name}}}
     text = f"# {table_name} has each stock's own keys. A blank cell keeps the value given here.\n"
     text += tomli_w.dumps(top) + _CMSY + _ASSESS * assess
-    notes = [_half_ranges(rows)]
+    warnings = _half_ranges(rows)
     if with_index and lacking:
-        names = ", ".join(row.text("Stock") for row in lacking[:5]) + ", …" * (len(lacking) > 5)
-        notes.append(
+        cause = (
             f"CMSY ignores the index that {len(with_index)} of these stocks have. `assess` would use it, but needs a "
-            f"resilience and a final depletion for those with none ({names}). Fill those in, and run init again."
+            f"resilience and a final depletion for the rest ({list_text((r.text('Stock') for r in lacking), 5)})."
         )
-    reading = _checked(text, table, table_name, registry)
-    warnings = [*reading.warnings, *(Caveat("cmsy-settings", note) for note in notes if note)]
+        warnings.append(Caveat("cmsy-settings", cause, "Fill those in, and run init again."))
+    reading = _checked(text, table, table_name, rows, registry)
+    warnings = [*reading.warnings, *warnings]
     return Translation(text, _as_csv(table), Result(warnings=warnings, summary=reading.summary))
 
 
@@ -74,11 +82,10 @@ def told_apart(first: Path, second: Path, registry: Registry) -> tuple[Path, lis
     for catch, other in ((first, second), (second, first)):
         if rows := read_cmsy_settings(other, registry):
             return catch, rows
-    problem = (
-        "This is not CMSY's file of settings, which has columns Stock and Resilience, and a row for each stock. "
-        "For any other data, give init one file."
+    cause = "This is not CMSY's file of settings, which has columns Stock and Resilience, and a row for each stock."
+    raise InputError(
+        Mistake(cause, str(second), code="not-cmsy", remedy="For any other data, give init one file.")
     )
-    raise InputError(Mistake(problem, str(second)))
 
 
 def _has_index(data: Mapping[str, Any], registry: Registry) -> dict[str, bool]:
@@ -91,6 +98,10 @@ def _has_index(data: Mapping[str, Any], registry: Registry) -> dict[str, bool]:
 
 def _wants_index(row: CmsyRow) -> bool:
     return row.text("btype").casefold() != "none"
+
+
+def _has_rate(row: CmsyRow) -> bool:
+    return bool(row.text("Resilience") or row.range("r.low", "r.hi"))
 
 
 def _final(row: CmsyRow) -> str:
@@ -119,36 +130,49 @@ def _cells(row: CmsyRow, assess: bool, indexed: bool) -> dict[str, str]:
             _fraction(row.number("e.creep")) if indexed and _wants_index(row) else ""
         )
         cells |= {f"assess.main.{key}": cell for key, cell in shared.items()}
+        # As in CMSY, a range of r takes the place of the resilience.
+        cells["assess.main.parameters.r.range"] = rates
     return cells
 
 
 def _fraction(percent: str) -> str:
+    """CMSY's own examples write F or FALSE for no creep."""
+    if percent.casefold() in ("f", "false", "no", "none"):
+        return ""
     try:
         return f"{float(percent) / 100:g}"
     except ValueError:
         return percent
 
 
-def _half_ranges(rows: Sequence[CmsyRow]) -> str:
+def _half_ranges(rows: Sequence[CmsyRow]) -> list[Caveat]:
     groups = [*_PAIRS, ("int.yr", "intb.low")]
     halves = [row for row in rows if any(bool(row.text(one)) != bool(row.text(two)) for one, two in groups)]
-    names = ", ".join(f"{row.text('Stock')} (line {row.line})" for row in halves[:10]) + ", …" * (
-        len(halves) > 10
-    )
-    return (
-        f"A range is only half given for {names}. As in CMSY, the default is used instead." if halves else ""
-    )
+    names = list_text((f"{row.text('Stock')} (line {row.line})" for row in halves), 10)
+    cause = f"A range is only half given for {names}. As in CMSY, the default is used instead."
+    return [Caveat("cmsy-settings", cause, "Give both ends.")] if halves else []
 
 
-def _checked(text: str, table: pd.DataFrame, name: str, registry: Registry) -> Result:
-    """The table is not written yet, so it is given as a frame, and named as it will be."""
-    key, scenario = "data.main.settings", tomli.loads(text)
+def _checked(
+    text: str, table: pd.DataFrame, name: str, rows: Sequence[CmsyRow], registry: Registry
+) -> Result:
+    """The table is not written yet, so it is given as a frame. Its mistakes are placed in the user's own file."""
+    frame, scenario = "<frame data.main.settings>", tomli.loads(text)
     scenario["data"]["main"]["settings"] = table
+
+    def placed(mistake: Mistake) -> Mistake:
+        row = rows[(mistake.line or 0) - 2] if mistake.file == frame and (mistake.line or 0) > 1 else None
+        mistake = replace(mistake, message=mistake.message.replace(frame, rows[0].file))
+        if mistake.file != frame:
+            return mistake
+        header = next((own for key, own in _HEADERS.items() if key in (mistake.key or "")), None)
+        return replace(mistake, file=rows[0].file, line=row and row.line, key=header and f"column '{header}'")
+
     try:
         reading = fishkit.check(scenario, plugins=registry)["data.main"]
     except InputError as error:
-        raise InputError(str(error).replace(f"<frame {key}>", name)) from None
-    warnings = [Caveat(w.code, w.message.replace(f"<frame {key}>", name)) for w in reading.warnings]
+        raise InputError(*map(placed, error.mistakes)) from None
+    warnings = [replace(w, message=w.message.replace(frame, name)) for w in reading.warnings]
     return Result(warnings=warnings, summary=reading.summary)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fishkit import InputError, Mistake, RawTable, Registry, StepKind, TableReader
@@ -17,6 +17,7 @@ _TELLING = {"resilience", "rlow"}
 class CmsyRow:
     """`cells` has those that are not blank, by header, in lower case and without punctuation."""
 
+    file: str
     line: int
     cells: Mapping[str, str]
 
@@ -50,7 +51,9 @@ def read_cmsy_settings(path: Path, registry: Registry) -> list[CmsyRow] | None:
         if "stock" in headers and _TELLING.intersection(headers):
             found = (
                 CmsyRow(
-                    line, {h: text for h, cell in zip(headers, cells, strict=False) if (text := _text(cell))}
+                    str(path),
+                    line,
+                    {h: text for h, cell in zip(headers, cells, strict=False) if (text := _text(cell))},
                 )
                 for line, cells in rows[at + 1 :]
             )
@@ -62,8 +65,9 @@ def _raw(path: Path, registry: Registry) -> RawTable:
     try:
         content = path.read_bytes()
     except OSError as error:
+        cause = f"Cannot read this file ({error.strerror})."
         raise InputError(
-            Mistake(f"Cannot read this file ({error.strerror}). Check the path.", str(path))
+            Mistake(cause, str(path), code="unreadable-file", remedy="Check the path.")
         ) from None
     reader = next(each for each in reversed(registry.all(TableReader)) if each.recognises(path.name, content))
     try:
@@ -71,7 +75,9 @@ def _raw(path: Path, registry: Registry) -> RawTable:
             path.name, content, registry.get(StepKind, "data").options.model_validate({"file": path.name})
         )
     except InputError as error:
-        raise InputError(*(Mistake(m.message, str(path), m.line) for m in error.mistakes)) from None
+        raise InputError(
+            *(replace(m, file=str(path), key=None, question=None) for m in error.mistakes)
+        ) from None
 
 
 def _text(cell: object) -> str:

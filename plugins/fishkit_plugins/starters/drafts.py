@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -94,6 +94,12 @@ _CATCH_ALONE = """
 # start = "lightly-fished"             # how fished the stock was in the first year
 """
 
+_MIXED = """
+# How hard each gear should fish, given every species that it catches.
+[mixed.main]
+"""
+_NO_EFFORT: dict[str, Any] = {"data.main.columns.effort": []}
+
 
 def draft(data: Path, settings: Mapping[str, Any], registry: Registry) -> tuple[str, Result]:
     """The text of a scenario that suits the table and passes `fishkit check`, and how its data were read.
@@ -113,11 +119,14 @@ def draft(data: Path, settings: Mapping[str, Any], registry: Registry) -> tuple[
     records = _records(keys, registry)
     if records is None:
         return checked(None)
+    columns = keys.get("columns", {})
+    if kinds.is_mixed_fishery(records) and "by" not in keys:
+        return checked(None, by="species")
     if kinds.is_logbook(records):
         return checked(_LOGBOOK)
-    if keys.get("columns", {}).get("catch") == [] or (
-        kinds.has_rivals(records) and not kinds.has_rates(records)
-    ):
+    if columns.get("catch") == [] or (kinds.has_rivals(records) and not kinds.has_rates(records)):
+        if kinds.has_trips(records) and "effort" not in columns:
+            _ask_for_effort(lambda: checked(_LOGBOOK), {"none: find which species dominates": _NO_EFFORT})
         return checked(_DOMINANCE)
     for name in [] if "by" in keys else kinds.stock_columns(records):
         with contextlib.suppress(InputError):
@@ -125,21 +134,43 @@ def draft(data: Path, settings: Mapping[str, Any], registry: Registry) -> tuple[
     try:
         return checked(None)
     except InputError as error:
+        if error.mistakes[0].code == "logbook":
+            return checked(_LOGBOOK)
         # Rows that no one column sorts into series are trips, and so are those of places or species.
         sortable = any(mistake.question for mistake in error.mistakes)
         pooled = kinds.has_places(records) or kinds.stock_columns(records) == ["species"]
         if kinds.has_rates(records) and (not sortable or (pooled and "effort" in records.frame)):
             with contextlib.suppress(InputError):
                 return checked(_LOGBOOK)
+        elif "catch" in records.frame and (
+            kinds.has_trips(records) or (kinds.rows_a_year(records) > 2 and not sortable)
+        ):
+            _ask_for_effort(lambda: checked(_LOGBOOK), {})
         raise _with_other_uses(error, records) from None
+
+
+def _ask_for_effort(check: Callable[[], object], others: Mapping[str, Mapping[str, Any]]) -> None:
+    """Rows of trips with a column that could be their effort are not drafted as something else unasked."""
+    try:
+        check()
+    except InputError as error:
+        if (question := (first := error.mistakes[0]).question) and first.code == "which-effort":
+            choices = dict([*question.choices.items()][:5]) | dict(others)
+            raise InputError(replace(first, question=replace(question, choices=choices))) from None
 
 
 def _records(keys: Mapping[str, Any], registry: Registry) -> Records | None:
     """The rows, without the columns of `by`, if they are no series. A file that cannot be read is tried as one."""
-    whole = {key: value for key, value in keys.items() if key not in ("by", "settings", "timing")}
+    whole = {
+        key: value
+        for key, value in keys.items()
+        if key not in ("by", "settings", "timing", "breaks", "unreported")
+    }
     try:
         records = fishkit.check({"data": {"main": whole}}, plugins=registry)["data.main"].product(Records)
-    except InputError:
+    except InputError as error:
+        if error.mistakes[-1].code == "undated" and error.mistakes[-1].question:
+            raise
         return None
     by = keys.get("by", [])
     split = {str(name).casefold() for name in (by if isinstance(by, list) else [by])}
@@ -154,10 +185,17 @@ def _with_other_uses(error: InputError, records: Records) -> InputError:
     if "species" in records.frame and not kinds.has_rates(records) and not kinds.has_rivals(records):
         first = replace(first, message=f"One species has no dominance to analyse. {first.message}")
     question, names = first.question, kinds.amount_columns(records)
-    if question and len(names) > 1 and "catch" not in records.frame and "year" in records.frame:
+    indexed = {"index", "cpue"} & set(records.roles.values())
+    if (
+        question
+        and len(names) > 1
+        and not indexed
+        and "catch" not in records.frame
+        and "year" in records.frame
+    ):
         choices = list(question.choices.items())
-        species: dict[str, Any] = {"data.main.columns.catch": [], "data.main.columns.index": []}
-        choices.insert(min(len(choices), 4), ("none: each column is a species' landings", species))
+        species: dict[str, Any] = {"data.main.columns.catch": []}
+        choices.insert(5, ("none: each column is a species' landings", species))
         first = replace(first, question=replace(question, choices=dict(choices)))
     return InputError(first, *others)
 
@@ -171,14 +209,23 @@ def _series_steps(
         raise InputError(doubt)
     if list(result.tables["rows"])[-1] == "catch":
         return _CATCH_ALONE
+    split = result.product(fishkit.Split)
+    stocks = (
+        [part.product(fishkit.CatchSeries) for part in split.parts.values() if isinstance(part, Result)]
+        if split
+        else []
+    )
+    if sum(bool(series and series.gears) for series in stocks) > 1:
+        return _ASSESSMENT + _MIXED
     return _ASSESSMENT + (_MAIN_FIT if "by" in keys else _comparison(data, settings, registry))
 
 
 def _with_answer(text: str, key: str, value: Any) -> str:
     step, _, own = key.rpartition(".")
     if f"\n[{step}]\n" not in text or isinstance(value, dict):
+        remedy = "Give keys of the data, as data.main.KEY=VALUE; others go in the file."
         raise InputError(
-            f"--set {key}: give keys of the data, as data.main.KEY=VALUE; others go in the file."
+            Mistake(f"--set {key} is no key that init can write.", code="unknown-key", remedy=remedy)
         )
     before, heading, after = text.partition(f"\n[{step}]\n")
     body, following = re.split(r"(?m)(?=^\[)|\Z", after, maxsplit=1)

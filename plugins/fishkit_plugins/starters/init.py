@@ -31,7 +31,11 @@ class InitCommand(fishkit.Command):
 
         if cmsy_id is not None:
             if others := [key for key in settings or {} if not key.startswith("data.main.")]:
-                raise InputError(f"--set {others[0]}: give only keys of the data, as data.main.KEY=VALUE.")
+                cause, remedy = (
+                    f"--set {others[0]} is no key of the data.",
+                    "Give keys as data.main.KEY=VALUE.",
+                )
+                raise InputError(fishkit.Mistake(cause, code="unknown-key", remedy=remedy))
             return _from_cmsy(Path(data), Path(cmsy_id), settings or {}, registry)
         text, reading = draft(Path(data), settings or {}, registry)
         return _output(_plain_stem(Path(data)), text, reading, {})

@@ -29,8 +29,30 @@ def is_logbook(records: Records) -> bool:
     if "catch" in frame:
         trips = {"vessel", "gear"} & set(frame) or records.roles.get("effort") == "swept_area"
         return bool(trips) and has_rates(records)
-    rows_a_year = len(frame) / frame["year"].nunique() if "year" in frame else 1
-    return _has_index(records) and rows_a_year > 2 and "stock" not in map(str.casefold, frame.columns)
+    return (
+        _has_index(records) and rows_a_year(records) > 2 and "stock" not in map(str.casefold, frame.columns)
+    )
+
+
+def rows_a_year(records: Records) -> float:
+    return len(records.frame) / records.frame["year"].nunique() if "year" in records.frame else 1
+
+
+def has_trips(records: Records) -> bool:
+    """Whether rows with a catch name their vessel or their day, or some caught no species at all."""
+    frame = records.frame
+    dated = (
+        {"vessel", "date"} & set(frame) or "day" in records.roles.values() or {"gear", "month"} <= set(frame)
+    )
+    return "catch" in frame and bool(dated or ("species" in frame and frame["species"].isna().any()))
+
+
+def is_mixed_fishery(records: Records) -> bool:
+    """Whether there is one row for each year, gear and species, with the gear's effort."""
+    frame, keys = records.frame, ["year", "gear", "species"]
+    if not {*keys, "catch", "effort"} <= set(frame) or has_trips(records):
+        return False
+    return frame["species"].nunique() > 1 and not frame.duplicated(keys).any()
 
 
 def has_places(records: Records) -> bool:

@@ -159,7 +159,6 @@ def offered(finished):
     [
         *(
             "markov_on_series",
-            "gear_groups",
             "one_value_split",
             "cmsy_catch",
         ),

@@ -114,7 +114,6 @@ def test_a_table_gets_the_analysis_that_it_suits(here, table, kind):
     [
         ("markov_on_series", "Which column is the catch?", {"columns": {"catch": "land", "index": "ssb"}}),
         ("one_value_split", "Which 'AssYear'", {"by": "AssYear"}),
-        ("gear_groups", "Which column is the catch?", {"columns": {"catch": "Total Catch (t)"}}),
         ("months_across_no_year", "Which year", {"year": 2020}),
     ],
 )
@@ -142,7 +141,7 @@ def test_a_terminal_is_shown_the_rows_and_asked(here, monkeypatch):
             return True
 
     stock().rename(columns={"catch": "a", "effort": "b"}).to_csv(here / "s.csv", index=False)
-    monkeypatch.setattr("sys.stdin", Terminal("a\n3\n"))
+    monkeypatch.setattr("sys.stdin", Terminal("a', with 'b' as the effort\n"))
     monkeypatch.setattr("sys.stderr", screen := Terminal())
     with pytest.raises(SystemExit) as stop:
         main(["init", "s.csv"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -20,6 +20,10 @@ _PLACES = ("area", "zone", "region", "ground", "stratum", "strata")
 _OF_A_TRIP = ("year", *_SEASONS, "vessel", "gear", *_PLACES, "port", "week")
 _TRIP_NAME = re.compile(r"(trip|set|haul|tow|station|date|day)[.-]?(id|no|number)?")
 _POSITION = re.compile(r"(start)?(lat|latitude|lon|long|longitude)")
+_NO_AMOUNT = re.compile(
+    r"depth|profond|profund|temp|sst|price|prix|precio|value|valeur|valor|length|id$|code$"
+)
+_NAME_IT = "Add it, or name it with `columns` in the data step."
 _MEANINGS = {"catch": "the catch", "effort": "the effort", "cpue": "the catch rate"}
 
 
@@ -125,15 +129,18 @@ def _rate(options: CpueOptions, records: Records) -> str | None:
     lacking = [name for name in ("catch", "effort") if name not in frame]
     rates = [name for name in frame.columns if lacking and records.roles.get(name, name) in _RATES]
     if len(rates) > 1:
-        problem = f"{list_text(map(repr, rates))} could each be the catch rate. Name one in the data step's `columns`."
-        raise InputError(_asking(problem, "cpue", rates, options, records))
+        cause, remedy = (
+            f"{list_text(map(repr, rates))} could each be the catch rate.",
+            "Name one in the data step's `columns`.",
+        )
+        raise InputError(_asking(cause, remedy, "cpue", rates, options, records))
     missing = [name for name in ("year", *([] if rates else lacking), *by_groups) if name not in frame]
     if not missing:
         return rates[0] if rates else None
     unused = [name for name in frame.columns if name not in (*_OWN_ROLES, *_OF_A_TRIP, "date")]
-    problem = (
+    cause = (
         f"The method '{options.method}' needs a column of {' and of '.join(missing)}"
-        f"{', or else a catch rate' * (missing == lacking)}. Add it, or name it with `columns` in the data step."
+        f"{', or else a catch rate' * (missing == lacking)}."
         + f" Not used: {list_text(map(repr, unused))}."
         * bool(unused)
     )
@@ -141,17 +148,24 @@ def _rate(options: CpueOptions, records: Records) -> str | None:
     numbers = [
         name
         for name in unused
-        if frame[name].dtype.kind in "iuf" and records.roles.get(name, "aside") == "aside"
+        if frame[name].dtype.kind in "iuf"
+        and records.roles.get(name, "aside") == "aside"
+        and not (
+            _POSITION.fullmatch(folded(name)) or _NO_AMOUNT.search(folded(name)) or (frame[name] < 0).any()
+        )
     ]
-    raise InputError(_asking(problem, role, numbers if role in _MEANINGS else [], options, records))
+    raise InputError(_asking(cause, _NAME_IT, role, numbers if role in _MEANINGS else [], options, records))
 
 
-def _asking(problem: str, role: str, names: list[str], options: CpueOptions, records: Records) -> Mistake:
+def _asking(
+    cause: str, remedy: str, role: str, names: list[str], options: CpueOptions, records: Records
+) -> Mistake:
+    mistake = Mistake(cause, records.file, code=f"which-{role}", remedy=remedy, columns=names)
     if not names or not str(options.data).startswith("data."):
-        return records.mistake(problem)
+        return mistake
     choices = {name: {f".{options.data}.columns.{role}": name} for name in names}
-    question = Question(f"Which column is {_MEANINGS[role]}?", choices)
-    return Mistake(problem, records.file, question=question)
+    question = Question(f"Which column is {_MEANINGS[role]}?", choices, code=mistake.code, columns=names)
+    return replace(mistake, question=question)
 
 
 def _area(options: CpueOptions, records: Records) -> str | None:

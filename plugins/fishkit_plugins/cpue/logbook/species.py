@@ -26,6 +26,12 @@ def one_species(
         effect = f"They are not counted as {columns.species}. Fill in those that are."
         message = f"{records_text(rows['year'][unnamed])} have a catch but no species. {effect}"
         warnings.append(Caveat("blank-species", message))
+    if (empty := np.asarray(names == BLANK) & rows["catch"].isna() & (rows["effort"] > 0)).any():
+        rows = rows.assign(catch=rows["catch"].mask(empty, 0.0))
+        cause = f"{records_text(rows['year'][empty])} have no species or catch, so they count as empty trips."
+        warnings.append(
+            Caveat("empty-trips", cause, "If their catch is unknown instead, leave their effort blank.")
+        )
     record = numbered(rows[name] for name in columns.trip)
     rows = rows.assign(effort=_effort_filled(rows["effort"].to_numpy(), record, species))
     trip = numbered([record, rows["effort"]])

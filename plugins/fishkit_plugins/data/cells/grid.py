@@ -40,13 +40,14 @@ def text_of(cell: Any) -> str:
 class Column:
     """Row i holds `numbers[i]` where the file stored a number, and otherwise `texts[codes[i]]`.
 
-    `lines` is given only where the cells are not on their rows' lines.
+    `lines` and `headers` say where the cells are in the file, once a table has been reshaped.
     """
 
     codes: Ints
     texts: Sequence[str]
     numbers: Floats | None = None
     lines: Ints | None = None
+    headers: NDArray[Any] | None = None
 
     @classmethod
     def of(cls, cells: Iterable[Any]) -> Column:
@@ -95,8 +96,10 @@ class Column:
         return cls(codes, texts, np.concatenate(numbers))
 
     def take(self, rows: Ints | Mask | slice) -> Column:
-        numbers, lines = (None if values is None else values[rows] for values in (self.numbers, self.lines))
-        return Column(self.codes[rows], self.texts, numbers, lines)
+        rest = (
+            None if values is None else values[rows] for values in (self.numbers, self.lines, self.headers)
+        )
+        return Column(self.codes[rows], self.texts, *rest)
 
     def text(self, row: int) -> str:
         stored = self.numbers is not None and text_of(self.numbers[row])

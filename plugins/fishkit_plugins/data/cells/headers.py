@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
+from itertools import pairwise
 
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.vocabulary import fold
@@ -18,7 +19,7 @@ ERRORS = ("se", "cv")
 # Columns that say more about a catch, an effort or an index.
 COMPANIONS = (*ERRORS, "sd_factor", "timing")
 QUANTITIES = ("catch", "effort", *INDICES, *ERRORS)
-NUMBERS = ("catch", "effort", *INDICES, *COMPANIONS, "span")
+NUMBERS = ("catch", "effort", *INDICES, *COMPANIONS, "span", "effort_factor")
 LABELS = ("species", "state", "vessel", "gear")
 
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
@@ -26,10 +27,19 @@ _ROLE_OF = {name: role for role, names in words.NAMES.items() for name in names}
 _LAST_RESORT_OF = {name: role for role, names in words.LAST_RESORTS.items() for name in names}
 _UNITS = words.WEIGHT_UNITS | words.EFFORT_UNITS
 _RATE_UNITS = words.EFFORT_UNITS | words.AREA_UNITS
+_COUNTS = words.COUNTS | {"n"}
+_DIVISORS = words.EFFORT_UNITS | words.FLEET_SIZES | words.NAMES["vessel"] | {"canoe", "pirogue"}
+# Two words are often run together, as in boatday and totcatch. One must be a stem, and the other known.
+_STEMS = {
+    word for role in ("year", "catch", "effort", *INDICES) for word in words.NAMES[role] if len(word) > 3
+}
+_STEMS |= _DIVISORS - {"set", "dia", "tow", "jam"} | {"yr"}
+_KNOWN = {*_ROLE_OF, *_UNITS, *_COUNTS, *_STEMS, *words.FILLERS, *words.FORMS, *words.SERIES, "site", "sites"}
 _SPELLINGS = {
     "se": re.compile(r"\b(?:(?:standard|std) ?err(?:or)?|(?<=\w )s e|logse|selog)\b"),
     "cv": re.compile(r"\b(?:coefficient of variation|c v)\b"),
     "n": re.compile(rf"\bn(?:{'|'.join(sorted(words.SAMPLES - {'n'}))})\b"),
+    " cpue ": re.compile(r"cpue(?=[a-z]{2})|(?<=[a-z]{3})cpue"),
     "duration": re.compile(r"\b(?:(?:fishing|tow|towing|trawl|trawling|search) time|time fished)\b"),
     "sdfactor": re.compile(r"\b(?:stdevfac|sd factor|sdfac)\b"),
 }
@@ -46,7 +56,7 @@ class Match(IntEnum):
 class Header:
     """`name` has no unit. `tag` is what tells one index from another: "north" in index_north and se_north.
 
-    `words` are those of the name, folded.
+    `words` are those of the name, folded. `per` is what a rate is for each of: "boat" in days_per_boat.
     """
 
     name: str
@@ -55,6 +65,7 @@ class Header:
     match: Match = Match.NONE
     tag: str = ""
     words: tuple[str, ...] = ()
+    per: str = ""
 
 
 @lru_cache(maxsize=4096)
@@ -78,15 +89,24 @@ def parse_header(text: str) -> Header:
         role, match = "span", Match.CERTAIN
     if role in ("catch", "effort") and not unit:
         unit = " ".join(token for token in tokens if token in _UNITS or token in ("000", "1000", "thousand"))
-    return Header(name, unit, role, match, tag, tuple(tokens))
+    divisors = [word for before, word in pairwise(tokens) if before in words.PER and word in _DIVISORS]
+    return Header(name, unit, role, match, tag, tuple(tokens), "".join(divisors[:1]).removesuffix("s"))
 
 
 def words_of(text: str) -> list[str]:
-    """Folded, and parted at capitals and digits too."""
+    """Folded, and parted at capitals, at digits and where known words run together."""
+    text = re.sub(r"/ ?(?=([^\W\d_]+))", lambda found: " per " if fold(found[1]) in _DIVISORS else " ", text)
     text = fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", text.replace("CpUE", "CPUE")))
     for word, spellings in _SPELLINGS.items():
         text = spellings.sub(word, text)
-    return text.split()
+    return [part for word in text.split() for part in _parted(word)]
+
+
+def _parted(word: str) -> tuple[str, ...]:
+    pairs = (
+        () if word in _KNOWN or len(word) > 24 else ((word[:i], word[i:]) for i in range(2, len(word) - 1))
+    )
+    return next((pair for pair in pairs if _KNOWN.issuperset(pair) and not _STEMS.isdisjoint(pair)), (word,))
 
 
 def heads_labels(text: str) -> bool:
@@ -107,8 +127,17 @@ def _role(tokens: list[str]) -> tuple[str | None, Match, str]:
     bare = [token for token in core if token not in _UNITS and token not in words.PER]
     if " ".join(tokens) in _ROLE_OF:
         return _ROLE_OF[" ".join(tokens)], Match.CERTAIN, ""
+    if {"total", "tot"} & set(tokens) and _ROLE_OF.get(" ".join(core)) in TIMES:
+        return None, Match.NONE, ""
     if "sdfactor" in tokens:
         return "sd_factor", Match.CERTAIN, ""
+    if (
+        tokens
+        and tokens[0] in _COUNTS
+        and words.LANDINGS & set(tokens)
+        and not words.WEIGHT_UNITS & set(tokens)
+    ):
+        return "effort", Match.LAST_RESORT, ""
     roles = [_ROLE_OF.get(token) for token in bare]
     is_rate = words.PER & set(core) and not {"year", "month", "quarter"} & set(roles)
     per_unit = (words.EFFORT_UNITS | words.AREA_UNITS) & set(core) and "effort" not in roles
@@ -125,7 +154,19 @@ def _role(tokens: list[str]) -> tuple[str | None, Match, str]:
     named = bool(tokens) and tokens[0] == "index" and tokens[-1] not in ("lower", "upper", "lo", "hi", "sd")
     if named:
         return "index", Match.CERTAIN, tag
-    return _less_sure(core, bare, roles, tag)
+    return _as_effort(tokens, core) or _less_sure(core, bare, roles, tag)
+
+
+def _as_effort(tokens: list[str], core: list[str]) -> tuple[str, Match, str] | None:
+    """A header of nothing but units of effort, boats and words for a count."""
+    said = [word for word in core if word not in _COUNTS and word not in words.PER]
+    if not said or not _DIVISORS.issuperset(said):
+        return None
+    counted = said[-1].endswith("s") or tokens[0] in _COUNTS or "count" in tokens or len(said) > 1
+    if not words.EFFORT_UNITS & set(said):
+        return ("effort", Match.LAST_RESORT, "") if counted and not words.PER & set(core) else None
+    # In the singular these number a logbook's rows as often as they count them.
+    return "effort", Match.LIKELY if counted and not words.PER & set(core) else Match.LAST_RESORT, ""
 
 
 def _less_sure(
@@ -143,6 +184,8 @@ def _less_sure(
         return None, Match.NONE, ""
     if "cpue" in roles:
         return "cpue", Match.CERTAIN, tag
+    if {"effort", "index"} <= set(roles):
+        return (None, Match.NONE, "") if words.SURVEYS & set(core) else ("effort", Match.LIKELY, tag)
     for role in ("index", "effort", "catch"):
         if role in roles:
             return role, Match.LIKELY, tag
@@ -152,9 +195,6 @@ def _less_sure(
     per_area = words.WEIGHT_UNITS & set(core) and words.AREA_UNITS & set(core)
     if weight_per_unit or per_area or words.LAST_RESORTS["cpue"] & set(core):
         return "cpue", Match.LAST_RESORT, ""
-    if set(roles) <= {"vessel"} and any(token in words.EFFORT_UNITS for token in core):
-        # In the singular these number a logbook's rows as often as they count them.
-        return "effort", Match.LIKELY if core[-1].endswith("s") else Match.LAST_RESORT, ""
     return None, Match.NONE, ""
 
 

@@ -10,10 +10,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from fishkit import list_text
+from fishkit import Question, list_text
 from fishkit_plugins.data.cells.grid import Column, Floats, Mask
 from fishkit_plugins.data.cells.vocabulary import CELL_ERRORS, MISSING
-from fishkit_plugins.data.notes import Notes, quoted
+from fishkit_plugins.data.notes import Complaint, Notes, quoted
 from fishkit_plugins.data.options import DataOptions
 
 # What a workbook's reader puts before the address of a formula that was saved without its value.
@@ -63,12 +63,12 @@ def is_broken(text: str) -> bool:
     return text.startswith(UNSAVED) or CELL_ERRORS.fullmatch(text) is not None
 
 
-def unsaved_formulas(texts: Iterable[str]) -> str:
+def unsaved_formulas(texts: Iterable[str]) -> Complaint:
     """What to tell the user about any of these cells that a workbook has no value for."""
-    cells = list(dict.fromkeys(text.removeprefix(UNSAVED) for text in texts if text.startswith(UNSAVED)))
-    return (
-        f"The workbook has formulas with no saved value in {list_text(cells, 12)}. Open it in Excel or LibreOffice "
-        "and save it again, which works them out."
+    cells = dict.fromkeys(text.removeprefix(UNSAVED) for text in texts if text.startswith(UNSAVED))
+    cause = f"The workbook has formulas with no saved value in {list_text(cells, 12)}."
+    return Complaint(
+        "unsaved-formula", cause, "Open it in Excel or LibreOffice and save it again, which works them out."
     )
 
 
@@ -169,7 +169,7 @@ def decimal_marks(
             continue
         marks[position], sure = _settle(mark, written.looks_grouped(), agreed, usual, bool(shown))
         if not sure and position in used:
-            notes.warn("ambiguous-number", _doubt(cell, used[position], mark, marks[position]))
+            _warn_of_doubt(cell, used[position], mark, marks[position], notes)
     return marks
 
 
@@ -186,10 +186,11 @@ def _settle(
     return mark if usual == "," else ".", False
 
 
-def _doubt(cell: str, header: str, mark: str, decimal: str) -> str:
+def _warn_of_doubt(cell: str, header: str, mark: str, decimal: str, notes: Notes) -> None:
     small, large = cell.replace(",", ".").rstrip("0").rstrip("."), cell.replace(mark, "")
     taken, other = (small, large) if mark == decimal else (large, small)
-    return (
-        f"{quoted(cell)} in {quoted(header)} was read as {taken}, but could be {other}. If so, set "
-        f'decimal = "{OTHER[decimal]}" and thousands = "{decimal}"; if not, decimal = "{decimal}" confirms it.'
-    )
+    cause = f"{quoted(cell)} in {quoted(header)} was read as {taken}, but could be {other}."
+    keys = f'decimal = "{OTHER[decimal]}" and thousands = "{decimal}"'
+    remedy = f'If so, set {keys}; if not, decimal = "{decimal}" confirms it.'
+    choices = {taken: {"decimal": decimal}, other: {"decimal": OTHER[decimal], "thousands": decimal}}
+    notes.warn("ambiguous-number", cause, remedy, [header], Question(f"What is {quoted(cell)}?", choices))

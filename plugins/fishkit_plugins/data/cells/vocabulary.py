@@ -59,15 +59,16 @@ NAMES = {
 }
 EFFORT_UNITS = _phrases(
     """trip trips day days hour hours hr hrs hook hooks haul hauls set sets tow tows hari jam viaje viajes dia
-    dias horas anzuelos lances viagem viagens anzois sortie sorties marees jour jours heures"""
+    dias horas anzuelos lances viagem viagens anzois sortie sorties marees jour jours heures night nights lifts"""
 )
+FLEET_SIZES = _phrases("boats vessels canoes barcos embarcaciones embarcacoes navires bateaux pirogues")
 WEIGHT_UNITS = _phrases("t mt kt kg kgs lb lbs ton tons tonne tonnes toneladas kilos kilograms pounds")
 # Headers that take a role only when no other column could.
 LAST_RESORTS = {
     "year": _phrases("season period time t fy musim periode temporada periodo safra saison campagne time_c"),
     "quarter": _phrases("q"),
     "catch": WEIGHT_UNITS - {"t"} | _phrases("c y weight quantity volume berat peso poids"),
-    "effort": _phrases("e f boats vessels barcos embarcaciones embarcacoes navires bateaux"),
+    "effort": FLEET_SIZES | {"e", "f"},
     "index": _phrases("i u bt"),
     "cpue": _phrases("density densidad densidade densite kepadatan"),
 }
@@ -79,7 +80,7 @@ FILLERS = _phrases(
     """total totale totales totais annual yearly nominal reported observed estimated standard standardised
     standardized std relative fishing fished fish marine calendar fiscal financial number no of in at sea the
     id name code type metric live thousand thousands 000 1000 jumlah penangkapan standar ikan nama jenis
-    anual annuel annuelle annuelles numero nombre nome nom de del da do d en em pesca pesquero peche"""
+    anual annuel annuelle annuelles numero nombre nome nom de del da do d en em pesca pesquero peche mer laut tot"""
 )
 # Words that make a column something other than catch, effort or abundance.
 OTHER_THINGS = _phrases(
@@ -114,7 +115,9 @@ LIMITS = _phrases(
 )
 SPREADS = _phrases("sd stdev stddev sigma var variance err error rse uncertainty precision residual")
 SAMPLES = _phrases("n nobs nsamp sample samples size records stations tows hauls sets trips vessels boats")
-COUNTS = _phrases("number numbers no num count counts")
+COUNTS = _phrases("number numbers no num count counts nb nbr nombre numero")
+# With a count before them, as in "number of landings", these are trips and not what was landed.
+LANDINGS = _phrases("landings desembarques desembarcos descargas debarquements pendaratan")
 CODES = _phrases("id code type name flag unit units method class category status quality version rank")
 WHEN = _phrases("year yr time timing date month quarter week day hour doy yday season")
 # Words for another form of one series, and words that tell real series apart.
@@ -126,13 +129,16 @@ SERIES = SURVEYS | _phrases(
     """spring summer autumn fall winter north south east west inshore offshore early late commercial
     recreational trawl longline gillnet seine line trap cpue index"""
 )
+PERIODS = re.compile(
+    r"(?:q|h|sem|semester|quarter|month|week) \d+|(?:wet|dry|spring|summer|autumn|winter)(?: season)?"
+)
 # Places and serial numbers, which are labels even when they are written as numbers.
 LABELLING = _phrases("area zone region district port site station stratum serial row record semester")
 # Measurements that stand beside landings by species, and are none of them.
 MEASURES = _phrases(
     """price value revenue cost tac quota depth temperature temp sst salinity rainfall rain wind chlorophyll nao
     enso soi pdo ssb biomass recruitment recruits fmort fbar mortality crew fishers fishermen fuel lat lon
-    latitude longitude"""
+    latitude longitude nets traps pots licences licenses"""
 )
 
 MISSING = _phrases(

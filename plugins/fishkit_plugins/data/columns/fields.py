@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishkit import InputError, Mistake, count_text, years_text
+from fishkit import count_text
 from fishkit_plugins.data.cells.grid import Column, Table
 from fishkit_plugins.data.cells.headers import (
     COMPANIONS,
@@ -15,6 +15,7 @@ from fishkit_plugins.data.cells.headers import (
     INDICES,
     LABELS,
     NUMBERS,
+    TIMES,
     find,
     parse_header,
 )
@@ -33,7 +34,7 @@ from fishkit_plugins.data.columns.selection import rows_where, stocks_of
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.columns.time_fields import time_fields
 from fishkit_plugins.data.meaning.roles import Roles, is_row_numbers, locate
-from fishkit_plugins.data.notes import Complaint, Notes, lines_text, quoted
+from fishkit_plugins.data.notes import Complaint, Notes, lines_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 
 _NEGATIVE = Complaint(
@@ -63,6 +64,12 @@ def typed_sheet(
     )
     times, day, moment = time_fields(table, roles, options.day_first, notes)
     others = _other_fields(replace(rows, table=table), positions, numeric, options, notes)
+    for factor in [field for field in others if field.role == "effort_factor"]:
+        if not roles.columns("effort"):
+            raise refusal("key-unused", "No effort is known.", "Name it too.", key="columns.effort_factor")
+        others = [
+            replace(f, values=f.values * factor.values, unit="") if f.role == "effort" else f for f in others
+        ]
     fields = _uniquely_named(
         [*times, *(replace(f, added=True) if f.position in added else f for f in others)]
     )
@@ -81,11 +88,19 @@ def typed_sheet(
         rows.files,
         rows.headers(),
     )
-    kept = rows_where(
-        table, roles, where, np.zeros(len(table), bool) if trouble is None else ~trouble.blank, notes
-    )
+    if {*roles.columns("species")} & {*selecting} and sheet.has_empty_trips():
+        cause = "Choosing rows by species leaves out the trips that caught nothing, which can hide a decline."
+        notes.warn("empty-trips-left-out", cause, "Keep every row, and set `species` in a `cpue` step.")
+    kept = rows_where(table, roles, where, sheet.troubled(), notes)
+    if options.skip_undated and (undated := kept & sheet.faulty(*TIMES)).any():
+        detail = f"{lines_text(table.lines[undated].tolist())}. Their catch is in no year's total."
+        notes.leave_out("undated-left-out", count_text(int(undated.sum()), "undated row"), detail)
+        if not (kept := kept & ~undated).any():
+            raise refusal(
+                "no-rows", "No row has a date that can be read.", "Check the column.", key="skip_undated"
+            )
     if options.years:
-        kept = _within_years(sheet, kept, *options.years)
+        kept = sheet.within(options.years[0], options.years[1], kept)
     if not kept.all():
         notes.how.append(f"{kept.sum():,} of {count_text(len(kept), 'row')} selected")
         sheet, table = sheet.take(kept), table.take(kept)
@@ -132,22 +147,13 @@ def _with_one_spelling(
     return replace(table, columns=columns)
 
 
-def _with_broken_labels(trouble: Column | None, selecting: Sequence[Column]) -> Column | None:
+def _with_broken_labels(trouble: np.ndarray | None, selecting: Sequence[Column]) -> np.ndarray | None:
     """A row whose stock cannot be read may be of any."""
     for column in selecting:
-        if (broken := column.matches(is_broken)).any():
-            texts = [
-                (
-                    unsaved_formulas([text])
-                    if text.startswith(UNSAVED)
-                    else _BROKEN.about(quoted(text)).message
-                )
-                for text in column.texts
-            ]
-            before = trouble or Column(np.zeros(len(broken), np.int32), [""])
-            trouble = Column(
-                np.where(broken, column.codes + len(before.texts), before.codes), [*before.texts, *texts]
-            )
+        for row in np.flatnonzero(column.matches(is_broken)):
+            trouble, text = np.full(len(column.codes), None) if trouble is None else trouble, column.text(row)
+            broken = _BROKEN._replace(cause=_BROKEN.about(quoted(text)).cause)
+            trouble[row] = unsaved_formulas([text]) if text.startswith(UNSAVED) else broken
     return trouble
 
 
@@ -201,8 +207,8 @@ def _is_clutter(table: Table, position: int, roles: Roles, by: Sequence[int], no
         notes.leave_out("columns-left-out", "the row numbers", f"column {position + 1}.")
         return True
     if TOTAL.fullmatch(fold(parse_header(header).name)) and len(table.headers) - len(roles.of) > 2:
-        detail = f'{quoted(header)}. To use it, set columns = {{ catch = "{header}" }}.'
-        notes.leave_out("columns-left-out", "a column of totals", detail)
+        remedy = f'To use it, set columns = {{ catch = "{header}" }}.'
+        notes.leave_out("columns-left-out", "a column of totals", f"{quoted(header)}.", remedy, [header])
         return True
     return False
 
@@ -215,7 +221,11 @@ def as_quantity(field: Field, notes: Notes) -> Field:
     coded = np.isin(field.values, MISSING_CODES)
     if coded.any():
         cell, lines = quoted(field.cells.text(int(np.argmax(coded)))), lines_text(field.lines[coded].tolist())
-        notes.warn("missing-code", f"{cell} in {quoted(field.header)} was read as missing ({lines}).")
+        notes.warn(
+            "missing-code",
+            f"{cell} in {quoted(field.header)} was read as missing ({lines}).",
+            columns=[field.header],
+        )
     faults = {**field.faults, _NEGATIVE: negative & ~coded}
     return replace(field, values=np.where(coded, np.nan, field.values), faults=faults)
 
@@ -244,18 +254,3 @@ def _uniquely_named(fields: list[Field]) -> list[Field]:
             field = replace(field, name=name)
         named.append(field)
     return named
-
-
-def _within_years(sheet: Sheet, kept: np.ndarray, first: int, last: int) -> np.ndarray:
-    if not sheet.having("year"):
-        raise InputError(
-            Mistake('There is no column of years. Name it: columns = { year = "…" }.', key="years")
-        )
-    year = sheet.having("year")[0]
-    # A row whose year cannot be read stays, to be reported.
-    unread = np.logical_or.reduce([np.zeros(len(kept), bool), *year.faults.values()])
-    within = kept & (((year.values >= first) & (year.values <= last)) | unread)
-    if not within.any():
-        present = years_text(np.unique(year.values[kept]).tolist())
-        raise InputError(Mistake(f"No row is from {first} to {last}. The data cover {present}.", key="years"))
-    return within

@@ -18,22 +18,24 @@ from fishkit_plugins.data.columns.selection import rows_likely_wanted
 from fishkit_plugins.data.columns.sheet import Usage
 from fishkit_plugins.data.meaning.assignment import assign_roles
 from fishkit_plugins.data.meaning.roles import Roles
-from fishkit_plugins.data.notes import Notes, lines_text, quoted
+from fishkit_plugins.data.notes import Complaint, Notes, lines_text, mistake, names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.tables.asides import without_asides
-from fishkit_plugins.data.tables.header_row import find_table, without_lines
+from fishkit_plugins.data.tables.header_row import find_table
 from fishkit_plugins.data.tables.long_format import widened
 from fishkit_plugins.data.tables.periods_across import lengthened, period_columns
 
-_CUT_SHORT = (
-    "The file stops in the middle of this row, so it may be cut short. Copy it again, or finish the row."
+_CUT_SHORT = Complaint(
+    "cut-short",
+    "The file stops in the middle of this row, so it may be cut short.",
+    "Copy it again, or finish the row.",
 )
 _EXAMPLE_YEAR = 2020
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`trouble` is what is wrong with each row as a whole, if anything is. In a stack, `files` has each row's.
+    """`trouble` has a Complaint about each row as a whole, or None. In a stack, `files` has each row's.
 
     `found` is the table before it was reshaped.
     """
@@ -42,7 +44,7 @@ class Rows:
     raw: RawTable
     table: Table
     roles: Roles
-    trouble: Column | None = None
+    trouble: np.ndarray | None = None
     files: Column | None = None
     found: Table | None = None
 
@@ -55,13 +57,13 @@ class Rows:
         # With periods across the top, these columns were made by reshaping.
         made = [name for name in (kind, "catch", "state") if kind and name in roles and name not in places]
         roles = dict.fromkeys(places) | {found.headers[i]: name for name in made for i in periods} | roles
-        return {name: (roles[name], places.get(name), found.line) for name in roles if name not in made}
+        return {name: Usage(roles[name], places.get(name), found.line) for name in roles if name not in made}
 
 
 def data_rows(
     file: str, raw: RawTable, options: DataOptions, notes: Notes, *, as_records: bool, one_of_several: bool
 ) -> Rows:
-    raw, named = without_lines(raw, options.skip), options.columns.headers()
+    named = options.columns.headers()
     table, trouble = find_table(raw, named, notes)
     last_line, found = int(table.lines[-1]), table
     asked_for = {fold(text_of(value)) for values in options.where.values() for value in listed(values)}
@@ -80,10 +82,9 @@ def data_rows(
     if raw.cut_short:
         trouble[last_line] = _CUT_SHORT
     if len(table.headers) == 1 and table.headers[0] in table.columns[0].labels.texts:
-        raise InputError(
-            f"{quoted(table.headers[0])} is a value, not a header. Add a first row such as: state"
-        )
-    troubles = Column.of(trouble.get(line, "") for line in table.lines.tolist()) if trouble else None
+        cause = f"{quoted(table.headers[0])} is a value, not a header."
+        raise refusal("no-header", cause, "Add a first row such as: state")
+    troubles = np.fromiter(map(trouble.get, table.lines.tolist()), object) if trouble else None
     return Rows(file, raw, table, roles, troubles, found=found)
 
 
@@ -98,7 +99,7 @@ def _without_captions(table: Table, notes: Notes) -> Table:
     """With periods across the top, a row that has nothing under any of them is a caption."""
     empty = np.logical_and.reduce([table.columns[i].blank for i in period_columns(table.headers)[1]])
     if empty.all():
-        raise InputError("There are no numbers under the years. Add them.")
+        raise refusal("no-data", "There are no numbers under the years.", "Add them.")
     if empty.any():
         what = f"{count_text(int(empty.sum()), 'row')} with no numbers"
         notes.leave_out("rows-left-out", what, f"{lines_text(table.lines[empty].tolist())}.")
@@ -122,28 +123,38 @@ def _time(part: Rows) -> int | None:
     return part.roles.first("year", "date")
 
 
-def stacked(parts: Sequence[Rows], options: DataOptions, notes: Notes, *, as_records: bool) -> Rows:
-    """One table of all the rows. Files with no years of their own get them from `year`, or from their names."""
-    years = listed(options.year) or _years_in_names(parts, notes)
-    tables = [part.table for part in parts]
-    for i, (part, year) in enumerate(zip(parts, years, strict=False)):
-        if _time(part) is not None:
-            problem = f"{part.file} has its own years. Remove this key; to select years, use `years`."
-            raise InputError(Mistake(problem, key="year"))
-        column = Column(np.zeros(len(part.table), np.int32), [str(year)])
-        tables[i] = Table(["year", *part.table.headers], [column, *part.table.columns], part.table.lines)
-    table = _one_under_another(tables)
-    sizes = [len(part.table) for part in parts]
-    trouble = Column.stack([part.trouble or _blank(len(part.table)) for part in parts])
-    files = Column(np.repeat(np.arange(len(parts)), sizes), [part.file for part in parts])
+def stacked(
+    parts: Sequence[Rows], names: Sequence[str], options: DataOptions, notes: Notes, *, as_records: bool
+) -> Rows:
+    """One table of all the rows. Files or tables with no years get them from `year`, or from their `names`."""
+    years = listed(options.year) or _years_in_names(parts, names, notes)
+    if options.year and (dated := [part.file for part in parts if _time(part) is not None]):
+        remedy = "Remove this key; to select years, use `years`."
+        raise refusal("key-unused", f"{dated[0]} has its own years.", remedy, key="year")
+    table, sizes = _one_under_another([part.table for part in parts]), [len(part.table) for part in parts]
+    each = np.repeat(np.arange(len(parts)), sizes)
+    for header, labels in (("year", years), ("table", names if isinstance(options.table, list) else [])):
+        if labels:
+            table = Table(
+                [header, *table.headers],
+                [Column.of(map(str, labels)).take(each), *table.columns],
+                table.lines,
+            )
+    troubles = [np.full(len(part.table), None) if part.trouble is None else part.trouble for part in parts]
+    files = Column.of(part.file for part in parts).take(each)
     if parts[1:]:
         notes.how.append("stacked")
     roles = _roles(table, options, notes, as_records, one_of_several=False)
-    return Rows(list_text(files.texts, 3), parts[0].raw, table, roles, trouble, files, parts[0].found)
-
-
-def _blank(rows: int) -> Column:
-    return Column(np.zeros(rows, np.int32), [""])
+    files_if_several = files if len(files.texts) > 1 else None
+    return Rows(
+        list_text(files.texts, 3),
+        parts[0].raw,
+        table,
+        roles,
+        np.concatenate(troubles),
+        files_if_several,
+        parts[0].found,
+    )
 
 
 def _one_under_another(tables: Sequence[Table]) -> Table:
@@ -156,7 +167,9 @@ def _one_under_another(tables: Sequence[Table]) -> Table:
     columns = []
     for key in headers:
         own = [(table, place.get(key)) for table, place in zip(tables, places, strict=True)]
-        cells = Column.stack([_blank(len(table)) if i is None else table.columns[i] for table, i in own])
+        cells = Column.stack(
+            [Column.of([""] * len(table)) if i is None else table.columns[i] for table, i in own]
+        )
         lines = np.concatenate([table.lines if i is None else table.lines_of(i) for table, i in own])
         columns.append(replace(cells, lines=lines))
     return Table(list(headers.values()), columns, np.concatenate([table.lines for table in tables]))
@@ -167,16 +180,22 @@ def _year_in_name(file: str) -> int | None:
     return int(found.pop()) if len(found) == 1 else None
 
 
-def _years_in_names(parts: Sequence[Rows], notes: Notes) -> list[int]:
+def _years_in_names(parts: Sequence[Rows], names: Sequence[str], notes: Notes) -> list[int]:
     undated = [part.file for part in parts if _time(part) is None]
     if not undated:
         return []
-    years = [year for part in parts if (year := _year_in_name(part.file))]
+    years = [year for name in names if (year := _year_in_name(name))]
     if len(undated) < len(parts):
-        raise InputError(Mistake("This file has no column of years, as the others do. Add one.", undated[0]))
+        raise refusal(
+            "no-year", "This file has no column of years, as the others do.", "Add one.", undated[0]
+        )
     if len(set(years)) < len(parts):
         raise InputError(no_year(undated))
-    notes.warn("guessed-year", f"Each file's year was taken from its name. year = {years} confirms it.")
+    notes.warn(
+        "guessed-year",
+        f"The years were taken from the names {names_text(names, 3)}.",
+        f"year = {years} confirms it." * (len(set(undated)) > 1),
+    )
     return years
 
 
@@ -185,15 +204,11 @@ def no_year(files: Sequence[str]) -> Mistake:
     years = [_year_in_name(file) or _EXAMPLE_YEAR + i for i, file in enumerate(files)]
     example = years if files[1:] else years[0]
     remedy = f"Give the year of each file, such as year = {example}."
-    text = (
-        f"Which years are the files of? Write them as {years}." if files[1:] else "Which year is the file of?"
-    )
+    text = f"Which years are the files of? Write them as {years}."
     if not files[1:]:
+        text = "Which year is the file of?"
         remedy += (
             ' Files of one year each can be stacked: file = ["a.csv", "b.csv"] with year = [2019, 2020].'
         )
-    choices = {f"{example}, for example": {"year": example}}
-    question = Question(text, choices, key="year", code="which-year")
-    return Mistake(
-        "There is no column of years.", list_text(files, 3), None, None, question, "no-year", remedy
-    )
+    question = Question(text, {f"{example}, for example": {"year": example}}, key="year")
+    return mistake("no-year", "There is no column of years.", remedy, list_text(files, 3), question=question)

@@ -14,7 +14,16 @@ from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.numbers import is_broken, marks_of
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.meaning.roles import Roles, locate
-from fishkit_plugins.data.notes import Notes, lines_text, names_text, quoted, toml_key
+from fishkit_plugins.data.notes import (
+    Notes,
+    in_column,
+    lines_text,
+    mistake,
+    names_text,
+    quoted,
+    refusal,
+    toml_key,
+)
 from fishkit_plugins.data.options import listed
 
 
@@ -37,9 +46,12 @@ def rows_where(table: Table, roles: Roles, where: Mapping[str, object], troubled
         labels = column.labels
         for value in listed(values):
             if not (found := _same(value, labels.texts, column.numbers is not None)):
-                problem = f"No row has {quoted(text_of(value))} under {quoted(table.headers[position])}."
-                advice = did_you_mean(text_of(value), filter(None, labels.texts))
-                raise InputError(Mistake(f"{problem} {advice}", key=f"where.{name}"))
+                header, remedy = (
+                    table.headers[position],
+                    did_you_mean(text_of(value), filter(None, labels.texts)),
+                )
+                cause = f"No row has {quoted(text_of(value))} under {quoted(header)}."
+                raise refusal("no-rows", cause, remedy, key=f"where.{name}", columns=[header])
             if isinstance(value, float) and len({label.rstrip("0") for label in found}) < len(found):
                 raise InputError(_two_codes(name, found, several=isinstance(values, list)))
             wanted |= found
@@ -52,7 +64,7 @@ def rows_where(table: Table, roles: Roles, where: Mapping[str, object], troubled
             | _damaged(labels, wanted, troubled)
         )
     if not kept.any():
-        raise InputError(Mistake("No row has all of these values together. Ask for fewer.", key="where"))
+        raise refusal("no-rows", "No row has all of these values together.", "Ask for fewer.", key="where")
     return kept
 
 
@@ -92,26 +104,30 @@ def _same(value: object, labels: Sequence[str], stored: bool) -> set[str]:
 
 def _two_codes(name: str, labels: set[str], several: bool) -> Mistake:
     choices = {quoted(label): {f"where.{toml_key(name)}": label} for label in sorted(labels)}
-    problem = f'As a number, this could be {names_text(sorted(labels))}. Put it in quotes: "{max(labels)}".'
-    return Mistake(
-        problem, key=f"where.{name}", question=None if several else Question("Which is meant?", choices)
+    cause, remedy = (
+        f"As a number, this could be {names_text(sorted(labels))}.",
+        f'Put it in quotes: "{max(labels)}".',
     )
+    question = None if several else Question("Which is meant?", choices)
+    return mistake("which-code", cause, remedy, key=f"where.{name}", question=question, columns=[name])
 
 
 def stocks_of(table: Table, positions: Sequence[int]) -> Column:
     """Each row's stock, named by its labels in these columns."""
     for position in positions:
         if (blank := table.columns[position].blank).any():
-            problem = "This row names no stock, and `by` needs one on every row. Fill it in."
-            line = int(table.lines[np.argmax(blank)])
-            raise InputError(Mistake(problem, line=line, key=f"column {quoted(table.headers[position])}"))
+            place = {"line": int(table.lines[np.argmax(blank)]), **in_column(table.headers[position])}
+            raise refusal(
+                "no-stock",
+                "This row names no stock, and `by` needs one on every row.",
+                "Fill it in.",
+                **place,
+            )
     columns = [table.columns[position].labels for position in positions]
     codes = group_codes(columns, len(table))
     if (count := int(codes.max()) + 1) > limits.MAX_STOCKS:
-        problem = (
-            f"This gives {count:,} stocks, and the limit is {limits.MAX_STOCKS:,}. Select some with `where`."
-        )
-        raise InputError(Mistake(problem, key="by"))
+        cause = f"This gives {count:,} stocks, and the limit is {limits.MAX_STOCKS:,}."
+        raise refusal("too-large", cause, "Select some with `where`.", key="by")
     names = [
         " / ".join(column.text(row) for column in columns) for row in np.unique(codes, return_index=True)[1]
     ]

@@ -4,21 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from fishkit import InputError, Mistake, RawTable, Records
+from fishkit import InputError, Mistake, Question, RawTable, Records, years_text
 from fishkit_plugins.data.cells.grid import Column, Floats, Ints, Mask
-from fishkit_plugins.data.cells.headers import ERRORS, INDICES, NUMBERS, QUANTITIES, parse_header
-from fishkit_plugins.data.cells.numbers import UNSAVED, is_broken, unsaved_formulas
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, NUMBERS, QUANTITIES, TIMES, parse_header
+from fishkit_plugins.data.cells.numbers import UNSAVED, is_broken, is_missing, unsaved_formulas
 from fishkit_plugins.data.cells.vocabulary import MISSING_LABELS, SWEPT
-from fishkit_plugins.data.notes import Complaint, quoted
+from fishkit_plugins.data.notes import Complaint, in_column, mistake, quoted, refusal
 
 _MOST_MISTAKES = 10
-# A header's role, its position in the file and its line.
-Usage = tuple[str | None, int | None, int | None]
+# Rows with no date are few enough to be left out if they are under this share of at least this many rows.
+_FEW_UNDATED, _MANY_ROWS = 0.1, 30
+
+
+class Usage(NamedTuple):
+    """A header's role, and its position and line in the file."""
+
+    role: str | None
+    position: int | None
+    line: int | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +64,8 @@ class Field:
 
     def mistake(self, file: str, row: int, complaint: Complaint) -> Mistake:
         cell = quoted(text) if (text := self.cells.text(row)) else "A blank"
-        key, line = f"column {quoted(self.header or self.name)}", int(self.lines[row])
-        return complaint.about(cell, file=file, line=line, key=key, columns=[self.header])
+        header = self.header if self.cells.headers is None else self.cells.headers[row]
+        return complaint.about(cell, file=file, line=int(self.lines[row]), **in_column(header or self.name))
 
     def array(self) -> Any:
         if self.values is not None and (self.role or not self.faults):
@@ -81,7 +90,7 @@ class Sheet:
     day: Ints | None = None
     moment: Floats | None = None
     doubts: Sequence[Mistake] = ()
-    trouble: Column | None = None
+    trouble: NDArray[Any] | None = None
     files: Column | None = None
     headers: Mapping[str, Usage] = field(default_factory=dict)
 
@@ -101,22 +110,39 @@ class Sheet:
         return self.file if self.files is None else self.files.text(row)
 
     def take(self, rows: Ints | Mask | slice) -> Sheet:
-        own = {name: v[rows] for name in ("lines", "day", "moment") if (v := getattr(self, name)) is not None}
-        own |= {name: c.take(rows) for name in ("trouble", "files") if (c := getattr(self, name)) is not None}
-        return Sheet(**vars(self) | own | {"fields": [field.take(rows) for field in self.fields]})
+        own = {
+            n: v[rows] for n in ("lines", "day", "moment", "trouble") if (v := getattr(self, n)) is not None
+        }
+        own |= {"files": self.files and self.files.take(rows), "fields": [f.take(rows) for f in self.fields]}
+        return Sheet(**vars(self) | own)
 
-    def sound_rows(self) -> Mask:
-        faults = [mask for field in self.fields if field.role for mask in field.faults.values()]
-        sound = np.ones(len(self), bool) if self.trouble is None else self.trouble.blank
-        return sound & ~np.logical_or.reduce(faults, initial=False)
+    def faulty(self, *roles: str) -> Mask:
+        """The rows with a bad cell in a column of these roles."""
+        masks = [mask for field in self.having(*roles) for mask in field.faults.values()]
+        return np.logical_or.reduce([np.zeros(len(self), bool), *masks])
 
-    def refuse_bad_rows(self) -> None:
-        if self.trouble is not None and len(rows := np.flatnonzero(~self.trouble.blank)):
-            row = int(rows[0])
-            raise InputError(Mistake(self.trouble.text(row), self.file_of(row), int(self.lines[row])))
+    def troubled(self) -> Mask:
+        return np.zeros(len(self), bool) if self.trouble is None else self.trouble.astype(bool)
+
+    def has_empty_trips(self) -> bool:
+        """Rows with effort and no species. Choosing the rows of one species drops them, and hides a decline."""
+        species, effort = self.having("species"), self.values("effort")
+        return effort is not None and any((f.cells.matches(is_missing) & (effort > 0)).any() for f in species)
+
+    def within(self, first: int, last: int, kept: Mask | bool = True) -> Mask:
+        """The rows of these years, among those `kept`. One whose year cannot be read stays, to be reported."""
+        if (years := self.values("year")) is None:
+            raise refusal("which-year", "There is no column of years.", "Name it in `columns`.", key="years")
+        if not (within := kept & (((years >= first) & (years <= last)) | self.faulty("year"))).any():
+            remedy = f"The data cover {years_text(np.unique(years[kept]).tolist())}."
+            raise refusal("no-rows", f"No row is from {first} to {last}.", remedy, key="years")
+        return within
 
     def refuse_bad_cells(self, fields: Sequence[Field]) -> None:
-        self.refuse_bad_rows()
+        if self.trouble is not None and len(rows := np.flatnonzero(self.trouble)[:_MOST_MISTAKES]):
+            raise InputError(
+                *(self.trouble[r].about(file=self.file_of(r), line=int(self.lines[r])) for r in rows)
+            )
         mistakes, count = [], 0
         for column in fields:
             for complaint, mask in column.faults.items():
@@ -124,17 +150,31 @@ class Sheet:
                 count += len(rows)
                 for row in rows[:_MOST_MISTAKES]:
                     if column.cells.text(row).startswith(UNSAVED):
-                        raise InputError(self._unsaved(fields, self.file_of(row)))
+                        raise InputError(column.mistake(self.file_of(row), row, self._unsaved(fields, row)))
                     mistakes.append(column.mistake(self.file_of(row), row, complaint))
-        if mistakes:
-            shown = sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line or 0)[:_MOST_MISTAKES]
-            if count > _MOST_MISTAKES:
-                shown.append(Mistake(f"In all, {count:,} cells are wrong in these ways.", self.file))
-            raise InputError(*shown)
+        if not mistakes:
+            return
+        shown = sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line or 0)[:_MOST_MISTAKES]
+        if count > _MOST_MISTAKES:
+            shown.append(
+                mistake("bad-cells", f"In all, {count:,} cells are wrong in these ways.", "", self.file)
+            )
+        if len(self) >= _MANY_ROWS and 0 < (undated := int(self.faulty(*TIMES).sum())) < _FEW_UNDATED * len(
+            self
+        ):
+            question = Question(
+                "Should they be left out?", {"yes, go on without them": {"skip_undated": True}}
+            )
+            cause = f"The date is missing or cannot be read on {undated:,} of {len(self):,} rows."
+            remedy = "Correct them, or leave them out with skip_undated = true."
+            shown.append(mistake("undated", cause, remedy, self.file, question=question))
+        raise InputError(*shown)
 
-    def _unsaved(self, fields: Sequence[Field], file: str) -> Mistake:
-        here = np.ones(len(self), bool) if self.files is None else self.files.matches(file.__eq__)
-        return Mistake(unsaved_formulas([t for f in fields for t in f.cells.take(here).labels.texts]), file)
+    def _unsaved(self, fields: Sequence[Field], row: int) -> Complaint:
+        here = (
+            np.ones(len(self), bool) if self.files is None else self.files.matches(self.file_of(row).__eq__)
+        )
+        return unsaved_formulas(text for field in fields for text in field.cells.take(here).labels.texts)
 
     def frame(self) -> pd.DataFrame:
         columns: dict[str, Any] = {}

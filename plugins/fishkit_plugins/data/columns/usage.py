@@ -8,7 +8,6 @@ import pandas as pd
 
 from fishkit import list_text
 from fishkit_plugins.data.cells.headers import TIMES, find
-from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.notes import names_text, quoted
 from fishkit_plugins.data.options import DataOptions, listed
@@ -24,7 +23,8 @@ _PHRASES = {
     "where": "a filter",
     "by": "the stock",
     "add": "the parts to add up",
-    "other": "",
+    "effort_factor": "a multiplier of the effort",
+    "other": "further columns",
 }
 
 
@@ -32,7 +32,7 @@ def columns_table(sheets: Sequence[Sheet], options: DataOptions, *, as_series: b
     """Rows that are no series keep their other columns, which a later step may use as species or factors."""
     rows = []
     for sheet in sheets:
-        roles = {header: usage[0] for header, usage in sheet.headers.items()}
+        roles = {header: usage.role for header, usage in sheet.headers.items()}
         for field in sheet.fields:
             if field.header in roles and field.role not in TIMES:
                 other = None if as_series or field.aside else "other"
@@ -57,15 +57,15 @@ def usage_table(rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
 
 
 def columns_text(table: pd.DataFrame) -> str:
-    """ "Used 'year', 'Y' as the catch and 'U' as an index. Left out the column 'boats'." """
+    """ "Used 'Yr' as the year and 'Y' as the catch. Left out the column 'boats'." """
     by_role: dict[str, list[str]] = {}
     for header, role in dict.fromkeys(zip(table["column"], table["role"], strict=True)):
         by_role.setdefault(role, []).append(header)
     unused, used = by_role.pop(UNUSED, []), []
     for role, headers in by_role.items():
-        phrase = "" if list(map(fold, headers)) == [role] else _PHRASES.get(role, f"the {role}")
+        phrase = _PHRASES.get(role, f"the {role}")
         phrase = "indices" if role == "index" and headers[1:] else phrase
         names = names_text(headers) if len(headers) < 12 else f"{quoted(headers[0])} to {quoted(headers[-1])}"
-        used.append(f"{names} as {phrase}" if phrase else names)
+        used.append(f"{names} as {phrase}")
     left_out = f" Left out the column{'s' * (len(unused) > 1)} {names_text(unused, 12)}." * bool(unused)
     return f"Used {list_text(used, 12)}.{left_out}"

@@ -82,7 +82,7 @@ def _usage(files: Sequence[TypedFile], surveys: Surveys) -> dict[str, Usage]:
             roles |= {f.header: "cpue" for f in file.sheet.having("cpue")[:1]}
         for header, (role, *place) in file.sheet.headers.items():
             kept = role if role in ("year", "date", "quarter", "month") else None
-            found[header] = (roles.get(header, kept), place[0], place[1])
+            found[header] = Usage(roles.get(header, kept), place[0], place[1])
     return found
 
 

@@ -17,6 +17,8 @@ from fishkit_plugins.data.cells.headers import (
     Match,
     handles,
     parse_header,
+    role_of,
+    words_of,
 )
 from fishkit_plugins.data.cells.numbers import is_numeric, numbers_of
 from fishkit_plugins.data.cells.vocabulary import fold
@@ -28,10 +30,17 @@ from fishkit_plugins.data.meaning.descriptions import (
     UNSURE,
     are_no_landings,
     describing_columns,
+    is_no_species,
 )
-from fishkit_plugins.data.meaning.effort_guess import is_day_of_month, weighed
-from fishkit_plugins.data.meaning.evidence import SURE, Evidence, agreement
+from fishkit_plugins.data.meaning.effort_guess import (
+    counts_boats,
+    is_day_of_month,
+    is_time_fished,
+    part_of_effort,
+    weighed,
+)
 from fishkit_plugins.data.meaning.roles import Roles
+from fishkit_plugins.data.meaning.sample import SURE, Sample, spearman_t, years_of
 from fishkit_plugins.data.meaning.time_roles import find_part_of_year, find_unnamed_time
 from fishkit_plugins.data.meaning.totals import find_totals
 from fishkit_plugins.data.notes import Notes
@@ -55,11 +64,11 @@ def assign_roles(
     find_unnamed_time(table, roles, notes)
     find_part_of_year(table, roles, notes)
     times = [position for role in TIMES for position in roles.columns(role)]
-    assignment.fill(Evidence(table, times, selected), as_records, listed(given.ignore))
-    if as_records and not roles.columns("catch", *INDICES):
-        roles.aside |= {
-            i for i in are_no_landings(table.headers) - roles.of.keys() if is_numeric(table.columns[i])
-        }
+    assignment.fill(Sample(table, times, selected), as_records, listed(given.ignore))
+    if as_records:
+        found = {i for i, header in enumerate(table.headers) if is_no_species(parse_header(header))}
+        found |= set() if roles.columns("catch", *INDICES) else are_no_landings(table.headers)
+        roles.aside |= {i for i in found - roles.of.keys() if is_numeric(table.columns[i])}
     return roles
 
 
@@ -87,22 +96,23 @@ class _Assignment:
         column = self.table.columns[position]
         return column if self.selected is None else column.take(self.selected)
 
-    def fill(self, evidence: Evidence, as_records: bool, ignored: list[str]) -> None:
+    def fill(self, sample: Sample, as_records: bool, ignored: list[str]) -> None:
         """Every role but the times."""
         roles = self.roles
-        described = describing_columns(evidence, set(self.free()), roles.of)
+        described = describing_columns(sample, set(self.free()), roles.of)
         for position, verdict in described.items():
             if verdict in (ASIDE, UNSURE, OTHER_YEARS, *roles.settled):
                 roles.aside.add(position)
             else:
                 roles.of[position] = verdict
         self.choose("catch", self.candidates("catch"))
-        self._check_catch(evidence)
+        self._check_catch(sample)
         for role in LABELS:
             candidates = self.candidates(role)
-            self.choose(
-                role, {i: match for i, match in candidates.items() if not self._is_amount(i, evidence)}
-            )
+            self.choose(role, {i: match for i, match in candidates.items() if not self._is_amount(i, sample)})
+        self._set_aside_other_catches()
+        if not as_records:
+            self._ask_about_effort(sample, ignored)
         indices = self.candidates(*INDICES)
         sure = [
             i
@@ -110,8 +120,8 @@ class _Assignment:
             if match > (Match.LIKELY if self.headers[i].role == "index" else Match.LAST_RESORT)
         ]
         roles.of |= {i: str(self.headers[i].role) for i in sure}
-        self._effort(evidence, as_records)
-        self._guessed_indices({i: match for i, match in indices.items() if i not in sure}, evidence)
+        self._effort(sample, as_records)
+        self._guessed_indices({i: match for i, match in indices.items() if i not in sure}, sample)
         roles.of |= {i: str(self.headers[i].role) for i in self.candidates(*ERRORS, "sd_factor", "span")}
         self._ask_about(described, ignored)
 
@@ -127,8 +137,8 @@ class _Assignment:
         if OTHER_YEARS in first and indices and "timing" not in roles.settled:
             roles.doubts.append(doubts.other_years(first[OTHER_YEARS]))
 
-    def _is_amount(self, position: int, evidence: Evidence) -> bool:
-        return is_numeric(self.table.columns[position]) and evidence.is_measured(position)
+    def _is_amount(self, position: int, sample: Sample) -> bool:
+        return is_numeric(self.table.columns[position]) and sample.is_measured(position)
 
     def choose(self, role: str, candidates: Mapping[int, Match]) -> None:
         table, roles = self.table, self.roles
@@ -150,6 +160,9 @@ class _Assignment:
             literal = [i for i in leaders if fold(table.headers[i]) == role]
             same = len({len(table.columns[i].labels.texts) for i in leaders}) == 1
             leaders = rivals = literal or (leaders[:1] if same else leaders)
+        if len(rivals) > 1 and all(self._agree(role, leaders[0], i) for i in rivals):
+            roles.aside |= set(rivals) - {leaders[0]}
+            leaders = rivals = leaders[:1]
         if len(rivals) > 1:
             doubt = self._rivalry(role, [*leaders, *(i for i in rivals if i not in leaders)])
             if len(leaders) > 1 and (best == Match.CERTAIN or role in ("year", "date")):
@@ -159,6 +172,14 @@ class _Assignment:
             roles.of[leaders[0]] = role
         elif len(leaders) == 1:
             roles.guess(leaders[0], role, table, self.notes)
+
+    def _agree(self, role: str, first: int, second: int) -> bool:
+        """Whether two columns say the same, so that there is nothing to ask."""
+        one, two = (
+            (years_of if role == "year" else numbers_of)(self._wanted_rows(i)) for i in (first, second)
+        )
+        known = ~np.isnan(one)
+        return bool(known.any()) and np.array_equal(known, ~np.isnan(two)) and (one == two)[known].all()
 
     def _rivalry(self, role: str, rivals: Sequence[int]) -> Mistake:
         names, parts = [self.names[i] for i in rivals], []
@@ -172,78 +193,105 @@ class _Assignment:
             parts = [name for i, name in enumerate(names) if i not in totals]
         return doubts.rivalry(role, names, parts=parts)
 
-    def _check_catch(self, evidence: Evidence) -> None:
+    def _check_catch(self, sample: Sample) -> None:
         """A column called only "weight" or "volume" may be a mean weight beside a larger column of landings."""
         catch = self.roles.first("catch")
         header = self.headers.get(catch) if catch is not None else None
         if catch is None or not header or header.match > Match.LAST_RESORT or len(header.name) < 4:
             return
-        size = evidence.known(catch).sum()
+        size = sample.known(catch).sum()
         unknown = [i for i in self.free() if not self.headers[i].role and self.table.headers[i]]
         unknown = (
             [i for i in unknown if i not in are_no_landings(self.table.headers)] if len(unknown) < 50 else []
         )
-        if larger := [i for i in unknown if evidence.known(i).sum() > size]:
+        if larger := [i for i in unknown if sample.known(i).sum() > size]:
             self.roles.doubts.append(self._rivalry("catch", [catch, *larger]))
 
-    def _effort(self, evidence: Evidence, as_records: bool) -> None:
+    def _effort(self, sample: Sample, as_records: bool) -> None:
         roles, candidates = self.roles, self.candidates("effort")
         catch = roles.first("catch")
-        days = [i for i in self.free() if roles.columns("month") and is_day_of_month(i, evidence)]
+        days = [i for i in self.free() if roles.columns("month") and is_day_of_month(i, sample)]
         if len(candidates) > 1 or roles.settled & {"effort"}:
             candidates = {i: match for i, match in candidates.items() if i not in days}
-        candidates = self._of_the_catch(candidates)
+        if roles.doubts and len(candidates) > 1 and all(map(self._rival_catch, candidates)):
+            candidates = {}  # The answer about the catch will settle this too.
         unsure: list[int] = []
         if candidates and max(candidates.values()) < Match.CERTAIN:
             self.notes.guessed = True
             candidates, unsure = weighed(
-                candidates, evidence, catch, None if as_records else roles.first(*INDICES)
+                candidates, sample, catch, None if as_records else roles.first(*INDICES)
             )
+        if any(is_time_fished(self.headers[i]) for i in candidates):
+            candidates = {
+                i: m for i, m in candidates.items() if not (counts_boats(h := self.headers[i]) or h.per)
+            }
         self.choose("effort", candidates)
         if "day" not in roles.settled:
             roles.of |= {
                 i: "day"
                 for i in days[:1]
-                if i not in roles.of and (evidence.periods_repeat() or i not in unsure)
+                if i not in roles.of and (sample.periods_repeat() or i not in unsure)
             }
 
-    def _of_the_catch(self, efforts: dict[int, Match]) -> dict[int, Match]:
-        """Among several gears' efforts, that of the gear whose catch was chosen."""
-        if len(efforts) < 2:
-            return efforts
+    def _owner(self, position: int) -> set[str]:
+        """The gear or stock that a header names: "seine" in "Seine catch", or 2 for the second "Catch"."""
+        said = (
+            set(words_of(self.names[position]))
+            - words.EFFORT_UNITS
+            - words.WEIGHT_UNITS
+            - words.PER
+            - {"obs"}
+        )
+        return {word for word in said if not role_of(word)}
 
-        def gear(position: int) -> set[str]:
-            return (
-                set(parse_header(self.table.headers[position]).words)
-                - words.NAMES["catch"]
-                - words.NAMES["effort"]
+    def _rival_catch(self, position: int) -> bool:
+        own, catches = self._owner(position), [i for i in self.free() if self.headers[i].role == "catch"]
+        return bool(own) and own in map(self._owner, catches)
+
+    def _set_aside_other_catches(self) -> None:
+        """Once one gear's or stock's catch is chosen, the effort and indices of the others are not its own."""
+        chosen = self.roles.columns("catch") if "catch" in self.roles.settled else []
+        if len(chosen) != 1 or not self._owner(chosen[0]):
+            return
+        for role in (("effort",), INDICES):
+            candidates = self.candidates(*role)
+            own = [i for i in candidates if self._owner(i) == self._owner(chosen[0])]
+            self.roles.aside |= {i for i in candidates if i not in own and self._rival_catch(i)}
+            if role == ("effort",) and len(own) == 1 < len(candidates):
+                self.roles.of[own[0]] = "effort"
+                self.roles.settled.add("effort")
+
+    def _ask_about_effort(self, sample: Sample, ignored: list[str]) -> None:
+        roles, headers = self.roles, {i: self.headers[i] for i in self.free()}
+        if roles.settled & {"effort", *INDICES} or not (
+            found := part_of_effort(headers, sample, roles.first("catch"))
+        ):
+            return
+        rate, base, multiplied = found
+        others = {
+            i: match for i, match in self.candidates("effort", *INDICES).items() if i not in (rate, base)
+        }
+        roles.aside.add(rate)
+        if not any(match >= Match.LIKELY for match in others.values()):
+            roles.aside.add(base)
+            roles.doubts.append(
+                doubts.which_effort(self.names[rate], self.names[base], ignored, multiplied=multiplied)
             )
 
-        catches = self.roles.columns("catch") if "catch" in self.roles.settled else []
-        if len(catches) == 1 and gear(catches[0]):
-            same = [
-                i for i in efforts if gear(i) - words.EFFORT_UNITS == gear(catches[0]) - words.WEIGHT_UNITS
-            ]
-            return dict.fromkeys(same, Match.CERTAIN) if len(same) == 1 else efforts
-        rival_catches = [gear(i) for i, header in self.headers.items() if header.role == "catch"]
-        # The answer about the catch will settle this too.
-        settled_later = self.roles.doubts and all(gear(i) and gear(i) in rival_catches for i in efforts)
-        return {} if settled_later else efforts
-
-    def _guessed_indices(self, guesses: Mapping[int, Match], evidence: Evidence) -> None:
+    def _guessed_indices(self, guesses: Mapping[int, Match], sample: Sample) -> None:
         """ "Rainfall index" must push out neither catch over effort nor a plain index."""
         roles = self.roles
         if roles.columns("effort", "index") and (roles.columns("effort") or "index" not in roles.settled):
             return
         known = roles.first("cpue")
         for position, match in guesses.items():
-            values = evidence.numbers(position)
-            if evidence.is_constant(position) or np.nanmin(values, initial=0) < 0:
+            values = sample.numbers(position)
+            if sample.is_constant(position) or np.nanmin(values, initial=0) < 0:
                 continue
             if (
                 known is not None
                 and match < Match.LIKELY
-                and agreement(values, evidence.numbers(known)) < SURE
+                and spearman_t(values, sample.numbers(known)) < SURE
             ):
                 continue
             if self.headers[position].words == ("bt",) and "ct" in map(fold, self.table.headers):

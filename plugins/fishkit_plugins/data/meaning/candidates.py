@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.grid import Column, Table
 from fishkit_plugins.data.cells.headers import (
@@ -19,7 +18,7 @@ from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
 from fishkit_plugins.data.cells.times import is_calendar_time, possible_times, quarter_of, without_note
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.meaning.roles import Roles, is_row_numbers, locate
-from fishkit_plugins.data.notes import quoted
+from fishkit_plugins.data.notes import quoted, refusal
 from fishkit_plugins.data.options import Columns, listed
 
 
@@ -32,8 +31,10 @@ def named_roles(table: Table, given: Columns, one_of_several: bool) -> Roles:
                 continue
             position = locate(name, table, f"columns.{role}")
             if position in roles.of:
-                problem = f"{quoted(name)} is already the {roles.of[position]}. Give each column one role."
-                raise InputError(Mistake(problem, key=f"columns.{role}"))
+                cause = f"{quoted(name)} is already the {roles.of[position]}."
+                raise refusal(
+                    "two-roles", cause, "Give each column one role.", key=f"columns.{role}", columns=[name]
+                )
             if role == "ignore":
                 roles.aside.add(position)
             else:
@@ -66,7 +67,8 @@ def open_columns(table: Table, roles: Roles, as_records: bool) -> list[int]:
 def _is_logbook(table: Table, roles: Roles) -> bool:
     signs = ("effort", "species", "vessel", "gear")
     return bool(roles.columns(*signs)) or any(
-        header.role in signs and (header.match >= Match.LIKELY or words.DURATIONS & set(header.words))
+        (header.role in signs and (header.match >= Match.LIKELY or words.DURATIONS & set(header.words)))
+        or header.words[:1] in (("lat",), ("latitude",))
         for header in map(parse_header, table.headers)
     )
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES, Header, Match, parse_header, role_of, words_of
-from fishkit_plugins.data.meaning.evidence import FEW, SURE, Evidence, agreement
+from fishkit_plugins.data.meaning.sample import FEW, SURE, Sample, spearman_t
 
 ASIDE, UNSURE, OTHER_YEARS = "aside", "unsure", "other years"
 _MEASURED = ("catch", "effort", *INDICES)
@@ -23,39 +23,50 @@ _MOST_COMPARED = 12
 Stem = tuple[str, ...]
 
 
-def describing_columns(evidence: Evidence, free: Collection[int], named: Mapping[int, str]) -> dict[int, str]:
+def describing_columns(sample: Sample, free: Collection[int], named: Mapping[int, str]) -> dict[int, str]:
     """For each free column that its header misdescribes: its real role, ASIDE, or UNSURE for a doubtful index.
 
     OTHER_YEARS marks years that may be an index's own. `named` has the roles that are settled already.
     """
-    headers = {i: parse_header(header) for i, header in enumerate(evidence.table.headers)}
+    headers = {i: parse_header(header) for i, header in enumerate(sample.table.headers)}
     claims = {i: h.role for i, h in headers.items() if i in free and h.role in _MEASURED}
     claims |= {i: role for i, role in named.items() if role in _MEASURED}
     tags = {word for i, role in claims.items() if role in INDICES for word in headers[i].words} - words.WHEN
-    found = {i: verdict for i in sorted(free) if (verdict := _as_timing(headers[i], i, tags, evidence))}
+    found = {i: verdict for i in sorted(free) if (verdict := _as_timing(headers[i], i, tags, sample))}
     counts = Counter(claims.values())
     for i in claims.keys() & free - found.keys():
         rivals = ("effort", *INDICES) if claims[i] in INDICES else (claims[i],)
-        if verdict := _by_its_words(i, headers[i], sum(counts[role] for role in rivals) == 1, evidence):
+        if verdict := _by_its_words(i, headers[i], sum(counts[role] for role in rivals) == 1, sample):
             found[i] = verdict
     left = {i: role for i, role in claims.items() if found.get(i) in (None, UNSURE)}
     indices = [i for i, role in left.items() if role in INDICES]
-    found |= {i: ASIDE for i in _limits(indices, evidence) if i in free}
+    found |= {i: ASIDE for i in _limits(indices, sample) if i in free}
     stems: dict[Stem, int] = {}
     for i in sorted(left, key=lambda i: (i in free, len(headers[i].words), i)):
         if i not in found:
             stems.setdefault(_stem(headers[i]), i)
     for i in left.keys() & free - found.keys():
         base = _base(_stem(headers[i]), stems, i)
-        if base is not None and (verdict := _beside_its_base(i, base, headers, claims, evidence)):
+        if base is not None and (verdict := _beside_its_base(i, base, headers, claims, sample)):
             found[i] = verdict
     # The first column of each role stands for it, and a plain name comes before any other.
     ranked = sorted(left.keys() - found.keys(), key=lambda i: (bool(headers[i].tag), i), reverse=True)
     first = {left[i]: i for i in ranked}
     for i in set(indices) & set(free) - found.keys():
-        if _is_unlike_the_rest(i, headers[i], {role: j for role, j in first.items() if j != i}, evidence):
+        if _is_unlike_the_rest(i, headers[i], {role: j for role, j in first.items() if j != i}, sample):
             found[i] = UNSURE
     return found
+
+
+def is_no_species(header: Header) -> bool:
+    """Effort, a total or a period."""
+    said = " ".join(header.words)
+    counted = any(word.endswith("s") for word in set(header.words) & (words.EFFORT_UNITS | words.FLEET_SIZES))
+    period = words.PERIODS.fullmatch(said) or (len(said) > 4 and said in words.MONTHS)
+    total = words.TOTAL_WORD.search(said) and not (
+        len(header.name) == 3 and header.name.isupper() and said != "tot"
+    )
+    return bool((header.role == "effort" and len(header.name) > 1) or counted or period or total)
 
 
 def are_no_landings(headers: Sequence[str]) -> set[int]:
@@ -68,10 +79,13 @@ def are_no_landings(headers: Sequence[str]) -> set[int]:
         if base is not None and _stem(parsed[base]) != _stem(header):
             own -= set(_stem(parsed[base]))
         plain = len(header.name) > 2 or header.name.islower()  # Capitals such as N, LO or SE may be species.
-        if plain and (
-            (header.role in ("effort", *INDICES) and len(header.name) > 1)
-            or (own and own <= _NO_LANDINGS | words.EFFORT_UNITS)
-            or (header.words[-1:] and header.words[-1] in ("id", "code"))
+        if is_no_species(header) or (
+            plain
+            and (
+                (header.role in INDICES and len(header.name) > 1)
+                or (own and own <= _NO_LANDINGS | words.EFFORT_UNITS)
+                or (header.words[-1:] and header.words[-1] in ("id", "code"))
+            )
         ):
             found.add(i)
     return found
@@ -88,75 +102,72 @@ def _base(stem: Stem, stems: Mapping[Stem, int], own: int) -> int | None:
     return next((stems[part] for part in shorter if part and stems.get(part, own) != own), None)
 
 
-def _as_timing(header: Header, position: int, tags: set[str], evidence: Evidence) -> str | None:
+def _as_timing(header: Header, position: int, tags: set[str], sample: Sample) -> str | None:
     """`tags` are the words of the indices' names."""
     said = set(header.words)
-    if "timing" in said and evidence.is_within(position, 0, 1):
+    if "timing" in said and sample.is_within(position, 0, 1):
         return "timing"
     of_index = "timing" in said or (
         said & {"year", "yr", "time"} and any(w in tags or role_of(w) in INDICES for w in said)
     )
-    if not of_index or not evidence.is_within(position, 1800, 2200):
+    if not of_index or not sample.is_within(position, 1800, 2200):
         return None
     # Only spict's own name, timeI, settles that whole years are the index's.
-    if not evidence.is_whole(position) or header.words[:2] == ("time", "i"):
+    if not sample.is_whole(position) or header.words[:2] == ("time", "i"):
         return "timing"
-    own = evidence.numbers(position)
+    own = sample.numbers(position)
     return (
-        OTHER_YEARS
-        if evidence.is_counting(position) and (np.abs(own - evidence.years()) >= 1).any()
-        else ASIDE
+        OTHER_YEARS if sample.is_counting(position) and (np.abs(own - sample.years()) >= 1).any() else ASIDE
     )
 
 
-def _by_its_words(position: int, header: Header, alone: bool, evidence: Evidence) -> str | None:
+def _by_its_words(position: int, header: Header, alone: bool, sample: Sample) -> str | None:
     """Judges a column that claims to be a catch, an effort or an index, perhaps `alone` in that claim."""
     role = str(header.role)
     plain = " ".join(header.words) in words.NAMES[role]
     said = set() if plain else set(header.words)
     if not alone and set(words_of(header.unit)) & (words.LIMITS - {"min", "lb", "ll"} | words.SPREADS):
         return ASIDE
-    if role in INDICES and not alone and evidence.is_counting(position):
+    if role in INDICES and not alone and sample.is_counting(position):
         return ASIDE
     if not said:
         return None
-    if evidence.is_text(position):
+    if sample.is_text(position):
         return ASIDE if not alone or role in INDICES or said & words.CODES else None
     # LL is also longline, and lb pounds.
     if said & (words.LIMITS - {"ll", "lb"} | words.SPREADS) and (role in INDICES or not alone):
         return ASIDE
     if role in INDICES and header.match < Match.CERTAIN and said & (words.MEASURES - words.SURVEYS):
         return ASIDE
-    if role in INDICES and evidence.is_constant(position):
+    if role in INDICES and sample.is_constant(position):
         return ASIDE
-    if said & words.PER or not evidence.is_whole(position):
+    if said & words.PER or not sample.is_whole(position):
         return None
-    if said & words.WHEN and evidence.is_within(position, 1800, 2200) and evidence.is_counting(position):
+    if said & words.WHEN and sample.is_within(position, 1800, 2200) and sample.is_counting(position):
         return ASIDE
     if role not in INDICES:
-        counting = words.WHEN | words.SAMPLES if role == "catch" else {"n", "samples", "year", "month"}
+        counting = words.WHEN | words.SAMPLES if role == "catch" else {"samples", "year", "month"}
+        counting = counting | ({"n"} if said & words.NAMES["effort"] else set())
         coded = said & {"id", "code", "flag", "type"}
         return ASIDE if coded or (not alone and said & (words.CODES - {"unit", "units"} | counting)) else None
-    dates = said & words.WHEN and evidence.is_within(position, 0, 366) and not said & words.WEIGHT_UNITS
+    dates = said & words.WHEN and sample.is_within(position, 0, 366) and not said & words.WEIGHT_UNITS
     if dates and alone and header.role == "cpue" and said & {"day", "hour"}:
-        return (
-            UNSURE if evidence.is_within(position, 0, 31) else None
-        )  # Catch a day, or the day of the catch.
+        return UNSURE if sample.is_within(position, 0, 31) else None  # Catch a day, or the day of the catch.
     if dates or said & (words.CODES | words.SAMPLES):
         return ASIDE
     return UNSURE if said & words.COUNTS and not alone else None
 
 
-def _limits(indices: Sequence[int], evidence: Evidence) -> set[int]:
+def _limits(indices: Sequence[int], sample: Sample) -> set[int]:
     """Pairs that hold a third between them, always in the same place, as no two real indices would."""
     found = set()
     sizes = {
-        i: np.median(evidence.known(i))
+        i: np.median(sample.known(i))
         for i in indices[:_MOST_COMPARED]
-        if indices[2:] and len(evidence.known(i))
+        if indices[2:] and len(sample.known(i))
     }
     for low, middle, high in combinations(sorted(sizes, key=sizes.__getitem__), 3):
-        a, b, c = (evidence.numbers(i) for i in (low, middle, high))
+        a, b, c = (sample.numbers(i) for i in (low, middle, high))
         known = (a > 0) & ~np.isnan(b + c)
         a, b, c = a[known], b[known], c[known]
         if len(b) < FEW or not ((a < b) & (b < c)).all() or np.median(c / a) > 20:
@@ -166,7 +177,7 @@ def _limits(indices: Sequence[int], evidence: Evidence) -> set[int]:
     return found
 
 
-def _is_unlike_the_rest(position: int, header: Header, first: Mapping[str, int], evidence: Evidence) -> bool:
+def _is_unlike_the_rest(position: int, header: Header, first: Mapping[str, int], sample: Sample) -> bool:
     """An oddly named index that looks like counts or CVs, and does not follow the main measure of abundance."""
     odd = {word for word in _stem(header) if role_of(word) not in INDICES and not word.isdecimal()}
     passed_over = (
@@ -177,33 +188,33 @@ def _is_unlike_the_rest(position: int, header: Header, first: Mapping[str, int],
     plain = [
         first[role]
         for role in INDICES
-        if role in first and not parse_header(evidence.table.headers[first[role]]).tag
+        if role in first and not parse_header(sample.table.headers[first[role]]).tag
     ]
     if plain:
-        abundance = evidence.numbers(plain[0])
+        abundance = sample.numbers(plain[0])
     elif {"catch", "effort"} <= first.keys():
-        effort = evidence.numbers(first["effort"])
-        abundance = evidence.numbers(first["catch"]) / np.where(effort > 0, effort, np.nan)
-    elif evidence.is_whole(position) and (
-        decimal := [i for role, i in first.items() if role in INDICES and not evidence.is_whole(i)]
+        effort = sample.numbers(first["effort"])
+        abundance = sample.numbers(first["catch"]) / np.where(effort > 0, effort, np.nan)
+    elif sample.is_whole(position) and (
+        decimal := [i for role, i in first.items() if role in INDICES and not sample.is_whole(i)]
     ):
-        abundance = evidence.numbers(decimal[0])
+        abundance = sample.numbers(decimal[0])
     else:
-        alone = first.keys() == {"catch"} and evidence.is_within(position, 0, 1000)
-        return alone and evidence.is_noise(position, first["catch"])
-    values = evidence.numbers(position)
-    small = evidence.is_within(position, 0, 1000 if evidence.is_whole(position) else 1)
-    return small and np.isfinite(values + abundance).sum() > FEW and agreement(values, abundance) < 3
+        alone = first.keys() == {"catch"} and sample.is_within(position, 0, 1000)
+        return alone and sample.is_noise(position, first["catch"])
+    values = sample.numbers(position)
+    small = sample.is_within(position, 0, 1000 if sample.is_whole(position) else 1)
+    return small and np.isfinite(values + abundance).sum() > FEW and spearman_t(values, abundance) < 3
 
 
 def _beside_its_base(
-    position: int, base: int, headers: Mapping[int, Header], claims: Mapping[int, str], evidence: Evidence
+    position: int, base: int, headers: Mapping[int, Header], claims: Mapping[int, str], sample: Sample
 ) -> str | None:
     header, role = headers[position], claims[position]
     extra = set(_stem(header)) - set(_stem(headers[base]))
     if header.name == headers[base].name or (role in INDICES) != (claims[base] in INDICES):
         return None
-    ratio = evidence.log_ratio(position, base)
+    ratio = sample.log_ratio(position, base)
     if role not in INDICES:
         # One that is always a little larger may be the real total, which is for the user to say.
         larger = len(ratio) > 0 and ratio.min() >= 0 and np.median(ratio) < 1
@@ -220,6 +231,6 @@ def _beside_its_base(
     if len(ratio) < 3 or (extra and all(word in words.SERIES or word in "23456789" for word in extra)):
         return None
     one_sided = (ratio.min() >= 0 or ratio.max() <= 0) and 0.02 < np.exp(np.median(ratio)) < 4
-    counts = evidence.is_whole(position) and not evidence.is_whole(base)
-    alike = agreement(evidence.numbers(position), evidence.numbers(base)) > SURE
+    counts = sample.is_whole(position) and not sample.is_whole(base)
+    alike = spearman_t(sample.numbers(position), sample.numbers(base)) > SURE
     return None if extra and alike and not one_sided and not counts else UNSURE

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from fishkit import Mistake, Question
+from fishkit_plugins.data.cells.headers import parse_header
 from fishkit_plugins.data.notes import Choices, mistake, names_text, quoted, which_column
 
 
@@ -49,4 +50,33 @@ def other_years(name: str) -> Mistake:
         remedy,
         key="columns",
         question=question,
+    )
+
+
+def which_effort(name: str, base: str, ignored: list[str], *, multiplied: bool) -> Mistake:
+    """`name` may be for each of `base`, as days are for each boat."""
+    header = parse_header(name)
+    both: Choices = {
+        f"{quoted(name)} times {quoted(base)}": {"columns.effort": name, "columns.effort_factor": base}
+    }
+    alone: Choices = {
+        f"{quoted(n)} alone": {"columns.effort": n, "columns.ignore": [*ignored, o]}
+        for n, o in ((name, base), (base, name))
+    }
+    index: Choices = {f"none: {quoted(name)} is a catch rate": {"columns.cpue": name}}
+    choices = {**both, **alone} if multiplied else {**alone, **both}
+    if header.role == "cpue" and not multiplied:
+        choices = index | {f"{quoted(base)} alone": alone[f"{quoted(base)} alone"]}
+    elif header.role == "cpue":
+        choices |= index
+    cause = f"It is not clear how {quoted(name)} and {quoted(base)} measure the fishing."
+    remedy = (
+        f'For their product as the effort, set columns = {{ effort = "{name}", effort_factor = "{base}" }}.'
+    )
+    return mistake(
+        "which-effort",
+        cause,
+        remedy,
+        key="columns",
+        question=Question("What is the effort?", choices, columns=[name, base]),
     )

@@ -3,44 +3,87 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import product
 
 import numpy as np
 
 from fishkit_plugins.data.cells import vocabulary as words
-from fishkit_plugins.data.cells.headers import Match, parse_header
-from fishkit_plugins.data.meaning.evidence import FEW, LIKELY, SURE, Evidence, agreement
+from fishkit_plugins.data.cells.headers import Header, Match, parse_header, words_of
+from fishkit_plugins.data.meaning.sample import FEW, LIKELY, SURE, Sample, spearman_t
+
+_BOATS = words.FLEET_SIZES | words.NAMES["vessel"]
+# The standard deviation, on the log scale, within which a catch rate is the catch over the effort.
+_CLOSE = 0.15
 
 
-def is_day_of_month(position: int, evidence: Evidence) -> bool:
-    said = set(parse_header(evidence.table.headers[position]).words) - words.FILLERS - {"month"}
+def is_day_of_month(position: int, sample: Sample) -> bool:
+    said = set(parse_header(sample.table.headers[position]).words) - words.FILLERS - {"month"}
     named = len(said) == 1 and said <= words.DAYS
-    return named and evidence.is_whole(position) and evidence.is_within(position, 1, 31)
+    return named and sample.is_whole(position) and sample.is_within(position, 1, 31)
+
+
+def counts_boats(header: Header) -> bool:
+    said = {*header.words, *words_of(header.unit)}
+    return header.role == "effort" and not said & words.EFFORT_UNITS and bool(said & _BOATS)
+
+
+def is_time_fished(header: Header) -> bool:
+    return not header.per and bool(
+        {*header.words, *words_of(header.unit)} & (words.EFFORT_UNITS | words.DURATIONS)
+    )
+
+
+def part_of_effort(
+    headers: Mapping[int, Header], sample: Sample, catch: int | None
+) -> tuple[int, int, bool] | None:
+    """A column such as days per boat, the column of boats, and whether their product is likely to be the effort.
+
+    Landings per boat that are not the catch over the boats may be trips.
+    """
+    numbers = (
+        {i: header for i, header in headers.items() if len(sample.known(i))} if len(headers) < 50 else {}
+    )
+    bases = {i: header for i, header in numbers.items() if header.role == "effort" and not header.per}
+    for (i, header), (j, base) in product(numbers.items(), bases.items()):
+        if header.per and any(word.startswith(header.per) for word in base.words):
+            if header.role == "effort":
+                return i, j, True
+            if header.role == "cpue" and header.match < Match.CERTAIN and catch is not None:
+                error = sample.log_ratio(i, catch, times=j)
+                if len(error) >= FEW and np.std(error) > _CLOSE:
+                    return i, j, bool(words.LANDINGS & set(header.words))
+        elif counts_boats(base) and is_time_fished(header) and header.role in (None, "effort"):
+            # A fleet fishes on at least as many days as it has boats.
+            fewer = bool((sample.log_ratio(i, j) < 0).any() or {"mean", "avg", "average"} & set(header.words))
+            if (fewer or not header.role) and not is_day_of_month(i, sample):
+                return i, j, fewer
+    return None
 
 
 def weighed(
-    guesses: Mapping[int, Match], evidence: Evidence, catch: int | None, index: int | None
+    guesses: Mapping[int, Match], sample: Sample, catch: int | None, index: int | None
 ) -> tuple[dict[int, Match], list[int]]:
     """The guesses that stand, and those that the values neither bear out nor rule out."""
     if catch is None:
         # With no catch to follow, a column that could be a date or a time of day stays unconfirmed.
-        times = [i for i in guesses if _names_a_time(i, evidence)]
+        times = [i for i in guesses if _names_a_time(i, sample)]
         return {i: match for i, match in guesses.items() if i not in times}, times
-    if len(evidence.known(catch)) < FEW:
+    if len(sample.known(catch)) < FEW:
         return dict(guesses), []
     if index is not None:
         # The index serves without effort, so only a column that explains catch over index is taken.
         with np.errstate(divide="ignore", invalid="ignore"):
-            implied = evidence.numbers(catch) / evidence.numbers(index)
+            implied = sample.numbers(catch) / sample.numbers(index)
         needed = SURE if np.isfinite(implied).sum() > 2 * FEW else LIKELY
-        return {i: m for i, m in guesses.items() if agreement(evidence.numbers(i), implied) > needed}, []
+        return {i: m for i, m in guesses.items() if spearman_t(sample.numbers(i), implied) > needed}, []
 
     def support(position: int) -> float:
-        return agreement(evidence.numbers(position), evidence.numbers(catch))
+        return spearman_t(sample.numbers(position), sample.numbers(catch))
 
     standing, unsure = {}, []
     for position, match in guesses.items():
-        said = set(parse_header(evidence.table.headers[position]).words)
-        if said & words.SAMPLES and evidence.is_noise(position, catch):
+        said = set(parse_header(sample.table.headers[position]).words)
+        if said & words.SAMPLES and sample.is_noise(position, catch):
             unsure.append(position)
         elif match >= Match.LIKELY or not said & (words.EFFORT_UNITS | words.DURATIONS):
             standing[position] = match
@@ -49,32 +92,32 @@ def weighed(
                 standing[position] = match
             else:
                 unsure.append(position)
-        elif evidence.is_counting(position) and not said & words.DAYS:
+        elif sample.is_counting(position) and not said & words.DAYS:
             continue  # It numbers the trips.
-        elif support(position) > SURE or not _may_label_rows(position, said, evidence):
+        elif support(position) > SURE or not _may_label_rows(position, said, sample):
             standing[position] = match
         else:
             unsure.append(position)
     followed = (
-        [i for i in standing if support(i) > SURE] if len(standing) > 1 and evidence.periods_repeat() else []
+        [i for i in standing if support(i) > SURE] if len(standing) > 1 and sample.periods_repeat() else []
     )
     if len(followed) == 1 and standing[followed[0]] == max(standing.values()):
         return {followed[0]: standing[followed[0]]}, unsure
     # A duration that the catch follows is a rival to a count that it does not follow.
-    timed = [i for i in standing if set(parse_header(evidence.table.headers[i]).words) & words.DURATIONS]
+    timed = [i for i in standing if set(parse_header(sample.table.headers[i]).words) & words.DURATIONS]
     counted = [i for i in standing if i not in timed]
     if timed and counted and all(support(i) <= SURE for i in counted):
         return {}, [*timed, *counted]
     return ({i: standing[i] for i in counted} or standing), unsure
 
 
-def _names_a_time(position: int, evidence: Evidence) -> bool:
-    said = set(parse_header(evidence.table.headers[position]).words)
-    return bool(said & (words.WHEN | words.CODES)) and _may_label_rows(position, said, evidence)
+def _names_a_time(position: int, sample: Sample) -> bool:
+    said = set(parse_header(sample.table.headers[position]).words)
+    return bool(said & (words.WHEN | words.CODES)) and _may_label_rows(position, said, sample)
 
 
-def _may_label_rows(position: int, said: set[str], evidence: Evidence) -> bool:
+def _may_label_rows(position: int, said: set[str], sample: Sample) -> bool:
     """Whether "trip", "day" or "hour" could be a trip's number, a date or the time of day."""
-    if not evidence.is_whole(position) or evidence.is_within(position, 1, 1):
+    if not sample.is_whole(position) or sample.is_within(position, 1, 1):
         return False
-    return evidence.periods_repeat() or evidence.is_within(position, 0, 366 if said & words.DAYS else 24)
+    return sample.periods_repeat() or sample.is_within(position, 0, 366 if said & words.DAYS else 24)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from fishkit import InputError, Mistake, did_you_mean
+from fishkit import Mistake, did_you_mean
 from fishkit_plugins.data.cells.grid import Column, Table
 from fishkit_plugins.data.cells.headers import find
 from fishkit_plugins.data.cells.vocabulary import fold
-from fishkit_plugins.data.notes import Notes, names_text, quoted
+from fishkit_plugins.data.notes import Notes, names_text, quoted, refusal
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Roles:
         self.of[position], header, notes.guessed = role, table.headers[position], True
         remedy = f'Confirm or change it with columns = {{ {role} = "{header}" }}.' if header else ""
         which = quoted(header) if header else "The first column, which has no header,"
-        notes.warn("guessed-column", f"{which} was taken as the {role}. {remedy}".strip())
+        notes.warn("guessed-column", f"{which} was taken as the {role}.", remedy, [header])
 
 
 def locate(name: str, table: Table, key: str, roles: Roles | None = None) -> int:
@@ -51,15 +51,11 @@ def locate(name: str, table: Table, key: str, roles: Roles | None = None) -> int
     if len(found) == 1:
         return found[0]
     if found:
-        names = names_text(table.headers[i] for i in found)
-        raise InputError(
-            Mistake(f"{quoted(name)} could be {names}. Give one whole, distinct header.", key=key)
-        )
-    raise InputError(
-        Mistake(
-            f"There is no column {quoted(name)}. {did_you_mean(name, filter(None, table.headers))}", key=key
-        )
-    )
+        names = [table.headers[i] for i in found]
+        cause = f"{quoted(name)} could be {names_text(names)}."
+        raise refusal("unclear-column", cause, "Give one whole, distinct header.", key=key, columns=names)
+    remedy = did_you_mean(name, filter(None, table.headers))
+    raise refusal("no-such-column", f"There is no column {quoted(name)}.", remedy, key=key, columns=[name])
 
 
 def is_row_numbers(column: Column) -> bool:

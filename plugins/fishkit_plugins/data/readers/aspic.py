@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fishkit import Caveat, InputError, Mistake, RawTable, TableReader, count_text
-from fishkit_plugins.data.notes import names_text, quoted
+from fishkit import Caveat, RawTable, TableReader, count_text
+from fishkit_plugins.data.notes import names_text, quoted, refusal
 from fishkit_plugins.data.readers.decoding import as_utf8, first_lines
 
 _HEADER_LINES, _SERIES_COUNT, _WEIGHTS = 22, 12, 13
@@ -60,16 +60,12 @@ class AspicReader(TableReader):
         years = settings.years
         every = [_series(lines, years, settings.has_cvs) for _ in range(settings.series)]
         if (extra := next(lines, None)) and re.match(r"\s*\d+\s+[-\d.]", extra[1]):
-            raise InputError(
-                Mistake(
-                    f"There are more rows than the {years} years declared. Correct that number.",
-                    line=extra[0],
-                )
-            )
+            cause = f"There are more rows than the {years} years declared."
+            raise refusal("bad-aspic", cause, "Correct that number.", line=extra[0])
         for series in every[1:]:
             if series.rows.keys() != every[0].rows.keys():
-                problem = f"{quoted(series.title)} has other years than the first series. Make them alike."
-                raise InputError(Mistake(problem, line=min(line for line, _ in series.rows.values())))
+                cause = f"{quoted(series.title)} has other years than the first series."
+                raise refusal("bad-aspic", cause, "Make them alike.", line=min(series.rows.values())[0])
         return _table(every, settings)
 
 
@@ -106,8 +102,10 @@ def _settings_7(lines: Iterator[Line]) -> _Settings:
 def _next(lines: Iterator[Line], what: str) -> Line:
     line = next(lines, None)
     if line is None:
-        raise InputError(
-            f"This ASPIC file stops before the end of {what}. It may be cut short: copy it again."
+        raise refusal(
+            "cut-short",
+            f"This ASPIC file stops before the end of {what}.",
+            "It may be cut short: copy it again.",
         )
     return line
 
@@ -120,15 +118,15 @@ def _numbers(line: Line, count: int) -> list[float]:
     except ValueError:
         numbers = []
     if len(numbers) < count or not all(map(math.isfinite, numbers)):
-        problem = f"ASPIC has {count_text(count, 'number')} here, not {quoted(line[1])}. Correct the line."
-        raise InputError(Mistake(problem, line=line[0]))
+        cause = f"ASPIC has {count_text(count, 'number')} here, not {quoted(line[1])}."
+        raise refusal("bad-aspic", cause, "Correct the line.", line=line[0])
     return numbers
 
 
 def _count(line: Line, what: str) -> int:
     (number,) = _numbers(line, 1)
     if number < 1 or not number.is_integer():
-        raise InputError(Mistake(f"ASPIC has the number of {what} here. Correct the line.", line=line[0]))
+        raise refusal("bad-aspic", f"ASPIC has the number of {what} here.", "Correct the line.", line=line[0])
     return int(number)
 
 
@@ -138,10 +136,8 @@ def _series(lines: Iterator[Line], years: int, has_cvs: bool) -> _Series:
     number, text = _next(lines, quoted(title))
     kind = text.split()[0].strip("\"'").upper()
     if not re.fullmatch("CE|CC|[IB][012]", kind):
-        problem = (
-            f"{quoted(kind)} is not a type of series (CE, CC, I0–I2 or B0–B2). Check the number of years."
-        )
-        raise InputError(Mistake(problem, line=number))
+        cause = f"{quoted(kind)} is not a type of series (CE, CC, I0–I2 or B0–B2)."
+        raise refusal("bad-aspic", cause, "Check the number of years.", line=number)
     rows: dict[int, tuple[int, list[float]]] = {}
     for _ in range(years):
         line = _next(lines, quoted(title))
@@ -150,14 +146,13 @@ def _series(lines: Iterator[Line], years: int, has_cvs: bool) -> _Series:
         year, *values = _numbers(line, count + with_cv)
         values += [] if with_cv else [math.nan]
         if not year.is_integer() or year in rows:
-            raise InputError(
-                Mistake(f"{year:g} is not a new year in {quoted(title)}. Correct it.", line=line[0])
+            raise refusal(
+                "bad-aspic", f"{year:g} is not a new year in {quoted(title)}.", "Correct it.", line=line[0]
             )
         rows[int(year)] = (line[0], [value if value >= 0 else math.nan for value in values])
         if kind == "CE" and values[0] == 0 < values[1]:
-            raise InputError(
-                Mistake(f"{year:g} has a catch but zero effort. Write -1 if it is unknown.", line=line[0])
-            )
+            cause = f"{year:g} has a catch but zero effort."
+            raise refusal("zero-effort", cause, "Write -1 if it is unknown.", line=line[0])
     return _Series(title, kind, rows)
 
 
@@ -165,7 +160,7 @@ def _table(every: list[_Series], settings: _Settings) -> RawTable:
     years = list(every[0].rows)
     fleets = [series for series in every if series.kind[0] == "C"]
     if not fleets:
-        raise InputError("This ASPIC file has no series with catches. Add one of type CE or CC.")
+        raise refusal("no-catch", "This ASPIC file has no series with catches.", "Add one of type CE or CC.")
     columns: dict[str, list[Any]] = {
         "year": years,
         "catch": [sum(f.value(y, 1) for f in fleets) for y in years],

@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from fishkit import InputError
+from fishkit_plugins.data.notes import refusal
 
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,7 +19,6 @@ _MARKED = (
 _LEGACY = {"cp1252": "Windows-1252", "cp850": "DOS 850", "mac_roman": "Mac Roman"}
 _LETTERS = re.compile(r"[áàâãçéèêíîñóôõúüœ]|(?<![a-z])[ÁÇÉÍÑÓÚ]|(?<=\d)[\xa0–](?=\d)|(?<![A-Za-z])[–—…°]")
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_NOT_TEXT = "This is not a table in text or a workbook, or it is damaged. Save it again as CSV or xlsx."
 _START = 65536
 
 
@@ -48,16 +47,16 @@ def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
             content.decode()
     except UnicodeError:
         if encoding:
-            raise InputError(
-                f"This is not whole {name} text: it may be cut short. Save it again as UTF-8."
-            ) from None
+            cause = f"This is not whole {name} text: it may be cut short."
+            raise refusal("damaged-file", cause, "Save it again as UTF-8.") from None
         content, name = _from_legacy(content.removeprefix(codecs.BOM_UTF8))
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n") if b"\r\r\n" in content[:_START] else content
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in content or _CONTROLS.search(content[:_START].decode(errors="ignore")):
-        raise InputError(_NOT_TEXT)
+        cause = "This is not a table in text or a workbook, or it is damaged."
+        raise refusal("not-a-table", cause, "Save it again as CSV or xlsx.")
     return content, name
 
 

@@ -3,29 +3,33 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
-from fishkit import Caveat, Context, InputError, Mistake, RawTable, TableReader, did_you_mean, list_text
+from fishkit import Caveat, Context, InputError, RawTable, TableReader, did_you_mean, list_text
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import text_of
 from fishkit_plugins.data.cells.times import is_calendar_time
-from fishkit_plugins.data.notes import quoted, refusal
+from fishkit_plugins.data.notes import EMPTY, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 
 
 @dataclass(frozen=True, eq=False)
 class Opened:
-    """`digest` is None for a frame from Python. `companions` are named as the scenario would name them."""
+    """`digest` is None for a frame from Python. `companions` are named as the scenario would name them.
+
+    `stack` has the tables by name, where several of one sheet are to be read as one.
+    """
 
     name: str
     raw: RawTable
     digest: str | None = None
     companions: tuple[str, ...] = ()
+    stack: Mapping[str, RawTable] = field(default_factory=dict)
 
 
 @contextmanager
@@ -90,21 +94,19 @@ def _reader(name: str, content: bytes, options: DataOptions, context: Context) -
 def _content(path: Path, name: str) -> bytes:
     try:
         if path.is_dir():
-            raise InputError("This is a folder. Name the data file inside it.")
+            raise refusal("no-such-file", "This is a folder.", "Name the data file inside it.")
         if not path.exists():
-            raise InputError(Mistake(f"There is no file '{name}'. {_where_else(path, name)}", key="file"))
+            raise refusal("no-such-file", f"There is no file '{name}'.", _where_else(path, name), key="file")
         limits.check_bytes(path.stat().st_size)
         with path.open("rb") as file:
             # A pipe has no size to check beforehand.
             content = file.read() if path.is_file() else file.read(limits.MAX_BYTES + 1)
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(
-            f"Cannot read this file ({cause}). Close it in other programs, and check the path."
-        ) from None
+        cause = f"Cannot read this file ({getattr(error, 'strerror', None) or error})."
+        raise refusal("unreadable-file", cause, "Close it in other programs, and check the path.") from None
     limits.check_bytes(len(content))
     if not content:
-        raise InputError("This file is empty. It needs a header row, and data under it.")
+        raise InputError(EMPTY.about())
     return content
 
 
@@ -113,13 +115,11 @@ def _where_else(path: Path, name: str) -> str:
         return "Write the path with forward slashes, not backslashes."
     if "://" in name:
         return "Download the file, and give its path."
-    advice = did_you_mean(
+    near = did_you_mean(
         path.name, (other.name for other in path.parent.glob("*.*") if other.suffix != ".toml")
     )
     return (
-        advice
-        if advice.startswith("Did")
-        else f"Check the path; it was looked for in {path.parent.resolve()}."
+        near if near.startswith("Did") else f"Check the path; it was looked for in {path.parent.resolve()}."
     )
 
 

@@ -6,7 +6,8 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from fishkit import InputError, Mistake, RawTable, TableReader
+from fishkit import RawTable, TableReader
+from fishkit_plugins.data.notes import refusal
 from fishkit_plugins.data.readers.decoding import first_lines
 from fishkit_plugins.data.readers.text import read_text
 
@@ -36,10 +37,8 @@ class FishStatJReader(TableReader):
         for row, line in zip(table[at + 1 :], (raw.lines or [])[at + 1 :], strict=True):
             has_numbers = any(row[i][:1].isdigit() for i in years if i < len(row))
             if has_numbers and not max(years) < len(row) <= len(header):
-                problem = (
-                    "This row does not have a cell for each year. The file may be cut short: export it again."
-                )
-                raise InputError(Mistake(problem, line=line))
+                cause = "This row does not have a cell for each year."
+                raise refusal("cut-short", cause, "The file may be cut short: export it again.", line=line)
             row += [""] * (len(header) + 1 - len(row))
             flags = {i: row[i + 1] for i in years if header[i + 1 : i + 2] == ["S"]}
             rows.append([_value(row[i], flags.get(i, "")) if i in years else row[i] for i in kept])

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any, Literal
 
-from fishkit import InputError, Mistake, RawTable, TableReader
+from fishkit import InputError, RawTable, TableReader
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.headers import LABELS
+from fishkit_plugins.data.notes import Complaint, refusal
 from fishkit_plugins.data.options import listed
 from fishkit_plugins.data.readers.aligned import split_aligned
 from fishkit_plugins.data.readers.bulk import read_bulk
@@ -43,10 +44,12 @@ class TextReader(TableReader):
 def read_text(content: bytes, options: Any, head: int | None = _HEAD) -> RawTable:
     """With no `head`, every row is in `rows`."""
     if options.sheet is not None:
-        raise InputError(Mistake("This file is text, which has no sheets. Leave `sheet` out.", key="sheet"))
+        raise refusal(
+            "key-unused", "This file is text, which has no sheets.", "Leave `sheet` out.", key="sheet"
+        )
     if _OTHER_FORMATS.match(content):
-        raise InputError(
-            "This is a document or a web page, not a table. Open it, and save the table as CSV or xlsx."
+        raise refusal(
+            "not-a-table", "This is a document or a web page, not a table.", "Save its table as CSV or xlsx."
         )
     content, encoding = as_utf8(content, options.encoding)
     last = content.count(b"\n") + (not content.endswith(b"\n"))
@@ -67,10 +70,10 @@ def read_text(content: bytes, options: Any, head: int | None = _HEAD) -> RawTabl
         lines = range(content.count(b"\n", 0, source.tell()) + 1, last + 1)
         width = max(len(row) for _, row in numbered)
         limits.check_shape(last, width)
+        named = [getattr(options.columns, role) for role in LABELS]
         labels = [
             *options.where,
-            *listed(options.by),
-            *(name for role in LABELS for name in listed(getattr(options.columns, role))),
+            *(name for names in (options.by, options.add, *named) for name in listed(names)),
         ]
         bulk = read_bulk(content, source.tell(), lines, delimiter, [row for _, row in numbered], labels)
         if bulk is None:
@@ -97,22 +100,21 @@ def _records(source: io.BytesIO, delimiter: str) -> Iterator[tuple[int, list[str
         ended = True
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
-    unclosed = (
-        "A quotation mark opens here and is not closed, or a cell is far too long. The file may be damaged."
-    )
+    cause = "A quotation mark opens here and is not closed, or a cell is far too long."
+    unclosed = Complaint("damaged-file", cause, "The file may be damaged: check this line.")
     line = 1
     try:
         for row in reader:
             swallowed = reader.line_num > line and any(_holds_rows(cell, delimiter) for cell in row)
             if ended or swallowed:
-                raise InputError(Mistake(unclosed, line=line))
+                raise InputError(unclosed.about(line=line))
             if len(row) > limits.MAX_COLUMNS:
                 limits.check_shape(1, len(row))
             yield line, row
             line = reader.line_num + 1
     except csv.Error:
         limits.check_shape(1, len(current.split()) if '"' not in current else 1)
-        raise InputError(Mistake(unclosed, line=line)) from None
+        raise InputError(unclosed.about(line=line)) from None
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:

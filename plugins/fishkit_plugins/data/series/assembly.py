@@ -12,6 +12,7 @@ from fishkit_plugins.data.cells.grid import Ints
 from fishkit_plugins.data.cells.headers import INDICES, parse_header, words_of
 from fishkit_plugins.data.cells.vocabulary import SURVEYS
 from fishkit_plugins.data.columns.sheet import Sheet
+from fishkit_plugins.data.gears.sheet import with_gears, without_idle_columns
 from fishkit_plugins.data.notes import Notes, in_column, names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.series.companions import with_companions
@@ -25,6 +26,7 @@ def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], n
     """Every sheet must have its years, and one of them a catch."""
     for sheet in sheets:
         check_rows(sheet, listed(options.by))
+    sheets = [without_idle_columns(sheet) for sheet in sheets]
     sheets = with_companions(sheets, notes, errors_in_order=bool(options.columns.se or options.columns.cv))
     sheets = [with_parts_added(sheet, notes, as_series=True) for sheet in sheets]
     quantities = [quantity for sheet in sheets for quantity in yearly(sheet, options.first_month, notes)]
@@ -55,6 +57,7 @@ def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], n
         [year for q in quantities for year in q.incomplete],
         unused,
     )
+    series = with_gears(series, sheets, notes)
     return series if options.timing is None else with_timing(series, options.timing, notes)
 
 
@@ -181,4 +184,8 @@ def _report_gaps(
     for index in indices:
         if (zero := (index.values == 0) & (catch.values != 0)).any():
             advice = "A zero has no logarithm, so fits on the log scale pass over it."
-            notes.warn("zero-index", f"{quoted(index.name)} is zero in {years_text(years[zero])}. {advice}")
+            notes.warn(
+                "zero-index",
+                f"{quoted(index.name)} is zero in {years_text(years[zero])}. {advice}",
+                columns=[index.header],
+            )

@@ -8,13 +8,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells.grid import Floats
 from fishkit_plugins.data.cells.headers import COMPANIONS, ERRORS, INDICES, parse_header, role_of, words_of
 from fishkit_plugins.data.cells.vocabulary import FORMS, WEIGHT_UNITS, fold
 from fishkit_plugins.data.columns.sheet import Field, Sheet
-from fishkit_plugins.data.meaning.evidence import agreement
-from fishkit_plugins.data.notes import Notes, quoted
+from fishkit_plugins.data.meaning.sample import spearman_t
+from fishkit_plugins.data.notes import Notes, quoted, refusal
 
 _OWN_WORDS = {*ERRORS, "sdfactor", "log", "ln", "year", "yr", "time", "timing", "of", "pct", "percent"}
 
@@ -32,8 +31,10 @@ def with_companions(sheets: Sequence[Sheet], notes: Notes, *, errors_in_order: b
     amounts = [field for field in home if field.role in ("catch", "effort")]
     errors = [field for field in companions if field.role in ERRORS]
     if errors_in_order and len(errors) != len(indices):
-        problem = f"Give one column of standard errors for each index, in order: there are {len(indices)}."
-        raise InputError(Mistake(problem, key=f"columns.{errors[0].role if errors else 'se'}"))
+        cause, key = f"There are {len(indices)} indices.", f"columns.{errors[0].role if errors else 'se'}"
+        raise refusal(
+            "unpaired-errors", cause, "Give one column of standard errors for each index, in order.", key=key
+        )
     # "survey, cv, cpue, cv"
     alternate = (
         len(errors) == len(indices) and not any(map(_owners_words, errors)) and _alternate(indices, errors)
@@ -49,24 +50,17 @@ def with_companions(sheets: Sequence[Sheet], notes: Notes, *, errors_in_order: b
         if (np.isnan(field.values) | ((field.values == 1) & (kind == "sd_factor"))).all():
             continue
         if owner is None or kind in beside.get(owner, ()) or (kind == "timing" and owner not in indices):
-            advice = "it belongs to no one index. Name the pair index_NAME and se_NAME."
-            notes.leave_out("columns-left-out", quoted(field.header), advice.replace("se_", f"{kind}_"))
+            header, remedy = field.header, f"Name the pair index_NAME and {kind}_NAME."
+            notes.leave_out(
+                "columns-left-out", quoted(header), "it belongs to no one index.", remedy, [header]
+            )
             continue
         values = _on_rows_of(home[owner], home[field], field.values)
         beside.setdefault(owner, {})[kind] = (
             _log_errors(field, values, owner, notes) if kind == "se" else values
         )
-    return [
-        replace(
-            sheet,
-            fields=[
-                replace(f, beside=beside[f]) if f in beside else f
-                for f in sheet.fields
-                if f not in companions
-            ],
-        )
-        for sheet in sheets
-    ]
+    kept = {f: replace(f, beside=beside[f]) if f in beside else f for f in home if f not in companions}
+    return [replace(sheet, fields=[kept[f] for f in sheet.fields if f in kept]) for sheet in sheets]
 
 
 def _alternate(indices: Sequence[Field], errors: Sequence[Field]) -> bool:
@@ -129,29 +123,22 @@ def _log_errors(field: Field, errors: Floats, owner: Field, notes: Notes) -> Flo
             notes.how.append(f"{header} as a percentage")
             errors = errors / 100
         elif usual > 1:
-            notes.warn(
-                "large-errors",
-                f"{header} is mostly above 1, or 100%. If it is a percentage, divide it by 100.",
-            )
+            remedy = "If it is a percentage, divide it by 100."
+            notes.warn("large-errors", f"{header} is mostly above 1, or 100%.", remedy, [field.header])
         return np.sqrt(np.log1p(errors**2))
     shares = np.divide(errors, owner.values, out=np.full(len(errors), np.nan), where=owner.values > 0)
     known = shares[shares > 0]
-    if (
-        len(known)
-        and 0.01 < np.median(known) < 1
-        and not {"log", "ln", "logse", "selog"} & set(fold(field.header).split())
-    ):
+    says_log = {"log", "ln", "logse", "selog"} & set(fold(field.header).split())
+    if len(known) and 0.01 < np.median(known) < 1 and not says_log:
         # An error on the log scale is seldom outside these, and does not grow in step with its index.
         steadier = np.std(np.log(known)) < 0.6 * np.std(np.log(errors[shares > 0]))
-        in_step = steadier and agreement(errors, owner.values) > 6
+        in_step = steadier and spearman_t(errors, owner.values) > 6
         if in_step or not 0.01 <= usual <= 1:
-            notes.warn(
-                "large-errors" if usual > 1 else "errors-rescaled",
-                f"{header} was read as being in the units of {quoted(owner.header)}, as its values show, and turned "
-                "into a share of it. If it is on the log scale already, put log in its header.",
-            )
+            cause = f"{header} is in the units of {quoted(owner.header)}, as its values show, and became a share of it."
+            remedy = "If it is on the log scale already, put log in its header."
+            notes.warn("large-errors" if usual > 1 else "errors-rescaled", cause, remedy, [field.header])
             return np.sqrt(np.log1p(shares**2))
     if usual > 1:
-        advice = "is read on the log scale, where 0.2 is about 20%, but is mostly above 1. Rescale it."
-        notes.warn("large-errors", f"{header} {advice}")
+        cause = f"{header} is read on the log scale, where 0.2 is about 20%, but is mostly above 1."
+        notes.warn("large-errors", cause, "Rescale it.", [field.header])
     return errors

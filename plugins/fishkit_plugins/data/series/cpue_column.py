@@ -52,18 +52,17 @@ def _checked(field: Field, ratio: Floats, slack: Floats, years: Ints, alone: boo
         if field.role == "index" and (error[both] <= 1e-4 * expected[both]).all():
             return field
         notes.how.append(f"{quoted(field.header)} worked out afresh from catch and effort")
-        return replace(
-            field,
-            values=np.where(np.isnan(ratio), np.where(given > 0, given / scale, np.nan), ratio),
-            unit="",
-        )
+        values = np.where(np.isnan(ratio), np.where(given > 0, given / scale, np.nan), ratio)
+        return replace(field, values=values, unit="")
     # An index that is nowhere near is a survey or a standardised series, and no mistake.
     if (field.role == "cpue" and (alone or field.name == "cpue")) or 2 * differs.sum() < both.sum():
         row = int(np.argmax(differs))
-        notes.warn(
-            "cpue-disagrees",
-            f"{quoted(field.header)} disagrees with catch/effort in {years_text(years[differs])} (line "
-            f"{field.lines[row]} has {number_text(given[row])}, not {number_text(expected[row])}). It is used as the "
-            "index of abundance; to use catch/effort instead, set columns = { index = [] }.",
+        example = f"line {field.lines[row]} has {number_text(given[row])}, not {number_text(expected[row])}"
+        cause = (
+            f"{quoted(field.header)} disagrees with catch/effort in {years_text(years[differs])} ({example})."
         )
+        remedy = (
+            "It is used as the index of abundance; to use catch/effort instead, set columns = { index = [] }."
+        )
+        notes.warn("cpue-disagrees", cause, remedy, [field.header])
     return field

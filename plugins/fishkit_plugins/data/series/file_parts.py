@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES, QUANTITIES
 from fishkit_plugins.data.columns.fields import as_quantity
 from fishkit_plugins.data.columns.sheet import Field, Sheet
-from fishkit_plugins.data.notes import Notes, names_text
+from fishkit_plugins.data.notes import Notes, names_text, refusal
 
 
 def with_parts_named(sheets: list[Sheet], notes: Notes) -> list[Sheet]:
@@ -22,16 +21,13 @@ def with_parts_named(sheets: list[Sheet], notes: Notes) -> list[Sheet]:
     has_catch = "catch" in parts.values() or any(sheet.having("catch") for sheet in sheets)
     if len(unknown) == 1:
         parts[unknown[0]] = "index" if has_catch else "catch"
-        advice = "If they do not, name them with `columns`."
-        notes.warn(
-            "guessed-column",
-            f"The columns of {unknown[0].file} were taken to hold the {parts[unknown[0]]}. {advice}",
-        )
+        cause = f"The columns of {unknown[0].file} were taken to hold the {parts[unknown[0]]}."
+        notes.warn("guessed-column", cause, "If they do not, name them with `columns`.")
     elif unknown:
-        problem = (
-            "Nothing says what these files hold. Put catch, cpue or se in their names, or set `columns`."
+        cause = f"Nothing says what {names_text(sheet.file for sheet in unknown)} hold."
+        raise refusal(
+            "unknown-files", cause, "Put catch, cpue or se in their names, or set `columns`.", key="file"
         )
-        raise InputError(Mistake(f"{names_text(sheet.file for sheet in unknown)}: {problem}", key="file"))
     return [_holding(sheet, parts[sheet], notes) if sheet in parts else sheet for sheet in sheets]
 
 
@@ -55,11 +51,8 @@ def _index_and_errors(sheets: list[Sheet], known: dict[Sheet, str], notes: Notes
     errors, index = sorted(
         pair, key=lambda sheet: ({"se": -1, "index": 1}.get(known.get(sheet, ""), 0), size(sheet))
     )
-    notes.warn(
-        "guessed-column",
-        f"{index.file} was taken as the indices and {errors.file} as their standard errors. "
-        "Put cpue and se in the files' names to settle it.",
-    )
+    cause = f"{index.file} was taken as the indices and {errors.file} as their standard errors."
+    notes.warn("guessed-column", cause, "Put cpue and se in the files' names to settle it.")
     return {index: "index", errors: "se"}
 
 
@@ -67,9 +60,8 @@ def _holding(sheet: Sheet, part: str, notes: Notes) -> Sheet:
     if part == "catch":
         chosen = [] if sheet.having("catch") else sheet.unnamed_numbers()
         if len(chosen) > 1:
-            notes.warn(
-                "summed-fleets", f"The catch is the sum of {names_text(field.header for field in chosen)}."
-            )
+            headers = [field.header for field in chosen]
+            notes.warn("summed-fleets", f"The catch is the sum of {names_text(headers)}.", columns=headers)
     else:
         chosen = _numbers(sheet)
 

@@ -13,13 +13,15 @@ from fishkit_plugins.data.cells.headers import ERRORS, INDICES, handles, parse_h
 from fishkit_plugins.data.cells.times import is_calendar_time
 from fishkit_plugins.data.columns.rows import no_year
 from fishkit_plugins.data.columns.sheet import Field, Sheet
-from fishkit_plugins.data.notes import names_text, quoted, which_column
-from fishkit_plugins.data.options import Columns
+from fishkit_plugins.data.meaning.sample import LIKELY, spearman_t
+from fishkit_plugins.data.meaning.totals import find_totals
+from fishkit_plugins.data.notes import Choices, mistake, names_text, quoted, which_column
+from fishkit_plugins.data.options import Columns, listed
 from fishkit_plugins.data.series.one_stock import for_cpue
 
 _STOCK_SIZES = words.SURVEYS | {"tb", "tsb", "bio", "stock"}
 _NO_AMOUNTS = (
-    words.MEASURES | words.OTHER_THINGS | words.CODES | words.LIMITS | words.SPREADS
+    words.MEASURES | words.OTHER_THINGS | words.CODES | words.LIMITS | words.SPREADS | {"discards", "bycatch"}
 ) - _STOCK_SIZES
 
 
@@ -27,13 +29,10 @@ def refuse_unclear_columns(sheets: Sequence[Sheet], given: Columns) -> None:
     """Raises every question about the columns at once."""
     mistakes = [doubt for sheet in sheets for doubt in sheet.doubts]
     mistakes += [_no_year(sheet) for sheet in sheets if not sheet.having("year")]
-    in_doubt = any(
-        "columns.catch" in keys for m in mistakes if m.question for keys in m.question.choices.values()
-    )
-    if not in_doubt and not any(sheet.having("catch") for sheet in sheets):
-        mistakes.append(_no_catch(sheets))
-        if len(_amounts(sheets)) > 1 and (doubt := abundance_doubt(sheets, given)):
-            mistakes.append(doubt)
+    if not any(m.code == "which-catch" for m in mistakes) and not any(
+        sheet.having("catch") for sheet in sheets
+    ):
+        mistakes.append(_no_catch(sheets, given))
     if mistakes:
         raise InputError(*mistakes)
 
@@ -67,57 +66,111 @@ def _no_year(sheet: Sheet) -> Mistake:
         return no_year([sheet.file])
     counting = [n for n, f in unused.items() if f.values is not None and (np.diff(f.values) == 1).all()]
     names = likely or counting
-    problem = (
-        f"None of the columns ({names_text(field.header for field in sheet.fields)}) is known as the year. "
-        f'Name it: columns = {{ year = "{names[0] if names else "…"}" }}.'
+    cause = (
+        f"None of the columns ({names_text(field.header for field in sheet.fields)}) is known as the year."
     )
-    return Mistake(problem, sheet.file, question=which_column("year", names) if names else None)
+    remedy = f'Name it: columns = {{ year = "{names[0] if names else "…"}" }}.'
+    return mistake(
+        "which-year", cause, remedy, sheet.file, question=which_column("year", names) if names else None
+    )
 
 
-def _no_catch(sheets: Sequence[Sheet]) -> Mistake:
-    amounts = _amounts(sheets)
-    names = sorted(
-        amounts, key=lambda name: bool(set(parse_header(name).words) & (_NO_AMOUNTS | _STOCK_SIZES))
+def _no_catch(sheets: Sequence[Sheet], given: Columns) -> Mistake:
+    years, amounts = sheets[0].values("year"), _amounts(sheets)
+    if sheets[0].having(*INDICES) and years is not None and len(years) > 2 * len(set(years)):
+        return for_cpue(sheets[0], "These are catch rates, several to a year, with no catch.")
+    plain = [name for name in amounts if not set(parse_header(name).words) & (_NO_AMOUNTS | _STOCK_SIZES)]
+    found = (
+        find_totals(plain, np.column_stack([amounts[n].values for n in plain]))
+        if plain and not sheets[1:]
+        else []
     )
+    named = [
+        h
+        for h, usage in sheets[0].headers.items()
+        if not usage.role and words.TOTAL.fullmatch(words.fold(parse_header(h).name))
+    ]
+    totals = [*named, *(plain[i] for i in reversed(found))]
+    guessed = [field.header for sheet in sheets for field in sheet.having("effort") if not amounts]
+    names = list(dict.fromkeys([*totals, *plain, *amounts, *guessed]))
+    choices: Choices = {}
+    for name in names:
+        others = [other for other in _unknown_abundance(sheets, given) if other != name and not totals]
+        seconds = (
+            _as_abundance(others[0], amounts[others[0]], amounts.get(name), sheets[0], given)
+            if len(others) == 1
+            else {"": {}}
+        )
+        choices |= {
+            quoted(name) + (label and f", with {label}"): {"columns.catch": name, **keys}
+            for label, keys in seconds.items()
+        }
+    if not totals and len(plain) > 1 and not sheets[1:]:
+        # Two columns with unknown names are more likely a catch and an effort than two parts of a catch.
+        sizes, summed = (
+            [np.nanmean(amounts[n].values) for n in plain],
+            {"their sum": {"columns.catch": plain}},
+        )
+        choices = (
+            {**summed, **choices} if plain[2:] and max(sizes) < 30 * min(sizes) else {**choices, **summed}
+        )
+    question = Question("Which column is the catch?", choices, columns=names) if names else None
     headers = names_text(dict.fromkeys(field.header for sheet in sheets for field in sheet.fields), 12)
-    problem = (
-        f"None of the columns ({headers}) is known as the catch. "
+    remedy = (
         f'Name it: columns = {{ catch = "{names[0] if names else "…"}" }}. '
         'If it is in another file, list both: file = ["catch.csv", "cpue.csv"].'
     )
-    years = sheets[0].values("year")
-    if sheets[0].having(*INDICES) and years is not None and len(years) > 2 * len(set(years)):
-        return for_cpue(sheets[0], "These are catch rates, several to a year, with no catch.")
-    return Mistake(problem, sheets[0].file, question=which_column("catch", names) if names else None)
+    return mistake(
+        "which-catch",
+        f"None of the columns ({headers}) is known as the catch.",
+        remedy,
+        sheets[0].file,
+        question=question,
+    )
+
+
+def _unknown_abundance(sheets: Sequence[Sheet], given: Columns) -> list[str]:
+    """In data with neither effort nor an index, the unused columns that could be either."""
+    if [] in (given.index, given.cpue) or any(sheet.having("effort", *INDICES) for sheet in sheets):
+        return []
+    said = {name: set(parse_header(f.header).words) for name, f in _amounts(sheets).items() if not f.faults}
+    names = [
+        name
+        for name in said
+        if not said[name] & _NO_AMOUNTS and not words.TOTAL_WORD.search(words.fold(name))
+    ]
+    return sorted(names, key=lambda name: not said[name] & _STOCK_SIZES)
+
+
+def _as_abundance(name: str, field: Field, catch: Field | None, sheet: Sheet, given: Columns) -> Choices:
+    """The likelier role first. Effort moves with the catch, and has seldom fallen all along, as an index often has."""
+    index: Choices = {f"{quoted(name)} as an index": {"columns.index": name}}
+    if given.effort is not None or set(parse_header(name).words) & _STOCK_SIZES:
+        return index
+    effort: Choices = {f"{quoted(name)} as the effort": {"columns.effort": name}}
+    years, comparable = sheet.values("year"), field in sheet.fields and catch in sheet.fields
+    follows = catch and comparable and years is not None and spearman_t(field.values, catch.values) > LIKELY
+    return effort | index if follows and spearman_t(field.values, years) > -LIKELY else index | effort
 
 
 def abundance_doubt(sheets: Sequence[Sheet], given: Columns) -> Mistake | None:
-    """For data with neither effort nor an index, but with unused columns that could be either."""
-    if [] in (given.index, given.cpue) or any(sheet.having("effort", *INDICES) for sheet in sheets):
+    if not (names := _unknown_abundance(sheets, given)):
         return None
-    said = {name: set(parse_header(field.header).words) for name, field in _amounts(sheets).items()}
-    names = [
-        name for name, field in _amounts(sheets).items() if not said[name] & _NO_AMOUNTS and not field.faults
-    ]
-    if not names:
-        return None
-    sizes = [name for name in names if said[name] & _STOCK_SIZES]
-    choices: dict[str, dict[str, object]] = {f"{quoted(n)} as an index": {"columns.index": n} for n in sizes}
     errors = [set(parse_header(field.header).words) for sheet in sheets for field in sheet.having(*ERRORS)]
-    if with_errors := [name for name in names if any(said[name] < error for error in errors)]:
+    choices: Choices = {}
+    if with_errors := [name for name in names if any(set(parse_header(name).words) < own for own in errors)]:
         label = f"{names_text(with_errors)} as {'indices' if with_errors[1:] else 'an index'}"
-        choices = {label: {"columns.index": with_errors if with_errors[1:] else with_errors[0]}, **choices}
-    # The first choice may be pasted unread, so unless a header suggests better it is the one that assumes nothing.
-    choices["no effort or index"] = {"columns.index": []}
+        choices[label] = {"columns.index": with_errors if with_errors[1:] else with_errors[0]}
+    amounts, catch = _amounts(sheets), next(iter(sheets[0].having("catch")), None)
     for name in names:
-        choices[f"{quoted(name)} as an index"] = {"columns.index": name}
-        if given.effort is None and name not in sizes:
-            choices[f"{quoted(name)} as the effort"] = {"columns.effort": name}
-    problem = (
-        f"No column is known as effort or an index of abundance, and these are unused: {names_text(names, 12)}. "
-        f'Name one, as in columns = {{ index = "{(sizes or names)[0]}" }}, or confirm with columns = {{ index = [] }}.'
-    )
-    return Mistake(problem, sheets[0].file, question=Question("Which column shows abundance?", choices))
+        choices |= _as_abundance(name, amounts[name], catch, sheets[0], given)
+    # Only a few commands are printed, and this must be among them.
+    offers = list(choices.items())
+    offers.insert(5, ("none: use the catch alone", {"columns.ignore": [*listed(given.ignore), *names]}))
+    cause = f"No column is known as effort or an index of abundance, and these are unused: {names_text(names, 12)}."
+    remedy = f'Name one, as in columns = {{ index = "{names[0]}" }}, or leave them out with `columns.ignore`.'
+    question = Question("Which column shows abundance?", dict(offers), columns=names)
+    return mistake("which-abundance", cause, remedy, sheets[0].file, question=question)
 
 
 def offered(doubt: Mistake, step_id: str) -> Mistake:

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from fishkit import InputError, Mistake, Question, count_text, list_text
+from fishkit import InputError, Mistake, Question, command_line, count_text, list_text
 from fishkit_plugins.data.cells.grid import Ints, group_codes
 from fishkit_plugins.data.cells.headers import NUMBERS, TIMES, parse_header
 from fishkit_plugins.data.cells.vocabulary import NO_PARTS, PARTS, SWEPT, TOWS
@@ -64,8 +64,9 @@ def check_rows(sheet: Sheet, by: Sequence[str]) -> None:
         sheet.refuse_bad_cells(sheet.having("year", *NUMBERS))
     except InputError:
         # The fault may be in the rows of a stock that is not wanted.
-        sound = sheet.take(sheet.sound_rows())
-        if len(sound) and (labels := _separating(sound, _within_parts(sound, periods_of(sound)[0]))):
+        sound = sheet.take(~(sheet.faulty(*TIMES, *NUMBERS) | sheet.troubled()))
+        labels = _separating(sound, _within_parts(sound, periods_of(sound)[0])) if len(sound) else []
+        if labels and not sheet.having("vessel"):
             raise InputError(_several_stocks(sound, labels, by)) from None
         raise
     periods, part = periods_of(sheet)
@@ -107,6 +108,8 @@ def _refuse_mixture(sheet: Sheet, periods: Ints, part: str | None, by: Sequence[
     crowded = 2 * counts[counts > 1].sum() > len(sheet)
     if repeats and any(field.role == "vessel" for field in _varying_labels(sheet)):
         raise InputError(for_cpue(sheet, "This is a logbook, with several vessels to a period."))
+    if labels and sheet.has_empty_trips():
+        raise InputError(for_cpue(sheet, "This is a logbook, with trips that caught nothing."))
     if crowded and _are_tows(sheet) and not labels:
         raise InputError(for_cpue(sheet, "These are tows or hauls, several to a period."))
     if repeats:
@@ -129,7 +132,7 @@ def for_cpue(sheet: Sheet, cause: str) -> Mistake:
         "`where` or `by`."
     )
     if sheet.files is None and not sheet.file.startswith("<"):
-        remedy += f" This writes such a scenario:\n    fishkit init {toml(sheet.file)}"
+        remedy += f" This writes such a scenario:\n    {command_line('init', sheet.file)}"
     return mistake("logbook", cause, remedy, sheet.file)
 
 

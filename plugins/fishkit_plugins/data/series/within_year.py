@@ -16,6 +16,12 @@ from fishkit_plugins.data.notes import Complaint
 _NAMES = {2: "half-year", 4: "quarter", 12: "month"}
 # Decimal years are often rounded to two places.
 _ROUNDING = 0.006
+_BAD_TIME = Complaint(
+    "bad-timing", "Its time is no fraction of a year, nor a year such as 2001.5.", "Correct it."
+)
+_TOO_LONG = Complaint(
+    "bad-duration", "This covers more than a year, or runs into the next value.", "Correct it."
+)
 
 
 class Calendar(Protocol):
@@ -49,12 +55,7 @@ def instants(field: Field, sheet: Sheet, calendar: Calendar | None) -> Observati
     if (own := field.beside.get("timing")) is not None:
         own = np.where(own <= 1, years + np.minimum(own, 1 - 1e-6), own)
         if len(far := np.flatnonzero(np.abs(own - years) > 300)):
-            problem = Complaint(
-                "bad-timing",
-                "The time beside this value is no fraction of a year, nor a year such as 2001.5.",
-                "Correct it.",
-            )
-            raise InputError(field.mistake(sheet.file_of(far[0]), far[0], problem))
+            raise InputError(field.mistake(sheet.file_of(far[0]), far[0], _BAD_TIME))
         usual = np.nanmedian(own % 1) if not np.isnan(own).all() else 0.0
         times = np.where(np.isnan(own), years + usual, own)
     return observed(field, times, 0.0)
@@ -127,12 +128,7 @@ class DecimalYears:
         overlapping = np.append(found.time[:-1] + found.duration[:-1] > found.time[1:] + 2 * _ROUNDING, False)
         if len(found) and len(wrong := np.flatnonzero(overlapping | (found.duration > 1 + _ROUNDING))):
             row = int(np.argmax(known & (starts == found.time[wrong[0]])))
-            problem = Complaint(
-                "bad-duration",
-                "This covers more than a year, or runs into the next value.",
-                "Correct its times.",
-            )
-            raise InputError(field.mistake(self._sheet.file_of(row), row, problem))
+            raise InputError(field.mistake(self._sheet.file_of(row), row, _TOO_LONG))
         return found
 
     def _even_parts(self, known: np.ndarray) -> tuple[Floats, Floats]:

@@ -6,13 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
-import numpy as np
 from pydantic import ValidationError
 
-from fishkit import Context, InputError, Mistake, Result, Split, count_text, list_text, years_text
+from fishkit import Context, InputError, Mistake, Result, Split, count_text, list_text
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES
 from fishkit_plugins.data.columns.sheet import Sheet
-from fishkit_plugins.data.notes import Notes, lines_text, quoted
+from fishkit_plugins.data.notes import Notes, in_column, lines_text, mistake, names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.readers.files import open_file
 from fishkit_plugins.data.settings.table import Row, read_rows
@@ -61,11 +60,9 @@ class StockSettings:
             if value is not None and (key := self._own_key(header)):
                 try:
                     sheet, options = _with_key(sheet, options, key, value)
-                except ValueError as error:
-                    place = f"column {quoted(header)}"
-                    raise InputError(
-                        Mistake(_problem(error, value), options.settings, row.line, place)
-                    ) from None
+                except (ValueError, InputError) as error:
+                    place = {"file": options.settings, "line": row.line, **in_column(header)}
+                    raise InputError(replace(_problem(error, value), **place)) from None
         return sheet, options
 
     def split(self, by: str, parts: Mapping[str, Result | InputError]) -> Split:
@@ -92,29 +89,29 @@ def _matched(rows: Sequence[Row], stocks: Sequence[str], file: str, notes: Notes
         if name is None:
             strays.append(row)
         elif first := matched.get(name):
-            again = Mistake(f"{quoted(name)} also has a row on line {first.line}. Keep one.", file, row.line)
+            again = mistake(
+                "repeated-row",
+                f"{quoted(name)} also has a row on line {first.line}.",
+                "Keep one.",
+                file,
+                line=row.line,
+            )
             matched[name] = replace(first, mistakes=[*first.mistakes, again])
         else:
             matched[name] = row
     unlisted = [stock for stock in stocks if stock not in matched]
     if not matched:
-        problem = (
-            f"No row names a stock of the data: this has {list_text([quoted(row.stock) for row in rows], 3)}, "
-            f"and the data have {list_text(list(map(quoted, stocks)), 3)}. Spell them alike."
-        )
-        raise InputError(Mistake(problem, file))
+        here, there = names_text((row.stock for row in rows), 3), names_text(stocks, 3)
+        cause = f"No row names a stock of the data: this has {here}, and the data have {there}."
+        raise refusal("settings-unmatched", cause, "Spell them alike.", file)
     if nameless := [row.line for row in strays if not row.stock]:
         notes.warn(
             "settings-unmatched", f"{file} names no stock on {lines_text(nameless)}, so that is not used."
         )
     if strays := [row for row in strays if row.stock]:
-        names = [_with_hint(row.stock, unlisted) for row in strays[: _LISTED + 1]] + [""] * len(
-            strays[_LISTED + 1 :]
-        )
-        notes.warn(
-            "settings-unmatched",
-            f"{file} has {count_text(len(strays), 'stock')} with no data: {list_text(names, _LISTED)}.",
-        )
+        names = [_with_hint(row.stock, unlisted) if i <= _LISTED else "" for i, row in enumerate(strays)]
+        cause = f"{file} has {count_text(len(strays), 'stock')} with no data: {list_text(names, _LISTED)}."
+        notes.warn("settings-unmatched", cause)
     return matched
 
 
@@ -134,26 +131,19 @@ def _with_key(sheet: Sheet, options: DataOptions, key: str, value: object) -> tu
             raise ValueError("One stock can only go without its index. Write [], or leave this blank.")
         return replace(sheet, fields=[f for f in sheet.fields if f.role not in (*INDICES, *ERRORS)]), options
     options = DataOptions.model_validate(options.model_dump(exclude_unset=True) | {key: value})
-    return _within(sheet, *options.years) if key == "years" and options.years else sheet, options
+    years = options.years if key == "years" else None
+    return sheet.take(sheet.within(years[0], years[1])) if years else sheet, options
 
 
-def _within(sheet: Sheet, first: int, last: int) -> Sheet:
-    if not sheet.having("year"):
-        raise ValueError("The data have no column of years. Leave this blank.")
-    year = sheet.having("year")[0]
-    # A row whose year cannot be read stays, to be reported.
-    kept = np.logical_or.reduce([(year.values >= first) & (year.values <= last), *year.faults.values()])
-    if not kept.any():
-        raise ValueError(
-            f"This stock has no data from {first} to {last}, only for {years_text(year.values)}."
+def _problem(error: Exception, value: object) -> Mistake:
+    if isinstance(error, InputError):
+        return error.mistakes[0]
+    text = str(error)
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        text = (
+            str(first["ctx"]["error"])
+            if first["type"] == "value_error"
+            else f"{first['msg']}; it is {value!r}."
         )
-    return sheet.take(kept)
-
-
-def _problem(error: ValueError, value: object) -> str:
-    if not isinstance(error, ValidationError):
-        return str(error)
-    first = error.errors()[0]
-    return (
-        str(first["ctx"]["error"]) if first["type"] == "value_error" else f"{first['msg']}; it is {value!r}."
-    )
+    return Mistake(text, code="bad-setting")

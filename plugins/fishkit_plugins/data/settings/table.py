@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from fishkit import InputError, Mistake, RawTable
+from fishkit import Mistake, RawTable
 from fishkit_plugins.data.cells.grid import Column, is_number, text_of
 from fishkit_plugins.data.cells.headers import find
 from fishkit_plugins.data.cells.numbers import Written, is_missing, marks_of
-from fishkit_plugins.data.notes import quoted
+from fishkit_plugins.data.notes import in_column, mistake, quoted, refusal
 
 _KEY = re.compile(r"[\w-]+\.\S+\.\S+")
 _YEARS = re.compile(r"(\d{4})\s*(?:[-–,;:]|to|\s)\s*(\d{4})")
@@ -36,14 +36,14 @@ def read_rows(file: str, raw: RawTable, by: Sequence[str], decimal: str | None) 
     ]
     at = next((i for i, (_, cells) in enumerate(rows) if _is_header(list(map(text_of, cells)), by)), None)
     if at is None:
-        problem = f"No header was found. The first row should be like: {','.join(by)},assess.main.resilience"
-        raise InputError(Mistake(problem, file))
+        remedy = f"The first row should be like: {','.join(by)},assess.main.resilience"
+        raise refusal("no-header", "No header was found.", remedy, file)
     line, headers = rows[at][0], [text_of(cell) for cell in rows[at][1]]
-    stocks = _stock_columns(headers, by, Mistake("", file, line))
+    stocks = _stock_columns(headers, by, file, line)
     keys = {i: header for i, header in enumerate(headers) if i not in stocks and header[:1] not in ("", "#")}
     if twice := next((key for key in keys.values() if headers.count(key) > 1), None):
-        raise InputError(
-            Mistake("This header is there twice. Keep one.", file, line, f"column {quoted(twice)}")
+        raise refusal(
+            "repeated-column", "This header is there twice.", "Keep one.", file, line=line, **in_column(twice)
         )
     # R writes its row names under a blank first header.
     spoken_for = {0, *stocks, *(i for i, header in enumerate(headers) if header)}
@@ -59,17 +59,18 @@ def read_rows(file: str, raw: RawTable, by: Sequence[str], decimal: str | None) 
                     values[keys[i]] = _value(cell, decimal, raw.decimal)
                 elif texts[i] and i not in spoken_for:
                     raise ValueError(
-                        f"{quoted(texts[i])} is under no header. Put quotes around a cell with a comma."
+                        f"{quoted(texts[i])} is under no header.", "Put quotes around a cell with a comma."
                     )
             except ValueError as error:
+                place = in_column(keys[i]) if i in keys else {"key": f"column {i + 1}"}
                 mistakes.append(
-                    Mistake(str(error), file, line, f"column {quoted(keys[i]) if i in keys else i + 1}")
+                    mistake("bad-setting", error.args[0], error.args[1], file, line=line, **place)
                 )
         name = " / ".join(unicodedata.normalize("NFC", " ".join(texts[i].split())) for i in stocks)
         found.append(Row(name if all(texts[i] for i in stocks) else "", line, values, mistakes))
     if not found:
-        raise InputError(
-            Mistake("There is a header but no rows under it. Add one for each stock.", file, line)
+        raise refusal(
+            "no-data", "There is a header but no rows under it.", "Add one for each stock.", file, line=line
         )
     return found
 
@@ -102,14 +103,14 @@ def _is_header(texts: Sequence[str], by: Sequence[str]) -> bool:
     return named and sum(map(bool, texts)) > 1
 
 
-def _stock_columns(headers: Sequence[str], by: Sequence[str], row: Mistake) -> list[int]:
+def _stock_columns(headers: Sequence[str], by: Sequence[str], file: str, line: int) -> list[int]:
     found = [find(name, headers) for name in by]
     if all(found):
         return [positions[0] for positions in found]
     if len(by) == 1 and "." not in headers[0]:
         return [0]
-    problem = f"This needs a column {quoted(by[found.index([])])} that names each row's stock. Add it."
-    raise InputError(Mistake(problem, row.file, row.line))
+    cause = f"This needs a column {quoted(by[found.index([])])} that names each row's stock."
+    raise refusal("no-such-column", cause, "Add it.", file, line=line)
 
 
 def _value(cell: Any, decimal: str | None, usual: str | None) -> Any:
@@ -130,7 +131,7 @@ def _parsed(text: str, decimal: str | None, usual: str | None) -> Any:
     """As the value would be written in a scenario, except that text needs no quotes and a list no brackets."""
     if text.startswith("#") and text.upper() != "#N/A":
         raise ValueError(
-            f"{quoted(text)} is a spreadsheet's error. Mend its formula, or leave the cell blank."
+            f"{quoted(text)} is a spreadsheet's error.", "Mend its formula, or leave the cell blank."
         )
     if is_missing(text) and text.casefold() != "none":
         return None
@@ -147,7 +148,7 @@ def _parsed(text: str, decimal: str | None, usual: str | None) -> Any:
             return _whole(readings[marks[0]])
         if mark := decimal or plain:
             return _whole(readings[mark])
-        raise ValueError(f"{quoted(text)} could be {readings['.']:g} or {readings[',']:g}. Set `decimal`.")
+        raise ValueError(f"{quoted(text)} could be {readings['.']:g} or {readings[',']:g}.", "Set `decimal`.")
     for spelling in (text, f"[{text}]"):
         try:
             value = tomllib.loads(f"value = {spelling}")["value"]

@@ -6,13 +6,13 @@ from collections.abc import Collection
 
 import numpy as np
 
-from fishkit import InputError, Mistake, count_text
+from fishkit import count_text
 from fishkit_plugins.data.cells.grid import Mask, Table
 from fishkit_plugins.data.cells.headers import Match, parse_header
 from fishkit_plugins.data.cells.numbers import is_broken, is_missing, is_numeric, marks_of
 from fishkit_plugins.data.cells.times import possible_times
 from fishkit_plugins.data.cells.vocabulary import REMARK, SUMMARY, TOTAL, fold
-from fishkit_plugins.data.notes import Notes, lines_text, quoted
+from fishkit_plugins.data.notes import Notes, lines_text, quoted, refusal
 
 
 def without_asides(table: Table, time: int | None, asked_for: Collection[str], notes: Notes) -> Table:
@@ -33,7 +33,7 @@ def without_asides(table: Table, time: int | None, asked_for: Collection[str], n
             notes.leave_out("rows-left-out", count_text(len(rows), noun), detail)
     kept = ~(blank | totals | remarks)
     if not kept.any():
-        raise InputError("No row under the header holds data. Each needs a year and its numbers.")
+        raise refusal("no-data", "No row under the header holds data.", "Each needs a year and its numbers.")
     return table.take(kept)
 
 
@@ -82,11 +82,9 @@ def _kind(table: Table, row: int, time: int | None, asked_for: Collection[str]) 
 
 
 def _refuse_second_table(table: Table, row: int) -> None:
-    if [fold(cell) for cell in table.row(row) if cell] != [
-        fold(header) for header in table.headers if header
-    ]:
-        problem = "A second table starts here, with other headers. Keep one table to a file or sheet."
-        raise InputError(Mistake(problem, line=int(table.lines[row])))
+    if list(map(fold, filter(None, table.row(row)))) != list(map(fold, filter(None, table.headers))):
+        cause, line = "A second table starts here, with other headers.", int(table.lines[row])
+        raise refusal("second-table", cause, "Keep one table to a long file or sheet.", line=line)
 
 
 def _is_total(text: str) -> bool:

@@ -9,20 +9,17 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from fishkit import InputError, Mistake, RawTable, count_text
+from fishkit import InputError, RawTable, count_text
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Table, text_of
 from fishkit_plugins.data.cells.headers import Match, find, parse_header
 from fishkit_plugins.data.cells.numbers import UNSAVED, is_numeric, marks_of, unsaved_formulas
-from fishkit_plugins.data.notes import Notes, lines_text, quoted
+from fishkit_plugins.data.notes import EMPTY, Complaint, Notes, lines_text, quoted, refusal
 from fishkit_plugins.data.tables.header_layers import whole_header
 from fishkit_plugins.data.tables.periods_across import period_columns
 
 _SEARCHED = 200
-_OVERFLOW = (
-    "This row has more cells than the header, leaving {} over. "
-    "Put quotes around a number with a comma in it, give every column a header, or leave the line out with `skip`."
-)
+_OVERFLOW = "Put quotes around a number with a comma in it, give every column a header, or `skip` the line."
 Row = Sequence[str]
 
 
@@ -75,55 +72,61 @@ def without_lines(raw: RawTable, skip: int | Sequence[int]) -> RawTable:
     def kept(lines: np.ndarray) -> np.ndarray:
         return lines > skip if isinstance(skip, int) else ~np.isin(lines, skip)
 
-    lines = _lines(raw)
+    lines = line_numbers(raw)
     rows = [row for row, keep in zip(raw.rows, kept(lines), strict=True) if keep]
     bulk = None if raw.bulk is None else raw.bulk[kept(raw.bulk.index.to_numpy())]
     last = lines[-1:] if raw.bulk is None else raw.bulk.index[-1:].to_numpy()
     if not rows:
-        raise InputError(Mistake("This leaves no header. Skip fewer lines.", key="skip"))
+        raise refusal("no-header", "This leaves no header.", "Skip fewer lines.", key="skip")
     cut_short = raw.cut_short and bool(kept(last).all())
     return replace(raw, rows=rows, lines=lines[kept(lines)].tolist(), bulk=bulk, cut_short=cut_short)
 
 
-def _lines(raw: RawTable) -> np.ndarray:
+def line_numbers(raw: RawTable) -> np.ndarray:
     return np.arange(1, len(raw.rows) + 1) if raw.lines is None else np.array(raw.lines, dtype=np.int64)
 
 
-def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> tuple[Table, dict[int, str]]:
+def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> tuple[Table, dict[int, Complaint]]:
     """The table, and what is wrong with any line as a whole. `named` has the headers that the scenario mentions."""
     limits.check_shape(1, max(map(len, raw.rows[:_SEARCHED]), default=0))
-    top, lines = top_rows(raw), _lines(raw)
+    top, lines = top_rows(raw), line_numbers(raw)
     at = header_row(top, named)
     if _is_numbers(top[at]) and not period_columns(top[at])[0] and not header_strength(top[at], named)[1]:
-        problem = "These are numbers where the header should be. Add a first row such as year,catch,effort."
-        raise InputError(Mistake(problem, line=int(lines[at])))
+        cause, remedy = (
+            "These are numbers where the header should be.",
+            "Add a first row such as year,catch,effort.",
+        )
+        raise refusal("no-header", cause, remedy, line=int(lines[at]))
     if any(cell.startswith(UNSAVED) for cell in top[at]):
-        raise InputError(Mistake(unsaved_formulas(top[at]), line=int(lines[at])))
+        raise InputError(unsaved_formulas(top[at]).about(line=int(lines[at])))
     headers, used, start = whole_header(top, at)
     for noun, rows in (("title row", range(at)), ("description row", range(at, start))):
         if unused := [int(lines[i]) for i in rows if any(top[i]) and i not in used]:
             notes.leave_out("rows-left-out", count_text(len(unused), noun), f"{lines_text(unused)}.")
     if _has_row_names(headers, top[start:]):
         headers.insert(0, "")
-    table = _without_strays(replace(_table(raw, headers, start, lines), line=int(lines[at])), notes)
+    table = replace(_table(raw, headers, start, lines), line=int(lines[at]))
     shifted = _overflowing(table, len(headers))
     headed = max((i + 1 for i, header in enumerate(headers) if header), default=0)
     if raw.decimal == "." and headed < min(len(headers), len(table.headers)):
         shifted |= _shifted(table, headed)
     filled = {i for i, column in enumerate(table.columns) if not column.blank.all()}
     if not filled:
-        raise InputError(
-            Mistake("There is a header but no data under it. Add the rows.", line=int(lines[at]))
+        raise refusal(
+            "no-data", "There is a header but no data under it.", "Add the rows.", line=int(lines[at])
         )
     # An empty column that is recognised stays, to be reported as missing.
     kept = [i for i, h in enumerate(table.headers) if i in filled or parse_header(h).role or h in named]
-    return table.keep(kept), {line: _OVERFLOW.format(quoted(cell)) for line, cell in shifted.items()}
+    cause = "This row has more cells than the header, leaving {} over."
+    return table.keep(kept), {
+        n: Complaint("ragged-row", cause.format(quoted(c)), _OVERFLOW) for n, c in shifted.items()
+    }
 
 
 def header_row(top: Sequence[Row], named: Sequence[str]) -> int:
     filled = {i: sum(map(bool, row)) for i, row in enumerate(top) if any(row)}
     if not filled:
-        raise InputError("This file is empty. It needs a header row, and data under it.")
+        raise InputError(EMPTY.about())
 
     def is_comment(i: int) -> bool:
         return top[i][0].startswith("#")
@@ -167,20 +170,7 @@ def _table(raw: RawTable, headers: list[str], start: int, lines: np.ndarray) -> 
 
 def bare_table(raw: RawTable) -> Table:
     """Every row, under no headers."""
-    return _table(raw, [], 0, _lines(raw))
-
-
-def _without_strays(table: Table, notes: Notes) -> Table:
-    """Leaves out the few cells that lie past the last header, and past a blank column too."""
-    headed = max((i + 1 for i, header in enumerate(table.headers) if header), default=0)
-    filled = {i: np.flatnonzero(~table.columns[i].blank) for i in range(headed, len(table.headers))}
-    gap = next((i for i, rows in filled.items() if not len(rows)), len(table.headers))
-    strays = {i for i, rows in filled.items() if i > gap and 0 < len(rows) <= max(2, len(table) // 10)}
-    if not strays:
-        return table
-    lines = np.concatenate([table.lines[filled[i]] for i in strays]).tolist()
-    notes.leave_out("cells-left-out", count_text(len(lines), "stray cell"), f"{lines_text(lines)}.")
-    return table.keep([i for i in range(len(table.headers)) if i not in strays])
+    return _table(raw, [], 0, line_numbers(raw))
 
 
 def _overflowing(table: Table, width: int) -> dict[int, str]:

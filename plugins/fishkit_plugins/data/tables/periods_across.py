@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishkit import InputError, Mistake, count_text
+from fishkit import count_text
 from fishkit_plugins.data.cells.grid import Column, Table, group_codes
 from fishkit_plugins.data.cells.headers import LABELS, QUANTITIES, TIMES, Match, parse_header
 from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
@@ -19,8 +19,9 @@ from fishkit_plugins.data.cells.times import (
     quarter_of,
     without_note,
 )
-from fishkit_plugins.data.cells.vocabulary import NAMES, SUMMARY, fold
-from fishkit_plugins.data.notes import Notes, names_text, quoted
+from fishkit_plugins.data.cells.vocabulary import NAMES, REMARK, SUMMARY, fold
+from fishkit_plugins.data.meaning.effort_guess import counts_boats
+from fishkit_plugins.data.notes import Notes, names_text, quoted, refusal
 
 _NUMBERED_YEAR = re.compile(rf"(?:y|{'|'.join(sorted(NAMES['year']))}) ?\d{{1,3}}")
 
@@ -83,8 +84,6 @@ def lengthened(table: Table, notes: Notes) -> Table:
         names = names_text(table.headers[i] for i in extra)
         notes.leave_out("columns-left-out", count_text(len(extra), "column"), f"{names}, beside the {kind}s.")
     labels = table.keep([i for i in others if i not in extra])
-    cells = Column.stack([table.columns[i] for i in periods])
-    cells = replace(cells, lines=np.tile(table.lines, len(periods)))
     when = Column.of(table.headers[i] for i in periods)
 
     def spread(labels: Table, rows: np.ndarray, values: list[tuple[str, np.ndarray]]) -> Table:
@@ -97,7 +96,11 @@ def lengthened(table: Table, notes: Notes) -> Table:
         headers = [*long.headers, kind, *(name for name, _ in values)]
         return Table(headers, [*long.columns, when.take(period), *columns], long.lines)
 
-    padded = replace(Column.stack([cells, Column.of([""])]), lines=np.append(cells.lines, 0))  # type: ignore[arg-type]
+    padded = replace(
+        Column.stack([*(table.columns[i] for i in periods), Column.of([""])]),
+        lines=np.append(np.tile(table.lines, len(periods)), 0),
+        headers=np.append(np.array(table.headers, object)[periods].repeat(len(table)), ""),
+    )
     every = np.arange(len(table))
     variable = next((i for i, column in enumerate(labels.columns) if _names_quantities(column)), None)
     if variable is None:
@@ -112,11 +115,11 @@ def lengthened(table: Table, notes: Notes) -> Table:
 
 
 def _is_extra(table: Table, position: int, kind: str) -> bool:
-    """Whether a column past the first period holds other amounts, such as totals, and does not label the row."""
+    """Whether a column past the first period holds totals or remarks, and does not label the row."""
     header, column = parse_header(table.headers[position]), table.columns[position]
     if header.role in (*LABELS, "stock") or (header.role in TIMES and header.role != kind):
         return header.match < Match.CERTAIN and not all(map(is_calendar_time, column.sample()))
-    return is_numeric(column)
+    return is_numeric(column) or bool(column.blank.any() or REMARK.match(fold(header.name)))
 
 
 def _holds_names(columns: Sequence[Column]) -> bool:
@@ -150,8 +153,10 @@ def _header_for(column: Column, across: str) -> str:
 
 
 def _names_quantities(column: Column) -> bool:
+    """A column of remarks may mention the catch too, but on few of its rows."""
     headers = [parse_header(text) for text in column.labels.texts[:200]]
-    return any(header.role in QUANTITIES and header.match >= Match.LIKELY for header in headers)
+    named = (h.role in QUANTITIES and (h.match >= Match.LIKELY or counts_boats(h)) for h in headers)
+    return 2 * column.blank.sum() < len(column.codes) and any(named)
 
 
 def _by_variable(labels: Table, variable: int) -> tuple[Table, np.ndarray, list[tuple[str, np.ndarray]]]:
@@ -167,8 +172,10 @@ def _by_variable(labels: Table, variable: int) -> tuple[Table, np.ndarray, list[
         sources = np.full(groups.max() + 1, -1)
         sources[groups[rows]] = rows
         if len(repeated := np.setdiff1d(rows, sources)):
-            problem = f"Another row is also called {quoted(name)}. Give each its own name, or add a column of stocks."
-            raise InputError(Mistake(problem, line=int(labels.lines[repeated[0]])))
+            cause, line = f"Another row is also called {quoted(name)}.", int(labels.lines[repeated[0]])
+            raise refusal(
+                "repeated-row", cause, "Give each its own name, or add a column of stocks.", line=line
+            )
         unit = labels.columns[units[0]].text(rows[0]) if units else ""
         values.append((f"{name} ({unit})" if unit else name, sources))
     return stocks, np.unique(groups, return_index=True)[1], values

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -68,6 +68,9 @@ def read_landings(records: Records, options: MarkovOptions) -> Landings:
 
 
 def _long(records: Records, named_in: str, weighed_in: str, options: MarkovOptions) -> Landings:
+    # A trip that caught nothing has no species, and adds nothing to any.
+    empty = records.frame[named_in].isna() & ~(pd.to_numeric(records.frame[weighed_in], errors="coerce") > 0)
+    records = replace(records, frame=records.frame[~empty]) if 0 < empty.sum() < len(empty) else records
     frame, pool = records.frame, pool_column(records, options)
     periods, unit = row_periods(records)
     names, species, warnings = encode(frame[named_in])

@@ -12,8 +12,7 @@ ROWS = "2000,10,1,20,2\n2001,30,3,40,4\n"
         "Year,Line,,Net,\n,Catch,Effort,Catch,Effort\n,(t),(days),(t),(sets)",
     ],
 )
-def test_groups_tell_repeated_names_apart(series, refusal, header):
-    assert "'Line Catch" in refusal(f"{header}\n{ROWS}")
+def test_groups_tell_repeated_names_apart(series, header):
     found = series(f"{header}\n{ROWS}", columns={"catch": "catch net"})
     assert [found.catch.tolist(), found.effort.tolist()] == [[20, 40], [2, 4]]
 

@@ -123,7 +123,7 @@ def test_a_column_of_something_else_is_reported_and_not_used(read, other):
         (f"year,catch,effort\n{ROWS},60.75,1600\n", "line 5, column 'year': This row has no year"),
         (f"year,catch,effort\n{ROWS}year,effort,catch\n2003,400,40\n", "line 5: A second table"),
         ('year,catch,note\n2000,1,"a\n2001,2,b\n2002,3,"c\n', "line 2: A quotation mark"),
-        ("Year,2000,2001,2002\nCatch,1,2,3\nEffort,4,x,6\n", "line 3, column 'Effort': 'x'"),
+        ("Year,2000,2001,2002\nCatch,1,2,3\nEffort,4,x,6\n", "line 3, column '2001': 'x'"),
         ("Year,2000,2O01,2002,2003\nCatch,1,2,3,4\n", "'2O01' is not a year"),
         (f"year,a,b\n{ROWS}", "known as the catch"),
         (

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fishkit import Caveat, InputError, RawTable, count_text, list_text
+from fishkit import Caveat, Question, RawTable, count_text, list_text
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import is_number
 from fishkit_plugins.data.cells.headers import QUANTITIES, parse_header
-from fishkit_plugins.data.notes import quoted
+from fishkit_plugins.data.notes import lines_text, quoted, refusal
 from fishkit_plugins.data.tables.header_row import header_row, top_rows
 from fishkit_plugins.data.tables.periods_across import period_columns
 
@@ -45,9 +45,8 @@ class Packing:
         height, width = (max(places.values(), default=0) + 1 for places in (rows, columns))
         limits.check_shape(height, width)
         if height * width > 20 * len(kept) + _EMPTY_CELLS_ALLOWED:
-            raise InputError(
-                "This sheet's cells are scattered too widely to be a table. Delete the stray cells."
-            )
+            cause = "This sheet's cells are scattered too widely to be a table."
+            raise refusal("no-data", cause, "Delete the stray cells.")
         return cls(rows, columns, strays)
 
 
@@ -78,22 +77,23 @@ def _closed_up(used: set[int]) -> dict[int, int]:
 
 @dataclass
 class Grid:
-    """`rows` start at the sheet's first row and column, packed if there is a `packing`."""
+    """`rows` start at the sheet's first row and column, packed if there is a `packing`. `hidden` are lines."""
 
     rows: list[list[Any]]
     merges: Sequence[Merge] = ()
     packing: Packing | None = None
+    hidden: Collection[int] = ()
     warnings: list[Caveat] = field(default_factory=list)
 
     @classmethod
-    def of_cells(cls, cells: dict[Place, Any], merges: Sequence[Merge]) -> Grid:
+    def of_cells(cls, cells: dict[Place, Any], merges: Sequence[Merge], hidden: Collection[int] = ()) -> Grid:
         packing = Packing.of(cells)
         height, width = (max(places.values(), default=-1) + 1 for places in (packing.rows, packing.columns))
         rows = [[""] * width for _ in range(height)]
         for (row, column), value in cells.items():
             if (row, column) not in packing.strays:
                 rows[packing.rows[row]][packing.columns[column]] = value
-        return cls(rows, merges, packing)
+        return cls(rows, merges, packing, hidden)
 
     def table(self, name: str) -> RawTable:
         lines: Sequence[int] = range(1, len(self.rows) + 1)
@@ -101,6 +101,15 @@ class Grid:
             original = {place: row + 1 for row, place in self.packing.rows.items()}
             lines = [original.get(i) or original.get(i + 1, 2) - 1 for i in range(len(self.rows))]
             self._report_strays(self.packing.strays)
+        filled = (
+            line for line, row in zip(lines, self.rows, strict=True) if line in self.hidden and any(row)
+        )
+        if self.hidden and (hidden := list(filled)):
+            cause = f"The sheet hides {lines_text(hidden)}. Hidden rows were read like the others."
+            question = Question("Should they be left out?", {"yes, leave them out": {"skip": hidden}})
+            self.warnings.append(
+                Caveat("hidden-rows", cause, "If they are not data, list them in `skip`.", (), question)
+            )
         # Blank rows at the top would use up the search for the header.
         first = next(
             (i for i, row in enumerate(self.rows) if any(cell != "" for cell in row)), len(self.rows)
@@ -117,9 +126,8 @@ class Grid:
         if strays:
             cells = list_text([address(*place) for place in sorted(strays)])
             if sum(any(cell != "" for cell in row) for row in self.rows[:10]) < 2:
-                raise InputError(
-                    f"This sheet has no table, only stray cells such as {cells}. Choose another with `sheet`."
-                )
+                cause = f"This sheet has no table, only stray cells such as {cells}."
+                raise refusal("no-data", cause, "Choose another with `sheet`.")
             message = f"Left out {count_text(len(strays), 'stray cell')}, far from the table: {cells}."
             self.warnings.append(Caveat("cells-left-out", message))
 
@@ -154,7 +162,7 @@ class Grid:
                     self.rows[i][across] = value
         if shared:
             message = f"The numbers in the merged cells {list_text(shared)} count in their first rows only."
-            self.warnings.append(Caveat("merged-numbers", f"{message} Give each row its own."))
+            self.warnings.append(Caveat("merged-numbers", message, "Give each row its own."))
 
 
 def _columns(rows: Sequence[Sequence[Any]]) -> Iterable[Iterable[Any]]:

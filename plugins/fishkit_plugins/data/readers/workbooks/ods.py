@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from fishkit_plugins.data import limits
@@ -15,11 +15,18 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
 _LONG_GAP = re.compile(rb'number-(rows|columns)-repeated="\d{3,}"')
-Sheet = tuple[dict[Place, Any], list[Merge]]
+
+
+class Cells(NamedTuple):
+    """A sheet's filled cells, its merged ranges and its hidden lines."""
+
+    filled: dict[Place, Any]
+    merges: list[Merge]
+    hidden: set[int]
 
 
 def is_plain(xml: bytes) -> bool:
-    if re.search(rb'rows-spanned="(?!1")', xml) or b":formula=" in xml:
+    if re.search(rb'rows-spanned="(?!1")', xml) or b":formula=" in xml or b"table:visibility=" in xml:
         return False
     for gap in _LONG_GAP.finditer(xml):
         end = xml.find(b"</table:table>" if gap[1] == b"rows" else b"</table:table-row>", gap.end())
@@ -28,26 +35,25 @@ def is_plain(xml: bytes) -> bool:
     return True
 
 
-def sheets_of(xml: bytes) -> tuple[dict[str, Sheet], set[str]]:
-    """Each sheet's filled cells and merged ranges, and the names of the hidden sheets."""
-    sheets: dict[str, Sheet] = {}
-    hidden, hiding_styles = set(), set()
-    cells: dict[Place, Any] = {}
-    merges: list[Merge] = []
-    row = 0
+def sheets_of(xml: bytes) -> tuple[dict[str, Cells], set[str]]:
+    """Each sheet, and the names of the hidden ones."""
+    sheets, hidden, hiding_styles, sheet, row = {}, set(), set(), Cells({}, [], set()), 0
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if element.tag == f"{_STYLE}style" and any(
             part.get(f"{_TABLE}display") == "false" for part in element
         ):
             hiding_styles.add(element.get(f"{_STYLE}name"))
         elif element.tag == f"{_TABLE}table-row":
-            row += _read_row(element, row, cells, merges)
+            before, count = len(sheet.filled), _read_row(element, row, sheet.filled, sheet.merges)
+            if element.get(f"{_TABLE}visibility", "visible") != "visible" and len(sheet.filled) > before:
+                sheet.hidden.update(range(row + 1, row + count + 1))
+            row += count
             element.clear()
         elif element.tag == f"{_TABLE}table":
-            sheets[name := element.get(f"{_TABLE}name", "")] = cells, merges
+            sheets[name := element.get(f"{_TABLE}name", "")] = sheet
             if element.get(f"{_TABLE}style-name") in hiding_styles:
                 hidden.add(name)
-            cells, merges, row = {}, [], 0
+            sheet, row = Cells({}, [], set()), 0
     return sheets, hidden
 
 

@@ -8,14 +8,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from fishkit import Caveat, InputError, Mistake, Question, RawTable, TableReader, did_you_mean
+from fishkit import Caveat, InputError, Question, RawTable, TableReader, did_you_mean
 from fishkit_plugins.data import limits
-from fishkit_plugins.data.notes import names_text, quoted
+from fishkit_plugins.data.notes import names_text, quoted, refusal
 from fishkit_plugins.data.readers.workbooks.grid import Grid
 from fishkit_plugins.data.tables.header_row import header_strength, top_rows
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WIDE = 50
+_DAMAGED = (EOFError, RuntimeError, OSError, ValueError, KeyError, SyntaxError)
 # Each sheet's name, with what reads it.
 Sheets = dict[str, Callable[[], Grid]]
 
@@ -41,20 +42,10 @@ class WorkbookReader(TableReader):
                 return replace(_only_table(visible), sheets=list(visible))
             name = _named(options.sheet, list(sheets))
             return replace(sheets[name]().table(name), sheets=list(visible))
-        except (
-            calamine.CalamineError,
-            zipfile.BadZipFile,
-            zlib.error,
-            EOFError,
-            RuntimeError,
-            OSError,
-            ValueError,
-            KeyError,
-            SyntaxError,
-        ):
-            raise InputError(
-                "This is not a workbook that can be read: it may be cut short, locked with a password or another "
-                "kind of file. Open it, and save it again as xlsx or CSV."
+        except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, *_DAMAGED):
+            cause = "This is not a workbook that can be read: it may be cut short, locked or another kind of file."
+            raise refusal(
+                "damaged-file", cause, "Open it, and save it again as xlsx or CSV, with no password."
             ) from None
 
 
@@ -84,7 +75,7 @@ def _sheets(content: bytes) -> tuple[Sheets, set[str]]:
         if name in prepared.merges:
             limits.check_shape(sheet.height, sheet.width)
             rows = sheet.to_python(skip_empty_area=False) if sheet.start else []
-            return Grid(rows, prepared.merges[name], prepared.packings.get(name))
+            return Grid(rows, prepared.merges[name], prepared.packings.get(name), prepared.hidden[name])
         return _other_format(sheet)
 
     listed = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
@@ -114,18 +105,16 @@ def _named(sheet: str | int, names: list[str]) -> str:
     same = [name for name in names if name.strip().casefold() == str(sheet).strip().casefold()]
     in_range = isinstance(sheet, int) and 1 <= sheet <= len(names)
     if isinstance(sheet, int) and in_range and same and same[0] != names[sheet - 1]:
-        problem = (
-            f"This could be the sheet called {sheet} or {quoted(names[sheet - 1])}. Give its name, in quotes."
-        )
-        raise InputError(Mistake(problem, key="sheet"))
+        cause = f"This could be the sheet called {sheet} or {quoted(names[sheet - 1])}."
+        raise refusal("which-sheet", cause, "Give its name, in quotes.", key="sheet")
     if same:
         return same[0]
     if isinstance(sheet, int) and in_range:
         return names[sheet - 1]
-    advice = (
+    remedy = (
         did_you_mean(sheet, names) if isinstance(sheet, str) else f"They count from 1: {names_text(names)}."
     )
-    raise InputError(Mistake(f"The workbook has no sheet {quoted(str(sheet))}. {advice}", key="sheet"))
+    raise refusal("no-such-sheet", f"The workbook has no sheet {quoted(str(sheet))}.", remedy, key="sheet")
 
 
 def _only_table(sheets: Sheets) -> RawTable:
@@ -146,11 +135,14 @@ def _only_table(sheets: Sheets) -> RawTable:
         raise next(iter(refusals.values()))
     if len(tables) != 1:
         names = tables or [*filled, *refusals]
-        problem = f'The sheets {names_text(names)} could each be the data. Say which: sheet = "{names[0]}".'
+        cause, remedy = (
+            f"The sheets {names_text(names)} could each be the data.",
+            f'Say which: sheet = "{names[0]}".',
+        )
         question = Question("Which sheet holds the data?", {quoted(name): {"sheet": name} for name in names})
-        raise InputError(Mistake(problem, key="sheet", question=question))
+        raise refusal("which-sheet", cause, remedy, key="sheet", question=question)
     others = names_text(name for name in [*filled, *refusals] if name != tables[0])
     warning = Caveat(
-        "guessed-sheet", f"Read the sheet {quoted(tables[0])} and not {others}. `sheet` chooses another."
+        "guessed-sheet", f"Read the sheet {quoted(tables[0])} and not {others}.", "`sheet` chooses another."
     )
     return replace(filled[tables[0]], warnings=[warning, *filled[tables[0]].warnings])

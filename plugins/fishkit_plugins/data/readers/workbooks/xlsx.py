@@ -16,6 +16,7 @@ from fishkit_plugins.data.readers.workbooks.grid import Merge, Packing, Place, a
 
 _ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d+)["']""")
 _ROW_NUMBER = re.compile(rb"""\sr=["'](\d+)["']""")
+_HIDDEN = re.compile(rb"""<(?:\w+:)?row\b(?=[^>]*\shidden=["'](?:1|true))[^>]*\sr=["'](\d+)""")
 _WIDE = re.compile(rb' r="[A-Z]{2}')
 _CELL = re.compile(
     rb"<(?P<p>\w+:|)(?:row\b(?P<row>[^>]*)>|c\b(?P<own>[^>]*?)(?:/>|>(?P<inner>.*?)</(?P=p)c>))", re.S
@@ -34,6 +35,7 @@ class Prepared:
 
     content: bytes
     merges: dict[str, list[Merge]] = field(default_factory=dict)
+    hidden: dict[str, set[int]] = field(default_factory=dict)
     packings: dict[str, Packing] = field(default_factory=dict)
     refusals: dict[str, InputError] = field(default_factory=dict)
 
@@ -44,6 +46,7 @@ def prepared(content: bytes, archive: zipfile.ZipFile) -> Prepared:
         xml = archive.read(path)
         merged = _MERGE.findall(xml, max(xml.rfind(b"sheetData>"), 0))
         book.merges[name] = [((int(a) - 1, _column(x)), (int(b) - 1, _column(y))) for x, a, y, b in merged]
+        book.hidden[name] = set(map(int, _HIDDEN.findall(xml))) if b" hidden=" in xml else set()
         if not _is_plain(xml) and (data := _DATA.search(xml)):
             cells, rows = _cells(data[2], data[1]), b""
             try:

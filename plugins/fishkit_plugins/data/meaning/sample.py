@@ -20,7 +20,7 @@ FEW = 5
 LIKELY, SURE = 2.0, 3.5
 
 
-class Evidence:
+class Sample:
     """`times` are the columns that date a row, the year's first. Nothing is worked out until it is asked for."""
 
     def __init__(self, table: Table, times: Sequence[int], selected: Mask | None) -> None:
@@ -55,9 +55,7 @@ class Evidence:
     def years(self) -> Floats:
         if not self._times:
             return np.full(len(self.column(0).codes), np.nan)
-        column = self.column(self._times[0]).labels
-        read = [next((time.year for time in possible_times(text).values()), np.nan) for text in column.texts]
-        return np.array(read, float).take(column.codes)
+        return years_of(self.column(self._times[0]))
 
     def known(self, position: int) -> Floats:
         values = self.numbers(position)
@@ -103,7 +101,7 @@ class Evidence:
             return False
         own, caught = self.numbers(position), self.numbers(catch)
         pairs = [(known[1:], known[:-1]), (own, caught), (np.diff(own), np.diff(caught))]
-        return agreement(caught[1:], caught[:-1]) > LIKELY and all(agreement(*p) < LIKELY for p in pairs)
+        return spearman_t(caught[1:], caught[:-1]) > LIKELY and all(spearman_t(*p) < LIKELY for p in pairs)
 
     def periods_repeat(self) -> bool:
         """Whether most rows share their year and month with another, as trips or several stocks do."""
@@ -113,14 +111,21 @@ class Evidence:
         counts = np.bincount(group_codes(columns, len(columns[0].codes)))
         return bool(2 * counts[counts > 1].sum() > counts.sum())
 
-    def log_ratio(self, top: int, bottom: int) -> Floats:
-        """In the rows where both are positive."""
-        above, below = self.numbers(top), self.numbers(bottom)
+    def log_ratio(self, top: int, bottom: int, times: int | None = None) -> Floats:
+        """In the rows where all are positive. A third column may multiply the top."""
+        above, below = self.numbers(top) * (1 if times is None else self.numbers(times)), self.numbers(bottom)
         both = (above > 0) & (below > 0)
         return np.log(above[both] / below[both])
 
 
-def agreement(first: Floats, second: Floats) -> float:
+def years_of(column: Column) -> Floats:
+    read = [
+        next((time.year for time in possible_times(text).values()), np.nan) for text in column.labels.texts
+    ]
+    return np.array(read, float).take(column.labels.codes)
+
+
+def spearman_t(first: Floats, second: Floats) -> float:
     """How surely two columns rise together: the t of their rank correlation, or 0 if they cannot show it."""
     both = np.isfinite(first) & np.isfinite(second)
     if both.sum() < 3 or not np.ptp(first[both]) or not np.ptp(second[both]):
