@@ -24,11 +24,10 @@ _LIMITING = {
     "incomplete-year": "The catch of an incomplete year had to be estimated.",
     "catch-filled": "Some catches had to be filled in.",
 }
-# The factors that the interval of B/Bmsy may span. Ten is the SPiCT guidelines' limit.
-_HIGH_SPAN, _MEDIUM_SPAN = 5.0, 10.0
-_HIGH_MSY_SPAN = 6.0
+# The factors that the intervals of B/Bmsy and MSY may span. On real stocks, B/Bmsy's is seldom under 8.
+_HIGH_SPAN, _MEDIUM_SPAN = 9.0, 11.5
+_HIGH_MSY_SPAN = 4.8
 _HIGH_YEARS = 20
-_LIKELY_HIDDEN = 0.15
 _CLEARLY_SMALL = 0.7
 _NOISY = 0.5
 _ENDLESS = 1000.0
@@ -81,9 +80,7 @@ def _why_wide(fit: Fit, span: float, years: int) -> str:
     width = f"B/Bmsy could be {factor} times larger or smaller"
     if fit.values["b_bmsy"] * span**0.5 < _CLEARLY_SMALL:
         return f"The stock is clearly too small, but {width}."
-    if (fit.estimate.report.values.get("p_hidden_depletion") or 0) > _LIKELY_HIDDEN:
-        cause = "The stock may have been fished down long ago"
-    elif years < _HIGH_YEARS:
+    if years < _HIGH_YEARS:
         cause = f"The index covers only {years} years"
     else:
         cause = "The effect of fishing is only roughly known"

@@ -169,7 +169,7 @@ def _against_last_year(base: Assessment, advised: NextCatch) -> str:
             "the stock seems able to give more": True,
         }
     cause = next(text for text, applies in causes.items() if applies)
-    return f"The catch {'must fall' if change < 0 else 'can rise'} because {cause}."
+    return f"The {'cut is needed' if change < 0 else 'catch can rise'} because {cause}."
 
 
 def _recent_catch(series: CatchSeries, years: int = 10) -> float:

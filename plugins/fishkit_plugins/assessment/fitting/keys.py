@@ -113,9 +113,12 @@ def require_obedience(fit: Fit) -> None:
     """An estimator that overlooks `parameters` or `objective` must not pass for one that used them."""
     options = fit.options
     unkept = []
+    declared = {doubt.code for doubt in fit.estimate.doubts}
     for name, value in options.parameters.items():
         lower, upper = _limits(value)
-        if not lower - 1e-6 * abs(lower) <= fit.parameters.get(name, math.nan) <= upper + 1e-6 * abs(upper):
+        found = fit.parameters.get(_as_fitted(name, fit), math.nan)
+        kept = lower - 1e-6 * abs(lower) <= found <= upper + 1e-6 * abs(upper)
+        if not kept and f"{name.partition('_')[0]}-contradicted" not in declared:
             unkept.append(f"parameters.{name}")
     if options.objective and fit.estimate.objective not in (None, options.objective):
         unkept.append("objective")
@@ -125,6 +128,14 @@ def require_obedience(fit: Fit) -> None:
             code="key-ignored",
             remedy="Remove that key, or use mle, which does.",
         )
+
+
+def _as_fitted(name: str, fit: Fit) -> str:
+    """q_COLUMN may be spelt as the user's header, and the q of a lone index has no suffix."""
+    if name in fit.parameters or fit.series is None or not name.startswith("q_"):
+        return name
+    own = (f"q_{i.name.removeprefix('index_')}" for i in fit.series.indices if name[2:] in (i.label, i.name))
+    return next((each for each in own if each in fit.parameters), "q")
 
 
 def unused_inputs(fit: Fit, capabilities: Capabilities, context: Context) -> Iterator[Caveat]:
