@@ -43,7 +43,9 @@ class AbmStep(StepKind):
     provides = (Records, TrueAbundance)
 
     def run(self, options: AbmOptions, context: Context) -> Result:
-        replicates = context.map(_simulate, [options] * options.replicates, "Replicates")
+        replicates = context.map(
+            _simulate, [options] * options.replicates, "Replicates", "Simulating the fleet"
+        )
         tables, warnings = _stacked(replicates), _warnings(replicates)
         del replicates  # They are as large as the tables.
         logbook, abundance = tables["logbook"], tables["abundance"]

@@ -27,7 +27,9 @@ def fit(series: CatchSeries, model: GrowthModel, options: StateSpaceOptions, con
 
 
 def _sample(posterior: Posterior, options: StateSpaceOptions, context: Context, label: str) -> Estimate:
-    chains = context.map(run_chain, [(posterior, options)] * options.chains, label)
+    chains = context.map(
+        run_chain, [(posterior, options)] * options.chains, label, "Exploring possible stocks"
+    )
     joined = McmcChain(*map(np.concatenate, zip(*chains, strict=True)))
     draws = _draws(posterior, options, joined)
     fitted, residuals, expected = {}, {}, []

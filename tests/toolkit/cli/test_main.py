@@ -84,3 +84,15 @@ def test_no_backtick_is_printed_but_the_users_own(tmp_path):
     assert "see fishkit examples." in refusal
     for arguments in (["--help"], ["plugins"], ["plugins", "saul-die"], ["plugins", "data"]):
         assert "`" not in cli(*arguments).out
+
+
+def test_help_begins_with_assess_and_shows_no_python_types():
+    assert cli("--help").out.partition("Commands:")[2].split()[0] == "assess"
+    shown = cli("assess", "--help").out
+    assert "--resilience" in shown and not set("<>{}") & set(shown)
+
+
+def test_check_tells_a_data_file_from_a_scenario_of_any_name(scenario):
+    shown = cli("check", BANTEN, "--set", "data.main.years=[2003, 2010]")
+    assert shown.status == 0 and "2003–2010" in shown.out and "is valid" not in shown.out
+    assert list(cli("check", scenario.rename(scenario.with_suffix(".txt")), "--json").steps) == ["data.d"]

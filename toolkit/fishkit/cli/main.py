@@ -15,6 +15,7 @@ import typer
 
 import fishkit
 from fishkit.cli import encoding, terminal
+from fishkit.cli.help import PlainHelp
 from fishkit.cli.questions import run_asking
 from fishkit.cli.settings import read_setting
 from fishkit.contracts.command import Command, Output
@@ -229,11 +230,16 @@ def _new_app() -> typer.Typer:
 def _build(registry: Registry) -> typer.Typer:
     app = _new_app()
     app.callback()(_root)
-    own = {"run": _run, "check": _check, "report": _report, "plugins": _plugins, "schema": _schema}
-    for name, call in own.items():
-        app.command(name, help=call.__doc__, short_help=call.__doc__)(
-            _as_callback(call, call is _run, registry)
-        )  # type: ignore[arg-type]
+    own: dict[str, Callable[..., Any]] = {
+        "check": _check,
+        "run": _run,
+        "report": _report,
+        "plugins": _plugins,
+        "schema": _schema,
+    }
+    commands = {
+        name: (call.__doc__, _as_callback(call, call is _run, registry)) for name, call in own.items()
+    }
     for command in registry.all(Command):
         try:
             if command.name in own:
@@ -243,11 +249,15 @@ def _build(registry: Registry) -> typer.Typer:
             alone = _new_app()
             alone.command()(callback)
             typer.main.get_command(alone)
-            about = terminal.unmarked(command.description)
-            app.command(command.name, help=about, short_help=about)(callback)
+            commands[command.name] = terminal.unmarked(command.description), callback
         except Exception as error:
             provider = registry.provider(command).name
             terminal.say(f"The command '{command.name}' from '{provider}' is left out ({describe(error)}).")
+    # Those that answer a question from the user's data come first.
+    first = [command.name for command in registry.all(Command) if command.runs_scenario]
+    for name in sorted(commands, key=lambda name: (name not in first, name in ("plugins", "schema"))):
+        about, callback = commands[name]
+        app.command(name, cls=PlainHelp, help=about, short_help=about)(callback)
     return app
 
 
@@ -264,6 +274,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 app = _build(registry := Registry())
             # A scenario file is the record of its run, so only commands that make their own are asked.
             may_ask = any(command.name in words[:1] for command in registry.all(Command))
+            may_ask |= words[:1] == ["check"] and not any(".toml" in word.lower() for word in words)
             run_asking(lambda words: app(words, prog_name="fishkit"), words, may_ask)
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -80,7 +80,7 @@ class ProgressBars(contextlib.AbstractContextManager):
         if not sys.stderr.isatty():
             if now - self._logged > _LOG_EVERY_SECONDS and done < total:
                 self._logged = now
-                say(f"{label}: {done} of {total}")
+                say(f"Still working. {label}: {done:,} of {total:,} done.")
         elif now - self._started > _BAR_AFTER_SECONDS:
             self._draw(label, done, total)
 

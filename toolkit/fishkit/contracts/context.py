@@ -82,17 +82,20 @@ class Context:
         """The file that the scenario names or, for a source, the frame given in its place from Python."""
         return Path(name)
 
-    def map(self, function: Callable[[Context, T], R], items: Iterable[T], label: str) -> list[R]:
+    def map(
+        self, function: Callable[[Context, T], R], items: Iterable[T], label: str, shown: str = ""
+    ) -> list[R]:
         """`function(context, item)` for each item, in order, on as many workers as the run has.
 
         Each call has its own random stream, set by `label` and the item's position, so the answer does not
         depend on the workers. The function and items must pickle. Its context has no inputs to `take`.
+        Progress is reported under the words `shown`, or else under the label.
         """
         waiting, values = list(items), []
         for position, item in enumerate(waiting):
-            self.progress(label, position, len(waiting))
+            self.progress(shown or label, position, len(waiting))
             values.append(function(replace(self.branch(f"{label} {position}"), _inputs={}), item))
-        self.progress(label, len(waiting), len(waiting))
+        self.progress(shown or label, len(waiting), len(waiting))
         return values
 
     def rerun(self, step_id: str, *products: object) -> Result:

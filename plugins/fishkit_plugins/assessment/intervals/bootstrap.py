@@ -34,6 +34,7 @@ _FIT_OVERHEAD = 500
 _MOST_FAILURES = 0.2
 _NOTABLE_BIAS = 1.1
 _ADVISED_REFITS = 200
+_PROGRESS = "Fitting again to resampled data"
 
 
 def bootstrap_uncertainty(fit: Fit, correlation: float, context: Context) -> Uncertainty:
@@ -93,7 +94,7 @@ def _by_reoptimising(fit: Fit, correlation: float, context: Context) -> tuple[Un
     for count in _batches(fit.options.bootstrap, len(problem.observed) + 3 * len(problem.series)):
         observed = resampled_observations(fit, count, context.rng, correlation)
         tasks = [observed[start : start + _TASK_ROWS] for start in range(0, count, _TASK_ROWS)]
-        points = np.vstack(context.map(partial(_reoptimise, fit.estimate), tasks, "Bootstrap"))
+        points = np.vstack(context.map(partial(_reoptimise, fit.estimate), tasks, "Bootstrap", _PROGRESS))
         if (good := ~np.isnan(points).any(axis=1)).any():
             parts.append(problem.draws(points[good], "bootstrap", observed[good]))
     if (succeeded := sum(map(len, parts))) < 2:
@@ -116,7 +117,7 @@ def _by_refitting(fit: Fit, correlation: float, context: Context) -> tuple[Uncer
     parts, names = [], list(fit.values)
     for batch, count in enumerate(_batches(fit.options.bootstrap, _FIT_OVERHEAD + 3 * len(fit.series))):
         own = context.branch(f"batch {batch}") if batch else context
-        made = own.map(partial(_refit_once, fit, correlation), range(count), "Bootstrap")
+        made = own.map(partial(_refit_once, fit, correlation), range(count), "Bootstrap", _PROGRESS)
         refits = [each for each in made if each is not None]
         rows += [[each.values.get(name, np.nan) for name in names] for each in refits]
         if refits and own_paths:

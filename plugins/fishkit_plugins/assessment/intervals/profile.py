@@ -18,6 +18,7 @@ from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 _STEP = 1e-7
 _SLACK = 1e-5
 _PASSES = 2
+_PROGRESS = "Finding the ends of each interval"
 
 
 def profile_uncertainty(surface: LikelihoodSurface, draws: Draws | None, context: Context) -> Uncertainty:
@@ -25,10 +26,10 @@ def profile_uncertainty(surface: LikelihoodSurface, draws: Draws | None, context
     # F by year has no interval of its own.
     count = len(region.lowest) - len(surface.problem.series)
     for done in range(_PASSES * count):
-        context.progress("Profile", done, _PASSES * count)
+        context.progress(_PROGRESS, done, _PASSES * count)
         for sign in (1, -1):
             region.push(done % count, sign)
-    context.progress("Profile", 1, 1)
+    context.progress(_PROGRESS, 1, 1)
     found = surface.uncertainty("profile", region.lowest, region.highest, draws)
     if not region.limited:
         return found

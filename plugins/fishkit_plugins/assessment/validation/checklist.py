@@ -13,7 +13,6 @@ from fishkit_plugins.assessment.fits import refit
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import residual_values
 from fishkit_plugins.assessment.validation.hindcast import Hindcast
-from fishkit_plugins.assessment.validation.statistics import SIGNIFICANCE
 from fishkit_plugins.assessment.validation.verdict import (
     PLAUSIBLE_SHAPE,
     WIDEST_STATUS_SPAN,
@@ -21,6 +20,8 @@ from fishkit_plugins.assessment.validation.verdict import (
     has_converged,
 )
 
+_SIGNIFICANCE = 0.05
+# Hurtado-Ferro et al. (2015), for long-lived species.
 _RHO = (-0.15, 0.20)
 _JITTERS = 10
 _JITTER = 0.5
@@ -133,9 +134,9 @@ def _test(check: str, test: Callable[[ResidualTests], float], samples: Mapping[s
     if not results:
         return Check(check, None, "there are too few residuals that could show it")
     # A failure must not round to the limit.
-    digits = {name: 4 if 0.99 * SIGNIFICANCE <= p < SIGNIFICANCE else 2 for name, p in results.items()}
+    digits = {name: 4 if 0.99 * _SIGNIFICANCE <= p < _SIGNIFICANCE else 2 for name, p in results.items()}
     detail = "; ".join(f"p = {number_text(p, digits[name])} for {name}" for name, p in results.items())
-    return Check(check, min(results.values()) >= SIGNIFICANCE, f"{detail}.")
+    return Check(check, min(results.values()) >= _SIGNIFICANCE, f"{detail}.")
 
 
 def rho_check(check: str, label: str, rho: float) -> Check:

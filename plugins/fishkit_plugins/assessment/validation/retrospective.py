@@ -34,7 +34,10 @@ def retrospective(fit: Fit, peels: int, context: Context) -> Retrospective:
     years = fit.series.years
     first, last = int(years[0]), int(max(years[indexed_years(fit.series)], default=years[-1]))
     ends = [year for year in range(last - 1, last - peels - 1, -1) if year >= first]
-    paths = dict(zip(ends, context.map(partial(_peel, fit), ends, "Retrospective"), strict=True))
+    peels_made = context.map(
+        partial(_peel, fit), ends, "Retrospective", "Fitting again without the last years"
+    )
+    paths = dict(zip(ends, peels_made, strict=True))
     full, peeled = _path(fit), [path for path in paths.values() if path is not None]
     rho = {}
     for name in _QUANTITIES:

@@ -37,7 +37,7 @@ def search(problem: Problem, options: GeneticOptions, context: Context) -> Estim
     for run in range(options.runs):
         # Founders would lead every restart to the same place.
         runs.append(evolve(problem, limits, founders[: 0 if run else None], options, context.rng))
-        context.progress("Evolving", run + 1, options.runs)
+        context.progress("Searching for the best fit", run + 1, options.runs)
     fittest = min(runs, key=lambda run: run.costs[-1])
     polished, polished_costs, _ = descend(problem, [run.point for run in runs])
     # With poor data the optimum can lie far outside the decoding limits, where no run's polish leads.

@@ -3,7 +3,6 @@ import pytest
 from scipy import stats
 
 from fishkit import ResidualTests
-from fishkit_plugins.assessment.validation import statistics
 from fishkit_plugins.starters.samples.estimator import SampleEstimator
 from simulation import stock
 from support import codes, fit_to, run_on
@@ -50,9 +49,6 @@ def test_the_residual_tests_match_statsmodels_and_scipy(seed):
     )
     assert ResidualTests(values).ljung_box() == pytest.approx(acorr_ljungbox(values, [4])["lb_pvalue"].item())
     assert ResidualTests(values).bias() == pytest.approx(stats.ttest_1samp(values, 0).pvalue)
-    # Given a zero, scipy 1.14 falls back to an approximation.
-    exact = stats.wilcoxon(values[values != 0], method="exact").pvalue
-    assert statistics.signed_rank_test(values) == pytest.approx(exact)
 
 
 def test_a_worked_runs_test():

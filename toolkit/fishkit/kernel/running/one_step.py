@@ -52,7 +52,9 @@ class StepContext(Context):
             return self._frames[name]
         return confinement.locate(name) if (confinement := CONFINEMENT.get()) else self._folder / name
 
-    def map(self, function: Callable[[Context, T], R], items: Iterable[T], label: str) -> list[R]:
+    def map(
+        self, function: Callable[[Context, T], R], items: Iterable[T], label: str, shown: str = ""
+    ) -> list[R]:
         tasks = [
             partial(
                 _call, function, item, self.seed, self.step_id, self._steps, (*self._branch, f"{label} {i}")
@@ -60,7 +62,7 @@ class StepContext(Context):
             for i, item in enumerate(items)
         ]
         host = Host(self.registry, self._executor, self.progress)
-        values = dict(self._executor.run(tasks, host, label))
+        values = dict(self._executor.run(tasks, host, shown or label))
         return [values[position] for position in range(len(tasks))]
 
     def rerun(self, step_id: str, *products: object) -> Result:
