@@ -66,7 +66,7 @@ def crowded(run_of):
         files={"C:\\Users\\me\\bream.csv": "0f"},
     )
 
-    def make(remarks):
+    def make(remarks, first=()):
         brief = Brief(
             conclusion=True,
             headline=["Catch no more than 1,200 t in 2010.", "The stock is probably overfished."],
@@ -76,7 +76,7 @@ def crowded(run_of):
             remarks=[
                 f"Remark {n}: " + "the stock needs several years to grow again, " * 4 for n in range(remarks)
             ],
-            panels=["c0", "c1", "c2", "c3", *tables],
+            panels=[*first, "c0", "c1", "c2", "c3", *tables],
             panel_columns={name: ["option", "catch", "p_overfished"] for name in tables},
             units={"catch": "t"},
         )

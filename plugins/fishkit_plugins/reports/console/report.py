@@ -90,7 +90,9 @@ class _Writer:
             parts = list(_spaced(self._parts(step_id)))
             yield parts and [*heading, *parts]
         ends = outline.ends(run)
-        yield from (self._step(step_id) for step_id in ends if step_id not in answer.leading)
+        yield from (
+            self._step(step_id) for step_id in ends if step_id not in (*answer.leading, *answer.spoken_for)
+        )
         tabulated = [step_id for step_id in outline.covered(run) if run.steps[step_id].status == "ok"]
         rest = [step_id for step_id in run.steps if step_id not in (*ends, *tabulated, *answer.stopped)]
         yield [*self._mentions(rest), *self._footer()]

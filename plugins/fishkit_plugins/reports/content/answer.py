@@ -53,7 +53,8 @@ class Panel:
 class Answer:
     """`alerts` are the warnings that lead the report. `also` is what the run's other ends found.
 
-    `stopped` are the steps that gave no result, less those that a comparison accounts for.
+    `stopped` are the steps that gave no result, less those that a comparison accounts for. `spoken_for` are the
+    conclusions that a leading step covers, as the advice for a mixed fishery does its species' assessments.
     """
 
     alerts: list[str]
@@ -61,6 +62,7 @@ class Answer:
     also: list[Finding]
     caveats: list[str]
     stopped: list[str]
+    spoken_for: list[str]
     panels: list[Panel]
     kobe: Panel | None
 
@@ -92,7 +94,8 @@ def answer_of(run: Run) -> Answer:
     panels = list(_in_turn(_panels(run, step_id) for step_id in leading))
     panels = list({(panel.step_id, panel.chart.name): panel for panel in panels}.values())[:_MOST_PANELS]
     alerts = _alerts(run)
-    caveats = _caveats(run, findings)
+    spoken_for = [s for s in outline.conclusions(run) if any(s in _brief(run, by).covers for by in leading)]
+    caveats = _caveats(run, findings, spoken_for)
     for place, finding in enumerate(findings):
         # A verdict's reason is often the cause of a warning, which goes on to the remedy.
         same = [text for text in (*alerts, *caveats) if finding.because and text.startswith(finding.because)]
@@ -101,7 +104,7 @@ def answer_of(run: Run) -> Answer:
                 finding, because="See the warning above." if same[0] in alerts else same[0]
             )
             caveats = [text for text in caveats if text != same[0]]
-    others = [s for s in outline.ends(run) if s not in leading and _brief(run, s).headline]
+    others = [s for s in outline.ends(run) if s not in (*leading, *spoken_for) and _brief(run, s).headline]
     also = [Finding.of(step_id, run.steps[step_id].result) for step_id in others[:_MOST_OTHERS]]
     kinds = [step_id.partition(".")[0] for step_id in run.steps]
     also = [
@@ -110,7 +113,9 @@ def answer_of(run: Run) -> Answer:
         )
         for f in also
     ]
-    return Answer(alerts, findings, also, caveats[:_MOST_CAVEATS], stopped, panels, _kobe(run, panels))
+    return Answer(
+        alerts, findings, also, caveats[:_MOST_CAVEATS], stopped, spoken_for, panels, _kobe(run, panels)
+    )
 
 
 def _leading(run: Run) -> list[str]:
@@ -157,7 +162,7 @@ def _alerts(run: Run) -> list[str]:
     return list(dict.fromkeys(warning.message for warning in warnings if warning.leads))
 
 
-def _caveats(run: Run, findings: list[Finding]) -> list[str]:
+def _caveats(run: Run, findings: list[Finding], spoken_for: list[str]) -> list[str]:
     """The answer's own come first, then those of what it rests on, then those of any other end of the run."""
     leading = [finding.step_id for finding in findings]
     grounds = outline.grounds(run, leading)
@@ -168,7 +173,7 @@ def _caveats(run: Run, findings: list[Finding]) -> list[str]:
             grounds += [*outline.grounds(run, covers), *covers]
     chosen: dict[str, Caveat] = {}
     for step_ids in (leading, *([step_id] for step_id in (*grounds, *outline.ends(run)))):
-        for caveat in _in_turn(_bearing(run, step_id) for step_id in step_ids):
+        for caveat in _in_turn(_bearing(run, step_id) for step_id in step_ids if step_id not in spoken_for):
             if caveat.message not in [other.message for other in chosen.values()]:
                 chosen.setdefault(caveat.code, caveat)
     if findings and all(

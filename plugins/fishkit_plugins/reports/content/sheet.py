@@ -7,6 +7,7 @@ import datetime
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import PureWindowsPath
 
 import pandas as pd
@@ -23,23 +24,28 @@ _MOST_TABLES, _MOST_ROWS, _MOST_SOURCES = 3, 16, 2
 _TERMS = ("MSY", "B/Bmsy", "F/Fmsy")
 # In points, within the margins: the width of A4 and the height of US Letter, so that either will do.
 _WIDTH, _HEIGHT = 510, 712
-_LEAST_CHART_HEIGHT = 175
+# Other tables give way to keep the charts legible. Charts give way only to a leading table, or to the words.
+_GOOD_CHART_HEIGHT, _LEAST_CHART_HEIGHT = 175, 90
 
 
 @dataclass(frozen=True, eq=False)
 class SheetTable:
-    """It is `printed` if the page has room for it."""
+    """One that `leads` stands above the charts. It is `printed` if the page has room for it."""
 
     step_id: str
     name: str
     frame: pd.DataFrame
     shown: Excerpt
+    leads: bool
     printed: bool = True
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`sources` says which files and columns were read. `chart_height` is the room left on the page, in points."""
+    """`sources` says which files and columns were read.
+
+    `chart_height` is the room left on the page, in points, or 0 if that is too little to print the charts.
+    """
 
     title: str
     kind: str
@@ -69,10 +75,10 @@ def sheet_of(run: Run) -> Sheet:
     room, tables = _HEIGHT - _words_height(sheet), []
     for table in _tables(run, answer):
         height = sum(map(_table_height, table.shown.printed_pieces()))
-        fits = room - height >= _LEAST_CHART_HEIGHT * bool(answer.panels)
+        fits = room - height >= _GOOD_CHART_HEIGHT * (bool(answer.panels) and not table.leads)
         tables.append(replace(table, printed=fits))
         room -= height * fits
-    return replace(sheet, tables=tables, chart_height=room)
+    return replace(sheet, tables=tables, chart_height=room if room >= _LEAST_CHART_HEIGHT else 0)
 
 
 def terms_of(run: Run, step_ids: Iterable[str]) -> dict[str, str]:
@@ -125,8 +131,13 @@ def _tables(run: Run, answer: Answer) -> list[SheetTable]:
     names = [name for name in words.brief.panels if name not in charts] or list(brief)[:1]
     chosen = {**words.brief.tables, **words.brief.panel_columns}
     frames = {name: result.tables[name][list(chosen.get(name, ())) or slice(None)] for name in names}
+    above = (
+        list(takewhile(lambda name: name not in charts, words.brief.panels))
+        if charts & {*words.brief.panels}
+        else []
+    )
     return [
-        SheetTable(step_id, name, frame, excerpt(name, frame, _MOST_ROWS, words))
+        SheetTable(step_id, name, frame, excerpt(name, frame, _MOST_ROWS, words), name in above)
         for name, frame in frames.items()
         if frame.size and len(frame) <= _MOST_ROWS
     ][:_MOST_TABLES]

@@ -68,7 +68,8 @@ class _Page:
             for s in dict.fromkeys([*answer.leading, *outline.ends(run), *grounds, *run.steps])
             if s not in minor
         ]
-        tables = [(self._table(t.step_id, t.name, t.frame, True), t.printed) for t in self._sheet.tables]
+        tables = [(self._table(t.step_id, t.name, t.frame, True), t) for t in self._sheet.tables]
+        below = [table for table, placed in tables if not placed.leads]
         steps = [self._step(s, s in minor) for s in (*major, *minor) if self._form != "sheet"]
         script = (resources.files(__package__) / "templates" / "sort.js").read_text(encoding="utf-8")
         return template("page.html" if self._standalone else "report.html").render(
@@ -80,7 +81,7 @@ class _Page:
             panels=[drawing for _, drawing in self._panels],
             kobe=self._gallery.kobe(answer),
             sheet_tables=tables,
-            narrow_tables=self._panels and tables and all(table.is_narrow for table, _ in tables),
+            narrow_tables=self._panels and below and all(table.is_narrow for table in below),
             steps=steps,
             terms=terms_of(run, major),
             files={name: digest for step in run.steps.values() for name, digest in step.result.files.items()},

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT
@@ -16,7 +16,7 @@ from docx.text.paragraph import Paragraph
 from fishkit import KeyFigure, Run, list_text
 from fishkit_plugins.reports.content.answer import Finding
 from fishkit_plugins.reports.content.cells import PRINTED_WIDTH, Excerpt, printable
-from fishkit_plugins.reports.content.sheet import LONG_HEADLINE, Sheet, sheet_of
+from fishkit_plugins.reports.content.sheet import LONG_HEADLINE, Sheet, SheetTable, sheet_of
 from fishkit_plugins.reports.content.words import INK, TONES, confidence_label, tone_of, without_backticks
 from fishkit_plugins.reports.figures.gallery import Drawing, Gallery
 from fishkit_plugins.reports.figures.png import png_file
@@ -62,10 +62,10 @@ class _Document:
         self._add("Bear in mind" * bool(answer.caveats), "Heading 3")
         for text in answer.caveats:
             self._add(text, "List Bullet")
-        if panels := [drawing for _, drawing in gallery.panels(answer)]:
+        self._tables(table for table in sheet.tables if table.leads)
+        if sheet.chart_height and (panels := [drawing for _, drawing in gallery.panels(answer)]):
             self._charts(panels, gallery.kobe(answer), sheet.chart_height + _SPARE_HEIGHT)
-        for piece in (p for table in sheet.tables if table.printed for p in table.shown.printed_pieces()):
-            self._table(piece)
+        self._tables(table for table in sheet.tables if not table.leads)
         self._imprint(sheet)
 
     def saved(self) -> bytes:
@@ -94,14 +94,11 @@ class _Document:
         self._add(" ".join(others))
         if finding.figures:
             self._key_figures(finding.figures)
-        # Word needs a paragraph between two tables, or it joins them.
-        paragraph = self._document.add_paragraph()
         if word := finding.confidence:
+            paragraph = self._document.add_paragraph()
             _write(paragraph, finding.because, f"{confidence_label(word)}: {word}.")
             paragraph.runs[0].font.color.rgb = rgb(TONES[tone_of(word)].colour)
             paragraph.paragraph_format.space_before = Pt(5)
-        else:
-            paragraph.paragraph_format.line_spacing = Pt(2)
 
     def _key_figures(self, figures: Sequence[KeyFigure]) -> None:
         table = new_table(self._document, 1, [TEXT_WIDTH / len(figures)] * len(figures))
@@ -127,6 +124,10 @@ class _Document:
                 kobe, table.cell(0, columns - 1).merge(table.cell(len(rows) - 1, columns - 1)), width, height
             )
 
+    def _tables(self, tables: Iterable[SheetTable]) -> None:
+        for piece in (piece for table in tables if table.printed for piece in table.shown.printed_pieces()):
+            self._table(piece)
+
     def _table(self, shown: Excerpt) -> None:
         self._add(shown.name, "Heading 3")
         widths = [width * TEXT_WIDTH / PRINTED_WIDTH for width in shown.printed_widths()]
@@ -143,6 +144,8 @@ class _Document:
     def _imprint(self, sheet: Sheet) -> None:
         if omitted := [f"“{table.shown.name}”" for table in sheet.tables if not table.printed]:
             self._add(f"The workbook, tables.xlsx, also has {list_text(omitted)}.", "Small print")
+        if sheet.answer.panels and not sheet.chart_height:
+            self._add("The figures are in report.html.", "Small print")
         self._add(sheet.sources, "Small print", "Data.")
         paragraph = self._document.add_paragraph(style="Small print")
         for name, meaning in sheet.terms.items():

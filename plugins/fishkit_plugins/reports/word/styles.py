@@ -72,6 +72,10 @@ def new_document() -> Document:
 
 def new_table(document: Document, rows: int, widths: list[float]) -> Table:
     """With no lines. Word takes widths from the cells, and LibreOffice from the columns."""
+    if document.element.body.xpath("./*[last() - 1][self::w:tbl]"):
+        # Word would join two tables that have no paragraph between them.
+        gap = document.add_paragraph().paragraph_format
+        gap.line_spacing, gap.space_after = Pt(2), Pt(0)
     table = document.add_table(rows, len(widths))
     table.autofit = False
     if sum(widths) > 0.95 * TEXT_WIDTH:

@@ -208,6 +208,14 @@ def test_the_command_works_on_every_public_series(name):
     assert all((row["msy"] is None) == (row["verdict"] == "invalid") for row in rows)
 
 
+def test_its_calibrated_fit_is_the_one_that_assess_makes():
+    file = SCENARIOS / "data" / "banten_bay_2000_2010.csv"
+    compared = fishkit.command("compare", file, settings={"compare.all.hindcast_years": 3})["fit.calibrated"]
+    assessed = fishkit.assess(file)["assess.main"]
+    for name in ("msy", "b_bmsy", "f_fmsy", "p_overfished"):
+        assert compared.values[name] == pytest.approx(assessed.values[name])
+
+
 def test_unsuitable_estimators_are_left_out_with_the_reason():
     run = fishkit.command("compare", stock().drop(index=9))
     assert run.exit_status == 0

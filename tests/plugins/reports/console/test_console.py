@@ -148,6 +148,20 @@ def test_a_warning_that_leads_comes_first_whichever_step_gave_it(run_of, detail)
     assert detail or (text.count("Row 0") == 1 and "1 further warning." in text)
 
 
+def test_a_conclusion_that_a_later_one_covers_is_not_repeated(run_of):
+    each = Result(
+        warnings=[Caveat("few", "Few years.")], brief=Brief(conclusion=True, headline="Cod is low.")
+    )
+    together = Brief(conclusion=True, headline="Trawl less.", confidence="low", covers=["assess.a"])
+    text = shown(run_of(assess_a=each, mixed_a=Result(brief=together)))
+    assert [word in text for word in ("Trawl less", "Cod", "Few", "1 further warning")] == [
+        True,
+        False,
+        False,
+        True,
+    ]
+
+
 def test_a_comparison_speaks_for_its_steps_unless_they_failed(run_of):
     brief = Brief(conclusion=True, covers=["fit.a", "fit.b", "fit.c"])
     failed = Outcome.stopped("failed", "No optimum.")

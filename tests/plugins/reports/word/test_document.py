@@ -66,3 +66,9 @@ def test_a_full_sheet_is_one_page_in_libreoffice(crowded, files_of, tmp_path):
     subprocess.run(command, check=True, capture_output=True, timeout=120)
     pages = [len(re.findall(rb"/Type ?/Page\b", file.with_suffix(".pdf").read_bytes())) for file in files]
     assert pages == [1, 1, 1]
+
+
+def test_a_table_named_before_the_charts_stands_above_them_and_is_never_crowded_out(crowded, files_of):
+    texts = texts_of(opened(files_of(crowded(9, first=["outlook"]), "word")))
+    assert "Catch options" not in texts
+    assert texts.index("Outlook") < texts.index("Chart 0")
