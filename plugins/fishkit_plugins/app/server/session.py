@@ -5,10 +5,10 @@ from __future__ import annotations
 import asyncio
 import json
 import logging
+import re
 from pathlib import Path
 
-from htmltools import HTMLDependency
-from shiny import App, Inputs, Outputs, Session, reactive, render, ui
+from shiny import App, Inputs, Outputs, Session, reactive, render
 
 from fishkit_plugins.app import screens
 from fishkit_plugins.app.jobs.messages import Failure
@@ -38,9 +38,11 @@ def shiny_app(tabs: Tabs) -> App:
 
         session.on_ended(page.detach)
 
-    # Shiny's spinners come with an inline script, which the guard forbids. An empty, later version replaces them.
-    page = ui.page_html(_STATIC / "index.html", extra_deps=[HTMLDependency("shiny-busy-indicators", "9999")])
-    return App(page, server, static_assets={"/static": _STATIC})
+    app = App(_STATIC / "index.html", server, static_assets={"/static": _STATIC})
+    # Shiny turns its spinners on with an inline script, which the guard would block.
+    assert isinstance(app.ui, dict)
+    app.ui["html"] = re.sub(r"<script>.*?</script>", "", app.ui["html"])
+    return app
 
 
 class _Page:
