@@ -24,13 +24,16 @@ def speed(name, by_catch):
     random = fishkit.RandomNumbers(1, range(REPLICATES))
     stocks, plain = fishery.unfished(random), PlainStock(*NAMED[name])
     shocks = stocks.shocks(random, YEARS)
-    fishing = np.full(YEARS, 0.2 * stocks.msy[0] if by_catch else stocks.fmsy[0])
+    fishing = np.tile(stocks.fmsy, (YEARS, 1))
+    if by_catch:
+        # Catches that every replicate can supply.
+        fishing = 0.9 * stocks.project(f=fishing, shocks=shocks).catch
 
     def ours():
         return stocks.project(**{"catch" if by_catch else "f": fishing}, shocks=shocks)
 
     def theirs():
-        return [plain.run(fishing, shocks[:, i], by_catch)[1] for i in range(SAMPLE)]
+        return [plain.run(fishing[:, i], shocks[:, i], by_catch)[1] for i in range(SAMPLE)]
 
     np.testing.assert_allclose(ours().biomass[1:, :SAMPLE].T, theirs(), rtol=1e-6)
     slow, fast = (seconds(run, 3, time.process_time) / n for run, n in ((theirs, SAMPLE), (ours, REPLICATES)))

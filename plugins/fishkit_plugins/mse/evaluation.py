@@ -27,16 +27,17 @@ class Evaluation:
     caveats: list[Caveat]
 
     def period(self, case: str = BASE) -> str:
-        return judged_period(self.scores[case][NO_FISHING], self.truth.options.risk_limit)
+        return judged_period(self.scores[case][NO_FISHING], self.truth)
 
     def measures(self, rule: str, case: str = BASE) -> dict[str, float]:
         """In the period that risk is judged on."""
         return self.scores[case][rule].periods[self.period(case)]
 
 
-def judged_period(unfished: Score, limit: float) -> str:
-    """All the years or, for a stock that starts too low for even a closure to meet the limit, the later ones."""
-    return ALL if unfished.periods[ALL]["risk3"] <= limit else list(unfished.periods)[-1]
+def judged_period(unfished: Score, truth: Truth) -> str:
+    """All the years, or else the later ones: if even a closure misses the limit, or the start is a simulated one."""
+    whole = truth.fit and unfished.periods[ALL]["risk3"] <= truth.options.risk_limit
+    return ALL if whole else list(unfished.periods)[-1]
 
 
 def evaluate(options: MseOptions, context: Context) -> Evaluation:
@@ -44,7 +45,7 @@ def evaluate(options: MseOptions, context: Context) -> Evaluation:
     candidates = read_candidates(options, context.registry, base.series)
     yardsticks = [Candidate(name, options.replicates or REPLICATES) for name in YARDSTICKS]
     scores = {BASE: run_all(replace(base, _made={}), [*candidates, *yardsticks], "Rules", context)}
-    period = judged_period(scores[BASE][NO_FISHING], options.risk_limit)
+    period = judged_period(scores[BASE][NO_FISHING], base)
     tuned, adjusted = _tune_all(candidates, period, options, context)
     scores[BASE] |= run_all(replace(base, _made={}), adjusted, "Tuned rules", context)
     changes = options.changes(simulated=base.fit is None)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -48,6 +47,8 @@ class Manager:
         self.indices = {name: records(rows) for name, rows in past.indices.items()}
         going_on = {name for name, rows in past.indices.items() if (rows[-_LAPSED_YEARS:] > 0).any()}
         self.collected = going_on | {start.index_name, start.past.indices and start.past.index().name}
+        kept = ("past", "index_name", "memory", "fit", "_context", "_pasts")
+        self._unchanging = {name: getattr(start, name) for name in kept}
         self.limit = start.last_limit * np.ones(len(columns))
         # What the rule takes each year's catch to be until its data arrive.
         self._assumed = list(np.nan_to_num(self.catch[self.before + 1 - self.lag : self.before]))
@@ -72,8 +73,8 @@ class Manager:
 
     def _decide(self, year: int) -> None:
         known = self.before + year + 1 - self.lag
-        seen = replace(
-            self.start,
+        seen = Evidence(
+            **self._unchanging,
             year=self.start.year + year,
             catch=_read_only(self.catch[:known]),
             effort=None if self.effort is None else _read_only(self.effort[:known]),

@@ -41,14 +41,16 @@ class Futures:
     stocks: Stocks
     f: Array | None
     shocks: Array | None
+    paths: Array
     basis: list[str]
     caveats: list[Caveat]
 
     def run(self, level: float | Array) -> Trajectory:
-        """A level of catch may have shape (years, 1)."""
+        """A level of catch may have shape (years, 1). The next run overwrites the trajectory, in `paths`."""
+        fishing = np.multiply(level, 1.0 if self.f is None else self.f, out=self.paths[1, :-1])
         if self.f is None:
-            return self.stocks.project(catch=level * np.ones((len(self.years), 1)), shocks=self.shocks)
-        return self.stocks.project(f=level * self.f, shocks=self.shocks)
+            return self.stocks.project(catch=fishing.copy(), shocks=self.shocks, out=self.paths)
+        return self.stocks.project(f=fishing, shocks=self.shocks, out=self.paths)
 
 
 def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, context: Context) -> Futures:
@@ -82,7 +84,7 @@ def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, 
         basis.append(
             "The stock's size at the start is assumed, not estimated, and every risk follows from that."
         )
-    return Futures(years, drawn, f, shocks, basis, caveats)
+    return Futures(years, drawn, f, shocks, np.empty((3, len(years) + 1, options.draws)), basis, caveats)
 
 
 def _years(fit: Fit, stocks: Stocks, options: ProjectOptions) -> NDArray[np.int64]:

@@ -7,7 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from fishkit import LIMIT_B_BMSY, Caveat, list_text, number_text, percent_text, years_text
+from fishkit import (
+    LIMIT_B_BMSY,
+    Caveat,
+    IndexModel,
+    Population,
+    list_text,
+    number_text,
+    percent_text,
+    years_text,
+)
 from fishkit_plugins.mse.candidates import NO_FISHING, PERFECT
 from fishkit_plugins.mse.evaluation import Evaluation
 from fishkit_plugins.mse.measures import ALL, periods
@@ -81,13 +90,15 @@ def tuning_sentence(found: Evaluation, tuned: Tuned) -> str:
 def basis(found: Evaluation) -> Iterator[str]:
     truth, options = found.truth, found.truth.options
     count = len(found.scores[BASE][PERFECT].yields)
-    sample = truth.replicates(range(min(count, _SAMPLE)))
-    process = sample.stocks.process_sd if options.process_error is None else options.process_error
+    stocks: Population | None = truth.versions
+    indices: Sequence[IndexModel] = truth.indices[0]
+    if stocks is None:
+        sample = truth.replicates(range(min(count, _SAMPLE)))
+        stocks, indices = sample.stocks, sample.observation.indices
+    process = stocks.process_sd if options.process_error is None else options.process_error
     errors = {
         "process error" if truth.fit else "recruitment error": float(np.median(process)),
-        "observation error": max(
-            (float(np.median(index.sd)) for index in sample.observation.indices), default=0
-        ),
+        "observation error": max((float(np.median(index.sd)) for index in indices), default=0),
         "implementation error": options.implementation_error,
     }
     listed = [f"{name} {number_text(sd, 2)}" for name, sd in errors.items() if sd]
@@ -103,7 +114,7 @@ def basis(found: Evaluation) -> Iterator[str]:
             f"so {'its' if len(slow) == 1 else 'their'} figures are less sure. For more, set `rules` and `replicates`."
         )
     if default := [each.name for each in found.candidates if each.refits and each.fit is None]:
-        yield f"The fit behind {list_text(default)} was a [fit] step with no keys. A rule's `fit` names another."
+        yield f"{list_text(default)} used the model of `assess`, with no keys. A rule's `fit` names another."
 
 
 def caveats(found: Evaluation, ranked: Sequence[Standing]) -> Iterator[Caveat]:
@@ -126,7 +137,7 @@ def caveats(found: Evaluation, ranked: Sequence[Standing]) -> Iterator[Caveat]:
     if fit and fit.status_assumed:
         cause = f"The risks follow from the status that {options.truth_id} assumes."
         yield Caveat("status-assumed", cause, "Try others under `stress`.")
-    if found.period() != ALL and found.measures(NO_FISHING)["risk3"] <= options.risk_limit:
+    if fit and found.period() != ALL and found.measures(NO_FISHING)["risk3"] <= options.risk_limit:
         early = found.scores[BASE][NO_FISHING].periods[ALL]["risk3"]
         yield Caveat(
             "starts-below-limit",

@@ -45,7 +45,7 @@ def refit_in_arrays(
         task, points, drivers, observed, np.array([name in sizes for name in problem.names]), problem.upper
     )
     for i in np.flatnonzero(np.isfinite(observed).all(axis=1) & np.isfinite(drivers).all(axis=1)):
-        task[4][:] = drivers[i]
+        task.driver[:] = drivers[i]
         found[i] = estimator.reoptimise(problem, points[i], observed[i : i + 1])
     failed = np.isnan(found).any(axis=1)
     points[~failed] = found[~failed]
@@ -137,4 +137,4 @@ def _traces(task: Task, points: Array, drivers: Array) -> Array:
 @compiled
 def _drive(task: Task, driver: Array) -> None:
     for year in range(len(driver)):
-        task[4][year] = driver[year]
+        task.driver[year] = driver[year]

@@ -100,7 +100,7 @@ class Evidence:
         """For a closed loop: the last argument of each decision's evidence, if the rule repeats this fit step.
 
         `fit` is that step's fit to the real data, if it has one. It serves one set of replicates. With no step, it
-        repeats a `fit` step that has no keys.
+        fits the estimator of `assess`, with no keys.
         """
         from fishkit.modelling.harvest.refits import Refitter
 
@@ -210,6 +210,10 @@ def _typical(values: Array) -> float:
 
 def _to_last_value(index: Index, series: CatchSeries) -> Array:
     later = series.years[-1] + 1 + np.arange(_LATE_YEARS)
-    values = np.append(index.values, series.observations(index).yearly(later))
+    values = (
+        index.values
+        if index.detail is None
+        else np.append(index.values, series.observations(index).yearly(later))
+    )
     end = np.flatnonzero(~np.isnan(values)).max(initial=-1) + 1
     return values[:end] if end >= max(len(series) - _LATE_YEARS, 1) else index.values

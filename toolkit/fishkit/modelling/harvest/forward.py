@@ -42,8 +42,8 @@ def run_forward(
         for path in range(paths.shape[2]):
             curve = curves[row] if years > 1 else curve_of(law, rows[row])
             biomass, wanted = paths[0, year, path], level * driver[year, path]
-            if 0 < biomass < reduced_below * curve[1]:
-                curve = slowed(curve, biomass / (reduced_below * curve[1]))
+            if 0 < biomass < reduced_below * curve.unfished:
+                curve = slowed(curve, biomass / (reduced_below * curve.unfished))
             # Searching for the F of a catch that a collapsed stock cannot supply is slow, so try the cap first.
             f = most_f if by_catch else min(wanted, most_f)
             settled = not by_catch or wanted > 2 * most_f * biomass

@@ -14,7 +14,6 @@ from fishkit.contracts.run import Outcome
 from fishkit.contracts.step import StepKind
 from fishkit.modelling.estimation.estimator import Estimator
 from fishkit.modelling.estimation.fit import Fit
-from fishkit.modelling.estimation.options import FitOptions
 from fishkit.modelling.estimation.problem import Problem
 from fishkit.modelling.harvest.array_refits import refit_in_arrays
 from fishkit.modelling.harvest.estimates import StockEstimates
@@ -23,6 +22,9 @@ from fishkit.modelling.series import Array, CatchSeries
 
 if TYPE_CHECKING:
     from fishkit.modelling.harvest.evidence import Evidence
+
+# For a rule that names no fit step. Maximum likelihood often fails on a short record with little contrast.
+_USUAL_ESTIMATOR = "calibrated"
 
 
 class Refitter:
@@ -41,7 +43,7 @@ class Refitter:
             return StockEstimates.of(_some([fit]), count)
         if self.fit and self._estimator and self._suits_arrays(seen):
             problem = Problem(seen.series(None), self.fit.model, self.fit.options)
-            if problem.names == self.fit.estimate.problem.names:
+            if self.fit.estimate.problem and problem.names == self.fit.estimate.problem.names:
                 if self._points is None:
                     self._points = np.tile(np.asarray(self.fit.estimate.point), (count, 1))
                 effort = Observed(seen.catch, seen.effort, seen.indices).fishing_effort()
@@ -106,7 +108,9 @@ class Refitter:
             context.registry.get(StepKind, "fit"),
             {"data": Outcome("ok", Result(products=[series]))},
         )
-        options = context.registry.get(Estimator, FitOptions().estimator).options(data="data")
+        options = context.registry.get(Estimator, _USUAL_ESTIMATOR).options(
+            data="data", estimator=_USUAL_ESTIMATOR
+        )
         return kind.run(options, replace(context, _inputs=inputs))
 
 

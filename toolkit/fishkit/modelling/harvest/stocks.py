@@ -112,14 +112,19 @@ class Stocks(Population):
     def advance(
         self, fishing: Array, by_catch: bool, shock: Array, most_f: Array
     ) -> tuple[Stocks, Array, Array]:
-        ran = self._project(fishing[None], by_catch, shock[None], most_f)
-        return replace(self, biomass=ran.biomass[1]), ran.f[0], ran.exposed[0]
+        ran = self._project(fishing[None], by_catch, shock[None], most_f, np.empty((3, 2, len(self))))
+        return replace(self, biomass=ran.end.biomass), ran.f[0], ran.exposed[0]
 
-    def _project(self, fishing: Array, by_catch: bool, shocks: Array | None, most_f: Any) -> Trajectory:
+    def _project(
+        self, fishing: Array, by_catch: bool, shocks: Array | None, most_f: Any, paths: Array
+    ) -> Trajectory:
         """All the years at once, under one cap on F."""
         f, catch = (None, fishing) if by_catch else (fishing, None)
-        ran = self.run(f=f, catch=catch, shocks=shocks, most_f=float(np.max(most_f)))
-        return Trajectory(ran.biomass, ran.f, ran.exposed, replace(self, biomass=ran.biomass[-1]))
+        ran = self.run(f=f, catch=catch, shocks=shocks, most_f=float(np.asarray(most_f).max()), out=paths)
+        # A closed loop comes here every year, and `replace` takes five times as long.
+        end = object.__new__(type(self))
+        vars(end).update(vars(self), biomass=ran.biomass[-1])
+        return Trajectory(ran.biomass, ran.f, ran.exposed, end)
 
     def run(
         self,

@@ -96,11 +96,13 @@ class Population:
         catch: Any = None,
         shocks: Array | None = None,
         most_f: Array | float = math.inf,
+        out: Array | None = None,
     ) -> Trajectory:
         """Fishes at `f`, which is catchability × effort, or for `catch`.
 
         Either has shape (years,), (years, replicates) or (years, fleets, replicates). Fleets share one
-        selectivity. `shocks` has shape (years, replicates); without it there is no process error.
+        selectivity. `shocks` has shape (years, replicates); without it there is no process error. To save time, the
+        trajectory may be written into `out`, shape (3, years + 1, replicates).
         """
         if (f is None) == (catch is None):
             raise TypeError("give either catch or f")
@@ -110,11 +112,14 @@ class Population:
             fishing, shares = total[:, 0], fishing / np.where(total > 0, total, 1)
         if fishing.shape[1:] != (len(self),):
             fishing = np.broadcast_to(fishing.reshape(len(fishing), -1), (len(fishing), len(self)))
-        ran = self._project(fishing, f is None, shocks, most_f)
+        paths = np.empty((3, len(fishing) + 1, len(self))) if out is None else out
+        ran = self._project(fishing, f is None, shocks, most_f, paths)
         return ran if shares is None else replace(ran, shares=shares)
 
-    def _project(self, fishing: Array, by_catch: bool, shocks: Array | None, most_f: Any) -> Trajectory:
-        biomass, (f, exposed) = np.empty((len(fishing) + 1, len(self))), np.empty((2, *fishing.shape))
+    def _project(
+        self, fishing: Array, by_catch: bool, shocks: Array | None, most_f: Any, paths: Array
+    ) -> Trajectory:
+        biomass, f, exposed = paths[0], paths[1, :-1], paths[2, :-1]
         stocks, biomass[0], most_f = self, self.biomass, np.full(len(self), most_f, dtype=float)
         for year, wanted in enumerate(fishing):
             shock = np.ones(len(self)) if shocks is None else np.array(shocks[year], dtype=float)
