@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fishkit import number_text, percent_text
-from fishkit_plugins.reports.content.words import NAMING, Words, tone_of, without_backticks
+from fishkit_plugins.reports.content.words import FORMATS, NAMING, Words, tone_of, without_backticks
 
 _MOST_KEYS = 5
 # In a table of warnings these are for programs. The message says it all.
@@ -60,8 +60,8 @@ def value_text(name: str, value: Any, words: Words, table: str = "") -> str:
     """A computed value, as its name and unit would have it read."""
     if isinstance(value, str):
         return printable(words.quantity(value) if name in NAMING else without_backticks(value))
-    if words.unit(name, table) == "share" and not pd.isna(value) and math.isfinite(value):
-        return percent_text(value, decimals=True)
+    if (unit := words.unit(name, table)) in FORMATS and not pd.isna(value) and math.isfinite(value):
+        return percent_text(value, decimals=True) if unit == "share" else f"{value:,.2f}"
     return cell_text(name, value)
 
 

@@ -14,6 +14,8 @@ from fishkit import Brief, Result
 
 # Columns whose cells are themselves the names of quantities.
 NAMING = ("name", "quantity")
+# Units that say how to write a number, and so stay out of its heading.
+FORMATS = ("share", "ratio")
 _ENDINGS = {"lower": "lower", "upper": "upper", "median": "median", "se": "standard error"}
 _SYMBOLS = ("msy", "bmsy", "fmsy", "cpue", "cv", "aic")
 _VERDICTS = {"usable": "good", "doubtful": "caution", "invalid": "bad"}
@@ -60,7 +62,7 @@ class Words:
         """The words for a value or a column, and its unit."""
         words = self._known(name, table) or (name if self.as_read else spelt_out(name))
         unit = self.unit(name, table)
-        return f"{words} ({unit})" if unit not in ("", "share") and f"({unit})" not in words else words
+        return f"{words} ({unit})" if unit not in ("", *FORMATS) and f"({unit})" not in words else words
 
     def quantity(self, name: str) -> str:
         """A cell that may be the name of a value, or may be anything else."""

@@ -186,13 +186,15 @@ def test_headings_are_words_with_units(run_of):
         {"name": ["emsy"], "msy_lower": [5.5], "final_p_below_bmsy": [0.25], "own_name": [1], "x1": [2]}
     )
     brief = Brief(
-        tables={"t": ()}, labels={"t": "A table", "t.x1": "Saving"}, units={"catch": "t", "effort": "days"}
+        tables={"t": ()},
+        labels={"t": "A table", "t.x1": "Saving"},
+        units={"catch": "t", "effort": "days", "x1": "ratio"},
     )
     lines = shown(run_of(a_b=Result(tables={"t": table}, brief=brief)), 120).splitlines()
     assert [re.split("  +", line.strip()) for line in lines[-4:-2] + lines[-1:]] == [
         ["A table"],
         ["Name", "MSY, lower (t)", "Chance of ending below Bmsy", "Own name", "Saving"],
-        ["Effort at MSY (days)", "5.50", "25%", "1", "2"],
+        ["Effort at MSY (days)", "5.50", "25%", "1", "2.00"],
     ]
 
 
