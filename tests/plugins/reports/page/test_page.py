@@ -171,7 +171,7 @@ def test_the_sheet_has_the_table_named_as_a_panel_unless_a_chart_has_that_name(r
     chart = Chart("paths", "A chart", "", "", [Layer("line", "paths", "x", "x")])
     result = Result({}, tables, charts=[chart], brief=Brief(headline="Go.", panels=["paths", "options"]))
     sheet = files_of(run_of(a_b=result), "page")["report.html"].decode().split("</section>")[0]
-    assert re.findall("<(?:h3|figcaption)>([^<\n]*)", sheet) == ["A chart", "Catch options"]
+    assert re.findall('<(?:h2 class="small"|figcaption)>([^<\n]*)', sheet) == ["A chart", "Catch options"]
 
 
 def test_a_million_rows_are_cut_with_a_pointer_to_their_file(run_of, files_of):
