@@ -78,5 +78,9 @@ class CpueOptions(Options):
         """Keys that the chosen method would ignore."""
         for key, methods in _METHODS_OF.items():
             if self.method not in methods and getattr(self, key) != CpueOptions.model_fields[key].default:
-                remedy = f'Remove it, or set method = "{methods[0]}".'
-                yield Mistake(f"The method '{self.method}' does not use {key}. {remedy}", key=key)
+                yield Mistake(
+                    f"The method '{self.method}' does not use {key}.",
+                    key=key,
+                    code="key-unused",
+                    remedy=f'Remove it, or set method = "{methods[0]}".',
+                )

@@ -59,16 +59,29 @@ class CpueStep(StepKind):
             )
         if total is None and context.wanted(CatchSeries) and (columns.tows or "catch" not in records.frame):
             what = "are a survey's tows" if "catch" in records.frame else "have catch rates alone"
-            message = (
-                f"These records {what}, and an assessment needs the fishery's whole catch. Read that in another "
-                'data step, and name it here: total_catch = "data.NAME".'
+            result = replace(
+                result,
+                warnings=[
+                    Caveat(
+                        "sample-catch",
+                        f"These records {what}, and an assessment needs the fishery's whole catch.",
+                        'Read that in another data step, and name it here: total_catch = "data.NAME".',
+                    ),
+                    *result.warnings,
+                ],
             )
-            result = replace(result, warnings=[Caveat("sample-catch", message), *result.warnings])
         if options.replicate not in (None, chosen):
-            message = (
-                f"There is no replicate {options.replicate}, so the only one was used. Remove `replicate`."
+            result = replace(
+                result,
+                warnings=[
+                    *result.warnings,
+                    Caveat(
+                        "one-replicate",
+                        f"There is no replicate {options.replicate}, so the only one was used.",
+                        "Remove `replicate`.",
+                    ),
+                ],
             )
-            result = replace(result, warnings=[*result.warnings, Caveat("one-replicate", message)])
         truth = context.outcome(str(options.data)).result.product(TrueAbundance)
         if truth is None:
             return result

@@ -46,11 +46,15 @@ class Seasonal(Dominance):
 
     def seasons(self, history: StateHistory) -> int:
         if history.per_year == 1 or history.matrix is not None:
-            problem = (
-                "A seasonal chain needs the state of each quarter or month. Give data with a column of quarters "
-                'or months, or a sequence with period = "quarter" or "month".'
+            raise InputError(
+                Mistake(
+                    "A seasonal chain needs the state of each quarter or month.",
+                    key="analyser",
+                    code="unsuitable-chain",
+                    remedy='Give data with a column of quarters or months, or a sequence with period = "quarter" or '
+                    '"month".',
+                )
             )
-            raise InputError(Mistake(problem, key="analyser"))
         return history.per_year
 
 
@@ -61,13 +65,23 @@ class SecondOrder(Dominance):
 
     def check(self, history: StateHistory, options: ChainOptions) -> None:
         if not len(history.runs(3)):
-            problem = (
-                "A second-order chain needs the states of three periods in a row. Give data or a sequence."
+            raise InputError(
+                Mistake(
+                    "A second-order chain needs the states of three periods in a row.",
+                    key="analyser",
+                    code="unsuitable-chain",
+                    remedy="Give data or a sequence.",
+                )
             )
-            raise InputError(Mistake(problem, key="analyser"))
         if (pairs := np.count_nonzero(by_season(history, 1))) > MAX_STATES:
-            problem = f"{pairs:,} pairs of states occur, and the limit is {MAX_STATES}. Group rare species."
-            raise InputError(Mistake(problem, key="analyser"))
+            raise InputError(
+                Mistake(
+                    f"{pairs:,} pairs of states occur, and the limit is {MAX_STATES}.",
+                    key="analyser",
+                    code="unsuitable-chain",
+                    remedy="Group rare species.",
+                )
+            )
         super().check(Pairs(history).history, options)
 
     def analyse(self, history: StateHistory, options: ChainOptions, context: Context) -> Result:
@@ -80,21 +94,33 @@ def _too_large(history: StateHistory, seasons: int, options: ChainOptions) -> It
     size = len(history.states)
     cells = seasons * size**2
     if seasons * size > MAX_NODES:
-        problem = f"{size} states are too many for {seasons} seasons. Group them into {MAX_NODES // seasons} or fewer."
-        yield Mistake(problem, key="analyser")
+        yield Mistake(
+            f"{size} states are too many for {seasons} seasons.",
+            key="analyser",
+            code="unsuitable-chain",
+            remedy=f"Group them into {MAX_NODES // seasons} or fewer.",
+        )
     elif len(options.horizons(history)) > (
         most := min(MAX_ROWS // max(cells, size * len(history.sequences)), MAX_STEPS)
     ):
-        problem = (
-            f"At most {most:,} steps can be shown for this chain. List those you need, as in [1, 4, 1000]."
+        yield Mistake(
+            f"At most {most:,} steps can be shown for this chain.",
+            key="steps",
+            code="unsuitable-chain",
+            remedy="List those you need, as in [1, 4, 1000].",
         )
-        yield Mistake(problem, key="steps")
     if len(history.sequences) * cells > MAX_TALLIED:
-        problem = f"{size} states are too many for {len(history.sequences):,} sequences. Group rare species."
-        yield Mistake(problem, key="pool")
+        yield Mistake(
+            f"{size} states are too many for {len(history.sequences):,} sequences.",
+            key="pool",
+            code="unsuitable-chain",
+            remedy="Group rare species.",
+        )
     if options.draws * cells > MAX_DRAWN_CELLS:
         yield Mistake(
-            f"With {size} states, ask for {MAX_DRAWN_CELLS // cells:,} draws or fewer.", key="draws"
+            f"With {size} states, ask for {MAX_DRAWN_CELLS // cells:,} draws or fewer.",
+            key="draws",
+            code="unsuitable-chain",
         )
 
 
@@ -102,10 +128,15 @@ def _empty_eras(history: StateHistory, starts: list[int]) -> Iterator[Mistake]:
     if not starts:
         return
     if history.matrix is not None:
-        yield Mistake("A matrix has no dates. Give data or a sequence, or remove this key.", key="eras")
+        yield Mistake(
+            "A matrix has no dates.",
+            key="eras",
+            code="unsuitable-chain",
+            remedy="Give data or a sequence, or remove this key.",
+        )
     elif not by_era(history, 1, starts).any(axis=(1, 2, 3)).all():
         span = " to ".join(map(history.label, (history.periods.min(), history.periods.max())))
         problem = (
             f"One era has no transitions. The data run from {span}: list only where each later era begins."
         )
-        yield Mistake(problem, key="eras")
+        yield Mistake(problem, key="eras", code="unsuitable-chain")

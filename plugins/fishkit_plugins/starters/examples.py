@@ -31,7 +31,13 @@ class ExamplesCommand(fishkit.Command):
             return Output("\n".join([*lines, "", "`fishkit examples NAME` copies one here, with its data."]))
         path = examples.get(name.removesuffix(".toml"))
         if path is None:
-            raise InputError(f"There is no example '{name}'. {did_you_mean(name, examples)}")
+            raise InputError(
+                fishkit.Mistake(
+                    f"There is no example '{name}'.",
+                    code="no-such-example",
+                    remedy=did_you_mean(name, examples),
+                )
+            )
         names = dict.fromkeys([path.name, *(step["file"] for step in _read(path).get("data", {}).values())])
         files = {file: (path.parent / file).read_bytes() for file in names}
         return Output(f"Copied {', '.join(files)}. Next:\n\n  fishkit run {path.name}", files)

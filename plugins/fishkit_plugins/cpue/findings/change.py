@@ -6,7 +6,7 @@ import math
 
 import pandas as pd
 
-from fishkit import number_text
+from fishkit import number_text, percent_text
 from fishkit_plugins.cpue.models.index import DRIFT
 
 _SLIGHT = 0.05
@@ -42,9 +42,9 @@ def _change(ratio: float) -> str:
     if ratio >= 3:
         return f"rose {number_text(ratio, 2)}-fold"
     return (
-        f"rose {ratio - 1:.0%}"
+        f"rose {percent_text(ratio - 1)}"
         if ratio > 1
-        else f"fell {1 - ratio:.0%}"
+        else f"fell {percent_text(1 - ratio)}"
         if ratio > 0.005
         else "fell over 99%"
     )

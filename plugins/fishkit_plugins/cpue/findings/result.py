@@ -132,17 +132,23 @@ def _gaps(table: pd.DataFrame, sampled: bool) -> list[Caveat]:
             Caveat("index-gaps", f"{message} A fit learns nothing of abundance from those years.")
         )
     if table["se"].isna().all():
-        message = (
-            "There are too few records to measure their scatter. For standard errors, give several a year."
+        warnings.append(
+            Caveat(
+                "no-standard-errors",
+                "There are too few records to measure their scatter.",
+                "For standard errors, give several a year.",
+            )
         )
-        warnings.append(Caveat("no-standard-errors", message))
     return warnings
 
 
 def _pooled(trips: Trips, species: str | None) -> list[Caveat]:
     if species or "species" not in trips.logbook or not (count := trips.logbook["species"].nunique()):
         return []
-    message = (
-        f"The index is of all {count} species together, which can hide the decline of one. Set `species`."
-    )
-    return [Caveat("species-combined", message)]
+    return [
+        Caveat(
+            "species-combined",
+            f"The index is of all {count} species together, which can hide the decline of one.",
+            "Set `species`.",
+        )
+    ]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, number_text
+from fishkit import Caveat, number_text, percent_text
 from fishkit_plugins.cpue.models.index import DRIFT, logarithm, trend
 
 MEASURES = ["correlation", "error", "hyperstability", "hyperstability_se"]
@@ -50,7 +50,7 @@ def sentence(means: dict[str, float], replicates: int) -> str:
     )
     return (
         f"Against the true abundance{f', over {replicates} replicates' * (replicates > 1)}, its correlation is "
-        f"{number_text(means['correlation'], 2)} and its error {means['error']:.0%}. {exponent}"
+        f"{number_text(means['correlation'], 2)} and its error {percent_text(means['error'])}. {exponent}"
     )
 
 
@@ -67,7 +67,8 @@ def hidden_decline(table: pd.DataFrame, nominal: bool) -> Iterator[str]:
         worst = int(gap.argmax())
         yield (
             f"{'Nominal CPUE' if nominal else 'The index'} hid the depletion: in year {falling['year'][worst]} it "
-            f"stood at {shown[worst]:.0%} of its first value, when the stock was down to {true[worst]:.0%}."
+            f"stood at {percent_text(shown[worst])} of its first value, "
+ f"when the stock was down to {percent_text(true[worst])}."
         )
 
 
@@ -76,7 +77,11 @@ def verdict(means: dict[str, float]) -> list[Caveat]:
     if not abs(exponent - 1) > max(0.15, 3 * means["hyperstability_se"]):
         return []
     code, effect = ("hyperstable", "understates") if exponent < 1 else ("hyperdepleted", "overstates")
-    message = (
-        f"The index varies as abundance to the power {number_text(exponent, 2)}, so it {effect} a decline."
-    )
-    return [Caveat(code, f"{message} Compare it with another method's.")]
+    return [
+        Caveat(
+            code,
+            f"The index varies as abundance to the power {number_text(exponent, 2)}, so it {effect} a "
+            "decline.",
+            "Compare it with another method's.",
+        )
+    ]

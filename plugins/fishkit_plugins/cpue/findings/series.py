@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fishkit import CatchSeries, Caveat, Index, Observations, StepError, years_text
+from fishkit import CatchSeries, Caveat, Index, Observations, StepError, percent_text, years_text
 from fishkit_plugins.cpue.logbook.trips import Trips
 
 # Logbooks and landings statistics seldom agree more closely than this.
@@ -30,7 +30,9 @@ def series_of(
     if own["index"].isna().all():
         raise StepError(
             f"The total catch is for {years_text(total.years)}, and the records for "
-            f"{years_text(trips.rows['year'].unique())}. Give a `total_catch` that covers those years."
+            f"{years_text(trips.rows['year'].unique())}.",
+            code="other-years",
+            remedy="Give a `total_catch` that covers those years.",
         )
     known = table[(table["index"] > 0) & (table["year"] >= total.years[0])]
     # Only an index's detail can reach past the last catch.
@@ -52,7 +54,8 @@ def share_sampled(table: pd.DataFrame, units: Mapping[str, str], total: CatchSer
     both = table[["sampled_catch", "catch"]].dropna().sum()
     if not (_same_unit(units, total) and 0.005 <= both["sampled_catch"] / (both["catch"] or np.inf) <= 1):
         return f"The catch is that of {source}."
-    return f"The catch is that of {source}, of which these records hold {both['sampled_catch'] / both['catch']:.0%}."
+    share = percent_text(both["sampled_catch"] / both["catch"])
+    return f"The catch is that of {source}, of which these records hold {share}."
 
 
 def total_warnings(
@@ -60,17 +63,24 @@ def total_warnings(
 ) -> list[Caveat]:
     warnings = []
     if _same_unit(units, total) and (over := table["sampled_catch"] > _SLACK * table["catch"]).any():
-        message = (
-            f"The records hold more catch than the total of {source} in {years_text(table['year'][over])}. That is "
-            "harmless if their units differ. Otherwise, check that the total is of the same species and fishery."
+        warnings.append(
+            Caveat(
+                "sample-exceeds-total",
+                f"The records hold more catch than the total of {source} in "
+                f"{years_text(table['year'][over])}.",
+                "That is harmless if their units differ. Otherwise, check that the total is of the same "
+                "species and fishery.",
+            )
         )
-        warnings.append(Caveat("sample-exceeds-total", message))
     if (early := table["index"].notna() & (table["year"] < total.years[0])).any():
-        message = (
-            f"{source} has no catch for {years_text(table['year'][early])}, so a fit cannot use the index of those "
-            "years. Add their catch if it is known."
+        warnings.append(
+            Caveat(
+                "index-before-catch",
+                f"{source} has no catch for {years_text(table['year'][early])}, so a fit cannot use the "
+                "index of those years.",
+                "Add their catch if it is known.",
+            )
         )
-        warnings.append(Caveat("index-before-catch", message))
     return warnings
 
 

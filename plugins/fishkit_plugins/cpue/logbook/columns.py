@@ -63,15 +63,33 @@ def resolve(options: CpueOptions, records: Records) -> Columns:
     bands = [find_column(name, frame, "bands") for name in options.bands]
     for name in bands:
         if frame[name].dtype.kind not in "iuf":
-            raise InputError(Mistake(f"'{name}' is not all numbers. List it under factors.", key="bands"))
+            raise InputError(
+                Mistake(
+                    f"'{name}' is not all numbers.",
+                    key="bands",
+                    code="unsuitable-column",
+                    remedy="List it under factors.",
+                )
+            )
     area = _area(options, records)
     if area in bands:
-        problem = "Areas cannot be cut into bands here. Add a column that names each record's stratum."
-        raise InputError(Mistake(problem, key="area"))
+        raise InputError(
+            Mistake(
+                "Areas cannot be cut into bands here.",
+                key="area",
+                code="unsuitable-column",
+                remedy="Add a column that names each record's stratum.",
+            )
+        )
     factors = [n for n in dict.fromkeys([*_factors(options, records), *bands]) if n not in ("year", area)]
     if rate in factors:
         raise InputError(
-            Mistake(f"'{rate}' is the catch rate, and cannot be a factor. Remove it.", key="factors")
+            Mistake(
+                f"'{rate}' is the catch rate, and cannot be a factor.",
+                key="factors",
+                code="unsuitable-column",
+                remedy="Remove it.",
+            )
         )
     given = [
         *(find_column(name, frame, "trip") for name in options.trip or ()),
@@ -107,7 +125,12 @@ def resolve(options: CpueOptions, records: Records) -> Columns:
 def find_column(name: str, frame: pd.DataFrame, key: str) -> str:
     if folded(name) in _OWN_ROLES:
         raise InputError(
-            Mistake(f"'{name}' has a role of its own, and cannot be listed here. Remove it.", key=key)
+            Mistake(
+                f"'{name}' has a role of its own, and cannot be listed here.",
+                key=key,
+                code="unsuitable-column",
+                remedy="Remove it.",
+            )
         )
     return match(name, frame.columns, "column", key)
 
@@ -117,7 +140,12 @@ def match(wanted: str, among: Iterable[object], noun: str, key: str) -> str:
     alike = [name for name in names if folded(name) == folded(wanted)]
     if not alike:
         raise InputError(
-            Mistake(f"The logbook has no {noun} '{wanted}'. {did_you_mean(wanted, names)}", key=key)
+            Mistake(
+                f"The logbook has no {noun} '{wanted}'.",
+                key=key,
+                code="no-such-name",
+                remedy=did_you_mean(wanted, names),
+            )
         )
     return wanted if wanted in alike else alike[0]
 
@@ -171,14 +199,28 @@ def _asking(
 def _area(options: CpueOptions, records: Records) -> str | None:
     if options.area is not None:
         if (name := find_column(options.area, records.frame, "area")) == "year":
-            raise InputError(Mistake("The year is no area. Name the column of areas.", key="area"))
+            raise InputError(
+                Mistake(
+                    "The year is no area.",
+                    key="area",
+                    code="unsuitable-column",
+                    remedy="Name the column of areas.",
+                )
+            )
         return name
     if options.area_sizes is None:
         return None
     places = _categories(_PLACES, records)
     if len(places) != 1:
         found = f"{list_text(map(repr, places))} could each hold" if places else "No column is known to hold"
-        raise InputError(Mistake(f'{found} the areas. Name one: area = "…".', key="area_sizes"))
+        raise InputError(
+            Mistake(
+                f"{found} the areas.",
+                key="area_sizes",
+                code="unsuitable-column",
+                remedy='Name one: area = "…".',
+            )
+        )
     return places[0]
 
 
@@ -188,9 +230,12 @@ def _factors(options: CpueOptions, records: Records) -> list[str]:
         return []
     if options.method == "fishing-power":
         if not (units := [name for name in ("gear", "vessel") if name in frame]):
-            problem = "The method 'fishing-power' needs a column of gear, or else of vessel."
             raise InputError(
-                records.mistake(f"{problem} Add it, or name it with `columns` in the data step.")
+                records.mistake(
+                    "The method 'fishing-power' needs a column of gear, or else of vessel.",
+                    code="unsuitable-column",
+                    remedy="Add it, or name it with `columns` in the data step.",
+                )
             )
         return units[:1]
     season = [name for name in _categories(_SEASONS, records) if _recurs(name, frame)][:1]
@@ -227,10 +272,14 @@ def _recurs(season: str, frame: pd.DataFrame) -> bool:
 
 def _species(options: CpueOptions, frame: pd.DataFrame) -> str | None:
     if options.species is not None and "species" not in frame:
-        problem = (
-            "The logbook has no column of species. Remove this key, or name the column in the data step."
+        raise InputError(
+            Mistake(
+                "The logbook has no column of species.",
+                key="species",
+                code="no-such-column",
+                remedy="Remove this key, or name the column in the data step.",
+            )
         )
-        raise InputError(Mistake(problem, key="species"))
     names = list(frame["species"].dropna().unique()) if "species" in frame else []
     if options.species is not None:
         return match(options.species, names, "species", "species")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, list_text
+from fishkit import Caveat, list_text, percent_text
 
 # Shares of the usual catch: enough to be worth a word, and enough to put a fit in doubt.
 _NOTICED, _SERIOUS = 0.04, 0.1
@@ -65,19 +65,25 @@ def gap_warnings(gaps: list[Gap], *, in_catch: bool, in_index: bool) -> list[Cav
     where = list_text(f"{gap.year} ({gap.periods})" for gap in gaps)
     cause = (
         f"The logbook lacks part of the usual season in {where}, when other years land "
-        f"{'up to ' * (len(gaps) > 1)}{max(gap.share for gap in gaps):.0%} of their catch."
+        f"{'up to ' * (len(gaps) > 1)}{percent_text(max(gap.share for gap in gaps))} of their catch."
     )
     if not in_catch:
-        remedy = (
-            'That can shift the index. Allow for the season, with method = "glm" and its default `factors`.'
-        )
-        return [Caveat("missing-months", f"{cause} {remedy}")]
-    remedy = (
-        "The catch may be too low there. Add the records, give the whole catch with `total_catch`, choose whole "
-        "years with the data step's `years`, or add a record with zeros if the fishery was closed."
-    )
+        return [
+            Caveat(
+                "missing-months",
+                f"{cause} That can shift the index.",
+                'Allow for the season, with method = "glm" and its default `factors`.',
+            )
+        ]
     code = "incomplete-year" if any(gap.serious for gap in gaps) else "missing-months"
-    return [Caveat(code, f"{cause} {remedy}")]
+    return [
+        Caveat(
+            code,
+            f"{cause} The catch may be too low there.",
+            "Add the records, give the whole catch with `total_catch`, choose whole years with the "
+            "data step's `years`, or add a record with zeros if the fishery was closed.",
+        )
+    ]
 
 
 def _periods_text(periods: pd.Index, part: str) -> str:

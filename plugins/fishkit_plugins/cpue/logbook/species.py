@@ -23,9 +23,9 @@ def one_species(
     species = names.codes.astype(np.int64)
     wanted = np.asarray(names == columns.species) if columns.species else np.ones(len(rows), bool)
     if columns.species and (unnamed := np.asarray(names == BLANK) & (rows["catch"] > 0)).any():
-        effect = f"They are not counted as {columns.species}. Fill in those that are."
+        effect = f"They are not counted as {columns.species}."
         message = f"{records_text(rows['year'][unnamed])} have a catch but no species. {effect}"
-        warnings.append(Caveat("blank-species", message))
+        warnings.append(Caveat("blank-species", message, "Fill in those that are."))
     if (empty := np.asarray(names == BLANK) & rows["catch"].isna() & (rows["effort"] > 0)).any():
         rows = rows.assign(catch=rows["catch"].mask(empty, 0.0))
         cause = f"{records_text(rows['year'][empty])} have no species or catch, so they count as empty trips."
@@ -37,22 +37,28 @@ def one_species(
     trip = numbered([record, rows["effort"]])
     shared = options.shared_effort
     if shared is None and not (shared := _effort_is_shared(record, trip, species, rows["effort"] > 0)):
-        message = (
-            "Effort differs between the species of one record, so each species' rows are taken to have their "
-            "own effort. If they are separate trips that could have caught any species, set shared_effort = true."
+        warnings.append(
+            Caveat(
+                "effort-by-species",
+                "Effort differs between the species of one record, so each species' rows are taken to "
+                "have their own effort.",
+                "If they are separate trips that could have caught any species, set shared_effort = true.",
+            )
         )
-        warnings.append(Caveat("effort-by-species", message))
     if not shared:
         return rows[wanted]
     if options.trip is None:
         trip = _told_apart(rows, trip, species, wanted, columns, warnings)
     trips = merged(rows, trip, rows["catch"].where(wanted, 0.0))
     if (unlisted := np.bincount(trip, wanted) == 0).any():
-        message = (
-            f"{records_text(trips['year'][unlisted])} list only other species, and count as zero catches of "
-            f"{columns.species}. To use only the rows that list it, set shared_effort = false."
+        warnings.append(
+            Caveat(
+                "zeros-added",
+                f"{records_text(trips['year'][unlisted])} list only other species, and count as zero "
+                f"catches of {columns.species}.",
+                "To use only the rows that list it, set shared_effort = false.",
+            )
         )
-        warnings.append(Caveat("zeros-added", message))
     return trips
 
 
@@ -85,12 +91,17 @@ def refuse_false_trip_names(rows: pd.DataFrame, columns: Columns) -> None:
         "yes: they are one trip": {"trip": [*dates, *(n for n in columns.guessed if n not in parting)]},
         "no: each row is its own trip": {"trip": [*dates, *columns.guessed]},
     }
-    problem = (
-        f"Rows of different species agree in time, vessel and effort, as if of one trip, but differ in {names}. "
-        "List the columns that identify a trip under `trip`."
-    )
     question = Question(f"Do rows that differ only in species and {names} share one effort?", choices)
-    raise InputError(Mistake(problem, key="trip", question=question))
+    raise InputError(
+        Mistake(
+            "Rows of different species agree in time, vessel and effort, as if of one trip, but "
+            f"differ in {names}.",
+            key="trip",
+            question=question,
+            code="which-trip",
+            remedy="List the columns that identify a trip under `trip`.",
+        )
+    )
 
 
 def _told_apart(
@@ -108,19 +119,25 @@ def _told_apart(
         return alike
     repeat = pd.Series(entry).groupby(entry).cumcount().to_numpy()
     if columns.names_trips and repeat[wanted].any():
-        message = (
-            f"{records_text(rows['year'][wanted & (repeat > 0)])} repeat a trip and species, and count as further "
-            "trips. If they are parts of one catch, such as size grades, list the trip's columns under `trip`."
+        warnings.append(
+            Caveat(
+                "repeated-trip",
+                f"{records_text(rows['year'][wanted & (repeat > 0)])} repeat a trip and species, and "
+                "count as further trips.",
+                "If they are parts of one catch, such as size grades, list the trip's columns under `trip`.",
+            )
         )
-        warnings.append(Caveat("repeated-trip", message))
     # Where species come up unequally often, nothing shows which rows share a trip.
     if not columns.names_trips and (unclear := (_distinct(alike, times[entry]) > 1)[alike]).any():
-        message = (
-            f"{records_text(rows['year'][unclear])} have no date or trip number, so different species with the "
-            "same effort are guessed to share a trip. If they do not, effort is too low and the index too high. "
-            "Add a column of dates or trip numbers, or set shared_effort = false if each row is a trip."
+        warnings.append(
+            Caveat(
+                "trips-guessed",
+                f"{records_text(rows['year'][unclear])} have no date or trip number, so different species "
+                "with the same effort are guessed to share a trip.",
+                "If they do not, effort is too low and the index too high. Add a column of dates or trip "
+                "numbers, or set shared_effort = false if each row is a trip.",
+            )
         )
-        warnings.append(Caveat("trips-guessed", message))
     return numbered([alike, repeat])
 
 

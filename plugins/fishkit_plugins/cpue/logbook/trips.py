@@ -44,7 +44,8 @@ def trips_of(logbook: pd.DataFrame, columns: Columns, options: CpueOptions) -> T
     usable = rows[(rows["effort"] > 0) & rows["catch"].notna()]
     if not usable["catch"].sum() > 0:
         raise StepError(
-            f"No record has both effort and a catch of {columns.species or 'fish'}, so there is no index."
+            f"No record has both effort and a catch of {columns.species or 'fish'}, so there is no index.",
+            code="no-usable-records",
         )
     factors = [*columns.factors, *filter(None, [columns.area])]
     categories = {
@@ -86,11 +87,14 @@ def _unusable(rows: pd.DataFrame, columns: Columns, gives_catch: bool) -> list[C
     warnings, what = [], "catch rate" if columns.rate else "catch"
     if (unknown := rows["catch"].isna() & (rows["effort"] != 0)).any():
         low = ", so those years' total catch is too low" * (gives_catch and not columns.rate)
-        message = (
-            f"{records_text(rows['year'][unknown])} have no {what}{' or no effort' * bool(columns.rate)} recorded. "
-            f"They are left out{low}. Write 0 where nothing was caught."
+        warnings.append(
+            Caveat(
+                "missing-catch",
+                f"{records_text(rows['year'][unknown])} have no "
+                f"{what}{' or no effort' * bool(columns.rate)} recorded. They are left out{low}.",
+                "Write 0 where nothing was caught.",
+            )
         )
-        warnings.append(Caveat("missing-catch", message))
     if (effortless := (rows["catch"] > 0) & ~(rows["effort"] > 0)).any():
         effect = (
             "They count in the total catch but not in the index, and effort is raised to match."
@@ -98,7 +102,7 @@ def _unusable(rows: pd.DataFrame, columns: Columns, gives_catch: bool) -> list[C
             else "They are left out of the index."
         )
         message = f"{records_text(rows['year'][effortless])} have catch but no effort. {effect}"
-        warnings.append(Caveat("missing-effort", message))
+        warnings.append(Caveat("missing-effort", message, "Add their effort if it is known."))
     return warnings
 
 
@@ -107,9 +111,11 @@ def _blank_levels(rows: pd.DataFrame, columns: Columns) -> list[Caveat]:
     for name in [*columns.factors, *filter(None, [columns.area])]:
         if (blank := rows[name] == BLANK).any():
             effect = "add nothing to the index" if name == columns.area else f"are taken to share one {name}"
-            message = (
-                f"{records_text(rows['year'][blank])} have no {name}, and {effect}. Fill them in, above all if a "
-                'blank means "as in the row above".'
+            warnings.append(
+                Caveat(
+                    "blank-levels",
+                    f"{records_text(rows['year'][blank])} have no {name}, and {effect}.",
+                    'Fill them in, above all if a blank means "as in the row above".',
+                )
             )
-            warnings.append(Caveat("blank-levels", message))
     return warnings

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, Chart, Layer, StepError, list_text
+from fishkit import Caveat, Chart, Layer, StepError, list_text, percent_text
 from fishkit_plugins.cpue.models import glm
 from fishkit_plugins.cpue.models.design import MOST_LEVELS, Array
 from fishkit_plugins.cpue.models.index import Standardised
@@ -27,8 +27,9 @@ def area_weighted(
     cell = year * len(names) + place
     if len(np.unique(cell)) > MOST_LEVELS or len(years) * len(names) > _MOST_CELLS:
         raise StepError(
-            f"{len(names) - 1:,} levels of {area} in {len(years)} years are too many to each have a trend. Merge "
-            f"them until at most {MOST_LEVELS:,} combinations of year and {area} are fished."
+            f"{len(names) - 1:,} levels of {area} in {len(years)} years are too many to each have a trend.",
+            code="areas-not-estimable",
+            remedy=f"Merge them until at most {MOST_LEVELS:,} combinations of year and {area} are fished.",
         )
     effects = glm.fit(rows, cell, factors, f"year and {area}")
     # The index is the catch rate of the average unit of effort.
@@ -82,13 +83,17 @@ def _refuse_unknown(
     lost = [f"{area} {name!r}" for name in known.columns[~known.any()]] or list(years[~known.any(axis=1)])
     if lost and tied:
         raise StepError(
-            f"The abundance in {list_text(lost)} cannot be told from the effect of {' or '.join(tied)}, since none is "
-            "shared with the rest. Leave that out of `factors`, or remove `area` and `area_sizes`."
+            f"The abundance in {list_text(lost)} cannot be told from the effect of "
+            f"{' or '.join(tied)}, since none is shared with the rest.",
+            code="areas-not-estimable",
+            remedy="Leave that out of `factors`, or remove `area` and `area_sizes`.",
         )
     if lost:
         raise StepError(
-            f"No usable record shows the abundance in {list_text(lost)}. Give an area a size of 0 in `area_sizes` to "
-            "leave it out, or choose other `years` in the data step."
+            f"No usable record shows the abundance in {list_text(lost)}.",
+            code="areas-not-estimable",
+            remedy="Give an area a size of 0 in `area_sizes` to leave it out, or choose other `years` in "
+            "the data step.",
         )
 
 
@@ -107,8 +112,9 @@ def _filled(density: Array, weight: Array, area: str) -> tuple[Array, Array, Arr
     effects = glm.fit(cells, year, {area: place})
     if effects.linked.any():
         raise StepError(
-            f"Some years share no {area} with the rest, so the gaps cannot be filled. Merge areas, or keep the "
-            "years that overlap."
+            f"Some years share no {area} with the rest, so the gaps cannot be filled.",
+            code="areas-not-estimable",
+            remedy="Merge areas, or keep the years that overlap.",
         )
     by_area = np.zeros(len(weight))
     by_area[place] = effects.power
@@ -132,12 +138,16 @@ def _fill_warnings(table: pd.DataFrame, area: str) -> list[Caveat]:
     if filled.empty:
         return []
     where = list_text(f"{name} in {year}" for name, year in zip(filled["area"], filled["year"], strict=True))
-    message = (
-        f"Nothing shows the abundance of {area} {where}: up to {filled.groupby('year')['weight'].sum().max():.0%} "
-        "of a year's area. It is taken to follow the other areas, which is too hopeful if the fleet left because "
-        "the fish had gone. Merge areas, or leave one out with a size of 0."
-    )
-    return [Caveat("areas-filled", message)]
+    return [
+        Caveat(
+            "areas-filled",
+            f"Nothing shows the abundance of {area} {where}: up to "
+            f"{percent_text(filled.groupby('year')['weight'].sum().max())} of a year's area. It is taken to "
+            "follow the other areas, which is too hopeful if the fleet left because the fish had "
+            "gone.",
+            "Merge areas, or leave one out with a size of 0.",
+        )
+    ]
 
 
 def _chart(area: str) -> Chart:

@@ -37,9 +37,10 @@ class Design:
         if self.width > MOST_LEVELS or len(absorbed) * len(codes) > MOST_ENTRIES:
             widest = max(codes, key=self.sizes.__getitem__)
             raise StepError(
-                f"The model is too large: {len(absorbed):,} combinations of {self.width:,} levels besides those of "
-                f"its largest factor, with {self.sizes[widest]:,} of {widest}. List fewer `factors`, merge levels, "
-                "or put a measurement under `bands`."
+                f"The model is too large: {len(absorbed):,} combinations of {self.width:,} levels besides "
+                f"those of its largest factor, with {self.sizes[widest]:,} of {widest}.",
+                code="too-large",
+                remedy="List fewer `factors`, merge levels, or put a measurement under `bands`.",
             )
 
     def predict(self, logs: Array) -> Array:

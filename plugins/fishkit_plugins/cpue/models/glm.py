@@ -48,8 +48,10 @@ def fit_years(rows: pd.DataFrame, factors: Mapping[str, Any]) -> tuple[Effects, 
     effects = fit(rows, rows["year"].to_numpy(), factors)
     if effects.linked.any():
         raise StepError(
-            f"A change in abundance cannot be told from a change of {' or '.join(effects.tied)}: some years share "
-            'none with the rest. Leave it out of `factors`, keep the years that overlap, or use method = "nominal".'
+            f"A change in abundance cannot be told from a change of {' or '.join(effects.tied)}: some "
+            "years share none with the rest.",
+            code="not-estimable",
+            remedy='Leave it out of `factors`, keep the years that overlap, or use method = "nominal".',
         )
     return effects, pd.Series(effects.se(), effects.rate.index)
 
@@ -156,6 +158,8 @@ def _solve(design: Design, catch: Array, effort: Array) -> tuple[Array, Array, F
         logs, expected = logs + step, trial
     if not np.allclose(design.totals(expected), wanted, rtol=1e-6, atol=0):
         raise StepError(
-            "The model did not converge. List fewer `factors`, or merge levels that have few catches."
+            "The model did not converge.",
+            code="no-convergence",
+            remedy="List fewer `factors`, or merge levels that have few catches.",
         )
     return logs, expected, factored

@@ -34,14 +34,17 @@ def cluster(logbook: pd.DataFrame, amount: str, count: int | None) -> pd.DataFra
     """Each vessel that caught anything, with its group and each species' share of its catch."""
     if logbook["vessel"].nunique() * logbook["species"].nunique() > MOST_SHARES:
         raise StepError(
-            'There are too many vessels and species to group. Pool species, or use method = "glm".'
+            "There are too many vessels and species to group.",
+            code="cannot-group",
+            remedy='Pool species, or use method = "glm".',
         )
     catch = logbook.pivot_table(amount, "vessel", "species", "sum", fill_value=0.0, observed=True)
     shares = catch.div(catch.sum(axis=1), axis=0).dropna()
     if not (count or 1) <= len(shares) <= MOST_VESSELS:
         raise StepError(
-            f"{len(shares):,} vessels caught fish, and grouping needs from {count or 1} to {MOST_VESSELS:,}. "
-            'Ask for fewer groups, or use method = "glm".'
+            f"{len(shares):,} vessels caught fish, and grouping needs from {count or 1} to {MOST_VESSELS:,}.",
+            code="cannot-group",
+            remedy='Ask for fewer groups, or use method = "glm".',
         )
     # Square roots (the Hellinger distance) keep the commonest species from deciding alone.
     points, labels = shares**0.5, np.zeros(1, int)

@@ -20,10 +20,13 @@ from fishkit_plugins.cpue.options import CpueOptions
 def nominal(trips: Trips, columns: Columns, options: CpueOptions) -> Standardised:
     rows, warnings = trips.rows, []
     if "gear" in rows and rows["gear"].nunique() > 1:
-        message = (
-            'This adds up the effort of different gears as if it were alike. Try method = "fishing-power".'
+        warnings.append(
+            Caveat(
+                "mixed-gears",
+                "This adds up the effort of different gears as if it were alike.",
+                'Try method = "fishing-power".',
+            )
         )
-        warnings.append(Caveat("mixed-gears", message))
     summary = "is the mean catch rate" if columns.rate else "is catch over effort"
     return Standardised(pd.Series(1.0, rows.index), ratio_se(rows), summary, warnings=warnings)
 
@@ -55,8 +58,17 @@ def _by_area(trips: Trips, columns: Columns, area: str, options: CpueOptions) ->
     found = area_weighted(trips.rows, area, weights, {n: trips.rows[n] for n in columns.factors}, summary)
     if options.area_sizes is not None:
         return found
-    message = f'Every {area} is taken to be the same size. Give `area_sizes`, or confirm it with area_sizes = "equal".'
-    return replace(found, warnings=[*found.warnings, Caveat("equal-areas", message)])
+    return replace(
+        found,
+        warnings=[
+            *found.warnings,
+            Caveat(
+                "equal-areas",
+                f"Every {area} is taken to be the same size.",
+                'Give `area_sizes`, or confirm it with area_sizes = "equal".',
+            ),
+        ],
+    )
 
 
 def _parting_areas(rows: pd.DataFrame, area: str, power: pd.Series) -> list[Caveat]:
@@ -67,11 +79,14 @@ def _parting_areas(rows: pd.DataFrame, area: str, power: pd.Series) -> list[Cave
     rates = cells[["catch", "expected"]].div(cells["effort"], axis=0).groupby(level=0).sum()
     if (factor := drift(logarithm(rates["catch"] / rates["expected"]))) <= DRIFT:
         return []
-    message = (
-        f"The trend differs by {area}, and this index follows those fished most. Weighting them equally would "
-        f'change its trend by a factor of about {number_text(factor, 2)}. Set area = "{area}", with `area_sizes`.'
-    )
-    return [Caveat("areas-differ", message)]
+    return [
+        Caveat(
+            "areas-differ",
+            f"The trend differs by {area}, and this index follows those fished most. Weighting them "
+            f"equally would change its trend by a factor of about {number_text(factor, 2)}.",
+            f'Set area = "{area}", with `area_sizes`.',
+        )
+    ]
 
 
 def vessel_groups(trips: Trips, columns: Columns, options: CpueOptions) -> Standardised:
@@ -100,7 +115,11 @@ def fishing_power(trips: Trips, columns: Columns, options: CpueOptions) -> Stand
     standard = columns.standard_gear or rows["catch"].groupby(gear).sum().idxmax()
     own = rows[gear == standard]
     if not own["catch"].sum() > 0:
-        raise StepError(f"The {unit} '{standard}' has no catch with effort. Choose another standard_gear.")
+        raise StepError(
+            f"The {unit} '{standard}' has no catch with effort.",
+            code="bad-standard-gear",
+            remedy="Choose another standard_gear.",
+        )
     if options.yearly_power:
         totals = rows.groupby(["year", gear])[["catch", "effort"]].transform("sum")
         rate = yearly_rate(own)

@@ -45,7 +45,8 @@ def part_of_effort(
     )
     bases = {i: header for i, header in numbers.items() if header.role == "effort" and not header.per}
     for (i, header), (j, base) in product(numbers.items(), bases.items()):
-        if header.per and any(word.startswith(header.per) for word in base.words):
+        for_each_boat = counts_boats(base) and {header.per, f"{header.per}s"} & _BOATS
+        if header.per and (for_each_boat or any(word.startswith(header.per) for word in base.words)):
             if header.role == "effort":
                 return i, j, True
             if header.role == "cpue" and header.match < Match.CERTAIN and catch is not None:

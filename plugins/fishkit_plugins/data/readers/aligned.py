@@ -6,9 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells.numbers import marks_of
 from fishkit_plugins.data.cells.times import possible_times
+from fishkit_plugins.data.notes import refusal
 from fishkit_plugins.data.tables.header_row import header_strength
 
 # Cells that only two spaces part, and cells that one does. A unit in brackets stays with its header.
@@ -81,7 +81,7 @@ def _placed(pattern: re.Pattern[str], line: str, spans: Sequence[tuple[int, int]
         if len(under) != 1 or row[under[0]] or not re.search("  ", line):
             if not marks_of(line.split()[0]) and not possible_times(line.split()[0]):
                 return _cells(pattern, line)
-            problem = "This row has fewer cells than the header, and they do not line up. Write NA for a missing one."
-            raise InputError(Mistake(problem, line=number))
+            cause = "This row has fewer cells than the header, and they do not line up."
+            raise refusal("ragged-row", cause, "Write NA for a missing one.", line=number)
         row[under[0]] = match[0].strip('"')
     return row

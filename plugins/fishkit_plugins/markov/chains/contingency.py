@@ -15,7 +15,7 @@ _LEAST_EXPECTED = 10
 
 
 @dataclass(frozen=True)
-class Evidence:
+class GTest:
     """`method` says how `p_value` was found, or why it is NaN."""
 
     statistic: float
@@ -24,13 +24,13 @@ class Evidence:
     method: str
 
 
-def g_test(counts: Integers, draws: int, context: Context) -> Evidence:
+def g_test(counts: Integers, draws: int, context: Context) -> GTest:
     """`counts` is (..., rows, columns). Empty rows and columns give no degrees of freedom."""
     stack = counts.reshape(-1, *counts.shape[-2:])
     tables = [table[table.any(axis=1)][:, table.any(axis=0)] for table in stack]
     tables = [table for table in tables if min(table.shape) > 1]
     if not tables:
-        return Evidence(math.nan, 0, math.nan, "not tested: the data hold no contrast")
+        return GTest(math.nan, 0, math.nan, "not tested: the data hold no contrast")
     expected = [np.outer(table.sum(axis=1), table.sum(axis=0) / table.sum()) for table in tables]
     terms = (t[t > 0] @ np.log(t[t > 0] / e[t > 0]) for t, e in zip(tables, expected, strict=True))
     statistic = max(2 * float(sum(terms)), 0.0)
@@ -39,14 +39,14 @@ def g_test(counts: Integers, draws: int, context: Context) -> Evidence:
     if min(cells.min() for cells in expected) >= max(_LEAST_EXPECTED, math.sqrt(df)):
         from scipy.special import chdtrc
 
-        return Evidence(statistic, df, float(chdtrc(df, statistic)), "chi-squared")
+        return GTest(statistic, df, float(chdtrc(df, statistic)), "chi-squared")
     if sum(table.size for table in tables) > MAX_PERMUTED_CELLS:
-        return Evidence(statistic, df, math.nan, "not tested: too many rare states, so pool some")
+        return GTest(statistic, df, math.nan, "not tested: too many rare states, so pool some")
     excess = np.zeros(draws)
     for done, table in enumerate(tables, 1):
         excess += _permuted(table, draws, context.rng)
         context.progress("Permutations", done, len(tables))
-    return Evidence(statistic, df, (1 + int((excess >= -1e-7).sum())) / (1 + draws), "permutation")
+    return GTest(statistic, df, (1 + int((excess >= -1e-7).sum())) / (1 + draws), "permutation")
 
 
 def _permuted(table: Integers, draws: int, rng: np.random.Generator) -> np.ndarray:

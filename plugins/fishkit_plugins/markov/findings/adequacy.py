@@ -9,10 +9,10 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, Context, Result, StateHistory, number_text
+from fishkit import Caveat, Context, Question, Result, StateHistory, number_text
 from fishkit_plugins.markov.arrays import Integers
-from fishkit_plugins.markov.chains.concord import shared_surprise
 from fishkit_plugins.markov.chains.contingency import g_test
+from fishkit_plugins.markov.chains.design_effect import shared_surprise
 from fishkit_plugins.markov.chains.estimates import by_era, by_season, by_sequence, triples
 from fishkit_plugins.markov.options import ChainOptions
 
@@ -83,9 +83,10 @@ def _moving_together(history: StateHistory, seasons: int) -> Iterator[Caveat]:
     if len(history.sequences) > 1 and (inflation := shared_surprise(history, seasons)) > _MOST_INFLATION:
         yield Caveat(
             "sequences-in-step",
-            "The pooled sequences change together, so they are not separate evidence. The intervals should be about "
-            f"{number_text(math.sqrt(inflation), 2)} times as wide, and the p-values are too small. If they share "
-            "one stock, add up their landings instead, by removing `pool`.",
+            "The pooled sequences change together, so they are not separate evidence. The intervals "
+            f"should be about {number_text(math.sqrt(inflation), 2)} times as wide, and the p-values "
+            "are too small.",
+            "If they share one stock, add up their landings instead, by removing `pool`.",
         )
 
 
@@ -100,40 +101,46 @@ def _doubts(test: str, p: float, seasonal: bool, second_order: bool) -> Iterator
     if test == "order" and second_order and p >= SIGNIFICANT:
         yield Caveat(
             "first-order-enough",
-            f"The data do not show that the state before last matters ({shown}). The simpler chain has more data "
-            'for each probability: try analyser = "dominance".',
+            f"The data do not show that the state before last matters ({shown}).",
+            'The simpler chain has more data for each probability: try analyser = "dominance".',
         )
     if p >= SIGNIFICANT:
         return
     if test == "third_order":
         yield Caveat(
             "third-order",
-            f"The state three periods back matters too ({shown}), which this chain ignores. Treat its forecasts "
-            "as rough. Differences between seasons or eras can cause this.",
+            f"The state three periods back matters too ({shown}), which this chain ignores.",
+            "Treat its forecasts as rough. Differences between seasons or eras can cause this.",
         )
     elif test == "sequences":
         yield Caveat(
             "sequences-differ",
-            f"Transitions differ between the pooled sequences ({shown}), and one chain averages them. Give each its "
-            "own, with the data step's `by`.",
+            f"Transitions differ between the pooled sequences ({shown}), and one chain averages them.",
+            "Give each its own, with the data step's `by`.",
         )
     elif test == "order" and not second_order:
         yield Caveat(
             "second-order",
-            f"The state before last matters too ({shown}), which this chain ignores. Treat its stays, "
-            "forecasts and intervals as rough"
-            + ("." if seasonal else ', or try analyser = "second-order".')
-            + " Differences between seasons or eras can cause this.",
+            f"The state before last matters too ({shown}), which this chain ignores. Differences between seasons "
+            "or eras can cause this. Its stays, forecasts and intervals are rough.",
+            "" if seasonal else 'Try analyser = "second-order".',
+            question=None if seasonal else _try("Allow for the state before last?", "second-order"),
         )
     elif test == "seasons" and not seasonal:
         yield Caveat(
             "seasons-differ",
-            f'Transitions differ between seasons ({shown}), and one matrix averages them. Try analyser = "seasonal".',
+            f"Transitions differ between seasons ({shown}), and one matrix averages them.",
+            'Try analyser = "seasonal".',
+            question=_try("Allow for seasons?", "seasonal"),
         )
     elif test == "eras":
         yield Caveat(
             "eras-differ",
-            f"Transitions differ between eras ({shown}), and the limit and forecast mix them. See the table "
-            f"`{'era_transitions' if second_order else 'eras'}`, or keep only the latest era "
-            "with the data step's `years`.",
+            f"Transitions differ between eras ({shown}), and the limit and forecast mix them.",
+            f"See the table `{'era_transitions' if second_order else 'eras'}`, or keep only the "
+            "latest era with the data step's `years`.",
         )
+
+
+def _try(text: str, analyser: str) -> Question:
+    return Question(text, {analyser: {"analyser": analyser}}, code="which-analyser")

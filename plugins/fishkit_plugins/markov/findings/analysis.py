@@ -196,9 +196,17 @@ def _eras(history: StateHistory, labels: Labels, starts: list[int]) -> Result:
     without = [name for name, chain in zip(names, chains, strict=True) if np.isnan(chain.limiting).any()]
     doubt = (
         "There is no single limit for {}: within that era, nothing follows some state, or some states never lead "
-        "to one another. Group rare species, or choose longer eras."
+        "to one another."
     )
     return Result(
         tables=tables,
-        warnings=[Caveat("era-without-limit", doubt.format(list_text(without)))] if without else [],
+        warnings=[
+            Caveat(
+                "era-without-limit",
+                doubt.format(list_text(without)),
+                "Group rare species, or choose longer eras.",
+            )
+        ]
+        if without
+        else [],
     )

@@ -75,11 +75,12 @@ def _transitions(history: StateHistory, pairs: Pairs, chain: Chain, counts: Inte
     borrowed = [
         pairs.history.states[at] for at in np.flatnonzero(~count.any(axis=1) & ~np.isnan(chance[:, 0]))
     ]
-    doubt = (
-        "Nothing has yet followed {}, so what comes next is taken from the last state alone. "
-        "Group rare species to avoid this."
+    doubt = "Nothing has yet followed {}, so what comes next is taken from the last state alone."
+    warnings = (
+        [Caveat("pair-never-left", doubt.format(list_text(borrowed)), "Group rare species to avoid this.")]
+        if borrowed
+        else []
     )
-    warnings = [Caveat("pair-never-left", doubt.format(list_text(borrowed)))] if borrowed else []
     return Result(tables={"matrix": square, "transitions": table}, charts=[chart], warnings=warnings)
 
 

@@ -25,7 +25,8 @@ def structure_warnings(
         if few := labels.named((totals > 0) & (totals < FEW_TRANSITIONS)):
             yield Caveat(
                 "few-transitions",
-                f"Fewer than {FEW_TRANSITIONS} transitions start from {list_text(few)}, so those rows are rough. "
+                f"Fewer than {FEW_TRANSITIONS} transitions start from {list_text(few)}, so those rows are "
+                "rough.",
                 "Read their intervals, or group rare species.",
             )
 

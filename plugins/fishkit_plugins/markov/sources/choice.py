@@ -24,17 +24,23 @@ _USES = {
 def key_mistakes(options: MarkovOptions) -> Iterator[Mistake]:
     given = [key for key in ("data", "sequence", "matrix") if getattr(options, key) is not None]
     if len(given) > 1:
-        yield Mistake(f"Give {given[0]} or {given[1]}, not both.", key=given[1])
+        yield Mistake(f"Give {given[0]} or {given[1]}, not both.", key=given[1], code="bad-source")
     names = stated(options)
     if options.states is not None and not 0 < len(names) <= MAX_STATES:
-        yield Mistake(f"List from 1 to {MAX_STATES} states, or leave this key out.", key="states")
+        yield Mistake(
+            f"List from 1 to {MAX_STATES} states, or leave this key out.", key="states", code="bad-source"
+        )
     if not all(map(folded, names)):
-        yield Mistake("A state needs a name. Remove the empty one.", key="states")
+        yield Mistake(
+            "A state needs a name.", key="states", code="bad-source", remedy="Remove the empty one."
+        )
     members = [name for group in options.groups.values() for name in group]
     for key, listing in (("states", names), ("groups", members), ("groups", list(options.groups))):
         for name, times in Counter(map(folded, listing)).items():
             if times > 1:
-                yield Mistake(f"'{name}' is listed more than once. List it once.", key=key)
+                yield Mistake(
+                    f"'{name}' is listed more than once.", key=key, code="bad-source", remedy="List it once."
+                )
     if options.matrix is not None:
         yield from matrix_mistakes(options.matrix, names)
 
@@ -54,8 +60,14 @@ def find_history(options: MarkovOptions, context: Context) -> FoundHistory:
     if not len(source.history.runs()):
         unit = source.history.unit
         remedy = "Give more periods" + (", or sum landings over a longer `period`." if options.data else ".")
-        problem = f"No two {unit}s in a row have a state, so there is no transition to count. {remedy}"
-        raise InputError(Mistake(problem, key="data" if options.data else "sequence"))
+        raise InputError(
+            Mistake(
+                f"No two {unit}s in a row have a state, so there is no transition to count.",
+                key="data" if options.data else "sequence",
+                code="no-transitions",
+                remedy=remedy,
+            )
+        )
     return source
 
 
@@ -63,4 +75,9 @@ def _refuse_idle_keys(options: MarkovOptions, source: str) -> None:
     others = sorted({key for keys in _USES.values() for key in keys} - set(_USES[source]))
     idle = [key for key in others if getattr(options, key) != type(options).model_fields[key].default]
     if idle:
-        raise InputError(*(Mistake(f"This does not apply to {source}. Remove it.", key=key) for key in idle))
+        raise InputError(
+            *(
+                Mistake(f"This does not apply to {source}.", key=key, code="key-unused", remedy="Remove it.")
+                for key in idle
+            )
+        )

@@ -36,8 +36,13 @@ def row_periods(records: Records) -> tuple[Integers, str]:
     """Each row's period, in the shortest unit that the table gives."""
     columns = time_columns(records)
     if not columns:
-        problem = "There is no column of years. Add one, or name it in the data step's `columns`."
-        raise InputError(records.mistake(problem))
+        raise InputError(
+            records.mistake(
+                "There is no column of years.",
+                code="no-year",
+                remedy="Add one, or name it in the data step's `columns`.",
+            )
+        )
     if columns[0] != "year":
         return _whole(records, columns[0], -_LATEST, _LATEST), "period"
     unit = columns[-1]
@@ -49,8 +54,14 @@ def row_periods(records: Records) -> tuple[Integers, str]:
 def periods_per(unit: str, wanted: str) -> int:
     """How many of the table's periods make one of those that the scenario asks for."""
     if unit == "period" or per_year(wanted) > per_year(unit):
-        problem = f"The table has no column of {wanted}s. Add one, or remove this key."
-        raise InputError(Mistake(problem, key="period"))
+        raise InputError(
+            Mistake(
+                f"The table has no column of {wanted}s.",
+                key="period",
+                code="no-such-column",
+                remedy="Add one, or remove this key.",
+            )
+        )
     return per_year(unit) // per_year(wanted)
 
 
@@ -62,9 +73,11 @@ def refuse_repeats(records: Records, periods: Integers, unit: str, sequences: Ma
     )
     mistakes = [
         records.mistake(
-            f"{label(periods[row])} is also on line {lines[rows[np.argmax(periods[rows] == periods[row])]]}. "
-            "Keep one row for each period, or name the column of places in `pool`, or in the data step's `by`.",
+            f"{label(periods[row])} is also on line {lines[rows[np.argmax(periods[rows] == periods[row])]]}.",
             int(lines[row]),
+            code="repeated-period",
+            remedy="Keep one row for each period, or name the column of places in `pool`, or in the data "
+            "step's `by`.",
         )
         for rows, row in islice(repeats, MAX_MISTAKES)
     ]
@@ -77,6 +90,16 @@ def _whole(records: Records, column: str, least: int, most: int) -> Integers:
     wrong = records.frame.index[~((values >= least) & (values <= most) & (values == np.round(values)))]
     if len(wrong):
         span = f" from {least} to {most}" if least == 1 else ""
-        problem = f"This should be a whole number{span}. Correct it, or remove the row."
-        raise InputError(*(records.mistake(problem, int(line), column) for line in wrong[:MAX_MISTAKES]))
+        raise InputError(
+            *(
+                records.mistake(
+                    f"This should be a whole number{span}.",
+                    int(line),
+                    column,
+                    code="bad-period",
+                    remedy="Correct it, or remove the row.",
+                )
+                for line in wrong[:MAX_MISTAKES]
+            )
+        )
     return values.astype(np.int64)

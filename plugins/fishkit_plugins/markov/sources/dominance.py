@@ -42,7 +42,7 @@ def from_landings(records: Records, options: MarkovOptions) -> FoundHistory:
     landings = read_landings(records, options)
     rivals, rival_of = _rivals(landings.names, options)
     if len(rivals) < 2:
-        raise InputError(records.mistake(_one_rival(rivals, options)))
+        raise InputError(_one_rival(records, rivals, options))
     unit = options.period or landings.unit
     parts = periods_per(landings.unit, unit) if options.period else 1
     ranked = {
@@ -64,15 +64,14 @@ def from_landings(records: Records, options: MarkovOptions) -> FoundHistory:
     return FoundHistory(history, [*landings.warnings, *_doubts(history, options, ranked)], notes, details)
 
 
-def _one_rival(rivals: list[str], options: MarkovOptions) -> str:
+def _one_rival(records: Records, rivals: list[str], options: MarkovOptions) -> Mistake:
     found = f"Only '{rivals[0]}' is" if rivals else "No species is"
     remedy = (
         "List more under `states`" if options.states else "Give the landings of two or more species or groups"
     )
-    return (
-        f"{found} left to compare, and one species has no dominance to analyse. {remedy}. "
-        "To assess one species from its catch, use `fishkit assess`."
-    )
+    cause = f"{found} left to compare, and one species has no dominance to analyse."
+    remedy += ". To assess one species from its catch, use `fishkit assess`."
+    return records.mistake(cause, code="one-species", remedy=remedy)
 
 
 def _ranked(dated: Integers, rival: Integers, weights: Floats, parts: int, options: MarkovOptions) -> _Ranked:
@@ -94,14 +93,22 @@ def _rivals(species: list[str], options: MarkovOptions) -> tuple[list[str], Inte
     present = set(map(folded, species))
     group_of = {folded(member): group for group, members in options.groups.items() for member in members}
     mistakes = [
-        Mistake(f"The landings have no '{member}'. {did_you_mean(member, species)}", key=f"groups.{group}")
+        Mistake(
+            f"The landings have no '{member}'.",
+            key=f"groups.{group}",
+            code="no-such-species",
+            remedy=did_you_mean(member, species),
+        )
         for group, members in options.groups.items()
         for member in members
         if folded(member) not in present
     ]
     mistakes += [
         Mistake(
-            f"'{group}' is also a species. Add it to this group, or rename the group.", key=f"groups.{group}"
+            f"'{group}' is also a species.",
+            key=f"groups.{group}",
+            code="no-such-species",
+            remedy="Add it to this group, or rename the group.",
         )
         for group in options.groups
         if folded(group) in present and folded(group) not in group_of
@@ -116,7 +123,12 @@ def _rivals(species: list[str], options: MarkovOptions) -> tuple[list[str], Inte
     if left_out := [name for name in candidates if folded(name) not in place]:
         landed = set(map(folded, pooled))
         mistakes += [
-            Mistake(f"There is no species or group '{name}'. {did_you_mean(name, left_out)}", key="states")
+            Mistake(
+                f"There is no species or group '{name}'.",
+                key="states",
+                code="no-such-species",
+                remedy=did_you_mean(name, left_out),
+            )
             for name in rivals
             if folded(name) not in landed
         ]
@@ -175,18 +187,19 @@ def _doubts(history: StateHistory, options: MarkovOptions, ranked: dict[str, _Ra
     if tied:
         rule = _TIE_RULES[options.ties].format("in `states`" if options.states else "in alphabetical order")
         where = periods_text(history, tied)
-        yield Caveat("ties", f"The largest landings were tied in {where}. {rule} `ties` sets the rule.")
+        yield Caveat("ties", f"The largest landings were tied in {where}. {rule}", "`ties` sets the rule.")
     if options.blanks == "zero" and blank:
         yield Caveat(
             "blank-landings",
-            f"Some landings are blank in {periods_text(history, blank)}, and were taken as nothing landed. "
+            f"Some landings are blank in {periods_text(history, blank)}, and were taken as nothing landed.",
             'If they are unknown, set blanks = "missing" to leave those periods out.',
         )
     if incomplete:
         yield Caveat(
             "incomplete-periods",
             f"The landings cover only part of {periods_text(history, incomplete)}. The dominant group is that of "
-            "the part recorded; remove those rows if the rest is unknown.",
+            "the part recorded.",
+            "Remove those rows if the rest is unknown.",
         )
 
 

@@ -47,8 +47,9 @@ def ordered_history(
     if len(states) > MAX_STATES:
         raise InputError(
             Mistake(
-                f"There are {len(states):,} different states, and the limit is {MAX_STATES}. "
-                "Check that these are names of species, or group them."
+                f"There are {len(states):,} different states, and the limit is {MAX_STATES}.",
+                code="too-many-states",
+                remedy="Check that these are names of species, or group them.",
             )
         )
     place = {folded(state): position for position, state in enumerate(states)}

@@ -16,7 +16,7 @@ from fishkit_plugins.markov.sources.dates import refuse_repeats, row_periods, ti
 from fishkit_plugins.markov.sources.history import MAX_MISTAKES
 from fishkit_plugins.markov.sources.names import encode, folded, spaced, stated
 from fishkit_plugins.markov.sources.pooling import pool_column, sequence_rows
-from fishkit_plugins.markov.sources.rivals import impostors, is_no_species, unclear_layout
+from fishkit_plugins.markov.sources.rivals import is_no_species, non_species_columns, unclear_layout
 
 _ROLES = ("year", "quarter", "month", "catch", "effort", "index", "replicate", "vessel", "gear", "state")
 _UNMIXABLE = ("replicate", "unit", "units")
@@ -47,10 +47,14 @@ def read_landings(records: Records, options: MarkovOptions) -> Landings:
     frame, keys = records.frame, [*time_columns(records), *pool_column(records, options)]
     for column in frame.columns.difference(keys):
         if folded(column) in _UNMIXABLE and len(set(map(folded, frame[column].dropna().unique()))) > 1:
-            problem = (
-                f"Rows with different {folded(column).rstrip('s')}s cannot be added or compared. Keep to one."
+            raise InputError(
+                records.mistake(
+                    f"Rows with different {folded(column).rstrip('s')}s cannot be added or compared.",
+                    column=column,
+                    code="mixed-units",
+                    remedy="Keep to one.",
+                )
             )
-            raise InputError(records.mistake(problem, column=column))
     if "species" in frame and "catch" in frame:
         return _long(records, "species", "catch", options)
     members = [member for group in options.groups.values() for member in group]
@@ -74,15 +78,18 @@ def _long(records: Records, named_in: str, weighed_in: str, options: MarkovOptio
     frame, pool = records.frame, pool_column(records, options)
     periods, unit = row_periods(records)
     names, species, warnings = encode(frame[named_in])
-    _refuse(records, species < 0, named_in, "The species is missing. Name it, or remove the row.")
+    _refuse(records, species < 0, named_in, "This catch has no species.", "Name it.")
     if set(frame) <= {*time_columns(records), *pool, named_in, weighed_in}:
         keys = dict(enumerate([periods, species, *(frame[name].array for name in pool)]))
         if (repeated := pd.DataFrame(keys).duplicated().to_numpy()).any():
-            doubt = (
-                f"Rows that repeat a period and species were added together ({repeated.sum():,}, the first on line "
-                f"{frame.index[repeated][0]} of {records.file}). Remove any that were entered twice."
+            warnings.append(
+                Caveat(
+                    "rows-summed",
+                    f"Rows that repeat a period and species were added together ({repeated.sum():,}, the "
+                    f"first on line {frame.index[repeated][0]} of {records.file}).",
+                    "Remove any that were entered twice.",
+                )
             )
-            warnings.append(Caveat("rows-summed", doubt))
     sequences = sequence_rows(records, options) if pool else _WHOLE
     return Landings(names, periods, species, _weights(records, weighed_in), unit, warnings, sequences)
 
@@ -92,8 +99,13 @@ def _wide(
 ) -> Landings:
     frame, pool = records.frame, pool_column(records, options)
     if len(frame) * len(names) > _MOST_WEIGHTS:
-        problem = f"This is more than {_MOST_WEIGHTS:,} weights. Keep fewer `years`, or sum the rows of each period."
-        raise InputError(records.mistake(problem))
+        raise InputError(
+            records.mistake(
+                f"This is more than {_MOST_WEIGHTS:,} weights.",
+                code="too-large",
+                remedy="Keep fewer `years`, or sum the rows of each period.",
+            )
+        )
     periods, unit = row_periods(records)
     rows = sequence_rows(records, options)
     if set(frame) <= {*time_columns(records), *pool, *names, "catch", "effort", "index"}:
@@ -107,20 +119,24 @@ def _wide(
     if "catch" in frame and used and (frame["catch"] < reduce(np.fmax, weights.values())).any():
         if texts and not options.states and pd.Index(periods).has_duplicates:
             raise InputError(unclear_layout(records, options, texts, names))
-        doubt = (
-            f"The column read as the total catch of {records.file} was not compared, yet it is smaller than some "
-            "species' landings. If it is a species, give it another header."
+        warnings.append(
+            Caveat(
+                "catch-not-compared",
+                f"The column read as the total catch of {records.file} was not compared, yet it is "
+                "smaller than some species' landings.",
+                "If it is a species, give it another header.",
+            )
         )
-        warnings.append(Caveat("catch-not-compared", doubt))
     _refuse_mixed_units(records, used)
     if not options.states:
         guessed = {name for name in used if folded(plain[name]) not in asked}
         weighed = {name for name in used if _unit(name, records) in _WEIGHTS.values()}
-        for name, why in impostors(records, weights, guessed, weighed, plain).items():
+        for name, why in non_species_columns(records, weights, guessed, weighed, plain).items():
             warnings.append(
                 Caveat(
                     "not-compared",
-                    f"'{name}' {why}, so it was not compared. If it is a species, list every species under `states`.",
+                    f"'{name}' {why}, so it was not compared.",
+                    "If it is a species, list every species under `states`.",
                 )
             )
             del weights[name], plain[name]
@@ -159,20 +175,29 @@ def _weights(records: Records, column: str) -> Floats:
             records,
             filled & np.isnan(weights),
             column,
-            "'{}' is not a number. Correct it, or leave it blank.",
+            "'{}' is not a number.",
         )
     wrong = (weights < 0) | np.isinf(weights)
-    _refuse(
-        records, wrong, column, "{} is not a possible weight. Correct it, or leave it blank if it is unknown."
-    )
+    _refuse(records, wrong, column, "{} is not a possible weight.")
     return weights
 
 
-def _refuse(records: Records, wrong: np.ndarray, column: str, problem: str) -> None:
+def _refuse(
+    records: Records,
+    wrong: np.ndarray,
+    column: str,
+    problem: str,
+    remedy: str = "Correct it, or leave it blank.",
+) -> None:
     cells = records.frame[column][wrong].head(MAX_MISTAKES)
     if len(cells):
         found = zip(cells.index, cells, strict=True)
-        raise InputError(*(records.mistake(problem.format(cell), int(line), column) for line, cell in found))
+        raise InputError(
+            *(
+                records.mistake(problem.format(cell), int(line), column, code="bad-landings", remedy=remedy)
+                for line, cell in found
+            )
+        )
 
 
 def _unit(name: str, records: Records) -> str:
@@ -185,7 +210,10 @@ def _refuse_mixed_units(records: Records, names: list[str]) -> None:
     units = {unit: name for name in names if (unit := _unit(name, records))}
     if len(units) > 1:
         found = list_text([f"'{name}'" for name in units.values()])
-        problem = (
-            f"The columns {found} are in different units. Convert them, or list the species in `states`."
+        raise InputError(
+            records.mistake(
+                f"The columns {found} are in different units.",
+                code="mixed-units",
+                remedy="Convert them, or list the species in `states`.",
+            )
         )
-        raise InputError(records.mistake(problem))

@@ -19,7 +19,7 @@ _LEAST_SLACK, _MOST_SLACK = 0.0011, 0.021
 
 def matrix_mistakes(rows: list[list[float]], names: list[str]) -> Iterator[Mistake]:
     for problem in _problems(rows, names):
-        yield Mistake(problem, key="matrix")
+        yield Mistake(problem, key="matrix", code="bad-matrix")
 
 
 def from_matrix(rows: list[list[float]], options: MarkovOptions) -> FoundHistory:
@@ -30,11 +30,14 @@ def from_matrix(rows: list[list[float]], options: MarkovOptions) -> FoundHistory
     if _holds_counts(matrix):
         matrix = matrix.astype(np.int64)
         if (abs(totals - 100) <= 1).all():
-            doubt = (
-                "Every row sums to about 100, and was read as counts. If these are percentages, divide them "
-                "by 100: the intervals and tests here assume 100 transitions from each state."
+            warnings.append(
+                Caveat(
+                    "percentages",
+                    "Every row sums to about 100, and was read as counts.",
+                    "If these are percentages, divide them by 100: the intervals and tests here assume 100 "
+                    "transitions from each state.",
+                )
             )
-            warnings.append(Caveat("percentages", doubt))
     else:
         notes.append("The matrix holds probabilities. Intervals and tests need counts, so there are none.")
         if (worst := abs(totals - 1).max()) > 1e-9:

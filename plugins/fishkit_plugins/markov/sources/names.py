@@ -41,8 +41,12 @@ def encode(cells: Any, real: Collection[str] = ()) -> tuple[list[str], Integers,
     place = {key: position for position, key in enumerate(spellings)}
     recoded = np.array([*(place.get(folded(text), -1) for text in texts), -1], np.int64)
     merged = [" = ".join(f"'{text}'" for text in same) for same in spellings.values() if len(same) > 1]
-    doubt = "Names that differ only in capitals or spacing were taken as one: {}. Rename any that are not."
-    warnings = [Caveat("names-merged", doubt.format(list_text(merged)))] if merged else []
+    doubt = "Names that differ only in capitals or spacing were taken as one: {}."
+    warnings = (
+        [Caveat("names-merged", doubt.format(list_text(merged)), "Rename any that are not.")]
+        if merged
+        else []
+    )
     return [same[0] for same in spellings.values()], recoded[codes], warnings
 
 

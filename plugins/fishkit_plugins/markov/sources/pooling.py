@@ -15,7 +15,9 @@ def find_column(records: Records, wanted: str, key: str) -> str:
         if folded(name) == folded(wanted):
             return str(name)
     hint = did_you_mean(wanted, map(str, records.frame))
-    raise InputError(Mistake(f"{records.file} has no column '{wanted}'. {hint}", key=key))
+    raise InputError(
+        Mistake(f"{records.file} has no column '{wanted}'.", key=key, code="no-such-column", remedy=hint)
+    )
 
 
 def pool_column(records: Records, options: MarkovOptions) -> list[str]:
@@ -24,7 +26,14 @@ def pool_column(records: Records, options: MarkovOptions) -> list[str]:
         return []
     name = find_column(records, options.pool, "pool")
     if name in ("year", "quarter", "month", "species", "catch"):
-        raise InputError(Mistake(f"'{name}' has a role of its own. Name the column of places.", key="pool"))
+        raise InputError(
+            Mistake(
+                f"'{name}' has a role of its own.",
+                key="pool",
+                code="bad-pool",
+                remedy="Name the column of places.",
+            )
+        )
     return [name]
 
 
@@ -34,8 +43,18 @@ def sequence_rows(records: Records, options: MarkovOptions) -> dict[str, Integer
         return {"": np.arange(len(records.frame))}
     names, codes, _ = encode(records.frame[column[0]])
     if len(blank := records.frame.index[codes < 0][:MAX_MISTAKES]):
-        problem = "This row belongs to no sequence. Fill it in, or remove the row."
-        raise InputError(*(records.mistake(problem, int(line), column[0]) for line in blank))
+        raise InputError(
+            *(
+                records.mistake(
+                    "This row belongs to no sequence.",
+                    int(line),
+                    column[0],
+                    code="bad-pool",
+                    remedy="Fill it in, or remove the row.",
+                )
+                for line in blank
+            )
+        )
     refuse_many_sequences(len(names), "pool")
     return dict(
         zip(names, np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()), strict=False)
@@ -44,4 +63,11 @@ def sequence_rows(records: Records, options: MarkovOptions) -> dict[str, Integer
 
 def refuse_many_sequences(count: int, key: str) -> None:
     if count > MAX_SEQUENCES:
-        raise InputError(Mistake(f"These are {count:,} sequences. Pool {MAX_SEQUENCES:,} or fewer.", key=key))
+        raise InputError(
+            Mistake(
+                f"These are {count:,} sequences.",
+                key=key,
+                code="bad-pool",
+                remedy=f"Pool {MAX_SEQUENCES:,} or fewer.",
+            )
+        )

@@ -12,7 +12,9 @@ from fishkit import InputError, MarkovOptions, Mistake, Question, Records, list_
 from fishkit_plugins.markov.arrays import Floats
 from fishkit_plugins.markov.sources.names import spaced
 
-_NO_SPECIES = re.compile(r"\b((sub ?)?totals?|effort)\b|^(all|all species|all groups|sum|jumlah)$")
+_NO_SPECIES = re.compile(
+    r"\b((sub ?)?totals?|effort)\b|^(all|all species|all groups|sum|jumlah|season|semester|period)$"
+)
 # With fewer rows than this, a pattern may be chance.
 _CONVINCING = 6
 _UNLIKE = 10
@@ -26,22 +28,34 @@ def is_no_species(name: str) -> bool:
 
 def unclear_layout(records: Records, options: MarkovOptions, texts: list[str], numbers: list[str]) -> Mistake:
     frame = records.frame
-    problem = (
-        "This table gives no species to compare. It needs columns of `species` and `catch`, or a column "
-        f"of landings for each species, or a column `state`. It has: {list_text(frame.columns.tolist())}. "
-        "Name the right ones in the data step's `columns`. For one stock's catch, use `fishkit assess`."
-    )
     role, names = (
         ("catch", numbers) if "species" in frame else ("species" if "catch" in frame else "state", texts)
     )
+    names = [name for name in names if not is_no_species(name)]
     if not names or not str(options.data).startswith("data."):
-        return records.mistake(problem)
+        return records.mistake(
+            "This table gives no species to compare. It needs columns of `species` and `catch`, or a "
+            "column of landings for each species, or a column `state`. It has: "
+            f"{list_text(frame.columns.tolist())}.",
+            code="no-species",
+            remedy="Name the right ones in the data step's `columns`. For one stock's catch, use `fishkit "
+            "assess`.",
+        )
     choices = {name: {f".{options.data}.columns.{role}": name} for name in names}
     asked = "names the dominant group" if role == "state" else f"is the {role}"
-    return Mistake(problem, records.file, question=Question(f"Which column {asked}?", choices))
+    return Mistake(
+        "This table gives no species to compare. It needs columns of `species` and `catch`, or a "
+        "column of landings for each species, or a column `state`. It has: "
+        f"{list_text(frame.columns.tolist())}.",
+        records.file,
+        question=Question(f"Which column {asked}?", choices),
+        code="no-species",
+        remedy="Name the right ones in the data step's `columns`. For one stock's catch, use `fishkit "
+        "assess`.",
+    )
 
 
-def impostors(
+def non_species_columns(
     records: Records,
     weights: Mapping[str, Floats],
     guessed: Collection[str],
@@ -73,7 +87,7 @@ def impostors(
                 and len(weighed) > max(len(kept) / 2, 1)
                 and "has no unit, as the others have"
             )
-            or _towers(sample[name], others)
+            or _on_another_scale(sample[name], others)
             or _whole_alone(sample[name], others)
         )
         if why:
@@ -82,16 +96,17 @@ def impostors(
 
 
 def _question(records: Records, name: str, why: str, plain: Mapping[str, str]) -> Mistake:
-    problem = (
-        f"'{name}' would dominate, but it {why}, so it may be no species. The columns of numbers in {records.file} "
-        f"are {list_text(list(plain))}. List those that are species under `states`. If none is, this is no table of "
-        "landings by species."
-    )
     choices = {"yes": {"states": list(plain.values())}}
     if len(rest := [species for other, species in plain.items() if other != name]) > 1:
         choices = {f"no: compare {list_text(rest)}": {"states": rest}} | choices
     return Mistake(
-        problem, key="states", question=Question(f"Does '{name}' hold a species' landings?", choices)
+        f"'{name}' would dominate, but it {why}, so it may be no species. The columns of numbers "
+        f"in {records.file} are {list_text(list(plain))}.",
+        key="states",
+        question=Question(f"Does '{name}' hold a species' landings?", choices),
+        code="which-species",
+        remedy="List those that are species under `states`. If none is, this is no table of landings by "
+        "species.",
     )
 
 
@@ -154,7 +169,7 @@ def _whole_alone(own: Floats, others: Mapping[str, Floats]) -> str | None:
     return None
 
 
-def _towers(own: Floats, others: Mapping[str, Floats]) -> str | None:
+def _on_another_scale(own: Floats, others: Mapping[str, Floats]) -> str | None:
     """One species may always lead, but a biomass, a price or a code is on a scale of its own."""
     varying = [cells for cells in others.values() if np.ptp(cells) > 0]
     if not varying or own.min() <= max(cells.max() for cells in others.values()):

@@ -30,9 +30,9 @@ def from_sequence(given: Sequence[Any] | Mapping[str, Sequence[Any]], options: M
         zip(lists, np.split(codes, np.cumsum([len(own) for own in lists.values()])[:-1]), strict=True)
     )
     mistakes = [
-        Mistake(f"{placed(f'Item {at + 1}', name)}: {problem}", key="sequence")
+        Mistake(f"{placed(f'Item {at + 1}', name)}: {problem}", key="sequence", code="bad-states")
         for name, own in parts.items()
-        for at, problem in _strangers(names, own, options)
+        for at, problem in _unlisted_states(names, own, options)
     ]
     if mistakes:
         raise InputError(*mistakes[:MAX_MISTAKES])
@@ -47,7 +47,9 @@ def _named(given: Sequence[Any] | Mapping[str, Sequence[Any]]) -> Mapping[str, S
         several = len(given) and isinstance(given[0], list)
         given = {f"sequence {n}": own for n, own in enumerate(given, 1)} if several else {"": given}
     elif not all(map(folded, given)):
-        raise InputError(Mistake("A sequence needs a name. Give it one.", key="sequence"))
+        raise InputError(
+            Mistake("A sequence needs a name.", key="sequence", code="bad-states", remedy="Give it one.")
+        )
     refuse_many_sequences(len(given), "sequence")
     return given or {"": []}
 
@@ -72,10 +74,19 @@ def state_column(records: Records, options: MarkovOptions) -> str | None:
 def from_column(records: Records, column: str, options: MarkovOptions) -> FoundHistory:
     lines = records.frame.index.to_numpy()
     names, codes, warnings = encode(records.frame[column], stated(options))
-    if strangers := list(_strangers(names, codes, options)):
-        raise InputError(*(records.mistake(problem, int(lines[at]), column) for at, problem in strangers))
+    if unlisted := list(_unlisted_states(names, codes, options)):
+        raise InputError(
+            *(records.mistake(problem, int(lines[at]), column, code="bad-states") for at, problem in unlisted)
+        )
     if pool_column(records, options) == [column]:
-        raise InputError(Mistake(f"'{column}' holds the states. Name the column of places.", key="pool"))
+        raise InputError(
+            Mistake(
+                f"'{column}' holds the states.",
+                key="pool",
+                code="bad-states",
+                remedy="Name the column of places.",
+            )
+        )
     sequences, notes = sequence_rows(records, options), []
     if time_columns(records) or "quarter" in records.frame or "month" in records.frame:
         periods, unit = row_periods(records)
@@ -86,10 +97,14 @@ def from_column(records: Records, column: str, options: MarkovOptions) -> FoundH
             periods[rows] = np.arange(len(rows)) + 1
         notes.append("The table has no years, so each line was taken as the period after the line above.")
     if options.period not in (None, unit):
-        problem = (
-            f"The table gives a state for each {unit}, and only landings can be summed. Remove this key."
+        raise InputError(
+            Mistake(
+                f"The table gives a state for each {unit}, and only landings can be summed.",
+                key="period",
+                code="bad-states",
+                remedy="Remove this key.",
+            )
         )
-        raise InputError(Mistake(problem, key="period"))
     ordered = {name: rows[np.argsort(periods[rows], kind="stable")] for name, rows in sequences.items()}
     history = ordered_history(
         names, {n: (codes[rows], periods[rows]) for n, rows in ordered.items()}, unit, options
@@ -97,7 +112,7 @@ def from_column(records: Records, column: str, options: MarkovOptions) -> FoundH
     return FoundHistory(history, warnings, notes)
 
 
-def _strangers(names: list[str], codes: Integers, options: MarkovOptions) -> Iterator[tuple[int, str]]:
+def _unlisted_states(names: list[str], codes: Integers, options: MarkovOptions) -> Iterator[tuple[int, str]]:
     """Where each name that `states` lacks first occurs."""
     states = stated(options)
     allowed = set(map(folded, states))
