@@ -114,17 +114,25 @@ def _result(
     if wanted.series:
         # What is wrong with the columns is wrong for every stock, so it is raised once.
         refuse_unclear_columns(sheets, options.columns)
-        unused = _report_columns(sheets, options, notes)
+        unused = _unused_numbers(sheets, options)
+    doubt = abundance_doubt(sheets, options.columns) if unused else None
+    if unused:
+        cause = f"Left out {count_text(len(unused), 'unused column')}: {names_text(unused)}."
+        remedy = "To use one as catch, effort or index, name it in `columns`."
+        notes.warn("columns-left-out", cause, remedy, unused, doubt and doubt.question)
     files = {file.name: file.digest for file in opened if file.digest}
+    asked = [offered(_with_first_rows(doubt, opened, options), context.step_id)] if doubt else []
     if stocks is None:
         made = _whole(sheets, options, wanted, unused, notes)
         if wanted.series:
             made = replace(made, charts=_charts(cast(CatchSeries, made.products[-1])))
     else:
         settings = StockSettings.read(options, stocks.texts, context, notes)
-        made, files = _split(sheets[0], stocks, settings, wanted, unused, notes), files | settings.files
-    if unused and (doubt := abundance_doubt(sheets, options.columns)):
-        made.products.append(offered(_with_first_rows(doubt, opened, options), context.step_id))
+        made, files = (
+            _split(sheets[0], stocks, settings, wanted, unused, asked, notes),
+            files | settings.files,
+        )
+    made.products.extend(asked)
     formats = list_text(list(dict.fromkeys(file.raw.format for file in opened)))
     how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
     summary = [f"Read {list_text([file.name for file in opened])} as {formats}{how}: {made.found}."]
@@ -213,17 +221,10 @@ def read_sheets(
     return with_parts_named(sheets, notes), None
 
 
-def _report_columns(sheets: list[Sheet], options: DataOptions, notes: Notes) -> list[str]:
-    """Reports and returns the columns of numbers that a series has no use for."""
+def _unused_numbers(sheets: list[Sheet], options: DataOptions) -> list[str]:
     selecting = [*options.where, *listed(options.by), *listed(options.columns.ignore)]
     unused = [field.header or field.name for sheet in sheets for field in sheet.unnamed_numbers()]
-    if unused := [header for header in unused if not any(find(name, [header]) for name in selecting)]:
-        what, remedy = (
-            count_text(len(unused), "unused column"),
-            "To use one as catch, effort or index, name it in `columns`.",
-        )
-        notes.leave_out("columns-left-out", what, f"{names_text(unused)}.", remedy, unused)
-    return unused
+    return [header for header in unused if not any(find(name, [header]) for name in selecting)]
 
 
 def _whole(
@@ -269,7 +270,13 @@ def _span(years: np.ndarray) -> str:
 
 
 def _split(
-    sheet: Sheet, stocks: Column, settings: StockSettings, wanted: Wanted, unused: list[str], notes: Notes
+    sheet: Sheet,
+    stocks: Column,
+    settings: StockSettings,
+    wanted: Wanted,
+    unused: list[str],
+    asked: list[Mistake],
+    notes: Notes,
 ) -> Products:
     by = " / ".join(listed(settings.options.by))
     ordered = sheet.take(np.argsort(stocks.codes, kind="stable"))
@@ -284,6 +291,7 @@ def _split(
         except InputError as error:
             parts[name] = error.with_traceback(None)
         else:
+            made.products.extend(asked)
             parts[name], tables[name] = made.result([f"Read {made.found}."], own, {}), made.rows
             notes.how += own.how
     if not tables and isinstance(first := parts[stocks.texts[0]], InputError) and first.mistakes[0].question:

@@ -207,15 +207,16 @@ def _series_steps(
     result = fishkit.check({"data": {"main": keys}, "fit": {"any": {}}}, plugins=registry)["data.main"]
     if doubt := result.product(Mistake):
         raise InputError(doubt)
+    # A result of several stocks has no products, but its warning has the same question.
+    for warning in result.warnings:
+        if warning.question and warning.question.code == "which-abundance":
+            raise InputError(
+                Mistake(warning.cause, None, None, None, warning.question, "which-abundance", warning.remedy)
+            )
     if list(result.tables["rows"])[-1] == "catch":
         return _CATCH_ALONE
-    split = result.product(fishkit.Split)
-    stocks = (
-        [part.product(fishkit.CatchSeries) for part in split.parts.values() if isinstance(part, Result)]
-        if split
-        else []
-    )
-    if sum(bool(series and series.gears) for series in stocks) > 1:
+    roles = result.tables["columns"]["role"].tolist()
+    if "by" in keys and "effort" in roles and ("gear" in roles or roles.count("effort") > 1):
         return _ASSESSMENT + _MIXED
     return _ASSESSMENT + (_MAIN_FIT if "by" in keys else _comparison(data, settings, registry))
 

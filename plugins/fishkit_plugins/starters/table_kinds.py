@@ -29,6 +29,8 @@ def is_logbook(records: Records) -> bool:
     if "catch" in frame:
         trips = {"vessel", "gear"} & set(frame) or records.roles.get("effort") == "swept_area"
         return bool(trips) and has_rates(records)
+    if len(amount_columns(records)) == 1:
+        return False  # That may be the catch, under a name that is not known.
     return (
         _has_index(records) and rows_a_year(records) > 2 and "stock" not in map(str.casefold, frame.columns)
     )

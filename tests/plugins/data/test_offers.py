@@ -1,6 +1,7 @@
 """Follows the commands that are offered, on generated tables, until there is an answer or a true refusal."""
 
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,24 +11,6 @@ import fishkit
 from support import cli
 
 YEARS = np.arange(2004, 2020)
-LATER = """
-from typing import Annotated
-import fishkit
-
-class Keys(fishkit.Options):
-    data: Annotated[str | None, fishkit.Ref(fishkit.CatchSeries)] = None
-
-class Later(fishkit.StepKind):
-    name, options = "series", Keys
-
-    def check(self, options, context):
-        if doubt := context.outcome(options.data).result.product(fishkit.Mistake):
-            raise fishkit.InputError(doubt)
-
-@fishkit.hook
-def fishkit_steps():
-    return [Later()]
-"""
 
 
 def stock(rng):
@@ -73,34 +56,32 @@ def generated(rng):
     return "\n".join([*lines, ""]), frame
 
 
+def drafted(command):
+    Path("my_table.toml").unlink(missing_ok=True)
+    return cli(*command)
+
+
 def offered(finished):
     return [shlex.split(line)[1:] for line in finished.err.splitlines() if line.startswith("    fishkit ")]
 
 
-@pytest.fixture
-def first_command(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "s.toml").write_text('[data.main]\nfile = "my table.csv"\n[series.later]\n')
-    (tmp_path / "later.py").write_text(LATER)
-    return ["check", "s.toml", "--plugin", "later.py"]
-
-
 @pytest.mark.parametrize("seed", range(30))
-def test_every_offer_gets_further_and_the_first_ones_reach_the_stock(tmp_path, first_command, seed):
+def test_every_offer_gets_further_and_the_first_ones_reach_the_stock(tmp_path, monkeypatch, seed):
     text, truth = generated(np.random.default_rng(seed))
     (tmp_path / "my table.csv").write_text(text, encoding="utf-8")
-    command, asked = first_command, []
-    while (finished := cli(*command)).status:
+    monkeypatch.chdir(tmp_path)
+    command, asked = ["init", "my table.csv"], []
+    while (finished := drafted(command)).status:
         asked.append(finished.err.splitlines()[0])
         assert finished.status == 2 and offered(finished) and len(asked) < 6, finished.err
         for offer in offered(finished):
             assert offer != command and not any(word.endswith("index=[]") for word in offer)
-            followed = cli(*offer)
+            followed = drafted(offer)
             assert followed.status == 0 or (
                 offered(followed) and followed.err.splitlines()[0] not in asked
             ), followed.err
         command = offered(finished)[0]
-    rows = pd.DataFrame(cli(*command, "--json").steps["data.main"]["tables"]["rows"])[: len(YEARS)]
+    rows = fishkit.check("my_table.toml")["data.main"].tables["rows"][: len(YEARS)]
     assert rows["catch"].to_numpy() == pytest.approx(truth["catch"].to_numpy())
     assert rows.iloc[:, -1].to_numpy() == pytest.approx(truth["index"].to_numpy(), rel=0.01)
 

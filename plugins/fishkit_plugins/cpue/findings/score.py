@@ -68,7 +68,7 @@ def hidden_decline(table: pd.DataFrame, nominal: bool) -> Iterator[str]:
         yield (
             f"{'Nominal CPUE' if nominal else 'The index'} hid the depletion: in year {falling['year'][worst]} it "
             f"stood at {percent_text(shown[worst])} of its first value, "
- f"when the stock was down to {percent_text(true[worst])}."
+            f"when the stock was down to {percent_text(true[worst])}."
         )
 
 

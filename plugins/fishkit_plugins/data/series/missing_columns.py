@@ -17,7 +17,7 @@ from fishkit_plugins.data.meaning.sample import LIKELY, spearman_t
 from fishkit_plugins.data.meaning.totals import find_totals
 from fishkit_plugins.data.notes import Choices, mistake, names_text, quoted, which_column
 from fishkit_plugins.data.options import Columns, listed
-from fishkit_plugins.data.series.one_stock import for_cpue
+from fishkit_plugins.data.series.one_stock import are_tows, for_cpue
 
 _STOCK_SIZES = words.SURVEYS | {"tb", "tsb", "bio", "stock"}
 _NO_AMOUNTS = (
@@ -77,9 +77,14 @@ def _no_year(sheet: Sheet) -> Mistake:
 
 def _no_catch(sheets: Sequence[Sheet], given: Columns) -> Mistake:
     years, amounts = sheets[0].values("year"), _amounts(sheets)
-    if sheets[0].having(*INDICES) and years is not None and len(years) > 2 * len(set(years)):
-        return for_cpue(sheets[0], "These are catch rates, several to a year, with no catch.")
     plain = [name for name in amounts if not set(parse_header(name).words) & (_NO_AMOUNTS | _STOCK_SIZES)]
+    if (
+        sheets[0].having(*INDICES)
+        and years is not None
+        and len(years) > 2 * len(set(years))
+        and (not plain or are_tows(sheets[0]))
+    ):
+        return for_cpue(sheets[0], "These are catch rates, several to a year, with no catch.")
     found = (
         find_totals(plain, np.column_stack([amounts[n].values for n in plain]))
         if plain and not sheets[1:]

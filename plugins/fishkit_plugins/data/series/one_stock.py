@@ -110,7 +110,7 @@ def _refuse_mixture(sheet: Sheet, periods: Ints, part: str | None, by: Sequence[
         raise InputError(for_cpue(sheet, "This is a logbook, with several vessels to a period."))
     if labels and sheet.has_empty_trips():
         raise InputError(for_cpue(sheet, "This is a logbook, with trips that caught nothing."))
-    if crowded and _are_tows(sheet) and not labels:
+    if crowded and are_tows(sheet) and not labels:
         raise InputError(for_cpue(sheet, "These are tows or hauls, several to a period."))
     if repeats:
         labels = _separating(sheet, periods) or labels
@@ -122,7 +122,7 @@ def _refuse_mixture(sheet: Sheet, periods: Ints, part: str | None, by: Sequence[
         raise InputError(*(_repeated(sheet, rows, part) for rows in repeats))
 
 
-def _are_tows(sheet: Sheet) -> bool:
+def are_tows(sheet: Sheet) -> bool:
     return any(set(parse_header(field.header).words) & (TOWS | SWEPT) for field in sheet.fields)
 
 

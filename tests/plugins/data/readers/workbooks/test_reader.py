@@ -1,4 +1,5 @@
 import datetime
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -141,3 +142,38 @@ def test_opendocument_has_the_same_troubles(records, refusal, tmp_path):
     assert frame.values.tolist() == [[2000, "Alba", 5], [2001, "Alba", 6]]
     unsaved = opendocument(tmp_path / "b.ods", *top, [{}, 2001, {"formula": "of:=[.C2]"}])
     assert "no saved value in C3" in refusal(unsaved, "records")
+
+
+def test_dates_of_the_1904_system_beside_excels_own_extension(records, tmp_path):
+    with xlsxwriter.Workbook(
+        plain := tmp_path / "plain.xlsx", {"date_1904": True, "default_date_format": "yyyy-mm-dd"}
+    ) as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate(
+            [["date", "catch"], [datetime.date(2019, 3, 9), 5], [datetime.date(2020, 7, 1), 6]]
+        ):
+            sheet.write_row(row, 0, cells)
+    extension = (
+        b'<extLst><ext uri="{140A7094-0E35-4892-8432-C4D2E57EDEB5}" '
+        b'xmlns:x15="http://schemas.microsoft.com/office/spreadsheetml/2010/11/main">'
+        b'<x15:workbookPr chartTrackingRefBase="1"/></ext></extLst></workbook>'
+    )
+    with zipfile.ZipFile(plain) as old, zipfile.ZipFile(file := tmp_path / "mac.xlsx", "w") as new:
+        assert b'date1904="1"' in old.read("xl/workbook.xml")
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</workbook>", extension))
+    assert records(file)["date"].tolist() == ["2019-03-09", "2020-07-01"]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_hidden_rows_are_read_with_a_notice(read, tmp_path, suffix):
+    file = workbook(tmp_path / f"plain.{suffix}", Data=[["year", "catch"], [2000, 5], [2001, 6], [2002, 7]])
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(hiding := tmp_path / f"hiding.{suffix}", "w") as new:
+        for name in old.namelist():
+            rows = old.read(name).replace(b'<row r="3"', b'<row r="3" hidden="1"').split(b"<table:table-row")
+            rows[3:4] = [b' table:visibility="filter"' + row for row in rows[3:4]]
+            new.writestr(name, b"<table:table-row".join(rows))
+    result = read(hiding)
+    (notice,) = result.warnings
+    assert result.tables["rows"]["catch"].tolist() == [5, 6, 7] and not read(file).warnings
+    assert (notice.code, [*notice.question.choices.values()]) == ("hidden-rows", [{"data.it.skip": [3]}])
