@@ -120,8 +120,10 @@ def draft(data: Path, settings: Mapping[str, Any], registry: Registry) -> tuple[
     if records is None:
         return checked(None)
     columns = keys.get("columns", {})
-    if kinds.is_mixed_fishery(records) and "by" not in keys:
-        return checked(None, by="species")
+    if kinds.is_by_gear(records) and "by" not in keys:
+        several = "species" in records.frame and records.frame["species"].nunique() > 1
+        with contextlib.suppress(InputError):
+            return checked(_ASSESSMENT + _MIXED, by="species") if several else checked(None)
     if kinds.is_logbook(records):
         return checked(_LOGBOOK)
     if columns.get("catch") == [] or (kinds.has_rivals(records) and not kinds.has_rates(records)):
@@ -215,9 +217,6 @@ def _series_steps(
             )
     if list(result.tables["rows"])[-1] == "catch":
         return _CATCH_ALONE
-    roles = result.tables["columns"]["role"].tolist()
-    if "by" in keys and "effort" in roles and ("gear" in roles or roles.count("effort") > 1):
-        return _ASSESSMENT + _MIXED
     return _ASSESSMENT + (_MAIN_FIT if "by" in keys else _comparison(data, settings, registry))
 
 

@@ -49,12 +49,12 @@ def has_trips(records: Records) -> bool:
     return "catch" in frame and bool(dated or ("species" in frame and frame["species"].isna().any()))
 
 
-def is_mixed_fishery(records: Records) -> bool:
-    """Whether there is one row for each year, gear and species, with the gear's effort."""
-    frame, keys = records.frame, ["year", "gear", "species"]
-    if not {*keys, "catch", "effort"} <= set(frame) or has_trips(records):
+def is_by_gear(records: Records) -> bool:
+    """Whether there is one row for each year, gear and species, with the gear's effort, as in yearly statistics."""
+    frame = records.frame
+    if not {"year", "gear", "catch", "effort"} <= set(frame) or has_trips(records):
         return False
-    return frame["species"].nunique() > 1 and not frame.duplicated(keys).any()
+    return not frame.duplicated([name for name in ("year", "gear", "species") if name in frame]).any()
 
 
 def has_places(records: Records) -> bool:
