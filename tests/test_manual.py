@@ -95,12 +95,9 @@ def test_a_guide_has_an_example_that_runs_and_prints_what_it_shows(page, tmp_pat
     monkeypatch.syspath_prepend(tmp_path)
     # A page's PNG files take most of the time of --out, and have tests of their own.
     monkeypatch.setattr("fishkit_plugins.reports.figures.gallery.Gallery.files", lambda _: {})
-    if page.stem in AWAITED and not page.read_text(encoding="utf-8").partition("\n")[0].endswith("?"):
+    if page.stem != "tutorial" and not page.read_text(encoding="utf-8").partition("\n")[0].endswith("?"):
         pytest.skip("not yet rewritten")
     assert follow(page, capsys) > 0
-
-
-AWAITED = {page.stem for page in GUIDES}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

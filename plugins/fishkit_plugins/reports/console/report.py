@@ -83,7 +83,7 @@ class _Writer:
 
     def _short_form(self) -> Iterator[Iterable[Text]]:
         run, answer = self.run, self.answer
-        yield [line for remark in answer.remarks for line in self.type.prose(remark)]
+        yield [line for remark in answer.remarks for line in self.type.prose(remark, "- ", "dim")]
         yield [*self._mentions(answer.stopped), *self._warnings(answer.caveats)]
         for step_id in answer.leading:
             heading = [self._heading(step_id)] if len(answer.leading) > 1 else []
