@@ -84,7 +84,7 @@ def uploaded(bench: Bench, beside: dict[str, Any] | None = None) -> Opened:
         here = replace(
             here, settings=with_value(here.settings, ["assess", "main", "previous"], results[0].name)
         )
-    return Opened(_from_pair(bench, here) or here, "knowledge" if results and not data else "data")
+    return _from_pair(bench, here) or Opened(here, "knowledge" if results and not data else "data")
 
 
 def parsed(text: str, file: str | None = None) -> Tables:
@@ -113,10 +113,11 @@ def _from_scenario(inputs: Inputs, text: str, file: str | None) -> Opened:
     purpose = next((name for name, each in PURPOSES.items() if steps == {DATA, *step_ids(each.steps)}), None)
     if purpose and "sweep" not in scenario:
         return Opened(Inputs(inputs.folder, files, purpose, scenario | reading), "answer")
+    reading = with_value(reading, ["data", "main", "settings"], None)
     return Opened(Inputs(inputs.folder, files, settings=reading, script=text), "scenario")
 
 
-def _from_pair(bench: Bench, inputs: Inputs) -> Inputs | None:
+def _from_pair(bench: Bench, inputs: Inputs) -> Opened | None:
     """Two files may be data and their settings, as CMSY's are. `init` translates those."""
     if len(inputs.files) != 2:
         return None
@@ -127,7 +128,7 @@ def _from_pair(bench: Bench, inputs: Inputs) -> Inputs | None:
             for name, content in files.items():
                 Path(name).write_bytes(content)
             [path] = _with_suffix(".toml")
-            return _from_scenario(inputs, _text_of(path), path.name).inputs
+            return _from_scenario(inputs, _text_of(path), path.name)
     return None
 
 

@@ -33,6 +33,8 @@ def reading(bench: Bench, files: list[str], purpose: str | None, settings: Table
         purpose, scenario = _scenario(bench, files, purpose, keys)
         early = {kind: steps for kind, steps in scenario.items() if kind not in ("assess", "mixed")}
         early = merged(early, {kind: settings[kind] for kind in early if kind in settings})
+        # A table of settings is for steps that are not checked here.
+        early = with_value(early, ["data", "main", "settings"], None)
         bench.tell(Progress("Checking every row"))
         result = bench.check(early if PURPOSES[purpose].form else early | _SERIES)[DATA]
     except InputError as error:
@@ -50,27 +52,27 @@ def reading(bench: Bench, files: list[str], purpose: str | None, settings: Table
 
 def _scenario(bench: Bench, files: list[str], purpose: str | None, keys: Tables) -> tuple[str, Tables]:
     """The scenario of `fishkit assess`, unless the user or `fishkit init` says that the data are for something else."""
-    if purpose in (None, "stock", "mixed"):
-        assessed = _call(bench, "assess", files, keys)
-        if "mixed" in assessed and purpose != "stock":
-            return "mixed", merged(assessed, {"data": {"main": keys}})
-        if purpose is None and not files[1:]:
-            purpose, keys = _guess(bench, files, keys)
-        if purpose in (None, "stock"):
-            return "stock", {"title": assessed["title"], "data": {"main": keys}, **PURPOSES["stock"].steps}
-    assert purpose is not None
-    return purpose, {"title": list_text(files), "data": {"main": keys}, **PURPOSES[purpose].steps}
+    if purpose is None and not files[1:]:
+        purpose, keys = _guess(bench, files, keys)
+    if purpose not in (None, "stock", "mixed"):
+        return purpose, {"title": list_text(files), "data": {"main": keys}, **PURPOSES[purpose].steps}
+    assessed = _call(bench, "assess", files, keys)
+    if purpose is None:
+        purpose = "mixed" if "mixed" in assessed else "stock"
+    split = assessed["data"]["main"] if purpose == "mixed" else {}
+    return purpose, {"title": assessed["title"], "data": {"main": split | keys}, **PURPOSES[purpose].steps}
 
 
-def _guess(bench: Bench, files: list[str], keys: Tables) -> tuple[str, Tables]:
+def _guess(bench: Bench, files: list[str], keys: Tables) -> tuple[str | None, Tables]:
+    """None leaves it to `assess`."""
     try:
         drafted = parsed(next(iter(_call(bench, "init", files, keys).files.values())).decode())
     except InputError as error:
         # What is known of the stock is asked on the next screen.
         if all(_is_about_the_stock(mistake) for mistake in error.mistakes):
-            return "stock", keys
+            return None, keys
         raise
-    purpose = next((name for name, each in PURPOSES.items() if each.form in drafted), "stock")
+    purpose = next((name for name, each in PURPOSES.items() if each.form in drafted), None)
     return purpose, merged(drafted["data"]["main"], keys)
 
 
@@ -80,7 +82,7 @@ def _is_about_the_stock(mistake: Mistake) -> bool:
 
 def _call(bench: Bench, name: str, files: list[str], keys: Tables) -> Any:
     """A command, with the data's keys as `--set` would give them."""
-    settings = {f"{DATA}.{key}": value for key, value in _dotted(with_value(keys, ["file"], None))}
+    settings = {f"{DATA}.{key}": value for key, value in _dotted(keys) if key not in ("file", "settings")}
     paths = [Path(file) for file in files]
     command = bench.registry.get(Command, name)
     return command.call(bench.registry, paths if paths[1:] else paths[0], settings=settings)

@@ -24,6 +24,13 @@ _MOST_FILTERS = 6
 _POINTED_AT = ["file", "sheet", "columns", "where", "by", "add", "corrections", "preview", "settings"]
 _POINTED_AT += ["breaks", "unreported", "effort_creep"]
 
+# The reader's own remedies name keys, which a user of the app does not type.
+_REMEDIES = {
+    "guessed-column": "If that is wrong, change its role below.",
+    "columns-left-out": "To use a column, choose its role below.",
+    "guessed-sheet": "You can choose another below.",
+}
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -71,10 +78,17 @@ def table(tab: Tab) -> dict[str, Any]:
         "fields": [replace(f, leading=False) for f in _listed(form) if f.path[0] not in _POINTED_AT],
         "bad": {},
     }
-    return shown | (_table_parts(tab, reading, grid) if reading and isinstance(grid, Grid) else {})
+    # Any other key of `columns` is a role too.
+    roles = ROLES | {
+        field.path[1]: _role_name(field.path[1])
+        for field in _listed(form)
+        if field.path[0] == "columns" and field.path[1] not in (*ROLES, "ignore")
+    }
+    shown["warnings"] = [_for_pointing(warning) for warning in reading.warnings] if reading else []
+    return shown | (_table_parts(tab, reading, grid, roles) if reading and isinstance(grid, Grid) else {})
 
 
-def _table_parts(tab: Tab, reading: Reading, grid: Grid) -> dict[str, Any]:
+def _table_parts(tab: Tab, reading: Reading, grid: Grid, roles: dict[str, str]) -> dict[str, Any]:
     """The preview knows each column's labels, and a finished reading the roles that were really used."""
     used = {column.name: column.role for column in reading.columns if column.file == grid.file}
     columns = [replace(column, role=used.get(column.name, column.role)) for column in grid.columns]
@@ -90,20 +104,26 @@ def _table_parts(tab: Tab, reading: Reading, grid: Grid) -> dict[str, Any]:
         "filters": sorted((c for c in columns if c.labels), key=lambda c: c.role not in ("by", "where"))[
             :_MOST_FILTERS
         ],
-        "roles": lambda column: _roles_for(column, columns),
+        "roles": lambda column: _roles_for(column, columns, roles),
         "bad": {m: cell for m in reading.mistakes if (cell := _cell_of(m, grid))},
         "corrected": {(c["line"], c["column"]) for c in corrections if c.get("file", grid.file) == grid.file},
         "page_rows": PAGE_ROWS,
     }
 
 
-def _roles_for(column: Column, columns: list[Column]) -> dict[str, str]:
+def _roles_for(column: Column, columns: list[Column], roles: dict[str, str]) -> dict[str, str]:
     taken = {other.role for other in columns if other is not column}
     added = {role: label for role, label in ADDED.items() if role[1:] in taken and role[1:] != column.role}
-    own = {"where": "Stock", "other": "Used as it is"}.get(
-        column.role, column.role.replace("_", " ").capitalize()
-    )
-    return ({} if column.role in ROLES else {column.role: own}) | ROLES | added
+    return ({} if column.role in roles else {column.role: _role_name(column.role)}) | roles | added
+
+
+def _role_name(role: str) -> str:
+    return {"where": "Stock", "other": "Used as it is"}.get(role, role.replace("_", " ").capitalize())
+
+
+def _for_pointing(warning: Mistake) -> Mistake:
+    remedy = _REMEDIES.get(warning.code) if warning.remedy else None
+    return replace(warning, message=warning.cause, remedy=remedy) if remedy else warning
 
 
 def _cell_of(mistake: Mistake, grid: Grid) -> Cell | None:

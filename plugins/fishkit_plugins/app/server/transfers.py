@@ -52,6 +52,7 @@ def transfer_routes(tabs: Tabs) -> list[Route]:
         return Response(content, 200, {"content-disposition": "attachment"}, "application/octet-stream")
 
     return [
+        Route("/session/{shinys_own:path}", Response(status_code=404)),
         Route("/upload/{batch}", upload, methods=["PUT"]),
         Route("/download/{tab}/{offer}/{name}", download),
     ]
