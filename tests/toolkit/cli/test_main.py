@@ -96,3 +96,10 @@ def test_check_tells_a_data_file_from_a_scenario_of_any_name(scenario):
     shown = cli("check", BANTEN, "--set", "data.main.years=[2003, 2010]")
     assert shown.status == 0 and "2003–2010" in shown.out and "is valid" not in shown.out
     assert list(cli("check", scenario.rename(scenario.with_suffix(".txt")), "--json").steps) == ["data.d"]
+
+
+def test_a_question_that_stops_every_stock_is_offered_as_commands(tmp_path):
+    rows = [f"{stock},{2000 + year},{10 + year * 7 % 11}" for stock in ("hake", "ling") for year in range(15)]
+    (path := tmp_path / "two.csv").write_text("\n".join(["stock,year,catch", *rows]))
+    refused = cli("assess", path, "--set", "data.main.by=stock")
+    assert refused.status == 2 and "--set assess.main.resilience=low" in refused.err

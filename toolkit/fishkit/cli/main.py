@@ -16,7 +16,7 @@ import typer
 import fishkit
 from fishkit.cli import encoding, terminal
 from fishkit.cli.help import PlainHelp
-from fishkit.cli.questions import run_asking
+from fishkit.cli.questions import raise_unanswered, run_asking
 from fishkit.cli.settings import read_setting
 from fishkit.contracts.command import Command, Output
 from fishkit.contracts.errors import InputError, StepError, describe
@@ -84,6 +84,8 @@ def _run_and_report(
             scheduler=scheduler,
             progress=bars,
         )
+    if isinstance(scenario, dict) and not json:
+        raise_unanswered(run)
     terminal.show(run, registry, json, detail)
     return run.exit_status
 

@@ -5,11 +5,15 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from fishkit.cli.settings import read_setting, same_key, setting_text
 from fishkit.cli.terminal import say
 from fishkit.contracts.errors import InputError, Mistake, Question, Settings
 from fishkit.contracts.shell import command_line
+
+if TYPE_CHECKING:
+    from fishkit.contracts.run import Run
 
 _MOST_COMMANDS = 6
 # Messages mark a key as Markdown does.
@@ -42,6 +46,13 @@ def run_asking(run: Callable[[list[str]], object], words: Sequence[str], may_ask
             say(f"\nWithout the question, this is:\n  {_line(words)}\n")
         else:
             return
+
+
+def raise_unanswered(run: Run) -> None:
+    """A step that failed for every group is refused as it would be for one, if an answer would let it go on."""
+    for outcome in run.steps.values():
+        if outcome.status == "failed" and (first := next((e for e in outcome.errors if e.question), None)):
+            raise InputError(*(error for error in outcome.errors if error.group == first.group))
 
 
 def _ask(question: Question) -> Settings | None:

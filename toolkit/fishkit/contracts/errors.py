@@ -115,7 +115,8 @@ class StepError(Explained, Exception):
     """A step cannot be computed from valid input (exit status 1). Say why, and what to try."""
 
     # A subclass need not call this class's constructor.
-    code, message, remedy, columns = "failed", "", "", ()
+    code, message, remedy = "failed", "", ""
+    columns: Sequence[str] = ()
 
     def __init__(
         self, *args: object, code: str = "failed", remedy: str = "", columns: Sequence[str] = ()

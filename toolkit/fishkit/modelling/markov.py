@@ -92,7 +92,7 @@ class StateHistory:
     codes: Integers = field(default_factory=_nothing)
     periods: Integers = field(default_factory=_nothing)
     unit: str = "period"
-    matrix: NDArray[np.float64] | None = None
+    matrix: NDArray[Any] | None = None
     sequences: tuple[str, ...] = ()
     sequence_codes: Integers = field(default_factory=_nothing)
 

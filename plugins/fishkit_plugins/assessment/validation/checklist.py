@@ -21,7 +21,6 @@ from fishkit_plugins.assessment.validation.verdict import (
 )
 
 _SIGNIFICANCE = 0.05
-# Hurtado-Ferro et al. (2015), for long-lived species.
 _RHO = (-0.15, 0.20)
 _JITTERS = 10
 _JITTER = 0.5

@@ -104,7 +104,8 @@ def _load_step(step: dict[str, Any]) -> Outcome:
 def explained(kind: type[E], saved: Mapping[str, Any]) -> E:
     """A warning or an error from its `to_data`."""
     parts = {field.name: saved[field.name] for field in fields(kind) if field.name in saved}
-    return kind(**parts | {"question": saved.get("question") and Question(**saved["question"])})
+    parts["question"] = saved.get("question") and Question(**saved["question"])
+    return kind(**parts)
 
 
 def _load_table(rows: list[dict[str, Any]] | pd.DataFrame, names: list[str] | None) -> pd.DataFrame:
