@@ -54,6 +54,18 @@ class CatchOnly(_FromCatch):
 
         return fit_catch_only(series, model, options, context)
 
+    def reestimate(
+        self,
+        previous: Estimate,
+        series: CatchSeries,
+        model: GrowthModel,
+        options: CatchOnlyOptions,
+        context: Context,
+    ) -> Estimate:
+        from fishkit_plugins.catch_only.fitting import refit_catch_only
+
+        return refit_catch_only(series, model, options, context)
+
 
 class Cmsy(_FromCatch):
     """CMSY as published in 2017, default windows included, to reproduce earlier work. Status is assumed."""

@@ -35,6 +35,17 @@ def fit_catch_only(
     )
 
 
+def refit_catch_only(
+    series: CatchSeries, model: GrowthModel, options: CatchOnlyOptions, context: Context
+) -> Estimate:
+    """With fewer draws, and without the report or its fits under other assumptions."""
+    assumptions, draws = Assumptions.of(series, model, options), min(options.draws, ENOUGH)
+    simulation = weighted(assumptions, draws, draws, options.max_tries, context.rng)
+    if not len(simulation.sample):
+        return fit_catch_only(series, model, options, context)
+    return _bare_estimate(assumptions, simulation)
+
+
 def fit_cmsy(series: CatchSeries, model: GrowthModel, options: CmsyOptions, context: Context) -> Estimate:
     def method(assumptions: Assumptions) -> Simulation:
         return cmsy.published(assumptions, options.pairs, options.level, context.rng)
@@ -73,6 +84,12 @@ def _estimate(
                 {"tried": simulation.tried, "survivors": simulation.counts.sum()}, tables, simulation.warnings
             ),
         )
+    warnings = [*simulation.warnings, *cautions(assumptions, simulation)]
+    own = report(assumptions, simulation, sensitivity, warnings, options.level, rng)
+    return replace(_bare_estimate(assumptions, simulation), report=own)
+
+
+def _bare_estimate(assumptions: Assumptions, simulation: Simulation) -> Estimate:
     # A draw that cannot supply the last catch, which no window tests, ends with almost nothing.
     shares = np.maximum(simulation.sample.paths, COLLAPSED)
     draws = _draws(assumptions, simulation, shares)
@@ -80,13 +97,11 @@ def _estimate(
     if simulation.picked:
         r, size = simulation.picked["r"][0], simulation.picked["K"][0]
         parameters |= {"r": r, "K": size, "unfished": size, "B0": parameters["B0_K"] * size}
-    warnings = [*simulation.warnings, *cautions(assumptions, simulation)]
     return Estimate(
         parameters,
         history=_history(assumptions, simulation, draws, shares, parameters["unfished"]),
         draws=draws,
         doubts=[assumed_status(assumptions)],
-        report=report(assumptions, simulation, sensitivity, warnings, options.level, rng),
         intervals=_intervals(simulation),
     )
 

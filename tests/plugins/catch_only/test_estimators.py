@@ -177,3 +177,15 @@ def test_catch_is_rising_only_if_it_ends_near_its_peak(last, rising):
     )
     found = fit_to(frame, estimator="catch-only", resilience="medium", final="moderately-fished", draws=200)
     assert ("catch-rising" in codes(found)) == rising
+
+
+def test_a_quick_refit_agrees_with_the_whole_fit(fit):
+    whole = fit(draws=5000).product(fishkit.Fit)
+    registry = fishkit.Registry()
+    again = registry.get(fishkit.Estimator, "catch-only").reestimate(
+        whole.estimate, whole.series, whole.model, whole.options, fishkit.Context(registry)
+    )
+    assert len(again.draws) < len(whole.draws)
+    assert np.median(again.draws.quantities(whole.model)["msy"]) == pytest.approx(
+        whole.values["msy"], rel=0.03
+    )
