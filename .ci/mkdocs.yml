@@ -62,8 +62,10 @@ nav:
       - Production models: methods/models.md
       - State-space model: methods/state-space.md
       - Continuous-time model: methods/continuous-time.md
+      - Catch alone: methods/catch-only.md
       - Intervals, ranking and diagnostics: methods/comparison.md
       - Operating models: methods/operating-models.md
+      - The fleet model: methods/fleet.md
       - Papers reproduced: methods/reproductions.md
       - Benchmarks: methods/benchmarks.md
   - Look up:

@@ -51,7 +51,7 @@ def crowded(run_of):
     """A sheet with everything on it, and as many remarks of two lines as are asked for."""
     years = pd.DataFrame({"year": range(2000, 2010), "b_bmsy": np.linspace(2, 0.5, 10), "f_fmsy": 1.2})
     tables = {
-        name: pd.DataFrame({"option": list("abcde"), "catch": 1234.5678, "aside": 1, "p_overfished": 0.254})
+        name: pd.DataFrame({"option": list("abcde"), "catch": 1234.5678, "p_overfished": 0.254})
         for name in ("options", "gears", "outlook")
     }
     line, cloud = Layer("line", "years", "year", "b_bmsy"), Layer("points", "years", "b_bmsy", "f_fmsy")
@@ -77,7 +77,6 @@ def crowded(run_of):
                 f"Remark {n}: " + "the stock needs several years to grow again, " * 4 for n in range(remarks)
             ],
             panels=[*first, "c0", "c1", "c2", "c3", *tables],
-            panel_columns={name: ["option", "catch", "p_overfished"] for name in tables},
             units={"catch": "t"},
         )
         result = Result({"msy": 1500.25}, {"years": years, **tables}, warnings, charts, brief=brief)

@@ -65,10 +65,7 @@ class Typesetter:
             for cell, width in zip(cells, widths, strict=True):
                 cell.append(" " * (max(width - cell.cell_len, 2) if aligned else 1))
             aside = self._text(note if aligned or not note else f"({note})")
-            line = Text.assemble("  ", *cells, aside)
-            # A long note wraps in its column if that takes no more lines than wrapping beneath the label.
-            ways = [list(self._hanging(line, indent)) for indent in (sum(widths) + 2 if aligned else 4, 4)]
-            yield from min(ways, key=len)
+            yield from self._hanging(Text.assemble("  ", *cells, aside), sum(widths) + 2 if aligned else 4)
 
     def pairs(self, pairs: Iterable[tuple[str, str, str]]) -> Iterator[Text]:
         """Each is a name, its value and the value's style."""

@@ -129,8 +129,7 @@ def _tables(run: Run, answer: Answer) -> list[SheetTable]:
     words, brief = Words.of(result), outline.brief_parts(result).tables
     charts = {chart.name for chart in result.charts}
     names = [name for name in words.brief.panels if name not in charts] or list(brief)[:1]
-    chosen = {**words.brief.tables, **words.brief.panel_columns}
-    frames = {name: result.tables[name][list(chosen.get(name, ())) or slice(None)] for name in names}
+    frames = {name: brief.get(name, result.tables[name]) for name in names}
     above = (
         list(takewhile(lambda name: name not in charts, words.brief.panels))
         if charts & {*words.brief.panels}

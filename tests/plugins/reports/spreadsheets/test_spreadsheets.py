@@ -118,7 +118,6 @@ def test_a_tables_own_sheet_keeps_its_names_and_explains_them_in_notes(crowded, 
     assert [(cell.value, cell.comment and cell.comment.text) for cell in header] == [
         ("option", None),
         ("catch", "Catch (t)"),
-        ("aside", None),
         ("p_overfished", "Chance overfished"),
     ]
 
