@@ -103,7 +103,7 @@ def _in_blocks(parameters: Parameters, record: Record, traced: bool) -> list[Any
     for block, *outputs in zip(sets.reshape(-1, blocks, LANES).swapaxes(0, 1).copy(), *found, strict=True):
         _filter(block, *record, *outputs)
     return [
-        np.moveaxis(each, 0, -2).reshape(*shape, blocks * LANES)[..., :count]
+        each.transpose(*range(1, each.ndim - 1), 0, -1).reshape(*shape, blocks * LANES)[..., :count]
         for each, shape in zip(found, shapes, strict=True)
     ]
 

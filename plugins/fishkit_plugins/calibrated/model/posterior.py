@@ -17,9 +17,11 @@ from fishkit_plugins.calibrated.model.smoother import Paths, smooth
 from fishkit_plugins.calibrated.model.stock import Stock
 
 _POINTS = 4096
-# With fewer effective points than the first, eight times as many are taken. The second is the least to trust.
-_ENOUGH, _FEWEST = 300, 30
+# The fewest effective points to trust.
+_FEWEST = 30
 _IMPOSSIBLE = -1e12
+# An irrational number that the sampler does not use.
+_STEP = 19**0.5
 
 
 class Sets(NamedTuple):
@@ -53,9 +55,12 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
+    """`places` are the sets' positions among the sampler's points."""
+
     stock: Stock
     sets: Sets
     weights: Any
+    places: Any
 
     @classmethod
     def of(cls, stock: Stock, constants: PriorConstants, count: int = _POINTS) -> Posterior:
@@ -72,13 +77,11 @@ class Posterior:
             return np.where(np.isfinite(total + found.after_variance), total, _IMPOSSIBLE)
 
         weights = sample(log_density, DIMENSIONS, count)[1]
-        if count == _POINTS and effective_share(weights) * count < _ENOUGH:
-            weights = sample(log_density, DIMENSIONS, 8 * count)[1]
         sets = latest[0].at(kept := np.flatnonzero(weights > 1e-9))
         if not np.isfinite(sets.filtered).all():
             cause = "No stock could have given these catches and this index."
             raise StepError(cause, code="impossible-data", remedy="Check both for slips.")
-        return cls(stock, sets, weights[kept] / weights[kept].sum())
+        return cls(stock, sets, weights[kept] / weights[kept].sum(), kept)
 
     @property
     def converged(self) -> bool:
@@ -86,10 +89,12 @@ class Posterior:
 
     @cached_property
     def mean_paths(self) -> Paths:
-        """Without the axis of sets."""
-        return Paths(
-            *(each.mean(axis=-1) for each in smooth(self.resampled(LANES).parameters, self.stock.record))
-        )
+        """Over a priority sample (Duffield, Lund and Thorup 2007), which a small change in the data hardly changes."""
+        priorities = self.weights / ((self.places + 1) * _STEP % 1)
+        chosen = np.argsort(-priorities)[:LANES]
+        weights = np.maximum(self.weights[chosen], priorities[chosen[-1]])
+        paths = smooth(self.sets.at(chosen).parameters, self.stock.record)
+        return Paths(*(each @ weights / weights.sum() for each in paths))
 
     def resampled(self, count: int) -> Sets:
         """Sets of equal weight, by systematic resampling along the last status."""

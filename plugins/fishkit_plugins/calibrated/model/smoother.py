@@ -7,7 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishkit_plugins.calibrated.model.kalman import YEAR, Parameters, Record, trace_filter
+from fishkit import compiled
+from fishkit_plugins.calibrated.model.kalman import (
+    FRACTION,
+    INDEX,
+    NOISE,
+    VARIANCE,
+    YEAR,
+    Parameters,
+    Record,
+    trace_filter,
+)
 
 # The most numbers that a trace may hold at once.
 _ROOM = 4_000_000
@@ -35,54 +45,71 @@ def smooth(parameters: Parameters, record: Record, rng: np.random.Generator | No
 
 
 def _smooth(parameters: Parameters, record: Record, normal: Callable[..., Any]) -> Paths:
-    (steps, updates), years = trace_filter(parameters, record), len(record.catch)
-    first, spread, drifts = record.catchability.T[:, :, None]
+    steps, updates = map(np.ascontiguousarray, trace_filter(parameters, record))
+    (first, spread, drifts), seen = record.catchability.T[:, :, None], record.seen
     # The variances of what enters the state as each year starts: x, e and each ln q.
-    variances = np.zeros((years, 2 + len(first), len(parameters.rate)))
-    variances[:, 1], variances[0, 2:], variances[1:, 2:] = (
-        parameters.process,
-        spread,
-        drifts * parameters.drift,
-    )
+    variances = np.zeros((len(steps), 2 + len(first), len(parameters.rate)))
+    variances[:, 1] = parameters.process
+    variances[0, 2:], variances[1:, 2:] = spread, drifts * parameters.drift
     shocks = np.sqrt(variances)
     shocks[:, 1:] *= normal(shocks[:, 1:].shape)
-    rows = np.searchsorted(record.seen[:, YEAR], np.arange(years + 1))
-    seen = record.seen.tolist()
-
-    # Filtering data that were simulated from these shocks takes their innovations off the real ones.
-    error = np.zeros(variances.shape[1:])
-    for year in range(years):
-        error += shocks[year]
-        for row in range(rows[year], rows[year + 1]):
-            _, fraction, index, _, variance, noise = seen[row]
-            own = error[2 + int(index)] if index >= 0 else 0.0
-            simulated = updates[row, 0] * error[0] + fraction * error[1] + own
-            simulated += np.sqrt(variance + noise * parameters.noise) * normal(len(simulated))
-            updates[row, 1] -= simulated
-            error -= updates[row, 3:] * (updates[row, 2] * simulated)
-        error[0] += steps[year, 1] * error[0] + error[1]
-        error[1] = 0.0
-
-    # Backwards, the disturbance smoother adds to each shock what the data say of it.
-    score = np.zeros(error.shape)
-    for year in reversed(range(years)):
-        score[1] = score[0]
-        score[0] *= 1 + steps[year, 1]
-        for row in reversed(range(rows[year], rows[year + 1])):
-            _, fraction, index = seen[row][:3]
-            weight = updates[row, 2] * (updates[row, 1] - np.einsum("ij,ij->j", updates[row, 3:], score))
-            score[0] += updates[row, 0] * weight
-            score[1] += fraction * weight
-            if index >= 0:
-                score[2 + int(index)] += weight
-        shocks[year] += variances[year] * score
-
+    noise = np.sqrt(seen[:, VARIANCE, None] + seen[:, NOISE, None] * parameters.noise)
+    _less_simulated(seen, steps, shocks, noise * normal(noise.shape), updates)
+    _smooth_disturbances(seen, steps, updates, variances, shocks)
+    growth, carried = steps[:, 0] + shocks[:, 1] - parameters.process / 2, 1 + steps[:, 1]
     depletion = [parameters.start]
-    shocks[:, 1] -= parameters.process / 2
-    for year in range(years):
-        depletion.append(steps[year, 0] + (1 + steps[year, 1]) * depletion[-1] + shocks[year, 1])
+    for year in range(len(steps)):
+        depletion.append(growth[year] + carried[year] * depletion[-1])
     scales = first + parameters.unfished + np.cumsum(shocks[:, 2:], axis=0)
-    present = np.zeros((years, len(first)))
-    for year, _, index, *_ in seen:
-        present[int(year), max(int(index), 0)] += index >= 0
-    return Paths(np.array(depletion), np.einsum("yi,yis->is", present / present.sum(axis=0), scales))
+    years = [seen[seen[:, INDEX] == i, YEAR].astype(int) for i in range(len(first))]
+    return Paths(np.array(depletion), np.array([scales[own, i].mean(axis=0) for i, own in enumerate(years)]))
+
+
+@compiled
+def _less_simulated(seen: Any, steps: Any, shocks: Any, noise: Any, updates: Any) -> None:
+    """Filters data simulated from the shocks and the noise, and takes their innovations off the real ones."""
+    _, size, count = shocks.shape
+    error, row = np.zeros((size, count)), 0
+    for year in range(len(steps)):
+        for i in range(size):
+            for p in range(count):
+                error[i, p] += shocks[year, i, p]
+        while row < len(seen) and seen[row, YEAR] == year:
+            own = 2 + int(seen[row, INDEX])
+            for p in range(count):
+                innovation = (
+                    updates[row, 0, p] * error[0, p] + seen[row, FRACTION] * error[1, p] + noise[row, p]
+                )
+                innovation += error[own, p] if own >= 2 else 0.0
+                updates[row, 1, p] -= innovation
+                for i in range(size):
+                    error[i, p] -= updates[row, 3 + i, p] * updates[row, 2, p] * innovation
+            row += 1
+        for p in range(count):
+            error[0, p] += steps[year, 1, p] * error[0, p] + error[1, p]
+            error[1, p] = 0.0
+
+
+@compiled
+def _smooth_disturbances(seen: Any, steps: Any, updates: Any, variances: Any, shocks: Any) -> None:
+    """Goes backwards, and adds to each shock what the innovations say of it."""
+    _, size, count = shocks.shape
+    score, row = np.zeros((size, count)), len(seen) - 1
+    for year in range(len(steps) - 1, -1, -1):
+        for p in range(count):
+            score[1, p] = score[0, p]
+            score[0, p] *= 1 + steps[year, 1, p]
+        while row >= 0 and seen[row, YEAR] == year:
+            own = 2 + int(seen[row, INDEX])
+            for p in range(count):
+                weight = updates[row, 1, p]
+                for i in range(size):
+                    weight -= updates[row, 3 + i, p] * score[i, p]
+                weight *= updates[row, 2, p]
+                score[0, p] += updates[row, 0, p] * weight
+                score[1, p] += seen[row, FRACTION] * weight
+                score[own, p] += weight if own >= 2 else 0.0
+            row -= 1
+        for i in range(size):
+            for p in range(count):
+                shocks[year, i, p] += variances[year, i, p] * score[i, p]
