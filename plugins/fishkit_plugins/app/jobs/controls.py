@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from fishkit import Fit, InputError, Run
+from fishkit import Brief, Chart, Fit, InputError, Layer, Result, Run
 from fishkit_plugins.app.jobs.bench import Bench
 from fishkit_plugins.app.jobs.messages import Controls, Outlook, Slider, Tables
 from fishkit_plugins.app.jobs.purposes import OUTLOOK, STATED
@@ -48,8 +48,29 @@ def outlook(bench: Bench, scenario: Tables, step: str) -> Outlook:
     levels = (
         {"catch": values.get("catch"), "effort": values.get("effort_multiplier")} if step == OUTLOOK else {}
     )
+    if step == STATED:
+        outcome = replace(outcome, result=_by_species(outcome.result))
     sheet = bench.fragment(replace(run, steps={step: outcome}), "sheet")
     return Outlook(sheet, {name: level for name, level in levels.items() if level is not None})
+
+
+def _by_species(result: Result) -> Result:
+    """The same headline, with what the sliders do to each species in place of the charts of today."""
+    table = result.tables["species"]
+    table = table[table["option"] == "stated"]
+    points = Layer("points", "species", "b_bmsy", "f_fmsy", where={"assessed": True}, text="species")
+    title = "Every species in the long run"
+    chart = Chart("long_run", title, "B/Bmsy", "F/Fmsy", [points], from_zero=True, quadrants=True)
+    shown = {"species": ["species", "next_catch", "catch", "b_bmsy", "p_overfished"]}
+    brief = replace(
+        result.brief or Brief(),
+        tables=shown,
+        charts=(),
+        panels=["species", chart.name],
+        remarks=(),
+        caveats=(),
+    )
+    return replace(result, tables={"species": table}, charts=[chart], brief=brief)
 
 
 def _round_up(amount: float) -> float:

@@ -99,7 +99,10 @@ class Reading:
 
 @dataclass(frozen=True)
 class Field:
-    """One key of a form. `choices` maps a label to its value. A "toml" field takes any value, as TOML writes it."""
+    """One key of a form. A "toml" field takes any value, as TOML writes it.
+
+    `choices` maps each label to its value, and `notes` to a sentence about it. A `leading` field is never folded away.
+    """
 
     path: Sequence[str]
     label: str
@@ -107,6 +110,7 @@ class Field:
     kind: Literal["choice", "several", "number", "text", "toml"]
     default: Any = None
     choices: Mapping[str, Any] = field(default_factory=dict)
+    notes: Mapping[str, str] = field(default_factory=dict)
     required: bool = False
     leading: bool = False
 

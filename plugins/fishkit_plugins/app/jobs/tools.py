@@ -35,6 +35,7 @@ _SOFISH = {
     "ols-fox": ("fox", "alpha-gompertz", "generalized-gompertz"),
     "ols-cyp": ("alpha-gompertz", "generalized-gompertz"),
 }
+_PARAMETERS = ("r", "K", "q", "alpha", "r_squared")
 _SLOW = Field(
     ("slow",), "Include slow estimators", "Such as the Bayesian state-space model.", "choice", False
 )
@@ -54,13 +55,15 @@ def form(bench: Bench, tool: str, chosen: Tables) -> list[Field]:
         return [replace(_SLOW, choices={"yes": True, "no": False}, leading=True)]
     if tool == "sofish":
         return [replace(_ALPHA, leading=True)]
-    rules = {rule.name: rule.name for rule in bench.registry.all(HarvestRule)}
-    return [
-        replace(field, kind="several", choices=rules, help="Tick none for the usual set.", leading=True)
-        if (tool, *field.path) == ("mse", "rules")
-        else field
-        for field in step_form(bench, tool, chosen)
-    ]
+    fields = step_form(bench, tool, chosen)
+    return [_of_rules(bench, field) if (tool, *field.path) == ("mse", "rules") else field for field in fields]
+
+
+def _of_rules(bench: Bench, field: Field) -> Field:
+    """The key's type does not say that its texts name rules."""
+    notes = {rule.name: rule.description for rule in bench.registry.all(HarvestRule)}
+    choices = {name: name for name in notes}
+    return replace(field, kind="several", choices=choices, notes=notes, help="Tick none for the usual set.")
 
 
 def with_tool(bench: Bench, main: Tables, tool: str, keys: Tables) -> Tables:
@@ -79,7 +82,7 @@ def with_tool(bench: Bench, main: Tables, tool: str, keys: Tables) -> Tables:
         return made | start
     if tool == "sofish":
         fits = {
-            f"{estimator.removeprefix('ols-')}-{model}": {"estimator": estimator, "model": model, **source}
+            f"{estimator}_{model}": {"estimator": estimator, "model": model, **source}
             | ({"parameters": keys} if keys and model not in ("schaefer", "fox") else {})
             for estimator, models in _SOFISH.items()
             for model in models
@@ -100,12 +103,17 @@ def with_tool(bench: Bench, main: Tables, tool: str, keys: Tables) -> Tables:
 
 
 def coefficients(run: Run) -> Run | None:
-    """Every fit's coefficients in one table, as a run for the reporters to show."""
-    tables = {
-        i.partition(".")[2]: r.tables["coefficients"] for i, r in run.items() if "coefficients" in r.tables
-    }
-    if len(tables) < 2:
+    """Every regression's parameters and coefficients, as a run for the reporters to show."""
+    fits = {step_id: result for step_id, result in run.items() if "coefficients" in result.tables}
+    if not fits or any("r" not in fit.values for fit in fits.values()):
         return None
-    table = pd.concat(tables, names=["fit"]).reset_index("fit").reset_index(drop=True)
-    result = Result(tables={"coefficients": table}, brief=Brief(tables={"coefficients": ()}))
-    return replace(run, steps={"coefficients.all": Outcome("ok", result)})
+    tables = {
+        "parameters": pd.DataFrame(
+            [{"fit": i} | {n: f.values.get(n) for n in _PARAMETERS} for i, f in fits.items()]
+        ),
+        "coefficients": pd.concat({i: fit.tables["coefficients"] for i, fit in fits.items()}, names=["fit"])
+        .reset_index("fit")
+        .reset_index(drop=True),
+    }
+    result = Result(tables=tables, brief=Brief(tables=dict.fromkeys(tables, ())))
+    return replace(run, steps={"regressions.all": Outcome("ok", result)})

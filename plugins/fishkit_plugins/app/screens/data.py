@@ -8,6 +8,7 @@ from typing import Any
 from fishkit import Mistake
 from fishkit_plugins.app.jobs.messages import PAGE_ROWS, Column, Failure, Grid, Reading
 from fishkit_plugins.app.jobs.purposes import PURPOSES
+from fishkit_plugins.app.jobs.tables import value_at
 from fishkit_plugins.app.tabs.roles import ADDED, ROLES
 from fishkit_plugins.app.tabs.tab import Tab
 
@@ -63,7 +64,7 @@ def table(tab: Tab) -> dict[str, Any]:
     line = wrong.line if wrong and wrong.file == file else None
     keys = {
         "files": inputs.files,
-        "keys": tab.data_keys,
+        "keys": reading and value_at(reading.scenario, ["data", "main"], tab.data_keys),
         "file": file,
         "start": place.first_row,
         "line": line,
@@ -90,9 +91,11 @@ def table(tab: Tab) -> dict[str, Any]:
 
 def _table_parts(tab: Tab, reading: Reading, grid: Grid, roles: dict[str, str]) -> dict[str, Any]:
     """The preview knows each column's labels, and a finished reading the roles that were really used."""
-    used = {column.name: column.role for column in reading.columns if column.file == grid.file}
+    others = set(tab.inputs.files) - {grid.file}
+    used = {column.name: column.role for column in reading.columns if column.file not in others}
     columns = [replace(column, role=used.get(column.name, column.role)) for column in grid.columns]
     tab.place.roles = {column.name: column.role for column in (*reading.columns, *columns)}
+    tab.place.labels = {column.role: column.labels for column in columns if column.labels}
     width = max(map(len, grid.cells.values()), default=0)
     placed = {c.position: c for c in columns if c.position is not None and c.position < width}
     corrections = tab.data_keys.get("corrections", [])
@@ -101,9 +104,9 @@ def _table_parts(tab: Tab, reading: Reading, grid: Grid, roles: dict[str, str]) 
         "placed": placed,
         "unplaced": [column for column in columns if column not in placed.values()],
         "header_line": max((column.line or 0 for column in placed.values()), default=0),
-        "filters": sorted((c for c in columns if c.labels), key=lambda c: c.role not in ("by", "where"))[
-            :_MOST_FILTERS
-        ],
+        "filters": sorted(
+            (c for c in columns if c.labels and c.role != "year"), key=lambda c: c.role not in ("by", "where")
+        )[:_MOST_FILTERS],
         "roles": lambda column: _roles_for(column, columns, roles),
         "bad": {m: cell for m in reading.mistakes if (cell := _cell_of(m, grid))},
         "corrected": {(c["line"], c["column"]) for c in corrections if c.get("file", grid.file) == grid.file},

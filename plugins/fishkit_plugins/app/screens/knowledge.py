@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fishkit import Depletion, Resilience
+from fishkit_plugins.app.jobs.messages import Field
 from fishkit_plugins.app.jobs.purposes import PURPOSES
 from fishkit_plugins.app.jobs.tables import value_at
 from fishkit_plugins.app.tabs.tab import Tab
@@ -104,7 +105,18 @@ def questions(tab: Tab) -> dict[str, Any]:
     several = bool(value_at(known.scenario, ["data", "main", "by"]))
     if kind := PURPOSES[known.purpose].form:
         chosen = value_at(tab.inputs.settings, [kind, "main"], {})
-        shown |= {"kind": kind, "fields": tab.ask("", "forms.step_form", kind=kind, chosen=chosen)}
+        fields = tab.ask("", "forms.step_form", kind=kind, chosen=chosen)
+        shown |= {"kind": kind, "fields": _pointed(tab, fields) if isinstance(fields, list) else fields}
     if "assess" in known.scenario:
         shown["asks"] = [*_OF_THE_STOCK, *_OF_THE_RECORDS * (not kind), *[_LAST_LIMIT] * (not several)]
     return shown | {"several": several}
+
+
+def _pointed(tab: Tab, fields: list[Field]) -> list[Field]:
+    """A key that is named after a role, such as `species`, offers that column's labels. Few others lead here."""
+    shown = []
+    for place, each in enumerate(fields):
+        labels = tab.place.labels.get(each.path[-1], ()) if each.kind == "text" else ()
+        each = replace(each, kind="choice", choices={label: label for label in labels}) if labels else each
+        shown.append(replace(each, leading=bool(place == 0 or labels or each.required)))
+    return shown

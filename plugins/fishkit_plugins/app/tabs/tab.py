@@ -6,6 +6,7 @@ import asyncio
 import copy
 import secrets
 import tempfile
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ _LATER = ("assess", "mixed", "outlook")
 class Place:
     """Where the user is, and what they have typed but not yet used.
 
-    `roles` and `understood` are from the last look at the data. They shape the forms while the data are read again.
+    `roles` by header, `labels` by role and `understood` are from the last look at the data. They shape the forms.
     """
 
     screen: str = "start"
@@ -37,6 +38,7 @@ class Place:
     typed: list[list[str]] = field(default_factory=lambda: [list(TYPED_HEADERS)])
     pasted: str = ""
     roles: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, Sequence[str]] = field(default_factory=dict)
     understood: Reading | None = None
 
 

@@ -45,6 +45,7 @@ document.addEventListener("click", ({ target }) => {
   if (button?.dataset.act) send(JSON.parse(button.dataset.act));
   const text = button?.dataset.upload && document.getElementById(button.dataset.upload).value;
   if (typeof text === "string") upload([new File([text], "pasted.txt")], false);
+  page.awaitsRun = button?.id === "run";
   if (button?.dataset.leads) {
     const control = document.getElementById(button.dataset.leads);
     control.focus({ preventScroll: true });

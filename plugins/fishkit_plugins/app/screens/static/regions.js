@@ -8,6 +8,7 @@ const page = {
   // A control that the user has changed, and whose value is yet to be sent.
   editing: null,
   place: "",
+  awaitsRun: false,
 };
 const wholeContent = new WeakMap();
 
@@ -72,6 +73,10 @@ function settle() {
   if (!page.editing) document.querySelectorAll(".stale").forEach((each) => each.classList.remove("stale"));
   document.body.dataset.heard = page.heard;
   arrive();
+  // A result that was asked for may be below its form, and out of sight.
+  const outcome = page.awaitsRun && document.querySelector("#sheet:not([aria-busy]), #wrong, #problem");
+  if (outcome) outcome.scrollIntoView({ block: outcome.id === "sheet" ? "start" : "nearest" });
+  if (outcome) page.awaitsRun = false;
 }
 
 // A new screen starts at its top, and the browser's Back button returns to the last.
