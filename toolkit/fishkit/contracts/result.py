@@ -53,8 +53,7 @@ class Brief:
 
     The first screen has a `headline` of a sentence or two (by default, the summary), up to four `figures`,
     a `confidence` or verdict in one word with its reason (`because`), and `remarks` to end on. Its
-    `panels` on a page are up to four charts and three short tables. `panel_columns` chooses the columns of
-    such a table without putting it in the short report.
+    `panels` on a page are up to four charts and three short tables.
     `caveats` lists the codes of the warnings that would bear on the answer, gravest first. The first three
     that the result has are shown; None means any.
 
@@ -76,7 +75,6 @@ class Brief:
     labels: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     remarks: Sequence[str] = ()
-    panel_columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in ("headline", "panels", "caveats", "remarks"):
@@ -156,7 +154,7 @@ class Result:
             self._check_columns(f"the chart '{chart.name}'", layer.table, layer.columns)
 
     def _check_brief(self, brief: Brief) -> None:
-        for table, columns in (*brief.tables.items(), *brief.panel_columns.items()):
+        for table, columns in brief.tables.items():
             self._check_columns("the brief", table, columns)
         charts = {*brief.charts, *(set(brief.panels) - set(self.tables))} - {
             chart.name for chart in self.charts
