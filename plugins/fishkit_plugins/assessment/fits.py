@@ -141,7 +141,8 @@ def _history(
 def _values(estimate: Estimate, history: History | None, model: GrowthModel) -> dict[str, float]:
     if (points := estimate.reference) is not None:
         return {**estimate.parameters, **{name: float(getattr(points, name)) for name in DERIVED[:5]}}
-    if estimate.draws is not None and estimate.bayesian:
+    stated = set(DERIVED) - {"emsy"} <= set(estimate.intervals)
+    if estimate.draws is not None and estimate.bayesian and not stated:
         medians = {
             name: float(np.median(sample)) for name, sample in estimate.draws.quantities(model).items()
         }

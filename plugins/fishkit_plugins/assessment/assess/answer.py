@@ -13,7 +13,7 @@ from fishkit_plugins.assessment.assess import story
 from fishkit_plugins.assessment.assess.confidence import Confidence
 from fishkit_plugins.assessment.assess.options import AssessOptions
 from fishkit_plugins.assessment.assess.previous import stated_table
-from fishkit_plugins.assessment.fitting.status import PROBABLE, about
+from fishkit_plugins.assessment.fitting.status import PROBABLE, about, rounded
 from fishkit_plugins.assessment.management.advice_words import amount
 from fishkit_plugins.assessment.management.catch_options import option_labels
 from fishkit_plugins.assessment.management.next_catch import NextCatch
@@ -22,13 +22,22 @@ from fishkit_plugins.assessment.management.next_catch import NextCatch
 _ALWAYS = ("msy", "b_bmsy", "f_fmsy", "p_overfished", "p_overfishing", "effort_multiplier", "rebuilt_year")
 _FOR_CALCULATION = ("year", "catch", "recorded_catch", "last_catch", "change", "advised_effort", *_ALWAYS)
 _RATIOS = {
-    "b_bmsy": ("Stock size, B/Bmsy", "1 or more", "p_overfished"),
-    "f_fmsy": ("Fishing, F/Fmsy", "1 or less", "p_overfishing"),
+    "b_bmsy": ("Stock size, B/Bmsy", "p_overfished"),
+    "f_fmsy": ("Fishing, F/Fmsy", "p_overfishing"),
 }
 _ENDLESS_SPAN = 1000.0
 # The answer's own sentences say what these do.
 _SAID = ("catch-withheld", "above-msy", "no-model", "status-assumed", "wide-status", "no-intervals")
-_GEAR_COLUMNS = ("gear", "share", "effort", "advised_effort", "unit", "boats", "advised_boats")
+_GEAR_COLUMNS = (
+    "gear",
+    "share",
+    "effort",
+    "advised_effort",
+    "unit",
+    "boats",
+    "advised_boats",
+    "advised_catch",
+)
 _LABELS = {
     "basis": "What weighs most in the advice",
     "improvement": "What would most improve the answer",
@@ -99,11 +108,14 @@ def answer(
         "confidence": confidence.level,
         "improvement": found.improvement,
     }
-    headline = [story.order(advised, given, options, values["closed"]), *found.as_effort]
-    headline.append(story.status(values, options))
-    last = f"To improve this most: {found.improvement} {story.assumed(options, given)}".strip()
-    remarks = [*filter(None, found.remarks), last]
-    tables = _tables(details.tables, given, advised) | {
+    headline = [
+        story.order(advised, given, options, values["closed"]),
+        story.status(values, options),
+        *found.as_effort,
+    ]
+    remarks = [*found.remarks, f"To improve this most: {found.improvement}", story.assumed(options, given)]
+    remarks = [remark for remark in remarks if remark]
+    tables = _tables(details.tables, given, advised, options.max_catch) | {
         "reasons": pd.DataFrame({"reason": confidence.reasons}),
         "stated": stated_table(options),
     }
@@ -135,7 +147,12 @@ def answer(
         f"Confidence is {confidence.level}. {' '.join(confidence.reasons)}",
         *remarks,
     ]
-    return replace(details, values=values, tables=tables, warnings=warnings, summary=summary, brief=brief)
+    # The sheet speaks of confidence, and a fit's verdict would be a second word for it.
+    plain = {"kobe": "Status (Kobe plot)"} if not values.get("status_assumed") else {}
+    charts = [replace(chart, title=plain.get(chart.name, chart.title)) for chart in details.charts]
+    return replace(
+        details, charts=charts, values=values, tables=tables, warnings=warnings, summary=summary, brief=brief
+    )
 
 
 def _unsaid(warnings: Sequence[Caveat], confidence: Confidence) -> list[str]:
@@ -166,11 +183,11 @@ def _figures(
         return f"95% interval {' to '.join(ends)}" if high < _ENDLESS_SPAN * low else "very uncertain"
 
     figures = []
-    for name, (label, aim, risk) in _RATIOS.items():
+    for name, (label, risk) in _RATIOS.items():
         if values[name] is not None:
             chance, extent = values[risk], "assumed" if values["status_assumed"] else interval(name)
             sure = chance is not None and max(chance, 1 - chance) >= PROBABLE
-            note = "; ".join(filter(None, [extent * (values[name] > 0), f"aim: {aim}"]))
+            note = extent if values[name] > 0 else ""
             figure = KeyFigure(
                 label, number_text(values[name], 2), note, None if chance is None else "caution"
             )
@@ -187,20 +204,31 @@ def _panels(details: Result, tables: Mapping[str, pd.DataFrame]) -> dict[str, An
         own = [*(name for name in own if name != "fit"), "outlook"][:4]
     # A single gear's effort is in the headline.
     gears = tables.get("gears", pd.DataFrame())
-    shown = {"gears": [name for name in _GEAR_COLUMNS if name in gears]} if len(gears) > 1 else {}
+    shown = {"gears": _gear_columns(gears)} if len(gears) > 1 else {}
     return {"panels": [*own, *shown, "choices"], "tables": shown}
 
 
+def _gear_columns(gears: pd.DataFrame) -> list[str]:
+    """A gear whose effort is not recorded can only be given a catch."""
+    wanted = {
+        "unit": (gears["unit"] != "").any(),
+        "advised_catch": (gears["advised_effort"].isna() & (gears["share"] > 0)).any(),
+    }
+    return [name for name in _GEAR_COLUMNS if name in gears and wanted.get(name, True)]
+
+
 def _tables(
-    tables: Mapping[str, pd.DataFrame], given: CatchSeries, advised: NextCatch
+    tables: Mapping[str, pd.DataFrame], given: CatchSeries, advised: NextCatch, ceiling: float | None
 ) -> dict[str, pd.DataFrame]:
     kept = dict(tables)
     if (own := kept.pop("model_intervals", None)) is not None:
         kept["intervals"] = kept["intervals"].join(own.set_index("name").add_prefix("model_"), on="name")
     # The sheet has room for a few columns, and its reader does not know the rule's name.
     few = kept["options"][["option", "catch", "b_bmsy", "p_below_bmsy"]].dropna(axis=1, how="all")
-    kept["choices"] = few.replace(
-        {"option": {f"Rule: {advised.rule}": "The advice", "At Fmsy": "Fishing at Fmsy"}}
+    words = {f"Rule: {advised.rule}": "The advice", "At Fmsy": "Fishing at Fmsy"}
+    kept["choices"] = few.assign(
+        option=[words.get(name, name) for name in few["option"]],
+        catch=[catch if catch in (advised.last_catch, ceiling) else rounded(catch) for catch in few["catch"]],
     )
     if given.incomplete:
         kept["trajectory"] = kept["trajectory"].assign(
@@ -215,4 +243,4 @@ def _units(series: CatchSeries) -> dict[str, str]:
     if series.gears:
         effort = series.gears[0].unit if len(series.gears) == 1 else ""
     catches = dict.fromkeys(_CATCHES, series.units.get("catch", ""))
-    return {**catches, **_SHARES, "effort": effort, "advised_effort": effort}
+    return {**catches, **_SHARES, "choices.b_bmsy": "ratio", "effort": effort, "advised_effort": effort}

@@ -10,13 +10,16 @@ import numpy as np
 
 from fishkit import Caveat, Fit, number_text
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
-from fishkit_plugins.assessment.observations import indexed_years, residual_values
+from fishkit_plugins.assessment.observations import fitted_values, indexed_years
 
 # Doubts about the data or the search, for which calibrated intervals make no allowance.
 _UNALLOWED = ("sample-catch", "outlier", "few-years", "stale-index", "poor-fit", "not-converged")
 # A warning that leads the report has been read, so the reason only refers to it.
 _LOWERING = {
     "indices-disagree": "The indices disagree, and the answer depends on which is right.",
+    "recent-zero": "A recent value of the index is zero, and could not be used.",
+    "r-contradicted": "The rate of growth that you gave does not fit the other evidence.",
+    "q-contradicted": "The catchability that you gave does not fit the other evidence.",
     "one-gear-of-several": "The catch of the other gears is missing.",
 }
 _LIMITING = {
@@ -29,7 +32,7 @@ _HIGH_SPAN, _MEDIUM_SPAN = 9.0, 11.5
 _HIGH_MSY_SPAN = 4.8
 _HIGH_YEARS = 20
 _CLEARLY_SMALL = 0.7
-_NOISY = 0.5
+_NOISY = 0.7
 _ENDLESS = 1000.0
 
 
@@ -57,7 +60,7 @@ def confidence_in(
     doubts += _noisy_index(fit)
     span, years = uncertainty.span("b_bmsy"), int(indexed_years(fit.series).sum())
     if np.isnan(span):
-        doubts.append(Caveat("no-intervals", f"{fit.options.estimator} does not say how wrong it could be."))
+        doubts.append(Caveat("no-intervals", f"The estimator '{fit.options.estimator}' gives no intervals."))
     elif span > _MEDIUM_SPAN:
         doubts.append(Caveat("wide-status", _why_wide(fit, span, years)))
     if doubts:
@@ -76,7 +79,7 @@ def confidence_in(
 
 
 def _why_wide(fit: Fit, span: float, years: int) -> str:
-    factor = number_text(span**0.5, 1 if span > 9 else 2) if span < _ENDLESS else "many"
+    factor = number_text(span**0.5, 1 if span > 25 else 2) if span < _ENDLESS else "many"
     width = f"B/Bmsy could be {factor} times larger or smaller"
     if fit.values["b_bmsy"] * span**0.5 < _CLEARLY_SMALL:
         return f"The stock is clearly too small, but {width}."
@@ -91,9 +94,9 @@ def _noisy_index(fit: Fit) -> list[Caveat]:
     assert fit.series is not None
     indices = {index.name: index for index in fit.series.indices}
     scatter = {
-        name: float(np.nanstd(values))
-        for name, values in residual_values(fit).items()
-        if name in indices and np.isfinite(values).any()
+        name: float(np.nanstd(np.log(indices[name].values / fitted)[indices[name].observed]))
+        for name, fitted in fitted_values(fit).items()
+        if name in indices and indices[name].observed.any()
     }
     if min(scatter.values(), default=0) <= _NOISY:
         return []
@@ -101,5 +104,5 @@ def _noisy_index(fit: Fit) -> list[Caveat]:
         f"The index jumps about: in a typical year it is {np.exp(min(scatter.values())):.1f} times higher or lower "
         "than the model expects."
     )
-    remedy = "Check how the index was measured, or standardise it from logbooks with a `cpue` step."
+    remedy = "Check how the index was measured, or standardise it from logbooks (`cpue`)."
     return [Caveat("noisy-index", cause, remedy, [indices[name].label for name in scatter])]

@@ -16,8 +16,8 @@ from fishkit_plugins.assessment.fitting.status import about
 _FEWEST_SHARED = 6
 # Two indices of one stock keep their ratio. It has drifted if its trend moves by this factor, beyond doubt.
 _DRIFT, _F_STATISTIC = math.log(2), 6.0
-# Drift matters if the indices' own answers differ by this factor, or if they move in opposite ways.
-_APART, _OPPOSITE = math.log(1.5), -0.5
+# Drift matters if the indices' own statuses or catches differ by these factors, or if they move in opposite ways.
+_STATUS_APART, _CATCH_APART, _OPPOSITE = 1.4, 2.0, -0.5
 _MOST_NAMED = 4
 
 
@@ -69,5 +69,8 @@ def _disagree(one: Index, other: Index, by_one: Assessment, by_other: Assessment
     drift, noise = np.diff(trends).ravel(), np.diff(logs - trends).ravel()
     if np.ptp(drift) < _DRIFT or drift.var() / 2 < _F_STATISTIC * noise.var() / (len(shared) - 3):
         return False
-    apart = abs(math.log(max(_status(by_one), 1e-9) / max(_status(by_other), 1e-9)))
-    return bool(apart > _APART or np.corrcoef(logs.T)[0, 1] < _OPPOSITE)
+    low, high = sorted(map(_status, (by_one, by_other)))
+    less, more = sorted(found.advice.catch for found in (by_one, by_other))
+    return bool(
+        high > _STATUS_APART * low or more > _CATCH_APART * less or np.corrcoef(logs.T)[0, 1] < _OPPOSITE
+    )

@@ -7,74 +7,58 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fishkit import Context, Depletion, Fit, PriorTable, Resilience
-from fishkit_plugins.assessment.assess.assessment import Assessment, reassess
+from fishkit import Caveat, Context, Estimator, Fit
+from fishkit_plugins.assessment.assess.assessment import Assessment
 from fishkit_plugins.assessment.assess.confidence import Confidence
-from fishkit_plugins.assessment.assess.sensitivity import ANSWERS, Case, fitted_indices
+from fishkit_plugins.assessment.assess.options import AS_PARAMETER
+from fishkit_plugins.assessment.assess.sensitivity import ANSWERS, Case
 
 # The least narrowing worth asking for, as a fall in the logarithm of the intervals' spans.
-_WORTHWHILE = 0.05
-# How closely a good survey knows its own catchability.
-_SURVEY_FACTOR = 1.5
-# The remedies of these ask for the same knowledge as is weighed here.
-_NO_REMEDY = ("few-years", "not-converged")
+_WORTHWHILE = 0.03
+_REMEDIES = {
+    "indices-disagree": "Leave out the index that does not follow the stock (`columns.ignore`).",
+    "poor-fit": "If the gear or the way of recording changed in some year, give that year (`breaks`).",
+    "recent-zero": "Replace the zero in the index with a small number, or with a blank.",
+}
+# Faults in the data or in what was stated. Other doubts ask for the same knowledge as is weighed here.
+_CURABLE = (*_REMEDIES, "outlier", "stale-index", "noisy-index", "sample-catch", "one-gear-of-several")
+_SURVEY = "Measure the stock's total weight with a survey (`parameters.q`)."
 MORE_YEARS = "Keep recording the catch and the index in the same way, and assess again each year."
 
 
 def improvement(base: Assessment, cases: Sequence[Case], confidence: Confidence, context: Context) -> str:
     """A whole sentence. A fault in the data comes before any knowledge that could be added."""
+    if base.fit.status_assumed and base.options.estimator and base.series.indices:
+        return "Use the index too, by leaving the choice of method to fishkit (`estimator`)."
     if base.fit.status_assumed:
         return "Record the fishing effort, or survey the stock, every year, and add that to the file."
-    if any(doubt.code == "indices-disagree" for doubt in confidence.doubts):
-        return "Leave out the index that does not follow the stock (`columns.ignore`)."
-    if remedies := [d.remedy for d in confidence.doubts if d.remedy and d.code not in _NO_REMEDY]:
+    if remedies := [_REMEDIES.get(d.code, d.remedy) for d in confidence.doubts if _is_curable(d)]:
         return remedies[0]
     offers = {
         f"Say how fished the stock was in {base.series.years[0]} (`start`).": "start",
-        "Give the species' `resilience`, which FishBase lists.": "resilience",
+        "Look up in FishBase how fast the species recovers (`resilience`).": "resilience",
     }
-    gains = {text: _narrowing(base.fit, _likeliest(base, cases, key)) for text, key in offers.items()}
+    gains = {text: _narrowing(base, cases, key) for text, key in offers.items()}
     if max(gains.values()) > _WORTHWHILE:
         return max(gains, key=gains.__getitem__)
-    return _absolute_survey(base, context) or MORE_YEARS
-
-
-def _likeliest(base: Assessment, cases: Sequence[Case], key: str) -> Assessment | None:
-    """The case that the user would most likely state, if they have not stated it yet."""
-    values = base.fit.values
-    if getattr(base.options, key) or {"start": "B0_K", "resilience": "r"}[key] in base.options.parameters:
-        return None
-
-    def distance(case: Case) -> float:
-        if key == "start":
-            return abs(sum(Depletion(case.variant.value)) / 2 - values.get("B0_K", 1.0))
-        # Schaefer's r, in which resilience is stated, is twice Fmsy.
-        return abs(float(np.log(Resilience(case.variant.value).range).mean()) - math.log(2 * values["fmsy"]))
-
-    own = [case for case in cases if case.variant.assumption == key]
-    return min(own, key=distance).found if own else None
-
-
-def _absolute_survey(base: Assessment, context: Context) -> str | None:
-    """Tries knowing the catchability of the latest index, which is as good as knowing the stock's weight."""
-    indices, known = fitted_indices(base), base.options.parameters
-    if not indices or any(name == "q" or name.startswith("q_") for name in known):
-        return None
-    index = max(indices, key=lambda each: (np.flatnonzero(each.observed)[-1], each.survey, each.name))
-    name = f"q_{index.name.removeprefix('index_')}"
-    if not (q := base.fit.parameters.get(name, base.fit.parameters.get("q", math.nan))) > 0:
-        return None
-    options = base.options.changed(
-        parameters={**known, name: PriorTable(min=q / _SURVEY_FACTOR, max=q * _SURVEY_FACTOR)}
+    # Knowing the stock's weight fixes its scale, which an index alone never does.
+    takes_q = "q" in context.registry.get(Estimator, base.fit.options.estimator).parameter_names(
+        base.fit.model
     )
-    if _narrowing(base.fit, reassess(base.series, options, context, base.fit)) <= _WORTHWHILE:
-        return None
-    return "Add a survey that estimates the total weight of the stock, and give its `q` in `parameters`."
+    has_q = any(name.partition("_")[0] == "q" for name in base.options.parameters)
+    return _SURVEY if takes_q and not has_q else MORE_YEARS
 
 
-def _narrowing(fit: Fit, other: Assessment | None) -> float:
-    gain = _log_span(fit) - _log_span(other.fit) if other else 0.0
-    return gain if math.isfinite(gain) else 0.0
+def _is_curable(doubt: Caveat) -> bool:
+    return bool(doubt.remedy) and (doubt.code in _CURABLE or doubt.code.endswith("-contradicted"))
+
+
+def _narrowing(base: Assessment, cases: Sequence[Case], key: str) -> float:
+    """The mean over what the user might state, if they have not stated it yet."""
+    if getattr(base.options, key) or AS_PARAMETER[key] in base.options.parameters:
+        return 0.0
+    spans = [_log_span(case.found.fit) for case in cases if case.variant.assumption == key]
+    return float(np.nan_to_num(_log_span(base.fit) - np.mean(spans))) if spans else 0.0
 
 
 def _log_span(fit: Fit) -> float:

@@ -30,7 +30,7 @@ from fishkit_plugins.assessment.harvest.advice import Caution
 # Fewer values of an index cannot show a change, so such a stock is assessed from its catch.
 FEWEST_VALUES = 3
 # An estimator that has no key for these words may take their range as a parameter.
-_AS_PARAMETER = {"resilience": "r", "start": "B0_K", "final": ""}
+AS_PARAMETER = {"resilience": "r", "start": "B0_K", "final": ""}
 
 
 class AssessOptions(Options):
@@ -89,12 +89,12 @@ class AssessOptions(Options):
             else value
             for name, value in self.parameters.items()
         }
-        words = {key: value for key in _AS_PARAMETER if (value := getattr(self, key)) is not None}
+        words = {key: value for key in AS_PARAMETER if (value := getattr(self, key)) is not None}
         keys |= {key: value for key, value in words.items() if key in estimator.options.model_fields}
         if others := [key for key in words if key not in keys]:
             allowed = estimator.parameter_names(registry.get(GrowthModel, _validated(estimator, keys).model))
             for key in others:
-                if (name := _AS_PARAMETER[key]) not in allowed:
+                if (name := AS_PARAMETER[key]) not in allowed:
                     cause, remedy = (
                         f"{estimator.name} cannot use `{key}`.",
                         "Remove this key, or `estimator`.",

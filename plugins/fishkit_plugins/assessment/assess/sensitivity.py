@@ -18,8 +18,8 @@ ANSWERS = ("msy", "b_bmsy", "f_fmsy")
 CREEP = 0.02
 # A share that never changed would only rescale the answer, so the case to try is one that began lately.
 _UNREPORTED, _UNREPORTED_YEARS = 0.25, 10
-_USUAL_RESILIENCE = ("low", "medium", "high")
-_USUAL_START = ("unfished", "moderately-fished", "heavily-fished")
+_USUAL_RESILIENCE = ("low", "high")
+_USUAL_START = ("unfished", "heavily-fished")
 
 
 class Variant(NamedTuple):
@@ -137,12 +137,11 @@ def _neighbours(word: str, classes: list[str]) -> list[str]:
 def _each_index_alone(base: Assessment) -> Iterator[Variant]:
     series, indices = base.series, fitted_indices(base)
     for index in indices if len(indices) > 1 else ():
-        own = f"q_{index.name.removeprefix('index_')}"
         given = {by_index_name(name, series): value for name, value in base.options.parameters.items()}
         kept = {name: value for name, value in given.items() if name != "q" and not name.startswith("q_")}
-        # A fit has settled which index a plain q is for, and then has it under that index's name too.
-        is_plain = base.fit.parameters.get(own, base.fit.parameters.get("q")) == base.fit.parameters.get("q")
-        if own in given or ("q" in given and is_plain):
-            kept["q"] = given.get(own, given.get("q"))  # type: ignore[assignment]
+        # A plain q is that of the longest index.
+        names = [f"q_{index.name.removeprefix('index_')}", *["q"] * (index is series.index())]
+        if stated := [given[name] for name in names if name in given]:
+            kept["q"] = stated[0]
         alone, options = replace(series, indices=[index]), base.options.changed(parameters=kept)
         yield Variant("index", index.name, f"only '{index.label}' is used", alone, options)

@@ -19,18 +19,14 @@ from fishkit_plugins.assessment.management.next_catch import NextCatch
 FAR = 1.25
 # A change of less than this factor is not mentioned.
 _NOTICEABLE = 1.1
-# A catch under this share of the advice was no real fishing.
+_SAME = 0.025
+# A catch under this share of the advice, and of the usual catch, was no real fishing.
 _CLOSED = 0.1
 _RESTS_ON = {
     "model": "The advice rests mostly on a model of how the stock grows.",
     "index": "The advice mostly follows the index, because the model is uncertain.",
     "catch": "The advice rests mostly on past catches, because the model is uncertain.",
 }
-ABOVE_MSY = Caveat(
-    "above-msy",
-    "The advice is above MSY because the stock is large at present.",
-    "So much cannot be taken every year, so assess it again next year.",
-)
 _CATCH_ALONE = (
     "With catch alone, the advice is only as good as your view of the stock, and it cannot notice a decline."
 )
@@ -41,7 +37,9 @@ def order(advised: NextCatch, series: CatchSeries, options: AssessOptions, close
         return f"These data support no catch limit for {advised.year}."
     if advised.catch == 0:
         return f"{'Close the fishery' if closed else 'Take no catch'} in {advised.year}."
-    change = f", which is {advised.change_text}" if advised.change_text and not reopens(advised) else ""
+    change = (
+        f", which is {advised.change_text}" if advised.change_text and not reopens(advised, series) else ""
+    )
     return f"Catch no more than {limit_text(advised.catch, series, options)} in {advised.year}{change}."
 
 
@@ -50,8 +48,8 @@ def limit_text(catch: float, series: CatchSeries, options: AssessOptions) -> str
     return about(catch, series, at_most=options.max_catch)
 
 
-def reopens(advised: NextCatch) -> bool:
-    return bool(advised.catch and advised.last_catch < _CLOSED * advised.catch)
+def reopens(advised: NextCatch, series: CatchSeries) -> bool:
+    return bool(advised.catch and advised.last_catch < _CLOSED * min(advised.catch, _recent_catch(series)))
 
 
 def status(values: Mapping[str, Any], options: AssessOptions) -> str:
@@ -74,35 +72,50 @@ def status(values: Mapping[str, Any], options: AssessOptions) -> str:
 
 
 def effort(base: Assessment, advised: NextCatch, values: Mapping[str, Any]) -> Iterator[str]:
-    series, factor = base.series, values["effort_multiplier"]
+    series, factor, amount = base.series, values["effort_multiplier"], values["advised_effort"]
     if not advised.catch:
         return
-    amount = (
-        f"about {about(values['advised_effort'], series, 'effort')}"
-        if values["advised_effort"] is not None
-        else ""
-    )
-    if reopens(advised):
-        yield f"The fishery can reopen{f', with an effort of {amount}' if amount else ''}."
+    amount = "" if amount is None else f"about {about(amount, series, 'effort')} a year"
+    if reopens(advised, series):
+        yield f"The fishery can reopen{amount and f', with an effort of {amount}'}."
     elif factor is not None:
-        if abs(factor - 1) < 0.025:
-            level = "about the same fishing effort as"
-        elif factor >= 2:
-            level = f"about {number_text(factor, 2)} times as much fishing effort as"
-        else:
-            share = abs(factor - 1) if factor < 0.1 else round(20 * abs(factor - 1)) / 20
-            level = f"about {percent_text(share)} {'more' if factor > 1 else 'less'} fishing effort than"
-        each = " by every gear" * (len(series.gears) > 1)
+        subject = "Every gear's effort" if len(series.gears) > 1 else "Fishing effort"
+        level = f"{amount}, or {_against_recent(factor)}" if amount else f"about {_against_recent(factor)}"
         recent = years_text(series.years[-Stocks.RECENT_YEARS :])
-        # Effort is compared with three years and the catch with one, so they may seem to disagree.
-        if (factor - 1) * (advised.change or 0) < 0 and abs(factor - 1 - (advised.change or 0)) > 0.1:
-            usual = float(np.nanmean(series.catch[-Stocks.RECENT_YEARS :]))
-            if (factor - 1) * (advised.catch - usual) >= 0 or abs(advised.catch / usual - 1) < 0.025:
-                recent += f", when the catch averaged {about(usual, series)}"
-            else:
-                recent += f", since the stock has {'shrunk' if factor > 1 else 'grown'}"
-        level = f"{level} in {recent}".replace("effort", f"effort{each}", 1)
-        yield f"That means {level}.{f' The effort would be {amount} a year.' if amount else ''}"
+        yield f"{subject} should be {level} in {recent}{_unlike_the_catch(factor, advised, series)}."
+
+
+def _against_recent(factor: float) -> str:
+    if abs(factor - 1) < _SAME:
+        return "the same as"
+    if factor >= 2:
+        return f"{number_text(factor, 2)} times as much as"
+    share = 1 - factor if factor < 0.1 else round(20 * abs(factor - 1)) / 20
+    return f"{percent_text(share)} {'more' if factor > 1 else 'less'} than"
+
+
+def _unlike_the_catch(factor: float, advised: NextCatch, series: CatchSeries) -> str:
+    """Effort is compared with three years and the catch with one, so the two may seem to disagree."""
+    assert advised.catch is not None
+    rise, usual = 1 + (advised.change or 0), float(np.nanmean(series.catch[-Stocks.RECENT_YEARS :]))
+    opposed = (factor - 1) * (rise - 1) < 0 and min(abs(factor - 1), abs(rise - 1)) > _SAME
+    if not opposed and 1 / FAR < factor / rise < FAR:
+        return ""
+    # The catch per unit of effort that the advice expects, against that of those years.
+    rate = advised.catch / usual / factor
+    if abs(math.log(rate)) > abs(math.log(advised.last_catch / usual)):
+        return f", since the stock has {'grown' if rate > 1 else 'shrunk'}"
+    return f", when the catch averaged {about(usual, series)}"
+
+
+def above_msy(base: Assessment) -> Caveat:
+    little = "a little " * (base.advice.catch < _NOTICEABLE * base.advice.msy)
+    cause = f"The advice is {little}above MSY because the stock {_seems(base)} large at present."
+    return Caveat("above-msy", cause, "So much cannot be taken every year, so assess it again next year.")
+
+
+def _seems(base: Assessment) -> str:
+    return "is taken to be" if base.fit.status_assumed else "seems"
 
 
 def why(base: Assessment, advised: NextCatch) -> str:
@@ -125,15 +138,14 @@ def why(base: Assessment, advised: NextCatch) -> str:
 def _against_msy(base: Assessment) -> str:
     advice, stock = base.advice, base.fit.values["b_bmsy"]
     if advice.plenty:
-        return f"{ABOVE_MSY.cause} {ABOVE_MSY.remedy}"
+        return above_msy(base).message
     if advice.catch * FAR > advice.msy:
         return ""
     # The part of the gap that the stock's size explains, against the part that is caution.
     size = min(advice.catch_at_fmsy / advice.msy, 1) * advice.rebuilding
     causes = []
     if stock < 1 and size * _NOTICEABLE < 1:
-        verb = "is taken to be" if base.fit.status_assumed else "seems"
-        causes.append(f"the stock {verb} too small to give that much")
+        causes.append(f"the stock {_seems(base)} too small to give that much")
     elif advice.rebuilding * _NOTICEABLE < 1:
         causes.append("the stock has fallen lately")
     if not causes or advice.catch * FAR < advice.margin * size * advice.msy:
@@ -148,12 +160,12 @@ def _against_msy(base: Assessment) -> str:
 
 def _against_last_year(base: Assessment, advised: NextCatch) -> str:
     change, values, year = advised.change, base.fit.values, advised.last_year
-    if change is None or reopens(advised) or 1 / FAR < 1 + change < FAR:
+    if change is None or reopens(advised, base.series) or 1 / FAR < 1 + change < FAR:
         return ""
     usual, trend = _recent_catch(base.series, 5), _index_trend(base.series)
     if change < 0:
         causes = {
-            f"fishing in {year} was about {number_text(values['f_fmsy'], 2)} times the sustainable "
+            f"fishing in {year} seems to have been {number_text(values['f_fmsy'], 2)} times the sustainable "
             "rate": values["f_fmsy"] > _NOTICEABLE,
             f"the index has fallen by {percent_text(1 - trend)} lately": trend * FAR < 1,
             f"the catch of {year} was more than can be taken every year": advised.last_catch > values["msy"],

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,6 +18,8 @@ QUADRANTS = {(False, False): "green", (False, True): "orange", (True, False): "y
 PROBABLE, _SURE = 0.65, 0.9
 _FIGURES = {"b_bmsy": "Stock size, B/Bmsy", "f_fmsy": "Fishing, F/Fmsy", "msy": "Sustainable yield, MSY"}
 _ENDLESS_SPAN = 1000.0
+# A result asks for the same draws several times.
+_LAST_STATUS: WeakKeyDictionary[Fit, dict[str, Any]] = WeakKeyDictionary()
 
 
 def yearly_status(fit: Fit, history: History) -> dict[str, Any]:
@@ -29,6 +32,8 @@ def yearly_status(fit: Fit, history: History) -> dict[str, Any]:
 
 def drawn_status(fit: Fit, most: int | None = None) -> dict[str, Any]:
     """B/Bmsy and F/Fmsy, shape (draws, years): the last year of every draw, or every year of at `most` so many."""
+    if most is None and fit in _LAST_STATUS:
+        return _LAST_STATUS[fit]
     draws = fit.draws
     if draws is None or not math.isfinite(fit.values["b_bmsy"] + fit.values["f_fmsy"]):
         return {}
@@ -44,7 +49,7 @@ def drawn_status(fit: Fit, most: int | None = None) -> dict[str, Any]:
         middle = np.nanmedian(ratios[name], axis=0)
         own = yearly_status(fit, fit.history)[name][years] if fit.history else middle
         ratios[name] *= np.divide(own, middle, out=np.ones_like(middle), where=middle > 0)
-    return ratios
+    return _LAST_STATUS.setdefault(fit, ratios) if most is None else ratios
 
 
 def quadrant_shares(fit: Fit) -> dict[str, float]:
@@ -166,15 +171,21 @@ def status_sentence(fit: Fit, status: dict[str, Any]) -> str | None:
     return f"The stock is {stock}, and fishing is {fishing} (F/Fmsy {f:.2f}{_chance(status['p_overfishing'], f > 1)})."
 
 
+def rounded(value: float) -> float:
+    """By 2.5% at most, since no catch is known better: 145, 920, 3,000."""
+    if not 0 < value < math.inf:
+        return value
+    power = 10.0 ** math.floor(math.log10(value))
+    step = power / (20 if value < 2 * power else 10)
+    return float(f"{round(value / step) * step:.3g}")
+
+
 def about(
     value: float, series: CatchSeries | None, quantity: str = "catch", at_most: float | None = None
 ) -> str:
-    """An estimate with its unit, rounded by 2.5% at most, since no catch is known better: 145, 920, 3,000."""
-    if value > 0 and math.isfinite(value):
-        power = 10.0 ** math.floor(math.log10(value))
-        step = power / (20 if value < 2 * power else 10)
-        value = min(round(value / step) * step, math.inf if at_most is None else at_most)
-    text = f"{float(f'{value:.6g}'):,.15g}" if value >= 1e-4 else number_text(value, 2)
+    """An estimate, rounded but never past `at_most`, with its unit."""
+    value = at_most if at_most is not None and max(value, rounded(value)) >= at_most else rounded(value)
+    text = f"{value:,.15g}" if value >= 1e-4 else number_text(value, 2)
     return f"{text} {series.units.get(quantity, '') if series else ''}".strip()
 
 

@@ -33,6 +33,8 @@ from fishkit_plugins.assessment.management.futures import Futures
 YEARS = 10
 # How far the year of rebuilding is looked for.
 _LONGEST = 50
+# A stock that ends this near to Bmsy, or grows by this factor, is not said to have failed to rebuild.
+_NEARLY, _GROWTH = 0.9, 1.1
 _BAND = (0.1, 0.9)
 _LABELS = {
     "outlook": "Outlook",
@@ -134,7 +136,11 @@ def _result(fit: Fit, table: pd.DataFrame, values: dict[str, Any], advised: bool
     if rebuilt:
         state, catch = f"the stock is expected to be rebuilt by {rebuilt}", catch and f"{catch} in {last}"
     elif now["b_bmsy"] < 1:
-        state, catch = f"the stock is not expected to be rebuilt within {_LONGEST} years", ""
+        size = f"{percent_text(end['b_bmsy'])} of the size that gives MSY in {last}"
+        if end["b_bmsy"] > _NEARLY or end["b_bmsy"] > _GROWTH * now["b_bmsy"]:
+            state = f"the stock is expected to reach {size}"
+        else:
+            state, catch = f"the stock is not expected to be rebuilt: it would be {size}", ""
     else:
         state = f"B/Bmsy is expected to be {number_text(end['b_bmsy'], 2)} in {last}"
     sentences = [f"{level}, {state}{catch}."]
