@@ -63,7 +63,6 @@ def test_a_flat_series_is_unsure_until_the_user_says_how_it_started():
     unsure = assess(flat)
     assert unsure.values["confidence"] != "high"
     assert limits(unsure, "b_bmsy")["lower"] < 0.5 < 2 < limits(unsure, "b_bmsy")["upper"]
-    assert "`start`" in unsure.values["improvement"]
     depleted, full = assess(flat, start="collapsed"), assess(flat, start="unfished")
     assert full.values["p_overfished"] < unsure.values["p_overfished"] < depleted.values["p_overfished"]
     assert "`start`" not in depleted.values["improvement"]

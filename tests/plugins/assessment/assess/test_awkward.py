@@ -199,9 +199,9 @@ def test_assess_and_the_fit_that_compare_makes_give_one_answer():
 
 
 def test_an_index_given_twice_counts_once(ling, of_ling):
-    result = assess(ling.rename(columns={"cpue": "index"}).assign(index_copy=ling["cpue"]))
-    assert answers(result) == pytest.approx(answers(of_ling), rel=0.01)
-    assert any("index_copy" in warning.message for warning in result.warnings)
+    run = fishkit.assess(ling.assign(cpue_2=ling["cpue"]))
+    assert answers(run["assess.main"]) == pytest.approx(answers(of_ling), rel=0.01)
+    assert any("cpue_2" in warning.message for result in run.values() for warning in result.warnings)
 
 
 @pytest.mark.parametrize("label", ["1992 (Jan-Jun)", "1992*", "1992 provisional"])
