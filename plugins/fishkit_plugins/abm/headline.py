@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishkit import KeyFigure, list_text
+from fishkit import KeyFigure, list_text, percent_text
 
 # A stock that changes by less is steady, and a correlation with it means little.
 _STEADY = 0.25
@@ -16,10 +16,12 @@ _MOST_SPECIES = 2
 
 def headline(species: pd.DataFrame, years: int) -> list[str]:
     rows = _most_changed(species)
-    spreads = [f"{row['vessel_cv']:.0%} for {row['species']}" for row in rows if row["vessel_cv"] >= 0]
+    spreads = [
+        f"{percent_text(row['vessel_cv'])} for {row['species']}" for row in rows if row["vessel_cv"] >= 0
+    ]
     spread = [f"Catch rates differ among vessels by {list_text(spreads)}."] if spreads else []
     if not (rows and abs(_change(rows[0])) >= _STEADY):
-        return [*spread, f"No stock changed by as much as {_STEADY:.0%} in {years} years."]
+        return [*spread, f"No stock changed by as much as {percent_text(_STEADY)} in {years} years."]
     row = rows[0]
     said = [f"The {row['species']} stock {_change_text(row)} in {years} years."]
     if math.isfinite(correlation := row["vessel_correlation"]):
@@ -46,4 +48,4 @@ def _change(row: Any) -> float:
 
 
 def _change_text(row: Any) -> str:
-    return f"{'fell' if _change(row) < 0 else 'rose'} by {abs(_change(row)):.0%}"
+    return f"{'fell' if _change(row) < 0 else 'rose'} by {percent_text(abs(_change(row)))}"

@@ -10,7 +10,7 @@ import numpy as np
 
 from fishkit import CatchSeries, Context, Estimate, GrowthModel
 from fishkit_plugins.continuous_time.findings import caveats, naming
-from fishkit_plugins.continuous_time.findings.forecast import Forecast
+from fishkit_plugins.continuous_time.findings.forecast import StateForecast
 from fishkit_plugins.continuous_time.findings.quantities import Quantities
 from fishkit_plugins.continuous_time.findings.report import report
 from fishkit_plugins.continuous_time.findings.residuals import one_step_ahead
@@ -52,7 +52,7 @@ def refit(
     """From the last solution if that leads to a minimum, and without the report."""
     grid, last = TimeGrid.of(series, options), previous.forecast
     solution = None
-    if isinstance(last, Forecast):
+    if isinstance(last, StateForecast):
         solution = solve_again(last.solution, grid, model, options.parameters, last.solution.added)
     if (solution := solution or solve(series, grid, model, options.parameters)) is None:
         return Estimate({}, faults=[caveats.NO_START])
@@ -84,4 +84,4 @@ def _estimate(
     intervals = {name: tuple(naming.shown(name, normal.interval(z))) for name, normal in everything.items()}
     intervals |= {name: (value,) * 3 for name, value in naming.fixed(solution).items()}
     draws, process_sd = yearly.draws(named, pairs, context.rng)
-    return replace(estimate, intervals=intervals, draws=draws, forecast=Forecast(solution)), process_sd
+    return replace(estimate, intervals=intervals, draws=draws, forecast=StateForecast(solution)), process_sd

@@ -9,7 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishkit import CatchSeries, Caveat, Context, EffortGenerator, EffortModel, Result, StepError, number_text
+from fishkit import (
+    CatchSeries,
+    Caveat,
+    Context,
+    EffortGenerator,
+    EffortModel,
+    Result,
+    StepError,
+    number_text,
+    percent_text,
+)
 from fishkit_plugins.effort.past import Array, NoisyOptions, Years, known_effort
 
 _FEWEST_PAIRS = 4
@@ -52,7 +62,7 @@ class Autoregression(EffortModel):
     def report(self) -> Result:
         sentence = (
             f"Effort returns from {number_text(self.last_effort)} in {self.last_year} towards its mean of "
-            f"{number_text(self.mean)}, keeping {self.persistence:.0%} of the gap each year."
+            f"{number_text(self.mean)}, keeping {percent_text(self.persistence)} of the gap each year."
         )
         wandering = Caveat(
             "effort-not-stationary",

@@ -43,7 +43,7 @@ class ConstantOptions(NoisyOptions):
 
 
 @dataclass(frozen=True)
-class ConstantEffort(EffortModel):
+class SteadyEffort(EffortModel):
     mean: float
     source: str
     sd: float
@@ -65,9 +65,9 @@ class Constant(EffortGenerator):
 
     def generate(self, series: CatchSeries, options: ConstantOptions, context: Context) -> EffortModel:
         if options.mean is not None:
-            return ConstantEffort(options.mean, "as stated", options.sd_or(0.0))
+            return SteadyEffort(options.mean, "as stated", options.sd_or(0.0))
         years, effort = known_effort(series, 1, options.recent or _RECENT)
-        return ConstantEffort(float(effort.mean()), f"its mean in {years_text(years)}", options.sd_or(0.0))
+        return SteadyEffort(float(effort.mean()), f"its mean in {years_text(years)}", options.sd_or(0.0))
 
 
 class ValuesOptions(NoisyOptions):

@@ -4,7 +4,7 @@ import pytest
 import fishkit
 from fishkit_plugins.continuous_time.model.grid import TimeGrid
 from fishkit_plugins.continuous_time.model.objective import Objective
-from fishkit_plugins.continuous_time.model.parameters import Parameters
+from fishkit_plugins.continuous_time.model.parameters import Parameterisation
 from fishkit_plugins.continuous_time.model.starts import starts
 
 REGISTRY = fishkit.Registry()
@@ -32,7 +32,7 @@ def at_start():
     def make(series, **keys):
         _, model, options, _ = _inputs(series, keys)
         grid = TimeGrid.of(series, options)
-        objective = Objective(grid, Parameters(grid, model, options.parameters))
+        objective = Objective(grid, Parameterisation(grid, model, options.parameters))
         return objective, *next(starts(objective, series))
 
     return make

@@ -11,6 +11,7 @@ from fishkit.cli.settings import read_setting, same_key, setting_text
 from fishkit.cli.terminal import say
 from fishkit.contracts.errors import InputError, Mistake, Question, Settings
 from fishkit.contracts.shell import command_line
+from fishkit.contracts.wording import list_text
 
 if TYPE_CHECKING:
     from fishkit.contracts.run import Run
@@ -93,7 +94,7 @@ def _commands(words: list[str], questions: list[Question]) -> str:
                 label, keys = f"{label}, with {choice[0]}", {**keys, **choice[1]}
         lines += [f"  {label}", f"    {_line(_with(words, keys))}"]
     if rest := list(first.choices)[_MOST_COMMANDS:]:
-        lines.append(f"  Likewise for {', '.join(rest[:20])}{', …' if rest[20:] else ''}.")
+        lines.append(f"  Likewise for {list_text(rest, 20)}.")
     lines += [f"You will then be asked: {other.text}" for other in rest_asked if other not in others]
     return "\n".join(lines)
 

@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishkit import Bounds, CatchSeries, Caveat, Fit, History, list_text, number_text, years_text
+from fishkit import (
+    Bounds,
+    CatchSeries,
+    Caveat,
+    Fit,
+    History,
+    list_text,
+    number_text,
+    percent_text,
+    years_text,
+)
 from fishkit_plugins.assessment.intervals.correlation import has_process_error
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import (
@@ -155,7 +165,9 @@ def _implausible(fit: Fit) -> Iterator[Caveat]:
         remedy = (
             "Check the alpha that you gave." if stated(fit, "alpha") else "Fix alpha, or use schaefer or fox."
         )
-        yield Caveat("extreme-shape", f"Bmsy is {shape:.0%} of unfished biomass, an extreme shape.", remedy)
+        yield Caveat(
+            "extreme-shape", f"Bmsy is {percent_text(shape)} of unfished biomass, an extreme shape.", remedy
+        )
     if fit.history and fit.series and (years := _emptied_years(fit, fit.history, fit.series)):
         yield Caveat(
             "stock-emptied",
@@ -248,7 +260,7 @@ def _shape_decides(fit: Fit) -> Iterator[Caveat]:
     if low < depletion < high and unsure and not stated(fit, "alpha"):
         yield Caveat(
             "shape-decides-status",
-            f"The status is too close to call. The stock is at {depletion:.0%} of its unfished size, and "
-            f"Bmsy may be anywhere from {low:.0%} to {high:.0%}.",
+            f"The status is too close to call. The stock is at {percent_text(depletion)} of its unfished size, and "
+            f"Bmsy may be anywhere from {percent_text(low)} to {percent_text(high)}.",
             "Treat it as near Bmsy.",
         )

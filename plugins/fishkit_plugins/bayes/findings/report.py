@@ -8,7 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, Caveat, Chart, Draws, Layer, Result, left_out_warnings, process_errors
+from fishkit import (
+    Brief,
+    Caveat,
+    Chart,
+    Draws,
+    Layer,
+    Result,
+    left_out_warnings,
+    percent_text,
+    process_errors,
+)
 from fishkit_plugins.bayes.findings.predictive import predictive_check
 from fishkit_plugins.bayes.findings.prior_posterior import density_table, prior_table, prior_warnings
 from fishkit_plugins.bayes.model.posterior import Posterior
@@ -106,7 +116,7 @@ def _collapses(chain: McmcChain) -> Iterator[Caveat]:
     if (share := 1 - chain.linked[:, :-1].all(axis=1).mean()) > _MOST_COLLAPSED:
         yield Caveat(
             "stock-collapses",
-            f"In {share:.0%} of the draws the stock cannot supply some year's catch.",
+            f"In {percent_text(share)} of the draws the stock cannot supply some year's catch.",
             "Check the catches, and whether the priors make the stock too small.",
         )
 

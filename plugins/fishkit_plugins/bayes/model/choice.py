@@ -22,7 +22,7 @@ def suffix(index: Index) -> str:
 def choose(
     series: CatchSeries, indices: Sequence[Index], model: GrowthModel, given: Given
 ) -> dict[str, Prior]:
-    """By name, in the order of `Task.parameters`."""
+    """By name, in the order of `CompiledPosterior.parameters`."""
     for stem in BY_INDEX:
         known = [f"{stem}_{suffix(index)}" for index in series.indices]
         for name in given:

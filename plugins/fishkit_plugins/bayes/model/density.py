@@ -15,7 +15,7 @@ from typing import Any
 
 from fishkit import compiled, curve_of
 from fishkit_plugins.bayes.model.growth import growth_adjoint_by_differences, power_law_adjoint
-from fishkit_plugins.bayes.model.layout import Task
+from fishkit_plugins.bayes.model.layout import CompiledPosterior
 from fishkit_plugins.bayes.model.states import backward_filter, backward_pass, forward_pass
 
 # How far from a limit, in logarithms, a coordinate starts to bend away from its parameter.
@@ -59,7 +59,7 @@ def _store_gradient(parameter: Any, gradient: Any) -> float:
 
 
 @compiled
-def log_density(task: Task, position: Any, gradient: Any) -> float:
+def log_density(task: CompiledPosterior, position: Any, gradient: Any) -> float:
     """Up to a constant, or minus infinity. Fills `gradient`, and the task's records."""
     growth, parameters, states, observations = task.growth, task.parameters, task.states, task.observations
     start, process, first_q = parameters[len(growth)], parameters[len(growth) + 1], len(growth) + 2

@@ -32,7 +32,7 @@ OBSERVATION = _record("index first second", "late log se_squared precision offse
 POINT = _record("", "depletion growth slope shape_slope adjoint")
 
 
-class Task(NamedTuple):
+class CompiledPosterior(NamedTuple):
     """`parameters` are the growth model's, the start, the process variance, each q, and each index's variance.
 
     `growth` is space for the growth model's values, and `level` for the guide's level.

@@ -11,7 +11,7 @@ import numpy as np
 
 from fishkit import CatchSeries, GrowthModel, Index, Prior, StepError, years_text
 from fishkit_plugins.bayes.model.choice import choose
-from fishkit_plugins.bayes.model.layout import OBSERVATION, PARAMETER, POINT, STATE, Task
+from fishkit_plugins.bayes.model.layout import OBSERVATION, PARAMETER, POINT, STATE, CompiledPosterior
 from fishkit_plugins.bayes.options import StateSpaceOptions
 
 MOST_STATES = 20_000_000
@@ -29,7 +29,7 @@ def squared_errors(index: Index) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """`indices` are those with observations. `priors` are in the order of `Task.parameters`."""
+    """`indices` are those with observations. `priors` are in the order of `CompiledPosterior.parameters`."""
 
     series: CatchSeries
     indices: Sequence[Index]
@@ -100,7 +100,7 @@ class Posterior:
         """Whether unfished biomass stands in for a K that is a power of it."""
         return self.model.power_law is not None and "unfished" in self.priors
 
-    def task(self) -> Task:
+    def task(self) -> CompiledPosterior:
         """With a guide that does not look ahead yet."""
         model, power = self.model, self.model.power_law
         if power and self.sized_by_unfished:
@@ -109,7 +109,7 @@ class Posterior:
         states = np.zeros(len(self.series) + 1, STATE)
         states["catch"][:-1] = self.series.catch
         observations = np.concatenate([_observations(i, index) for i, index in enumerate(self.indices)])
-        return Task(
+        return CompiledPosterior(
             model.law,
             power is not None,
             power is not None and power.exponent is None,

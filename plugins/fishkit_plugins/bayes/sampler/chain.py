@@ -9,7 +9,7 @@ import numpy as np
 
 from fishkit import Context, StepError
 from fishkit_plugins.bayes.model.density import RUN_DOWN, log_density
-from fishkit_plugins.bayes.model.layout import Task
+from fishkit_plugins.bayes.model.layout import CompiledPosterior
 from fishkit_plugins.bayes.model.posterior import Posterior
 from fishkit_plugins.bayes.options import StateSpaceOptions
 from fishkit_plugins.bayes.sampler.nuts import sample
@@ -35,7 +35,7 @@ class McmcChain(NamedTuple):
     gradient: Any
 
     @classmethod
-    def empty(cls, task: Task, free: int, count: int) -> McmcChain:
+    def empty(cls, task: CompiledPosterior, free: int, count: int) -> McmcChain:
         states = len(task.states)
         tables = (np.empty((count, width)) for width in (len(task.parameters), states, free, free))
         return cls(np.empty(count, bool), np.empty(count), np.empty((count, states), bool), *tables)
@@ -57,7 +57,7 @@ def run_chain(context: Context, job: tuple[Posterior, StateSpaceOptions]) -> Mcm
     return chain
 
 
-def starting_point(posterior: Posterior, task: Task, rng: np.random.Generator) -> Any:
+def starting_point(posterior: Posterior, task: CompiledPosterior, rng: np.random.Generator) -> Any:
     """The best of a few draws from the priors, with stocks large enough to have supplied the catches."""
     free, largest = task.parameters["slot"] >= 0, posterior.series.catch.max()
     priors = list(posterior.priors.values())
@@ -118,7 +118,7 @@ def _power(matrix: Any, exponent: float) -> Any:
     return vectors * np.maximum(roots, 1e-14 * roots.max(initial=0)) ** exponent @ vectors.T
 
 
-def recentre_guide(task: Task, chain: McmcChain, position: Any) -> None:
+def recentre_guide(task: CompiledPosterior, chain: McmcChain, position: Any) -> None:
     """Centres the guide on these draws, and changes `position` so that it still means the same path."""
     states, gradient = task.states, np.empty(len(position))
     noise, recent = states["noise"].copy(), slice(len(chain.level) // 5, None)

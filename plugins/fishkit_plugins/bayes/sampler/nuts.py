@@ -17,7 +17,7 @@ import numpy as np
 
 from fishkit import compiled
 from fishkit_plugins.bayes.model.density import log_density
-from fishkit_plugins.bayes.model.layout import Task
+from fishkit_plugins.bayes.model.layout import CompiledPosterior
 
 # A step that changes the energy by more than this is split. It has diverged if the most pieces are too few.
 _TOLERANCE = 1.0
@@ -56,7 +56,7 @@ def _set_gradient(trajectory: Any, at: int, metric_root: Any, gradient: Any) -> 
 
 @compiled
 def _leapfrog(
-    task: Task,
+    task: CompiledPosterior,
     trajectory: Any,
     last: int,
     at: Any,
@@ -92,7 +92,7 @@ def _leapfrog(
 
 @compiled
 def sample(
-    task: Task,
+    task: CompiledPosterior,
     position: Any,
     metric_root: Any,
     step: float,

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fishkit import Caveat, list_text, number_text
+from fishkit import Caveat, list_text, number_text, percent_text
 from fishkit_plugins.catch_only.assumptions import COLLAPSED, Assumptions
 from fishkit_plugins.catch_only.findings.sensitivity import range_text
 from fishkit_plugins.catch_only.methods.survivors import BINS, Simulation
@@ -93,7 +93,7 @@ def _of_sample(assumptions: Assumptions, simulation: Simulation) -> Iterator[Cav
     if (share := (simulation.sample.paths[:, -1] < COLLAPSED).mean()) > _UNSUPPLIED:
         yield Caveat(
             "last-catch-unsupplied",
-            f"In {share:.0%} of the draws the catch of {assumptions.series.years[-1]} empties the stock, "
+            f"In {percent_text(share)} of the draws the catch of {assumptions.series.years[-1]} empties the stock, "
             "and projections start those from almost nothing.",
             "Check that catch, and whether `final` is too low.",
         )

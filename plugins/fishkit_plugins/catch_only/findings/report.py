@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit import Brief, Caveat, Chart, Layer, Result, number_text
+from fishkit import Brief, Caveat, Chart, Layer, Result, number_text, percent_text
 from fishkit_plugins.catch_only.assumptions import COLLAPSED, Assumptions, rate_name
 from fishkit_plugins.catch_only.findings.sensitivity import Method, range_text
 from fishkit_plugins.catch_only.methods.survivors import BINS, Simulation, final_bins
@@ -75,14 +75,16 @@ def window_report(own: Result, assumptions: Assumptions, simulation: Simulation,
     # Knowing nothing, B/K is between 0 and 1. The window rules out some of that, and the catches a little more.
     share = min(1.0, (1 - np.ptp(assumptions.final)) / (1 - (high - low)))
     sentences = [
-        f"The final window accounts for {share:.0%} of the status: it allows {range_text(assumptions.final)} "
+        f"The final window accounts for {percent_text(share)} of the status: it allows {range_text(assumptions.final)} "
         f"of unfished, and the result spans {100 * low:.0f} to {100 * high:.0f}%."
     ]
     # The range of K depends on the window, and is kept, so that only the filter differs.
     free = method(replace(assumptions, final=(COLLAPSED, 2.0), sized_for=assumptions.final)).sample.final
     unwindowed = np.median(free) if len(free) else np.nan
     if len(free):
-        sentences.append(f"Without that window, {unwindowed:.0%} would be left, not {centre:.0%}.")
+        sentences.append(
+            f"Without that window, {percent_text(unwindowed)} would be left, not {percent_text(centre)}."
+        )
     r, size = simulation.picked["r"][0], simulation.picked["K"][0]
     values = {
         "window_share": share,

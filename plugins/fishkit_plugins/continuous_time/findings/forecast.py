@@ -11,19 +11,19 @@ import numpy as np
 from fishkit import StepError
 from fishkit_plugins.continuous_time.findings.quantities import LogEstimate, Quantities
 from fishkit_plugins.continuous_time.model.objective import Objective
-from fishkit_plugins.continuous_time.model.search import Optimum, measure_hessian
+from fishkit_plugins.continuous_time.model.search import Minimum, measure_hessian
 from fishkit_plugins.continuous_time.model.solution import Solution
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class StateForecast:
     """An `Estimate.forecast`."""
 
     solution: Solution
     _cache: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Forecast, (self.solution,)
+        return StateForecast, (self.solution,)
 
     def __call__(self, year: int, f: float | None = None, catch: float | None = None) -> dict[str, Any]:
         if (year, catch) not in self._cache:
@@ -60,7 +60,7 @@ class Forecast:
             again = measure_hessian(objective, point, hessian, optimum.free)[0]
             hessian = again.hessian if again.curved else hessian
             objective(point.theta, point.path)
-        ahead = Solution(grid, solution.parameters, Optimum(point, optimum.free, hessian, converged=True))
+        ahead = Solution(grid, solution.parameters, Minimum(point, optimum.free, hessian, converged=True))
         quantities, start = Quantities(ahead), grid.point(year)
         states = []
         for which in range(2):

@@ -14,7 +14,7 @@ from fishkit_plugins.continuous_time.findings.naming import fixed, shown
 from fishkit_plugins.continuous_time.findings.quantities import LogEstimate, Quantities
 from fishkit_plugins.continuous_time.laplace.layout import EFFORT
 from fishkit_plugins.continuous_time.model.parameters import q_of, shape_term
-from fishkit_plugins.continuous_time.model.search import Optimum
+from fishkit_plugins.continuous_time.model.search import Minimum
 from fishkit_plugins.continuous_time.names import is_limited
 
 _NUMBERS_AT_ONCE = 50_000
@@ -80,7 +80,7 @@ class Yearly:
             found[source.yearly_name] = total / np.sqrt(count) * (-1 if source.kind == EFFORT else 1)
         return found
 
-    def headline(self, optimum: Optimum) -> dict[str, float]:
+    def headline(self, optimum: Minimum) -> dict[str, float]:
         """MSY and B/Bmsy at this or another minimum."""
         own = self.quantities
         other = own if optimum is own.solution.optimum else Quantities(replace(own.solution, optimum=optimum))

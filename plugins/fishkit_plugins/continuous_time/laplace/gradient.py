@@ -29,7 +29,7 @@ def _process(point: Any, own: Any, ahead: Any, i: int, alpha: float) -> tuple[fl
 
 
 @compiled
-def state_pulls(
+def state_adjoints(
     model: Any, points: Any, seen: Any, path: Any, links: Any, own: Any, ahead: Any, out: Any
 ) -> None:
     """∂S/∂states. Also fills in each observation's `spread` and `bend`."""
@@ -67,14 +67,14 @@ def state_pulls(
             shared = -one.spread
             for j in range(4):
                 shared += z[j] * (has_x * own[i, 0, j] + own[i, 1, j])
-            pull = (
+            adjoint = (
                 third * one.spread
                 + curve * one.bend
                 + 2 * (curve - slope) * shared
                 + slope * (variance - mean)
             )
-            out[i, 0] += has_x * share * pull / 2
-            out[i, 1] += share * pull / 2
+            out[i, 0] += has_x * share * adjoint / 2
+            out[i, 1] += share * adjoint / 2
             z = (
                 carry(links, i, 0, *z),
                 carry(links, i, 1, *z),
@@ -84,7 +84,7 @@ def state_pulls(
 
 
 @compiled
-def dynamics_pulls(model: Any, points: Any, path: Any, own: Any, ahead: Any, lean: Any, out: Any) -> None:
+def dynamics_adjoints(model: Any, points: Any, path: Any, own: Any, ahead: Any, lean: Any, out: Any) -> None:
     """Starts `out` afresh: the adjoints of the settings of `model`, and then of each point's drift."""
     alpha, variance = math.expm1(model[at.LOG_N]), model[at.STEP] * math.exp(2 * model[at.LOG_PROCESS_SD])
     stiff, walk = 1 / variance, math.exp(-2 * model[at.LOG_FISHING_SD]) / model[at.STEP]
@@ -117,7 +117,7 @@ def dynamics_pulls(model: Any, points: Any, path: Any, own: Any, ahead: Any, lea
 
 
 @compiled
-def observation_pulls(model: Any, points: Any, seen: Any, lean: Any, out: Any) -> None:
+def observation_adjoints(model: Any, points: Any, seen: Any, lean: Any, out: Any) -> None:
     """Goes on with `out`: the adjoints of each observation's target, and then of each one's ln sd."""
     narrow, wide, place = model[at.NARROW], model[at.WIDE], at.SETTINGS + len(points)
     for k in range(len(seen)):

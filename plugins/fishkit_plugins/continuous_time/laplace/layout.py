@@ -1,7 +1,7 @@
 """The arrays that compiled code shares.
 
 The states at each point of the grid are x = ln biomass and g = ln F, season included. J is the negative log of
-the joint density of states and data. A `pull` is a derivative of the objective.
+the joint density of states and data. An `adjoint` is a derivative of the objective.
 
 A *path*, shape (points, 2), holds x at the first point and then each step's process error, beside g. Biomass
 follows from those by the dynamics, so a Newton step keeps to them however small the process error is.

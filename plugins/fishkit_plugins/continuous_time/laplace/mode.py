@@ -68,8 +68,8 @@ class Mode:
         """L's gradient in the settings of `model`, and in every drift, target and ln sd."""
         lean = self._lean if lean is None else lean
         out = np.empty(at.SETTINGS + len(self.points) + 2 * len(self.seen))
-        gradient.dynamics_pulls(self.model, self.points, self.path, self.own, self.ahead, lean, out)
-        gradient.observation_pulls(self.model, self.points, self.seen, lean, out)
+        gradient.dynamics_adjoints(self.model, self.points, self.path, self.own, self.ahead, lean, out)
+        gradient.observation_adjoints(self.model, self.points, self.seen, lean, out)
         return out
 
     def response(self, weights: Any) -> tuple[float, Any]:
@@ -105,7 +105,7 @@ class Mode:
         """½ ln det H, carried to the exact mode to first order."""
         points = self.points
         banded.covariances(points, self.links, self.own, self.ahead)
-        gradient.state_pulls(
+        gradient.state_adjoints(
             self.model, points, self.seen, self.path, self.links, self.own, self.ahead, self._states
         )
         self._lean = self._solve(self._states)[1]

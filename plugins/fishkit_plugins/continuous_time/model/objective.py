@@ -1,4 +1,10 @@
-"""The Laplace approximation and the priors, as a function of the coordinates."""
+"""The Laplace approximation and the priors, as a function of the coordinates θ.
+
+    objective(θ) = J(û, θ) + ½ ln det H − ln prior(θ)
+
+J is the negative log of the joint density of the states u and the data, û is its minimum over u, and H is its Hessian
+there (Skaug & Fournier 2006). The model is SPiCT's (Pedersen & Berg 2017).
+"""
 
 from __future__ import annotations
 
@@ -13,14 +19,14 @@ from fishkit_plugins.continuous_time.model.grid import TimeGrid
 from fishkit_plugins.continuous_time.model.parameters import (
     SEASONS,
     VAGUE_START,
+    Parameterisation,
     ParameterPrior,
-    Parameters,
     q_of,
     sd_of,
 )
 
 
-class Evaluation(NamedTuple):
+class ObjectiveValue(NamedTuple):
     """`value` is infinite where the states have no mode. `path` is the mode."""
 
     theta: Any
@@ -33,7 +39,7 @@ class Evaluation(NamedTuple):
 class Objective:
     """After a call, `mode` describes the states there."""
 
-    def __init__(self, grid: TimeGrid, parameters: Parameters) -> None:
+    def __init__(self, grid: TimeGrid, parameters: Parameterisation) -> None:
         self.grid, self.parameters = grid, parameters
         model = np.zeros(at.SETTINGS + 3)
         model[at.SETTINGS :] = 1 / grid.per_year, parameters.start_sd, VAGUE_START.b
@@ -50,7 +56,7 @@ class Objective:
             -1, len(forms["one"])
         )
 
-    def __call__(self, theta: Any, path: Any) -> Evaluation:
+    def __call__(self, theta: Any, path: Any) -> ObjectiveValue:
         features, mode, size = self.parameters.features(theta), self.mode, len(self.grid)
         inputs = self.inputs @ features
         mode.model[: at.SETTINGS] = inputs[: at.SETTINGS]
@@ -58,7 +64,7 @@ class Objective:
         mode.seen["target"], mode.seen["log_sd"] = inputs[at.SETTINGS + size :].reshape(2, -1)
         value = mode.find(path)
         if not math.isfinite(value):
-            return Evaluation(theta, math.inf)
+            return ObjectiveValue(theta, math.inf)
         logs = (self._prior_forms @ features).tolist()
         costs = np.array(
             [_cost(log, *terms) for log, terms in zip(logs, self._prior_terms, strict=True)]
@@ -66,8 +72,10 @@ class Objective:
         slopes = mode.adjoints() @ self.inputs + costs[:, 1] @ self._prior_forms
         value += costs[:, 0].sum()
         if not math.isfinite(value + slopes.sum()):
-            return Evaluation(theta, math.inf)
-        return Evaluation(theta, value, self.parameters.in_coordinates(slopes, theta), mode.path, mode.skew)
+            return ObjectiveValue(theta, math.inf)
+        return ObjectiveValue(
+            theta, value, self.parameters.in_coordinates(slopes, theta), mode.path, mode.skew
+        )
 
     def shift_fishing(self, point: int, change: float) -> None:
         """Makes ln F jump by so much as it reaches a point."""

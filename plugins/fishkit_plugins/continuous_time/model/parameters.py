@@ -64,7 +64,7 @@ class ParameterPrior:
         return math.log(value - self.shift) / self.power if value > self.shift else -math.inf
 
 
-class Parameters:
+class Parameterisation:
     """`forms` has each quantity's form, and `lower` and `upper` limit the coordinates, which `names` lists."""
 
     def __init__(self, grid: TimeGrid, model: GrowthModel, given: Given) -> None:

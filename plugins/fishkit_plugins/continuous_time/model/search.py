@@ -1,4 +1,4 @@
-"""A quasi-Newton search within limits, ended by Newton's method.
+"""The BFGS quasi-Newton search within limits (Nocedal & Wright 2006), ended by Newton's method.
 
 scipy's searches do not serve: this objective has no value in places, each call needs the last one's path, and a
 refit must start with the last fit's curvature.
@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from fishkit_plugins.continuous_time.model.objective import Evaluation, Objective
+from fishkit_plugins.continuous_time.model.objective import Objective, ObjectiveValue
 
 _MOST_STEPS, _ROUNDS = 200, 4
 _LONGEST_STEP, _SHORTEST_STEP = 1.0, 1e-6
@@ -27,13 +27,13 @@ _PIT, _MOST_RETREATS = 500.0, 8
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class Minimum:
     """`free` marks the coordinates that are neither fixed nor at a limit, and `hessian` is right for those.
 
     `moves`, shape (points, 3, coordinates), is the derivative of `Mode.states`.
     """
 
-    point: Evaluation
+    point: ObjectiveValue
     free: Any
     hessian: Any
     moves: Any = None
@@ -47,7 +47,7 @@ class Optimum:
         root[self.free] = np.linalg.inv(np.linalg.cholesky(self.hessian[np.ix_(self.free, self.free)])).T
         return root
 
-    def attracts(self, point: Evaluation) -> bool:
+    def attracts(self, point: ObjectiveValue) -> bool:
         """Whether a search that has come here will end at this optimum."""
         if not self.converged or not 0 < point.value - self.point.value + _EXACT < _SAME:
             return False
@@ -56,8 +56,8 @@ class Optimum:
 
 
 def minimise(
-    objective: Objective, theta: Any, path: Any, hessian: Any = None, known: Sequence[Optimum] = ()
-) -> Optimum | None:
+    objective: Objective, theta: Any, path: Any, hessian: Any = None, known: Sequence[Minimum] = ()
+) -> Minimum | None:
     """None if the start has no value, and one of `known` as soon as the search is bound for it."""
     point = objective(theta, path)
     if not math.isfinite(point.value):
@@ -67,7 +67,7 @@ def minimise(
         before = point.value
         point, hessian, lost = _descend(objective, point, hessian, known)
         if lost:
-            return Optimum(point, _free(objective, point), hessian)
+            return Minimum(point, _free(objective, point), hessian)
         for optimum in known:
             if optimum.attracts(point):
                 return optimum
@@ -94,7 +94,7 @@ def _first_hessian(objective: Objective) -> Any:
     return hessian * max(1.0, len(grid.seen) / 50)
 
 
-def _free(objective: Objective, point: Evaluation) -> Any:
+def _free(objective: Objective, point: ObjectiveValue) -> Any:
     lower, upper = objective.parameters.lower, objective.parameters.upper
     return ~(
         ((point.theta <= lower) & (point.gradient >= 0)) | ((point.theta >= upper) & (point.gradient <= 0))
@@ -102,8 +102,8 @@ def _free(objective: Objective, point: Evaluation) -> Any:
 
 
 def _descend(
-    objective: Objective, point: Evaluation, hessian: Any, known: Sequence[Optimum]
-) -> tuple[Evaluation, Any, bool]:
+    objective: Objective, point: ObjectiveValue, hessian: Any, known: Sequence[Minimum]
+) -> tuple[ObjectiveValue, Any, bool]:
     """Where it stops, the Hessian that it has learnt, and whether it is sliding into a pit."""
     lower, upper, retreats = objective.parameters.lower, objective.parameters.upper, 0
     for _ in range(_MOST_STEPS):
@@ -138,7 +138,9 @@ def _bfgs_update(hessian: Any, step: Any, change: Any) -> Any:
     return hessian + change[:, None] * (change / found) - expected[:, None] * (expected / foreseen)
 
 
-def measure_hessian(objective: Objective, point: Evaluation, guess: Any, free: Any) -> tuple[Optimum, float]:
+def measure_hessian(
+    objective: Objective, point: ObjectiveValue, guess: Any, free: Any
+) -> tuple[Minimum, float]:
     """The Hessian by differences along the axes of a guess at it, and the squared distance left to go."""
     size, block = len(point.theta), np.ix_(free, free)
     curvatures, axes = np.linalg.eigh(guess[block])
@@ -149,7 +151,7 @@ def measure_hessian(objective: Objective, point: Evaluation, guess: Any, free: A
         above, states = objective(point.theta + step, point.path), objective.mode.states
         below = above if above.path is None else objective(point.theta - step, 2 * point.path - above.path)
         if below.path is None:
-            return Optimum(point, free, guess), math.inf
+            return Minimum(point, free, guess), math.inf
         changes[i], shifts[i] = (above.gradient - below.gradient) / 2, (states - objective.mode.states) / 2
     inverse = np.linalg.inv(steps[:, free])
     measured = inverse @ changes[:, free]
@@ -159,4 +161,4 @@ def measure_hessian(objective: Objective, point: Evaluation, guess: Any, free: A
     hessian, moves = np.diag(np.diag(guess)), np.zeros((len(point.path), 3, size))
     hessian[block], moves[..., free] = (axes * curvatures) @ axes.T, np.moveaxis(shifts, 0, -1) @ inverse.T
     distance = float(((point.gradient[free] @ axes) ** 2 / curvatures).sum())
-    return Optimum(point, free, hessian, moves, curved, curved and distance < _CONVERGED), distance
+    return Minimum(point, free, hessian, moves, curved, curved and distance < _CONVERGED), distance

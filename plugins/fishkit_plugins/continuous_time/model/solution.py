@@ -13,8 +13,8 @@ import numpy as np
 from fishkit import CatchSeries, GrowthModel, PriorTable
 from fishkit_plugins.continuous_time.model.grid import TimeGrid
 from fishkit_plugins.continuous_time.model.objective import Objective
-from fishkit_plugins.continuous_time.model.parameters import Parameters
-from fishkit_plugins.continuous_time.model.search import Optimum, minimise
+from fishkit_plugins.continuous_time.model.parameters import Parameterisation
+from fishkit_plugins.continuous_time.model.search import Minimum, minimise
 from fishkit_plugins.continuous_time.model.starts import starts
 from fishkit_plugins.continuous_time.names import Given
 
@@ -39,9 +39,9 @@ class Solution:
     """
 
     grid: TimeGrid
-    parameters: Parameters
-    optimum: Optimum
-    ends: Sequence[Optimum | None] = ()
+    parameters: Parameterisation
+    optimum: Minimum
+    ends: Sequence[Minimum | None] = ()
     added: Mapping[str, PriorTable] = field(default_factory=dict)
     without_added: Solution | None = None
 
@@ -55,11 +55,11 @@ class Solution:
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "objective"}
 
-    def value(self, name: str, optimum: Optimum | None = None) -> float:
+    def value(self, name: str, optimum: Minimum | None = None) -> float:
         theta = (optimum or self.optimum).point.theta
         return math.exp(self.parameters.forms[name] @ self.parameters.features(theta))
 
-    def sound(self, optimum: Optimum) -> bool:
+    def sound(self, optimum: Minimum) -> bool:
         """Whether a minimum is believable enough to displace another answer."""
         return (
             self.value("r", optimum) / self.value("n", optimum) < _FASTEST and optimum.point.skew < _MOST_SKEW
@@ -78,7 +78,7 @@ def solve(series: CatchSeries, grid: TimeGrid, model: GrowthModel, given: Given)
         if added in tried:
             continue
         tried.append(added)
-        found = _from_starts(series, grid, Parameters(grid, model, {**given, **added}))
+        found = _from_starts(series, grid, Parameterisation(grid, model, {**given, **added}))
         if found and found.optimum.converged:
             # The added priors may have led to a minimum that stands without them.
             without_added = solve_again(found, grid, model, given, {}) if added else found
@@ -93,7 +93,7 @@ def solve_again(
     previous: Solution, grid: TimeGrid, model: GrowthModel, given: Given, added: Mapping[str, PriorTable]
 ) -> Solution | None:
     """From an earlier solution. None if that does not converge."""
-    parameters, last = Parameters(grid, model, {**given, **added}), previous.optimum
+    parameters, last = Parameterisation(grid, model, {**given, **added}), previous.optimum
     if parameters.names != previous.parameters.names or grid.per_year != previous.grid.per_year:
         return None
     places = np.arange(len(grid)) + grid.start - previous.grid.start
@@ -106,9 +106,9 @@ def solve_again(
     return Solution(grid, parameters, found, [found], added) if found and found.converged else None
 
 
-def _from_starts(series: CatchSeries, grid: TimeGrid, parameters: Parameters) -> Solution | None:
+def _from_starts(series: CatchSeries, grid: TimeGrid, parameters: Parameterisation) -> Solution | None:
     objective = Objective(grid, parameters)
-    ends: list[Optimum | None] = []
+    ends: list[Minimum | None] = []
     for theta, path in starts(objective, series):
         ends.append(minimise(objective, theta, path, known=[end for end in ends if end]))
     found = [end for end in ends if end and end.converged] or [end for end in ends if end][:1]

@@ -59,7 +59,7 @@ def sources(series: CatchSeries) -> list[Source]:
         if count < FEWEST:
             raise StepError(
                 f"A continuous-time fit needs {FEWEST} {what} above zero, and the data have {count}.",
-                code="bad-value",
+                code="few-years",
                 remedy="Add years.",
             )
     return [source for source in found if len(source.observed)]

@@ -17,6 +17,7 @@ from fishkit.contracts.registry import Registry
 from fishkit.contracts.run import Reporter, Run
 from fishkit.contracts.scratch import scratch_file
 from fishkit.contracts.shell import command_line
+from fishkit.contracts.wording import list_text
 from fishkit.kernel.output.folder import (
     Contents,
     InUseError,
@@ -88,7 +89,7 @@ def _set_aside(folder: Path, files: Mapping[str, Contents], held: Sequence[Path]
         f"{folder} still holds the earlier results, and the new ones are saved in {aside}."
     )
     remedy = (
-        f"Close {' and '.join(path.name for path in held)}. This command then shows the new results, and puts them "
+        f"Close {list_text(path.name for path in held)}. This command then shows the new results, and puts them "
         f"in place of the earlier ones:\n    {command_line('report', aside, '--out', folder)}"
     )
     return InputError(Mistake(cause, str(held[0]), code="file-in-use", remedy=remedy))

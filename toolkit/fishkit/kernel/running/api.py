@@ -25,11 +25,11 @@ from fishkit.contracts.wording import list_text
 from fishkit.kernel.output.loading import load_run
 from fishkit.kernel.output.writing import check_folder, write_reports
 from fishkit.kernel.running.confinement import CONFINEMENT
-from fishkit.kernel.running.part_plans import grid_of
+from fishkit.kernel.running.part_plans import sweep_of
 from fishkit.kernel.running.resume import FOLDER
 from fishkit.kernel.running.runner import Runner
 from fishkit.kernel.scenario.document import Scenario
-from fishkit.kernel.scenario.sweep import Grid
+from fishkit.kernel.scenario.sweep import Sweep
 from fishkit.kernel.workers import interrupt
 from fishkit.kernel.workers.executor import Executor, Host
 
@@ -57,13 +57,13 @@ def run(
     address of a Dask cluster to use instead. Raises InputError if the scenario or its data are wrong.
     """
     registry = registry_of(plugins)
-    grid = grid_of(Scenario.of(scenario).overriding(settings or {}), registry)
+    sweep = sweep_of(Scenario.of(scenario).overriding(settings or {}), registry)
     folder = None if out is None else Path(out)
     if folder is not None:
         check_folder(folder)
     try:
-        with interrupt.watch(), contextlib.closing(_executor(jobs, scheduler, grid, registry)) as executor:
-            finished = Runner(grid, Host(registry, executor, progress), folder).run()
+        with interrupt.watch(), contextlib.closing(_executor(jobs, scheduler, sweep, registry)) as executor:
+            finished = Runner(sweep, Host(registry, executor, progress), folder).run()
         if folder is not None:
             write_reports(finished, registry, folder)
     except MemoryError:
@@ -85,8 +85,8 @@ def check(
     """
     registry = registry_of(plugins)
     given = scenario if is_scenario(scenario) else _reading(scenario, registry)
-    grid = grid_of(Scenario.of(given).overriding(settings or {}), registry)  # type: ignore[arg-type]
-    return Runner(grid, Host(registry)).run(only_sources=True)
+    sweep = sweep_of(Scenario.of(given).overriding(settings or {}), registry)  # type: ignore[arg-type]
+    return Runner(sweep, Host(registry)).run(only_sources=True)
 
 
 def is_scenario(given: object) -> bool:
@@ -139,7 +139,7 @@ def command(name: str, *arguments: Any, plugins: Plugins = (), **keywords: Any) 
     return run(made, plugins=registry, **running) if isinstance(made, dict) else made
 
 
-def _executor(jobs: int, scheduler: str | None, grid: Grid, registry: Registry) -> Executor:
+def _executor(jobs: int, scheduler: str | None, sweep: Sweep, registry: Registry) -> Executor:
     if not isinstance(jobs, numbers.Integral) or jobs < 1:
         raise InputError(mistake("bad-value", f"jobs is a number of cores, 1 or more, not {jobs!r}."))
     if CONFINEMENT.get():
@@ -149,11 +149,11 @@ def _executor(jobs: int, scheduler: str | None, grid: Grid, registry: Registry) 
 
         if jobs > 1:
             _log.info("The cluster's workers do the work, so --jobs has no effect.")
-        return Cluster(scheduler, registry, grid.plugins(registry))
+        return Cluster(scheduler, registry, sweep.plugins(registry))
     if jobs > 1:
         from fishkit.kernel.workers.pools import Cores
 
-        return Cores(int(jobs), registry, grid.plugins(registry))
+        return Cores(int(jobs), registry, sweep.plugins(registry))
     return Executor()
 
 

@@ -15,16 +15,16 @@ from fishkit.kernel.running.group_outcome import GroupOutcome
 from fishkit.kernel.running.one_step import StepContext, asked_by, outcome_of, step_context
 from fishkit.kernel.scenario.plan import Plan
 from fishkit.kernel.scenario.step import Step
-from fishkit.kernel.scenario.sweep import Grid, Point
+from fishkit.kernel.scenario.sweep import Point, Sweep
 from fishkit.kernel.workers.executor import Host
 
 MAX_GROUPS = 100_000
 # The columns that every table `groups` has.
 RESERVED = ("status", "reason")
 # A group's cell in each of a step's columns.
-Key = tuple[Scalar, ...]
+GroupKey = tuple[Scalar, ...]
 # By step, and then by group.
-Rows = Mapping[str, Mapping[Key, GroupOutcome]]
+Rows = Mapping[str, Mapping[GroupKey, GroupOutcome]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Group:
     steps: Mapping[str, Step]
     given: Mapping[str, Outcome]
     to_run: Sequence[str]
-    keys: Mapping[str, Key]
+    keys: Mapping[str, GroupKey]
     handed_on: Collection[str]
     folder: Path
     part: str | None
@@ -71,22 +71,22 @@ def _outcome_with_cause(step: Step, context: StepContext, on_sources: bool) -> O
 
 @dataclass(frozen=True)
 class Layout:
-    """`sources` has the outcomes of the sources at each point of the grid, and `plans` the parts' own plans."""
+    """`sources` has the outcomes of the sources at each point of the sweep, and `plans` the parts' own plans."""
 
-    grid: Grid
+    sweep: Sweep
     sources: Sequence[Mapping[str, Outcome]]
     plans: Sequence[Mapping[str, Plan]]
     registry: Registry
 
     @cached_property
     def swept(self) -> dict[str, list[str]]:
-        return self.grid.columns(self.registry)
+        return self.sweep.columns(self.registry)
 
     @cached_property
     def by(self) -> dict[str, str | None]:
         """For each step, the column that its sources are split by."""
         found: dict[str, str | None] = {}
-        for point, sources in zip(self.grid.points, self.sources, strict=True):
+        for point, sources in zip(self.sweep.points, self.sources, strict=True):
             for step_id, splits in self._splits(point.plan, sources).items():
                 names = sorted({split.by for split in splits})
                 by = names[0] if names else None
@@ -103,7 +103,7 @@ class Layout:
     def stages(self) -> dict[str, int]:
         """Each stage ends before the next begins. A step that gathers shares none with those before or after it."""
         found = dict.fromkeys(self._inputs, 0)
-        gathering = {step.id for step in self.grid.first.running if step.gathers(self.registry)}
+        gathering = {step.id for step in self.sweep.first.running if step.gathers(self.registry)}
         # A sweep may change what refers to what, so no one order of the steps need suit every point.
         for _ in found if gathering else ():
             for step_id, inputs in self._inputs.items():
@@ -120,16 +120,16 @@ class Layout:
     @cached_property
     def _inputs(self) -> dict[str, set[str]]:
         found: dict[str, set[str]] = {}
-        for point in self.grid.points:
+        for point in self.sweep.points:
             for step in point.plan.running:
                 found.setdefault(step.id, set()).update(step.inputs)
         return found
 
     def gathered(self, earlier: Rows, position: int = 0) -> dict[str, Outcome]:
-        """What earlier stages hand on at one point of the grid. A split step is "ok" if any of its parts is."""
+        """What earlier stages hand on at one point of the sweep. A split step is "ok" if any of its parts is."""
         parts: dict[str, dict[str | None, Outcome]] = {}
         sources = self.sources[position]
-        for part, keys in self._keys(self.grid.points[position], sources) if earlier else ():
+        for part, keys in self._keys(self.sweep.points[position], sources) if earlier else ():
             for step_id in self.handed_on.intersection(keys, earlier):
                 if whole := earlier[step_id][keys[step_id]].whole:
                     parts.setdefault(step_id, {})[part] = whole
@@ -144,8 +144,8 @@ class Layout:
     def groups(self, steps: Collection[str], shared: Mapping[str, Outcome], earlier: Rows) -> list[Group]:
         """The groups of these steps. `shared` has the steps that ran once, and `earlier` the earlier stages' rows."""
         found: list[Group] = []
-        seen: set[tuple[str, Key]] = set()
-        for position, point in enumerate(self.grid.points):
+        seen: set[tuple[str, GroupKey]] = set()
+        for position, point in enumerate(self.sweep.points):
             sources, plans = self.sources[position], self.plans[position]
             known = {**shared, **sources, **self.gathered(earlier, position)}
             for part, keys in self._keys(point, sources):
@@ -157,14 +157,14 @@ class Layout:
             if len(found) > MAX_GROUPS:
                 cause = f"This makes over {MAX_GROUPS:,} groups, which is the limit."
                 problem = mistake("too-large", cause, "Divide it into several runs.")
-                raise InputError(point.plan.scenario.mistake(("sweep",) if self.grid.axes else (), problem))
+                raise InputError(point.plan.scenario.mistake(("sweep",) if self.sweep.axes else (), problem))
         return found
 
     def _keys(
         self, point: Point, sources: Mapping[str, Outcome]
-    ) -> Iterator[tuple[str | None, dict[str, Key]]]:
+    ) -> Iterator[tuple[str | None, dict[str, GroupKey]]]:
         """Each part at this point, with the key of every step that has a row for it."""
-        parts: dict[tuple[str | None, str | None], dict[str, Key]] = {}
+        parts: dict[tuple[str | None, str | None], dict[str, GroupKey]] = {}
         for step_id, splits in self._splits(point.plan, sources).items():
             if self.columns(step_id):
                 cells = tuple(point.cells[column] for column in self.swept[step_id])
@@ -201,7 +201,7 @@ def _group(
     plan: Plan,
     known: Mapping[str, Outcome],
     part: str | None,
-    keys: Mapping[str, Key],
+    keys: Mapping[str, GroupKey],
     handed_on: Collection[str],
 ) -> Group:
     needed = set(keys)

@@ -11,7 +11,7 @@ from pathlib import Path
 from fishkit.contracts.errors import InputError, mistake
 from fishkit.kernel.running.group_outcome import GroupOutcome
 from fishkit.kernel.running.groups import Group, Layout
-from fishkit.kernel.scenario.sweep import Grid
+from fishkit.kernel.scenario.sweep import Sweep
 
 _CELL_BYTES, _COLUMN_BYTES = 8, 200
 # Tables are held once in pieces and once joined, and joining needs room besides.
@@ -43,10 +43,10 @@ def free_bytes() -> float:
 
 def check_declared(layout: Layout) -> None:
     """Adds up the tables whose size follows from their steps' keys."""
-    grid = layout.grid
-    if not any(step.options.table_cells() for point in grid.points for step in point.plan.running):
+    sweep = layout.sweep
+    if not any(step.options.table_cells() for point in sweep.points for step in point.plan.running):
         return
-    steps = [step for step in grid.first.running if not layout.columns(step.id)]
+    steps = [step for step in sweep.first.running if not layout.columns(step.id)]
     steps += [
         group.steps[step_id] for group in layout.groups(layout.stages, {}, {}) for step_id in group.keys
     ]
@@ -54,14 +54,14 @@ def check_declared(layout: Layout) -> None:
     for step in steps:
         sizes[step.id] += _CELL_BYTES * step.options.table_cells()
     if _COPIES * sizes.total() > _SURELY_FREE:
-        _refuse_over(free_bytes(), sizes, grid)
+        _refuse_over(free_bytes(), sizes, sweep)
 
 
 class Forecast:
     """Judges the groups to come by the smallest that each step has given so far."""
 
-    def __init__(self, groups: Sequence[Group], grid: Grid) -> None:
-        self._grid = grid
+    def __init__(self, groups: Sequence[Group], sweep: Sweep) -> None:
+        self._grid = sweep
         self._waiting = Counter(step_id for group in groups for step_id in group.keys)
         self._kept: Counter[str] = Counter()
         self._least: dict[str, int] = {}
@@ -87,14 +87,14 @@ class Forecast:
             _refuse_over(self._free, sizes, self._grid)
 
 
-def _refuse_over(free: float, sizes: Counter[str], grid: Grid) -> None:
+def _refuse_over(free: float, sizes: Counter[str], sweep: Sweep) -> None:
     if (needed := _COPIES * sizes.total()) <= free:
         return
-    largest = grid.first.steps[sizes.most_common(1)[0][0]]
+    largest = sweep.first.steps[sizes.most_common(1)[0][0]]
     cause = (
         f"This run's tables need about {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. "
         f"The largest are from {largest.id}."
     )
     remedy = "Ask it for fewer replicates, draws or years, or divide the steps, stocks or sweep among several runs."
     problem = mistake("too-large", cause, remedy)
-    raise InputError(grid.first.scenario.mistake(("sweep",) if grid.axes else largest.path, problem))
+    raise InputError(sweep.first.scenario.mistake(("sweep",) if sweep.axes else largest.path, problem))

@@ -17,7 +17,7 @@ from fishkit.kernel.running.sources import read_sources
 from fishkit.kernel.scenario.document import Scenario
 from fishkit.kernel.scenario.part_settings import cells_of, header_mistakes, overlap, plan_with
 from fishkit.kernel.scenario.plan import Plan, make_plan
-from fishkit.kernel.scenario.sweep import Grid, Point, make_grid
+from fishkit.kernel.scenario.sweep import Point, Sweep, make_sweep
 from fishkit.kernel.scenario.toml_text import split_key
 from fishkit.kernel.workers.executor import Host
 
@@ -25,7 +25,7 @@ _QUOTED = 5
 _log = logging.getLogger("fishkit")
 
 
-def grid_of(scenario: Scenario, registry: Registry) -> Grid:
+def sweep_of(scenario: Scenario, registry: Registry) -> Sweep:
     """A scenario may leave a needed key to its table of settings. It then borrows the first row that serves."""
     splits = cache(lambda: _splits_alone(scenario, registry))
 
@@ -47,18 +47,18 @@ def grid_of(scenario: Scenario, registry: Registry) -> Grid:
                 return replace(made, scenario=point, borrowed=[split_key(cell.header) for cell in cells])
         raise InputError(*list(dict.fromkeys(mistakes))[:_QUOTED])
 
-    return make_grid(scenario, registry, plan)
+    return make_sweep(scenario, registry, plan)
 
 
 def with_part_plans(
-    grid: Grid, point: Point, sources: Mapping[str, Outcome], registry: Registry
+    sweep: Sweep, point: Point, sources: Mapping[str, Outcome], registry: Registry
 ) -> tuple[dict[str, Outcome], dict[str, Plan]]:
     """The sources, with each part failed whose settings are wrong, and the plans of the other parts."""
     found = {step_id: outcome.result.product(Split) for step_id, outcome in sources.items()}
     splits = {step_id: split for step_id, split in found.items() if split and split.settings}
     if not splits:
         return dict(sources), {}
-    _refuse(list(_column_mistakes(grid, point.plan, splits, registry)))
+    _refuse(list(_column_mistakes(sweep, point.plan, splits, registry)))
     plans: dict[str, Plan] = {}
     failed: dict[str, InputError] = {}
     alike: dict[str, Plan] = {}
@@ -88,13 +88,13 @@ def _splits_alone(scenario: Scenario, registry: Registry) -> list[Split]:
         steps = [step for step in plan.running if kinds[step.kind].has_settings(step.options)]
     if not steps:
         return []
-    (outcomes,) = read_sources(Grid([], [Point({}, replace(plan, running=steps))]), Host(registry))
+    (outcomes,) = read_sources(Sweep([], [Point({}, replace(plan, running=steps))]), Host(registry))
     splits = (outcome.result.product(Split) for outcome in outcomes.values())
     return [split for split in splits if split and split.settings]
 
 
 def _column_mistakes(
-    grid: Grid, plan: Plan, splits: Mapping[str, Split], registry: Registry
+    sweep: Sweep, plan: Plan, splits: Mapping[str, Split], registry: Registry
 ) -> Iterator[Mistake]:
     for source, split in splits.items():
         if wrong := list(header_mistakes(split, plan.scenario, registry)):
@@ -106,7 +106,7 @@ def _column_mistakes(
             if (step_id := ".".join(path[:2])) not in reached:
                 cause = f"{step_id} does not run for each part of {source}."
                 problem = mistake("bad-setting", cause, "Set this key in the scenario.")
-            elif any(overlap(path, axis.path) for axis in grid.axes):
+            elif any(overlap(path, axis.path) for axis in sweep.axes):
                 problem = mistake("bad-setting", "This key is also swept.", "Keep one of the two.")
             elif point_set := [given for given in plan.scenario.overridden if overlap(path, given)]:
                 _log.warning(

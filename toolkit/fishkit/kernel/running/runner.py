@@ -16,13 +16,13 @@ from fishkit.contracts.run import Outcome, Run
 from fishkit.contracts.step import StepKind
 from fishkit.kernel.running import memory
 from fishkit.kernel.running.group_outcome import GroupOutcome
-from fishkit.kernel.running.groups import Group, Key, Layout
+from fishkit.kernel.running.groups import Group, GroupKey, Layout
 from fishkit.kernel.running.one_step import outcome_of, step_context
 from fishkit.kernel.running.part_plans import with_part_plans
 from fishkit.kernel.running.resume import Store
 from fishkit.kernel.running.sources import read_sources
 from fishkit.kernel.running.tabulate import Tabulation
-from fishkit.kernel.scenario.sweep import Grid
+from fishkit.kernel.scenario.sweep import Sweep
 from fishkit.kernel.workers.executor import Host
 
 _log = logging.getLogger("fishkit")
@@ -40,7 +40,7 @@ class _PartlyFailed(Run):
 class Runner:
     """Finished groups are kept under `out`, and taken from there when their inputs are the same."""
 
-    grid: Grid
+    sweep: Sweep
     host: Host
     out: Path | None = None
 
@@ -50,7 +50,7 @@ class Runner:
         grouped = any(map(layout.columns, layout.stages))
         store = Store.open(self.out, self.host.registry) if self.out and grouped else None
         outcomes = {i: outcome for i, outcome in layout.sources[0].items() if not layout.columns(i)}
-        by_step: dict[str, dict[Key, GroupOutcome]] = {}
+        by_step: dict[str, dict[GroupKey, GroupOutcome]] = {}
         wanted = layout.sources[0] if only_sources else layout.stages
         for stage in sorted(set(layout.stages.values())):
             steps = [i for i in wanted if layout.stages[i] == stage and i not in outcomes]
@@ -75,32 +75,32 @@ class Runner:
         self, steps: Sequence[str], outcomes: dict[str, Outcome], gathered: Mapping[str, Outcome]
     ) -> None:
         """Adds to `outcomes`."""
-        plan, known = self.grid.first, ChainMap(outcomes, dict(gathered))
+        plan, known = self.sweep.first, ChainMap(outcomes, dict(gathered))
         for done, step_id in enumerate(steps):
             self.host.progress("Steps", done, len(steps))
             step = plan.steps[step_id]
-            context = step_context(step, plan.seed, self.grid.steps, known, self.host, plan.scenario.folder)
+            context = step_context(step, plan.seed, self.sweep.steps, known, self.host, plan.scenario.folder)
             outcomes[step_id] = outcome_of(step, replace(context, _frames=plan.scenario.frames))
         self.host.progress("Steps", len(steps), len(steps))
 
     def _reported(self, outcomes: Mapping[str, Outcome]) -> set[str]:
         """The steps whose failed parts are for a step that gathered them to report."""
         found: set[str] = set()
-        for step in reversed(self.grid.first.running):
+        for step in reversed(self.sweep.first.running):
             if step.id in found or (step.id in outcomes and step.gathers(self.host.registry)):
                 found.update(step.inputs)
         return found
 
     def _layout(self) -> Layout:
-        read = zip(self.grid.points, read_sources(self.grid, self.host), strict=True)
+        read = zip(self.sweep.points, read_sources(self.sweep, self.host), strict=True)
         sources, plans = zip(
-            *(with_part_plans(self.grid, *each, self.host.registry) for each in read), strict=True
+            *(with_part_plans(self.sweep, *each, self.host.registry) for each in read), strict=True
         )
-        return Layout(self.grid, sources, plans, self.host.registry)
+        return Layout(self.sweep, sources, plans, self.host.registry)
 
     def _rows(self, groups: Sequence[Group], store: Store | None) -> list[dict[str, GroupOutcome]]:
         keys = [store.key(group) if store else None for group in groups]
-        forecast, found = memory.Forecast(groups, self.grid), []
+        forecast, found = memory.Forecast(groups, self.sweep), []
         for group, key in zip(groups, keys, strict=True):
             found.append((store and key and store.load(key)) or {})
             if found[-1]:
@@ -117,8 +117,8 @@ class Runner:
             forecast.add(groups[waiting[place]], rows)
         return found
 
-    def _tabulated(self, step_id: str, rows: Mapping[Key, GroupOutcome], layout: Layout) -> Outcome:
-        kind = self.host.registry.get(StepKind, self.grid.first.steps[step_id].kind)
+    def _tabulated(self, step_id: str, rows: Mapping[GroupKey, GroupOutcome], layout: Layout) -> Outcome:
+        kind = self.host.registry.get(StepKind, self.sweep.first.steps[step_id].kind)
         if layout.by[step_id]:
             # A part's rows stay together, so that its points can be compared.
             order = {part: place for place, part in enumerate(dict.fromkeys(key[0] for key in rows))}
@@ -127,14 +127,14 @@ class Runner:
         return Tabulation(kind, layout.by[step_id], layout.columns(step_id), rows).outcome(list(wholes))
 
     def _finished(self, outcomes: Mapping[str, Outcome], kind: type[Run]) -> Run:
-        plan = self.grid.first
+        plan = self.sweep.first
         steps = {step_id: outcomes[step_id] for step_id in plan.steps if step_id in outcomes}
-        scenario, today = self.grid.resolved(), datetime.date.today().isoformat()
+        scenario, today = self.sweep.resolved(), datetime.date.today().isoformat()
         return kind(plan.title, plan.seed, steps, self._versions(), scenario, self.host.registry, today)
 
     def _versions(self) -> dict[str, str]:
         registry = self.host.registry
         versions = {"fishkit": fishkit.__version__, "python": platform.python_version()}
         versions |= {name: sys.modules[name].__version__ for name in ("numpy", "pandas")}
-        providers = (registry.provider(plugin) for _, plugin in self.grid.plugins(registry))
+        providers = (registry.provider(plugin) for _, plugin in self.sweep.plugins(registry))
         return versions | {provider.name: provider.version for provider in providers if provider.version}

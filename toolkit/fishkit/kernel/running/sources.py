@@ -13,25 +13,25 @@ from fishkit.contracts.step import StepKind
 from fishkit.kernel.running.one_step import StepContext, asked_by, run_step, step_context
 from fishkit.kernel.scenario.plan import Plan
 from fishkit.kernel.scenario.step import Step
-from fishkit.kernel.scenario.sweep import Grid, refusal
+from fishkit.kernel.scenario.sweep import Sweep, refusal
 from fishkit.kernel.workers.executor import Host
 
 _PARTS_QUOTED = 5
 _log = logging.getLogger("fishkit")
 
 
-def read_sources(grid: Grid, host: Host) -> list[dict[str, Outcome]]:
+def read_sources(sweep: Sweep, host: Host) -> list[dict[str, Outcome]]:
     """The sources' outcomes at each point. Raises all their mistakes together."""
     read: dict[str, Outcome | InputError] = {}
     mistakes: dict[Mistake, list[Mapping[str, Scalar]]] = {}
     found = []
-    for point in grid.points:
+    for point in sweep.points:
         outcomes: dict[str, Outcome] = {}
         for step in point.plan.running:
             try:
                 if step.is_source(host.registry):
                     if (key := repr((step.id, step.options))) not in read:
-                        read[key] = _read(step, _context(step, point.plan, grid.steps, outcomes, host))
+                        read[key] = _read(step, _context(step, point.plan, sweep.steps, outcomes, host))
                     if isinstance(outcome := read[key], InputError):
                         raise outcome
                     outcomes[step.id] = outcome
@@ -52,7 +52,7 @@ def read_sources(grid: Grid, host: Host) -> list[dict[str, Outcome]]:
                 _log.debug("Checking %s raised", step.id, exc_info=True)
         found.append(outcomes)
     if mistakes:
-        raise refusal(mistakes, grid.axes)
+        raise refusal(mistakes, sweep.axes)
     return found
 
 

@@ -16,7 +16,7 @@ from fishkit.contracts.run import Outcome, Status
 from fishkit.contracts.step import StepKind
 from fishkit.kernel.output.loading import column_of
 from fishkit.kernel.running.group_outcome import Columns, GroupOutcome
-from fishkit.kernel.running.groups import RESERVED, Key
+from fishkit.kernel.running.groups import RESERVED, GroupKey
 from fishkit.kernel.scenario.sweep import point_text
 
 _NAMED = 3
@@ -31,7 +31,7 @@ class Tabulation:
     kind: StepKind
     by: str | None
     columns: list[str]
-    rows: Mapping[Key, GroupOutcome]
+    rows: Mapping[GroupKey, GroupOutcome]
 
     def outcome(self, wholes: Sequence[Result] = ()) -> Outcome:
         """The step is "ok" if any group is. `wholes` are a source's results before they were divided."""
@@ -69,7 +69,7 @@ class Tabulation:
         return f"own_{name}" if name in self.columns or name in reserved else name
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        pieces: dict[str, dict[Key, Columns]] = {}
+        pieces: dict[str, dict[GroupKey, Columns]] = {}
         notes = {}
         for key, row in self.rows.items():
             for name, table in row.tables.items():
@@ -81,7 +81,7 @@ class Tabulation:
             pieces["warnings"] = dict(notes)
         return {name: self._stacked(tables) for name, tables in pieces.items()}
 
-    def _stacked(self, tables: Mapping[Key, Columns]) -> pd.DataFrame:
+    def _stacked(self, tables: Mapping[GroupKey, Columns]) -> pd.DataFrame:
         lengths = [len(next(iter(table.values()), ())) for table in tables.values()]
         stacked = {
             name: column_of([key[i] for key in tables]).repeat(lengths).reset_index(drop=True)
@@ -95,21 +95,21 @@ class Tabulation:
 
     def _warnings(self) -> list[Caveat]:
         """One for each code, which names the first few groups and quotes the first, or each that failed."""
-        by_code: dict[str, dict[Key, Caveat]] = {}
+        by_code: dict[str, dict[GroupKey, Caveat]] = {}
         for key, row in self.rows.items():
             for warning in row.warnings:
                 by_code.setdefault(warning.code, {}).setdefault(key, warning)
         ordered = sorted(by_code, key=lambda code: code not in ("failed", "skipped"))
         return [self._merged(by_code[code]) for code in ordered]
 
-    def _merged(self, warnings: Mapping[Key, Caveat]) -> Caveat:
+    def _merged(self, warnings: Mapping[GroupKey, Caveat]) -> Caveat:
         """It has the parts of the first. A question is kept only if every group asks the same."""
         first = next(iter(warnings.values()))
         question = first.question if all(w.question == first.question for w in warnings.values()) else None
         message = self._message(first.code, {key: warning.message for key, warning in warnings.items()})
         return replace(first, message=message, question=question)
 
-    def _message(self, code: str, messages: Mapping[Key, str]) -> str:
+    def _message(self, code: str, messages: Mapping[GroupKey, str]) -> str:
         names = [self._name(key) for key in list(messages)[:_NAMED]]
         others = len(messages) - len(names)
         who = "; ".join(names) + (f" and {others:,} more" if others else "")
@@ -120,13 +120,13 @@ class Tabulation:
         if len(set(messages.values())) == 1:
             return f"{who}: {next(iter(messages.values()))}"
         # Each different message, and the first group to give it.
-        firsts: dict[str, Key] = {}
+        firsts: dict[str, GroupKey] = {}
         for key, message in messages.items():
             firsts.setdefault(message, key)
         quoted = list(firsts.items())[: _NAMED if code == "failed" else 1]
         return " ".join([f"{who}.", *(f"For {self._name(key)}: {message}" for message, key in quoted)])
 
-    def _name(self, key: Key) -> str:
+    def _name(self, key: GroupKey) -> str:
         cells = dict(zip(self.columns, key, strict=True))
         part = [str(cells.pop(self.by))] if self.by else []
         return " at ".join(part + ([point_text(cells)] if cells else []))

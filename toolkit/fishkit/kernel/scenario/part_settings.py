@@ -17,7 +17,7 @@ from fishkit.kernel.scenario.toml_text import KeyPath, split_key
 
 
 @dataclass(frozen=True)
-class Cell:
+class SettingCell:
     """`value` is None in a blank cell. `row` holds the file and the line."""
 
     header: str
@@ -30,7 +30,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class _WithRow(Scenario):
-    cells: Mapping[KeyPath, Cell] = field(default_factory=dict)
+    cells: Mapping[KeyPath, SettingCell] = field(default_factory=dict)
 
     def mistake(self, path: KeyPath, problem: Mistake) -> Mistake:
         near = [cell for own, cell in self.cells.items() if len(path) > 2 and overlap(own, path)]
@@ -41,15 +41,15 @@ class _WithRow(Scenario):
         return super().mistake(path, problem)
 
 
-def cells_of(splits: Iterable[Split], part: str) -> list[Cell]:
+def cells_of(splits: Iterable[Split], part: str) -> list[SettingCell]:
     return [
-        Cell(header, value, split.rows[part])
+        SettingCell(header, value, split.rows[part])
         for split in splits
         for header, value in split.settings.get(part, {}).items()
     ]
 
 
-def plan_with(scenario: Scenario, cells: Iterable[Cell], registry: Registry) -> Plan:
+def plan_with(scenario: Scenario, cells: Iterable[SettingCell], registry: Registry) -> Plan:
     by_path = {split_key(cell.header): cell for cell in cells}
     # A table is set before the keys inside it.
     ordered = (by_path[path] for path in sorted(by_path, key=len))

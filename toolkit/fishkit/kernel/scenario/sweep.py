@@ -26,7 +26,7 @@ _bad = partial(mistake, "bad-sweep")
 
 
 @dataclass(frozen=True)
-class Axis:
+class SweptKey:
     """A swept key. `written` is its place in the sweep's own table."""
 
     path: KeyPath
@@ -52,10 +52,10 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Sweep:
     """Without a sweep there are no axes and one point."""
 
-    axes: Sequence[Axis]
+    axes: Sequence[SweptKey]
     points: Sequence[Point]
 
     @property
@@ -97,9 +97,9 @@ class Grid:
         return document | ({"sweep": {axis.key: axis.values for axis in self.axes}} if self.axes else {})
 
 
-def make_grid(
+def make_sweep(
     scenario: Scenario, registry: Registry, plan: Callable[[Scenario, Registry], Plan] = make_plan
-) -> Grid:
+) -> Sweep:
     axes = _checked_axes(scenario)
     points = []
     # Each mistake, and the points that have it.
@@ -113,10 +113,12 @@ def make_grid(
                 mistakes.setdefault(found, []).append(cells)
     if mistakes:
         raise refusal(mistakes, axes)
-    return Grid(axes, points)
+    return Sweep(axes, points)
 
 
-def refusal(mistakes: Mapping[Mistake, Sequence[Mapping[str, Scalar]]], axes: Sequence[Axis]) -> InputError:
+def refusal(
+    mistakes: Mapping[Mistake, Sequence[Mapping[str, Scalar]]], axes: Sequence[SweptKey]
+) -> InputError:
     """Takes each mistake with the points that have it. One that only some have says which was the first."""
     found = []
     for each, points in mistakes.items():
@@ -125,7 +127,7 @@ def refusal(mistakes: Mapping[Mistake, Sequence[Mapping[str, Scalar]]], axes: Se
     return InputError(*(found[:_MOST_MISTAKES] if axes else found))
 
 
-def _size(axes: Sequence[Axis]) -> int:
+def _size(axes: Sequence[SweptKey]) -> int:
     return math.prod(len(axis.values) for axis in axes)
 
 
@@ -133,7 +135,7 @@ def point_text(cells: Mapping[str, Scalar]) -> str:
     return ", ".join(f"{column} = {cell}" for column, cell in cells.items())
 
 
-def _at(scenario: Scenario, axes: Sequence[Axis], values: Sequence[Any]) -> Scenario:
+def _at(scenario: Scenario, axes: Sequence[SweptKey], values: Sequence[Any]) -> Scenario:
     """The scenario at one point. A swept key takes the line that it has in the sweep."""
     lines = dict(scenario.lines)
     for axis in axes:
@@ -144,7 +146,7 @@ def _at(scenario: Scenario, axes: Sequence[Axis], values: Sequence[Any]) -> Scen
     return replace(changed, lines=lines, overridden=scenario.overridden)
 
 
-def _checked_axes(scenario: Scenario) -> list[Axis]:
+def _checked_axes(scenario: Scenario) -> list[SweptKey]:
     table = scenario.document.get("sweep")
     found = list(_axes(table, (), ("sweep",))) if isinstance(table, dict) and table else []
     # `--set` has the last word, so it holds a swept key at one value.
@@ -169,15 +171,15 @@ def _checked_axes(scenario: Scenario) -> list[Axis]:
     return axes
 
 
-def _axes(node: Any, path: KeyPath, written: KeyPath) -> Iterator[Axis]:
+def _axes(node: Any, path: KeyPath, written: KeyPath) -> Iterator[SweptKey]:
     if isinstance(node, dict) and node:
         for key, inner in node.items():
             yield from _axes(inner, path + _parts(key), (*written, key))
     else:
-        yield Axis(path, written, node)
+        yield SweptKey(path, written, node)
 
 
-def _wrong_key(axis: Axis, steps: set[tuple[str, str]], taken: list[KeyPath]) -> Mistake | None:
+def _wrong_key(axis: SweptKey, steps: set[tuple[str, str]], taken: list[KeyPath]) -> Mistake | None:
     if axis.path != ("seed",):
         if len(axis.path) < 3:
             return _bad("A sweep varies `seed` or a key of a step.", _EXAMPLE)
