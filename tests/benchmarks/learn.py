@@ -26,7 +26,7 @@ SETS = 256
 WEIGHTS = {
     "surveys": (1.0, 0.25),
     "assessed": (0.6, 0.12),
-    "population": (0.12, 0.08),
+    "population": (0.2, 0.2),
     "schaefer": (0.15, 0.15),
 }
 # F/Fmsy repeats much of what B/Bmsy says.

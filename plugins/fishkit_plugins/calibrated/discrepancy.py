@@ -14,8 +14,9 @@ from scipy.special import ndtri
 from fishkit_plugins.calibrated.learnt import DiscrepancyConstants
 from fishkit_plugins.calibrated.model.kalman import FRACTION, INDEX, NOISE, VALUE, YEAR
 from fishkit_plugins.calibrated.model.posterior import Answer, Normal, Posterior
+from fishkit_plugins.calibrated.model.stock import usual_change
 
-_USUAL_NOISE = 0.2
+_USUAL_NOISE, _USUAL_CHANGE = 0.2, 0.25
 # The share of the model's own sd that remains after shrinking.
 _KEPT = 0.8
 # The share of the usual error that is left if the user knows the status or the biomass. This is our judgement.
@@ -29,6 +30,8 @@ class Signs(NamedTuple):
     fitted_fall: Any  # ln of the fitted stock now, over its highest
     tracking: Any  # the correlation of ln catch with the fitted ln stock
     noise: Any  # ln of the sd of the least noisy index, over the usual
+    latest: Any  # ln of the index in its last year, over its last three
+    catch_noise: Any  # ln of the usual change in ln catch, over that of most stocks
     anchored: Any  # whether the user knows the last status or the biomass, which no regression improves
 
     @classmethod
@@ -42,14 +45,15 @@ class Signs(NamedTuple):
         years = np.arange(year[0], len(path) - 1)
         middle = (path[years] + path[years + 1]) / 2
         # Adding residuals to the fitted stock joins indices of any scale, and bridges their gaps.
-        index = np.convolve(
-            middle + np.interp(years, indexed, residuals), np.ones(min(3, len(years))) / 3, "valid"
-        )
+        yearly = middle + np.interp(years, indexed, residuals)
+        index = np.convolve(yearly, np.ones(window := min(3, len(years))) / window, "valid")
         return cls(
             index[-1] - index.max(),
             path[-1] - middle.max(),
             _tracking(stock.record.catch[years], middle),
             np.log(seen[:, NOISE].min() / _USUAL_NOISE**2) / 2,
+            yearly[-1] - index[-1],
+            np.log(usual_change(stock.record.catch) / _USUAL_CHANGE),
             bool(stock.knowledge.final or stock.knowledge.q),
         )
 
@@ -68,6 +72,8 @@ def calibrated_answer(own: Answer, signs: Signs, constants: DiscrepancyConstants
         + c.shift_by_index_fall * signs.index_fall
         + c.shift_by_fitted_fall * signs.fitted_fall
         + c.shift_by_tracking * signs.tracking
+        + c.shift_by_latest * signs.latest
+        + c.shift_by_catch_noise * np.minimum(signs.catch_noise, 1)
     )
     status = own.status.mean + shift
     # Below 0.3 Bmsy, a lower stock is no further sign of a lower MSY.

@@ -64,11 +64,11 @@ class Versions(NamedTuple):
         return cls(*(np.expand_dims(values, -1) for values in found))
 
     def with_errors(self, status: Any, msy: Any, stock: Stock) -> Versions:
-        """The catches and the fit to each index stay, and so do a known r and a surveyed biomass."""
+        """The catches and the fit to each index stay, and so does Fmsy, unless the biomass was surveyed."""
         known = stock.knowledge
         if known.r and known.q:
             msy = -status
-        fmsy = self.fmsy if known.r else self.fmsy + msy + status * bool(known.q)
+        fmsy = self.fmsy + msy + status if known.q else self.fmsy
         return self._replace(
             fmsy=np.minimum(fmsy, np.log(FASTEST) - np.log1p(self.alpha)),
             msy=self.msy + msy,

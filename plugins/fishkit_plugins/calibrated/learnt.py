@@ -19,10 +19,10 @@ class PriorConstants:
     msy: float = -0.3
     msy_by_fmsy: float = 0.5
     msy_by_peak: float = -0.7
-    msy_by_developed: float = -0.5
+    msy_by_developed: float = -0.7
     msy_sd: float = 0.3
     msy_sd_by_length: float = -0.4
-    status: float = -2.3
+    status: float = -2.8
     status_curvature: float = 0.9
     instability: float = 0.5
 
@@ -37,6 +37,8 @@ class DiscrepancyConstants:
     shift_by_index_fall: float = 0.3
     shift_by_fitted_fall: float = 0.0
     shift_by_tracking: float = 0.0
+    shift_by_latest: float = 0.0
+    shift_by_catch_noise: float = 0.0
     msy_by_status: float = 0.0
     status_sd: float = 0.35
     msy_sd: float = 0.2

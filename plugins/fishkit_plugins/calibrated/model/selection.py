@@ -46,9 +46,7 @@ def usable_indices(series: CatchSeries, absolute: Collection[str]) -> tuple[list
         raise StepError(cause, code="few-years", remedy="Add years.", columns=[main.label])
     kept: list[Index] = []
     notes, spare = list(left_out_warnings(series)), []
-    for index in sorted(
-        series.indices, key=lambda i: (i.name not in absolute, -i.observed.sum(), not i.survey)
-    ):
+    for index in sorted(series.indices, key=lambda i: (i.name not in absolute, -i.observed.sum(), i.survey)):
         if twin := next((other for other in kept if _repeats(index, other)), None):
             cause = f"'{index.label}' repeats '{twin.label}', so it counts once."
             notes.append(

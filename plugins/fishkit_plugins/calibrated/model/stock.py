@@ -68,6 +68,17 @@ def time_of_year(index: Index) -> float:
     return 0.5 if index.fraction is None else index.fraction
 
 
+def usual_change(catch: Any) -> float:
+    """The sd of the yearly change in ln catch, from its median size."""
+    changes = np.abs(_changes(catch)[1])
+    return math.hypot(1.48 * np.median(changes) if len(changes) else 0.0, _LEAST_EFFORT_SD)
+
+
+def _changes(catch: Any) -> tuple[Any, Any]:
+    years = np.flatnonzero((catch[1:] > 0) & (catch[:-1] > 0))
+    return years, np.log(catch[years + 1] / catch[years])
+
+
 def _typical(catch: Any) -> float:
     """A mean in which small catches count for little, and closed years for nothing."""
     weights = np.sqrt(catch)
@@ -122,9 +133,7 @@ def _effort_rows(catch: Any) -> Any:
     A model without this takes every catch as given. It then finds that only a large stock could have survived
     them, which is the main source of its optimism. A large change is put down to the fleet, not the stock.
     """
-    years = np.flatnonzero((catch[1:] > 0) & (catch[:-1] > 0))
-    changes = np.log(catch[years + 1] / catch[years])
-    usual = (1.48 * np.median(np.abs(changes))) ** 2 + _LEAST_EFFORT_SD**2 if len(years) else 0.0
+    (years, changes), usual = _changes(catch), usual_change(catch) ** 2
     return np.column_stack(np.broadcast_arrays(years, 1.0, CHANGE, changes, (usual + changes**2) / 4, 0.0))
 
 
