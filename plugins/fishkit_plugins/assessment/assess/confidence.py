@@ -69,8 +69,7 @@ def confidence_in(
     limits = {reason: code in codes for code, reason in _LIMITING.items()} | {
         _why_wide(fit, span, years): span > _HIGH_SPAN,
         "The intervals assume that the model is right.": not calibrated,
-        "Fishing has changed the stock little, so MSY is uncertain.": uncertainty.span("msy")
-        > _HIGH_MSY_SPAN,
+        "MSY is only roughly known.": uncertainty.span("msy") > _HIGH_MSY_SPAN,
         f"The index covers only {years} years.": years < _HIGH_YEARS,
     }
     if reasons := [reason for reason, applies in limits.items() if applies]:

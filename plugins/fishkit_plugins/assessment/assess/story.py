@@ -226,7 +226,7 @@ def assumed(options: AssessOptions, series: CatchSeries) -> str:
     said = list_text(filter(None, stated), len(stated))
     sentences = [
         said and f"You stated {said}.",
-        not series.units.get("catch") and "Catches are in your file's unit.",
+        not series.units.get("catch") and "Catches are in the same unit as in the data file.",
     ]
     return " ".join(text for text in sentences if text)
 

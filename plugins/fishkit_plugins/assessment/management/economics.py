@@ -48,7 +48,9 @@ class EconomicsStep(StepKind):
         fit = context.take(options.fit, Fit)
         if not fit.dynamic or math.isnan(fit.catchability):
             raise StepError(
-                f"{options.fit} lacks a growth curve or q, so effort has no yield. Use mle, or give q."
+                f"{options.fit} lacks a growth curve or q, so effort has no yield.",
+                code="no-catchability",
+                remedy="Use mle, or give q.",
             )
         with np.errstate(all="ignore"):
             found = _Fishery(fit.model, fit.parameters, fit.catchability, options)
@@ -69,8 +71,8 @@ class EconomicsStep(StepKind):
             )
             warnings.append(Caveat("effort-from-index", message))
         if values["mey"] == 0:
-            message = "Fishing loses money even on an unfished stock. Check the units of price and cost."
-            warnings.append(Caveat("unprofitable", message))
+            message = "Fishing loses money even on an unfished stock."
+            warnings.append(Caveat("unprofitable", message, "Check the units of price and cost."))
         said = {name: number_text(value) for name, value in values.items()}
         summary = (
             f"From {options.fit} ({fit.verdict}): profit is greatest at an effort of {said['emey']}, which "

@@ -134,7 +134,10 @@ def _result(fit: Fit, table: pd.DataFrame, values: dict[str, Any], advised: bool
     )
     catch = f", and the catch to be about {about(end['catch'], fit.series)}" * bool(values["catch"] > 0)
     if rebuilt:
-        state, catch = f"the stock is expected to be rebuilt by {rebuilt}", catch and f"{catch} in {last}"
+        state, catch = (
+            f"the stock is expected to be rebuilt by {rebuilt}",
+            catch and f"{catch} {'then' if rebuilt == last else f'in {last}'}",
+        )
     elif now["b_bmsy"] < 1:
         size = f"{percent_text(end['b_bmsy'])} of the size that gives MSY in {last}"
         if end["b_bmsy"] > _NEARLY or end["b_bmsy"] > _GROWTH * now["b_bmsy"]:
