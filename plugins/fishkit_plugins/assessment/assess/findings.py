@@ -17,17 +17,17 @@ from fishkit import (
     StepError,
     years_text,
 )
-from fishkit_plugins.assessment.assess import story
-from fishkit_plugins.assessment.assess.answer import Findings, joined
 from fishkit_plugins.assessment.assess.assessment import Assessment
-from fishkit_plugins.assessment.assess.changes import changes
-from fishkit_plugins.assessment.assess.confidence import Confidence, confidence_in
-from fishkit_plugins.assessment.assess.conflict import conflict_warnings
+from fishkit_plugins.assessment.assess.doubts.confidence import Confidence, confidence_in
+from fishkit_plugins.assessment.assess.doubts.conflict import conflict_warnings
+from fishkit_plugins.assessment.assess.doubts.improvement import MORE_YEARS, improvement
+from fishkit_plugins.assessment.assess.doubts.sensitivity import sensitivity_cases, sensitivity_tables
 from fishkit_plugins.assessment.assess.effort import advised_effort
-from fishkit_plugins.assessment.assess.improvement import MORE_YEARS, improvement
 from fishkit_plugins.assessment.assess.options import AssessOptions
-from fishkit_plugins.assessment.assess.previous import data_tables
-from fishkit_plugins.assessment.assess.sensitivity import sensitivity_cases, sensitivity_tables
+from fishkit_plugins.assessment.assess.update.changes import changes
+from fishkit_plugins.assessment.assess.update.previous import data_tables
+from fishkit_plugins.assessment.assess.words import story
+from fishkit_plugins.assessment.assess.words.answer import Findings, joined
 from fishkit_plugins.assessment.fitting.status import about
 from fishkit_plugins.assessment.fitting.step import finished
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty

@@ -18,11 +18,11 @@ from fishkit import (
     StepError,
     StepKind,
 )
-from fishkit_plugins.assessment.assess.answer import answer
 from fishkit_plugins.assessment.assess.assessment import Assessment, usable_series
-from fishkit_plugins.assessment.assess.changes import previous_of
 from fishkit_plugins.assessment.assess.findings import from_index, from_model
 from fishkit_plugins.assessment.assess.options import AssessOptions
+from fishkit_plugins.assessment.assess.update.changes import previous_of
+from fishkit_plugins.assessment.assess.words.answer import answer
 from fishkit_plugins.assessment.fitting.keys import estimator_mistakes
 from fishkit_plugins.assessment.fitting.step import finished, judged_fit
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty

@@ -66,10 +66,10 @@ class EconomicsStep(StepKind):
         warnings: list[Caveat] = []
         if fit.series is not None and fit.series.effort is None and fit.series.indices:
             message = (
-                f"The data have no effort, so a unit of effort is taken as catch over '{fit.series.index().name}'. "
-                "That is right only if the index is CPUE and `cost` is in its units. Otherwise add a column of effort."
+                f"The data have no effort, so a unit of effort is taken as catch over '{fit.series.index().label}'. "
+                "That is right only if the index is CPUE and `cost` is in its units."
             )
-            warnings.append(Caveat("effort-from-index", message))
+            warnings.append(Caveat("effort-from-index", message, "Otherwise add a column of effort."))
         if values["mey"] == 0:
             message = "Fishing loses money even on an unfished stock."
             warnings.append(Caveat("unprofitable", message, "Check the units of price and cost."))

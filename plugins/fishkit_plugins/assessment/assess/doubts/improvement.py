@@ -9,9 +9,9 @@ import numpy as np
 
 from fishkit import Caveat, Context, Estimator, Fit
 from fishkit_plugins.assessment.assess.assessment import Assessment
-from fishkit_plugins.assessment.assess.confidence import Confidence
+from fishkit_plugins.assessment.assess.doubts.confidence import Confidence
+from fishkit_plugins.assessment.assess.doubts.sensitivity import ANSWERS, Case
 from fishkit_plugins.assessment.assess.options import AS_PARAMETER
-from fishkit_plugins.assessment.assess.sensitivity import ANSWERS, Case
 
 # The least narrowing worth asking for, as a fall in the logarithm of the intervals' spans.
 _WORTHWHILE = 0.03

@@ -10,7 +10,7 @@ import numpy as np
 
 from fishkit import Caveat, Index, list_text, number_text
 from fishkit_plugins.assessment.assess.assessment import Assessment
-from fishkit_plugins.assessment.assess.sensitivity import Case
+from fishkit_plugins.assessment.assess.doubts.sensitivity import Case
 from fishkit_plugins.assessment.fitting.status import about
 
 _FEWEST_SHARED = 6

@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from fishkit import Brief, CatchSeries, Caveat, KeyFigure, Result, number_text
-from fishkit_plugins.assessment.assess import story
-from fishkit_plugins.assessment.assess.confidence import Confidence
+from fishkit_plugins.assessment.assess.doubts.confidence import Confidence
 from fishkit_plugins.assessment.assess.options import AssessOptions
-from fishkit_plugins.assessment.assess.previous import stated_table
+from fishkit_plugins.assessment.assess.update.previous import stated_table
+from fishkit_plugins.assessment.assess.words import story
 from fishkit_plugins.assessment.fitting.status import PROBABLE, about, rounded
 from fishkit_plugins.assessment.management.advice_words import amount
 from fishkit_plugins.assessment.management.catch_options import option_labels

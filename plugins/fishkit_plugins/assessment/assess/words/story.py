@@ -10,8 +10,8 @@ import numpy as np
 
 from fishkit import CatchSeries, Caveat, PriorTable, Stocks, list_text, number_text, percent_text, years_text
 from fishkit_plugins.assessment.assess.assessment import Assessment
+from fishkit_plugins.assessment.assess.doubts.sensitivity import Case
 from fishkit_plugins.assessment.assess.options import AssessOptions
-from fishkit_plugins.assessment.assess.sensitivity import Case
 from fishkit_plugins.assessment.fitting.status import PROBABLE, about, hedged, risk_text
 from fishkit_plugins.assessment.management.next_catch import NextCatch
 

@@ -11,7 +11,7 @@ import pandas as pd
 from fishkit import CatchSeries, Caveat, Context, Index, InputError, Mistake, Result, list_text
 from fishkit_plugins.assessment.assess.assessment import Assessment, reassess, usable_series
 from fishkit_plugins.assessment.assess.options import AssessOptions
-from fishkit_plugins.assessment.assess.previous import Previous, data_tables, read_previous
+from fishkit_plugins.assessment.assess.update.previous import Previous, data_tables, read_previous
 from fishkit_plugins.assessment.fitting.status import about
 
 # As a share of the advice: a smaller difference is a matter of random numbers, or not worth a word.

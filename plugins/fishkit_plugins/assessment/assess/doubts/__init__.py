@@ -1,0 +1,1 @@
+"""How sure the answer is, what would change it, and what would improve it."""

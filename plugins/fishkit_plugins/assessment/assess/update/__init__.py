@@ -1,0 +1,1 @@
+"""How the advice has changed since an earlier assessment."""

@@ -1,0 +1,1 @@
+"""The answer as it is read: its sentences, figures and sheet."""
