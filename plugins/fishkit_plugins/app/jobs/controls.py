@@ -48,10 +48,16 @@ def outlook(bench: Bench, scenario: Tables, step: str) -> Outlook:
     levels = (
         {"catch": values.get("catch"), "effort": values.get("effort_multiplier")} if step == OUTLOOK else {}
     )
-    if step == STATED:
-        outcome = replace(outcome, result=_by_species(outcome.result))
-    sheet = bench.fragment(replace(run, steps={step: outcome}), "sheet")
+    shown = _by_species(outcome.result) if step == STATED else _as_sure_as(run["assess.main"], outcome.result)
+    sheet = bench.fragment(replace(run, steps={step: replace(outcome, result=shown)}), "sheet")
     return Outlook(sheet, {name: level for name, level in levels.items() if level is not None})
+
+
+def _as_sure_as(assessed: Result, result: Result) -> Result:
+    """The assessment's own confidence says more plainly what a warning of a doubtful fit would."""
+    sure = assessed.brief or Brief()
+    brief = replace(result.brief or Brief(), confidence=sure.confidence, because=sure.because)
+    return replace(result, brief=brief, warnings=[w for w in result.warnings if w.code != "doubtful-fit"])
 
 
 def _by_species(result: Result) -> Result:
