@@ -18,10 +18,5 @@ def fishkit_readers() -> list[fishkit.TableReader]:
     from fishkit_plugins.data.readers.workbooks.reader import WorkbookReader
 
     # The last is asked first.
-    return [
-        text.TextReader(),
-        jabba.JabbaReader(),
-        fishstatj.FishStatJReader(),
-        aspic.AspicReader(),
-        WorkbookReader(),
-    ]
+    texts = [text.TextReader(), jabba.JabbaReader(), fishstatj.FishStatJReader(), aspic.AspicReader()]
+    return [*texts, WorkbookReader()]

@@ -18,12 +18,8 @@ def check_bytes(size: int, what: str = "This file") -> None:
 
 
 def check_shape(rows: int, columns: int = 1) -> None:
-    sizes = {
-        "rows": (rows, MAX_ROWS),
-        "columns": (columns, MAX_COLUMNS),
-        "cells": (rows * columns, MAX_CELLS),
-    }
-    for what, (size, limit) in sizes.items():
+    sizes = ("rows", rows, MAX_ROWS), ("columns", columns, MAX_COLUMNS), ("cells", rows * columns, MAX_CELLS)
+    for what, size, limit in sizes:
         if size > limit:
             remedy = "Save only the rows and columns that you need, with no stray cells beyond them."
             raise refusal("too-large", f"This table has {size:,} {what}, and the limit is {limit:,}.", remedy)

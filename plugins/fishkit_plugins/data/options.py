@@ -18,6 +18,10 @@ def listed(value: Any) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
 
 
+def _key(description: str, default: Any = None, **limits: Any) -> Any:
+    return Field(default, description=description, **limits)
+
+
 def _numbers(value: Any) -> list[Any]:
     return list(value.values()) if isinstance(value, dict) else listed(value)
 
@@ -27,9 +31,7 @@ def period_of(text: str) -> tuple[int, int]:
     found = re.fullmatch(r"(\d{1,4})?\s*([-–:_]|to)?\s*(\d{1,4})?", text.strip())
     first, last = (found[1], found[3] if found[2] else found[1]) if found else (None, None)
     if not (first or last) or int(first or 0) > int(last or 9999) or (found and found[3] and not found[2]):
-        raise ValueError(
-            f"'{text}' is no period. Write it as 1990-1999, as 1990, or as 1990- for all later years."
-        )
+        raise ValueError(f"'{text}' is no period. Write 1990-1999, 1990, or 1990- for all later years.")
     return int(first or 0), int(last or 9999)
 
 
@@ -48,27 +50,27 @@ _MOST_CREEP = 0.2
 class Columns(Options):
     """The header of the column that holds each thing. An empty list means that none does."""
 
-    year: One = Field(None, description="Years, split years, decimal years or dates.")
-    date: One = Field(None, description="Dates.")
-    quarter: One = Field(None, description="Quarters, 1 to 4.")
-    month: One = Field(None, description="Months, by number or name.")
-    catch: Several = Field(None, description="Catch. Several columns are added together.")
-    effort: Several = Field(None, description="Effort. Several columns are added together.")
-    index: Several = Field(None, description="Indices of abundance; [] uses catch over effort.")
-    cpue: Several = Field(None, description="Catch per unit effort, used as an index.")
-    se: Several = Field(None, description="Log-scale standard errors, in the indices' order.")
-    species: One = Field(None, description="Species.")
-    state: One = Field(None, description="States for a Markov chain.")
-    vessel: One = Field(None, description="Vessels.")
-    gear: One = Field(None, description="Gears.")
-    day: One = Field(None, description="Days of the month.")
-    cv: Several = Field(None, description="Coefficients of variation, in the indices' order.")
-    timing: Several = Field(None, description="When indices were measured, as decimal years or fractions.")
-    effort_factor: One = Field(None, description="Multiplies the effort: the boats, if it is days per boat.")
-    price: One = Field(None, description="With gears: the price of a unit of catch.")
-    cost: One = Field(None, description="With gears: the cost of a unit of effort.")
-    boats: One = Field(None, description="With gears: how many boats use each.")
-    ignore: Several = Field(None, description="Columns that have no role, whatever their headers suggest.")
+    year: One = _key("Years, split years, decimal years or dates.")
+    date: One = _key("Dates.")
+    quarter: One = _key("Quarters, 1 to 4.")
+    month: One = _key("Months, by number or name.")
+    catch: Several = _key("Catch. Several columns are added together.")
+    effort: Several = _key("Effort. Several columns are added together.")
+    index: Several = _key("Indices of abundance; [] uses catch over effort.")
+    cpue: Several = _key("Catch per unit effort, used as an index.")
+    se: Several = _key("Log-scale standard errors, in the indices' order.")
+    species: One = _key("Species.")
+    state: One = _key("States for a Markov chain.")
+    vessel: One = _key("Vessels.")
+    gear: One = _key("Gears.")
+    day: One = _key("Days of the month.")
+    cv: Several = _key("Coefficients of variation, in the indices' order.")
+    timing: Several = _key("When indices were measured, as decimal years or fractions.")
+    effort_factor: One = _key("Multiplies the effort: the boats, if it is days per boat.")
+    price: One = _key("With gears: the price of a unit of catch.")
+    cost: One = _key("With gears: the cost of a unit of effort.")
+    boats: One = _key("With gears: how many boats use each.")
+    ignore: Several = _key("Columns that have no role, whatever their headers suggest.")
 
     def headers(self) -> list[str]:
         return [name for names in self.model_dump().values() for name in listed(names)]
@@ -80,101 +82,85 @@ class Correction(Options):
     line: int = Field(ge=1, description="Its line, or its row in a sheet.")
     column: int = Field(ge=1, le=5000, description="Its column, from 1 at the first that holds anything.")
     value: Value = Field(description='What to read there, or "" for a blank.')
-    file: str | None = Field(None, description="Its file, if the step has several.")
+    file: str | None = _key("Its file, if the step has several.")
 
 
 class DataOptions(Options):
     file: str | list[str] = Field(
         description="The data file, relative to the scenario, or a list of files to join by year or to stack."
     )
-    sheet: str | int | None = Field(None, description="A workbook's sheet, by name or by number from 1.")
-    table: Place | list[Place] | None = Field(
-        None,
-        description="Which of a sheet's tables, from 1. A list stacks them, and adds the column `table`.",
+    sheet: str | int | None = _key("A workbook's sheet, by name or by number from 1.")
+    table: Place | list[Place] | None = _key(
+        "Which of a sheet's tables, from 1. A list stacks them, and adds the column `table`."
     )
     columns: Columns = Field(
         default_factory=Columns, description='Headers that are not recognised: { catch = "Landed (t)" }.'
     )
-    decimal: Literal[".", ","] | None = Field(
-        None, description="The decimal mark; by default the numbers show it."
-    )
-    thousands: Literal[",", ".", " ", "'", ""] | None = Field(
-        None, description='The mark between thousands, or "" for none; by default the numbers show it.'
+    decimal: Literal[".", ","] | None = _key("The decimal mark; by default the numbers show it.")
+    thousands: Literal[",", ".", " ", "'", ""] | None = _key(
+        'The mark between thousands, or "" for none; by default the numbers show it.'
     )
     where: dict[str, Value | list[Value]] = Field(
         default_factory=dict,
         description='Keeps rows with these values: { species = "sardine", area = [1, 2] }.',
     )
-    years: list[int] | None = Field(None, description="Keeps the years from first to last: [1990, 2020].")
-    by: str | list[str] | None = Field(
-        None, description="A column of stocks, or several columns: every later step runs once for each stock."
+    years: list[int] | None = _key("Keeps the years from first to last: [1990, 2020].")
+    by: str | list[str] | None = _key(
+        "A column of stocks, or several columns: every later step runs once for each stock."
     )
-    settings: str | None = Field(
-        None,
-        description="A table with a row for each stock of `by`. Its other headers are keys, such as "
-        "assess.main.resilience, and a blank cell keeps the scenario's value.",
+    settings: str | None = _key(
+        "A table with a row for each stock of `by`. Its other headers are keys, such as "
+        "assess.main.resilience, and a blank cell keeps the scenario's value."
     )
-    day_first: bool | None = Field(
-        None, description="Whether 01/02/2020 is in February; by default the dates show it."
-    )
-    first_month: int | None = Field(
-        None,
+    day_first: bool | None = _key("Whether 01/02/2020 is in February; by default the dates show it.")
+    first_month: int | None = _key(
+        "The month that begins a split year such as 1990-91; by default the order of rows shows it.",
         ge=1,
         le=12,
-        description="The month that begins a split year such as 1990-91; by default the order of rows shows it.",
     )
-    delimiter: Literal[",", ";", "\t", "|", " "] | None = Field(
-        None, description="What separates a text file's columns; by default its lines show it."
+    delimiter: Literal[",", ";", "\t", "|", " "] | None = _key(
+        "What separates a text file's columns; by default its lines show it."
     )
-    encoding: str | None = Field(
-        None, description='A text file\'s encoding, such as "cp1251"; by default detected.'
-    )
-    reader: Annotated[str | None, Named(TableReader)] = Field(
-        None, description="The file's format; by default its content shows it."
+    encoding: str | None = _key('A text file\'s encoding, such as "cp1251"; by default detected.')
+    reader: Annotated[str | None, Named(TableReader)] = _key(
+        "The file's format; by default its content shows it."
     )
     skip: Annotated[int, Field(ge=0)] | list[Place] = Field(
         0, description="Lines to leave out: how many from the top, or a list of their numbers."
     )
     skip_undated: bool = Field(False, description="Leaves out the rows whose year or date cannot be read.")
-    year: Years | None = Field(
-        None, description="The year of a file with no column of years, or one for each file of a list."
+    year: Years | None = _key("The year of a file with no column of years, or one for each file of a list.")
+    timing: float | dict[str, float] | None = _key(
+        "The fraction of the year at which indices were measured, such as 0.5, or a table by index."
     )
-    timing: float | dict[str, float] | None = Field(
-        None,
-        description="The fraction of the year at which indices were measured, such as 0.5, or a table by index.",
+    effort_creep: float | dict[str, float] | None = _key(
+        "The yearly gain in fishing power, 0.02 for 2%. It corrects effort and every index but a "
+        "survey. A table gives the rate for `effort` and for indices by name."
     )
-    effort_creep: float | dict[str, float] | None = Field(
-        None,
-        description="The yearly gain in fishing power, 0.02 for 2%. It corrects effort and every index but a "
-        "survey. A table gives the rate for `effort` and for indices by name.",
-    )
-    add: Several = Field(
-        None, description='Columns whose rows are parts of one stock, and are summed: "port".'
-    )
-    species_effort: Literal["whole", "parts"] | None = Field(
-        None,
-        description="If a gear's effort differs between its species' rows: each is the whole, or a part.",
+    add: Several = _key('Columns whose rows are parts of one stock, and are summed: "port".')
+    species_effort: Literal["whole", "parts"] | None = _key(
+        "If a gear's effort differs between its species' rows: each is the whole, or a part."
     )
     same: dict[str, str] = Field(
         default_factory=dict, description='Other spellings of gears and species: { trwal = "trawl" }.'
     )
-    breaks: Years | dict[str, Years] | None = Field(
-        None,
-        description="Years in which an index starts afresh, as with a new gear: [2005], or a table by index.",
+    breaks: Years | dict[str, Years] | None = _key(
+        "Years in which an index starts afresh, as with a new gear: [2005], or a table by index."
     )
-    unreported: Share | dict[str, Share] | None = Field(
-        None,
-        description='Unrecorded catch, as a share of the recorded: 0.2, or by period { "1990-1999" = 0.5 }.',
+    unreported: Share | dict[str, Share] | None = _key(
+        'Unrecorded catch, as a share of the recorded: 0.2, or by period { "1990-1999" = 0.5 }.'
     )
     corrections: list[Correction] = Field(
         default_factory=list,
         description="Cells to change, leaving the file as it is: [{ line = 5, column = 2, value = 120 }].",
     )
-    preview: int | None = Field(
-        None,
-        ge=1,
-        description="Gives only this many rows of cells, the sheets and the roles, even of a file that is refused.",
+    preview: int | None = _key(
+        "Gives only this many rows of cells, the sheets and the roles, even of a file that is refused.", ge=1
     )
+
+    def selecting(self) -> dict[str, list[str]]:
+        """The columns that choose or group the rows, by key."""
+        return {"where": list(self.where), "by": listed(self.by), "add": listed(self.add)}
 
     @field_validator("timing")
     @classmethod
@@ -189,16 +175,13 @@ class DataOptions(Options):
     @classmethod
     def _is_no_percentage(cls, shares: Any, info: ValidationInfo) -> Any:
         creep = info.field_name == "effort_creep"
-        what, most, each = (
-            ("yearly rate", _MOST_CREEP, " a year") if creep else ("share", _MOST_UNREPORTED, "")
-        )
+        what, most = ("yearly rate", _MOST_CREEP) if creep else ("share", _MOST_UNREPORTED)
         for value in _numbers(shares):
             found = re.fullmatch(r"(-?\d+(?:\.\d+)?) ?%", str(value))
             if found or (isinstance(value, int | float) and abs(value) > most):
                 number = float(found[1] if found else value)
-                raise ValueError(
-                    f"Give the {what} as a fraction, at most {most}. For {number:g}%{each}, write {number / 100:g}."
-                )
+                example = f"For {number:g}%{' a year' * creep}, write {number / 100:g}."
+                raise ValueError(f"Give the {what} as a fraction, at most {most}. {example}")
         return shares
 
     @field_validator("unreported")

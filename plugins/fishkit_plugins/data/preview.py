@@ -10,8 +10,8 @@ from fishkit_plugins.data.cells.headers import handles
 from fishkit_plugins.data.columns.usage import UNUSED, columns_table, usage_table
 from fishkit_plugins.data.notes import Notes
 from fishkit_plugins.data.options import DataOptions, listed
-from fishkit_plugins.data.products import Wanted, read_sheets
 from fishkit_plugins.data.readers.files import Opened, open_file
+from fishkit_plugins.data.sheets import Wanted, read_sheets
 from fishkit_plugins.data.tables.header_row import bare_table, find_table, without_lines
 
 

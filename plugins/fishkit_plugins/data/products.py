@@ -25,41 +25,36 @@ from fishkit import (
 from fishkit_plugins.data.cells.grid import Column
 from fishkit_plugins.data.cells.headers import find
 from fishkit_plugins.data.cells.vocabulary import COUNTERS, fold
-from fishkit_plugins.data.columns.fields import typed_sheet
-from fishkit_plugins.data.columns.rows import are_stackable, data_rows, no_year, stacked
+from fishkit_plugins.data.columns.rows import no_year
 from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.columns.time_fields import in_calendar_years
 from fishkit_plugins.data.columns.usage import columns_table, columns_text
-from fishkit_plugins.data.gears.reading import read_gears
 from fishkit_plugins.data.notes import Notes, names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
-from fishkit_plugins.data.readers.files import Opened, blaming, open_file
+from fishkit_plugins.data.readers.files import Opened, open_file
 from fishkit_plugins.data.series.assembly import build_series, series_columns
 from fishkit_plugins.data.series.corrections import corrected, records_with_creep
-from fishkit_plugins.data.series.file_parts import with_parts_named
 from fishkit_plugins.data.series.missing_columns import abundance_doubt, offered, refuse_unclear_columns
 from fishkit_plugins.data.series.one_stock import is_one_stock
 from fishkit_plugins.data.series.parts import with_parts_added
 from fishkit_plugins.data.settings.stocks import StockSettings
-from fishkit_plugins.data.tables.choice import chosen_tables
+from fishkit_plugins.data.sheets import Wanted, read_sheets
 from fishkit_plugins.data.tables.header_row import first_rows, without_lines
 
 
 @dataclass(frozen=True)
-class Wanted:
-    series: bool
-    records: bool
-
-
-@dataclass(frozen=True)
 class Products:
-    """`found` is a phrase for what the rows hold, and `recorded` the series before any key corrected it."""
+    """`found` is a phrase for what the rows hold, and `recorded` the series before any key corrected it.
+
+    `opening` is the summary's first sentence without the file's format, for a short report.
+    """
 
     rows: pd.DataFrame
     products: list[object]
     found: str
     recorded: pd.DataFrame | None = None
     charts: Sequence[Chart] = ()
+    opening: str = ""
 
     def result(
         self, summary: list[str], notes: Notes, files: dict[str, str], **tables: pd.DataFrame
@@ -69,9 +64,9 @@ class Products:
         # The summary names what was left out, so other warnings have the first claim on the screen.
         codes = sorted(dict.fromkeys(w.code for w in warnings), key=lambda code: code.endswith("left-out"))
         brief = Brief(caveats=[code for code in codes if code != "zero-index"])  # A fit reports that itself.
-        return Result(
-            {}, {"rows": self.rows, **tables}, warnings, self.charts, summary, brief, files, self.products
-        )
+        brief = replace(brief, headline=[self.opening, *summary[1:]]) if self.opening else brief
+        tables = {"rows": self.rows, **tables}
+        return Result({}, tables, warnings, self.charts, summary, brief, files, self.products)
 
 
 def read_products(options: DataOptions, context: Context) -> Result:
@@ -90,9 +85,8 @@ def _with_first_rows(mistake: Mistake, opened: list[Opened], options: DataOption
     if not mistake.question:
         return mistake
     file = next((file for file in opened if file.name == mistake.file), opened[0])
-    return replace(
-        mistake, question=replace(mistake.question, shown=first_rows(without_lines(file.raw, options.skip)))
-    )
+    shown = first_rows(without_lines(file.raw, options.skip))
+    return replace(mistake, question=replace(mistake.question, shown=shown))
 
 
 def _result(
@@ -116,10 +110,10 @@ def _result(
         refuse_unclear_columns(sheets, options.columns)
         unused = _unused_numbers(sheets, options)
     doubt = abundance_doubt(sheets, options.columns) if unused else None
-    if unused:
+    if unused and not {*unused} <= {w.columns[0] for w in notes.warnings if w.code == "duplicate-index"}:
         cause = f"Left out {count_text(len(unused), 'unused column')}: {names_text(unused)}."
         remedy = "To use one as catch, effort or index, name it in `columns`."
-        notes.warn("columns-left-out", cause, remedy, unused, doubt and doubt.question)
+        notes.warn("columns-left-out", cause, remedy, unused, doubt.question if doubt else None)
     files = {file.name: file.digest for file in opened if file.digest}
     asked = [offered(_with_first_rows(doubt, opened, options), context.step_id)] if doubt else []
     if stocks is None:
@@ -128,14 +122,15 @@ def _result(
             made = replace(made, charts=_charts(cast(CatchSeries, made.products[-1])))
     else:
         settings = StockSettings.read(options, stocks.texts, context, notes)
-        made, files = (
-            _split(sheets[0], stocks, settings, wanted, unused, asked, notes),
-            files | settings.files,
-        )
+        made = _split(sheets[0], stocks, settings, wanted, unused, asked, notes)
+        files |= settings.files
     made.products.extend(asked)
     formats = list_text(list(dict.fromkeys(file.raw.format for file in opened)))
     how = f" ({'; '.join(dict.fromkeys(notes.how))})" if notes.how else ""
-    summary = [f"Read {list_text([file.name for file in opened])} as {formats}{how}: {made.found}."]
+    read = f"Read {list_text(file.name for file in opened)}"
+    sheet = f", {formats}" if len(opened[0].raw.sheets) > 1 else ""
+    made = replace(made, opening=f"{read}{sheet}{how}: {made.found}.")
+    summary = [f"{read} as {formats}{how}: {made.found}."]
     columns = columns_table(sheets, options, as_series=not wanted.records)
     summary.append(columns_text(columns))
     if notes.left_out:
@@ -145,9 +140,7 @@ def _result(
 
 def _lacks_only_its_year(sheet: Sheet) -> bool:
     counted_otherwise = any(fold(field.header) in (*COUNTERS, "step") for field in sheet.having(None))
-    return bool(
-        sheet.having("month", "quarter") and not sheet.having("year", "state") and not counted_otherwise
-    )
+    return bool(sheet.having("month", "quarter") and not (sheet.having("year", "state") or counted_otherwise))
 
 
 def _refuse_idle_keys(sheets: list[Sheet], options: DataOptions, wanted: Wanted) -> None:
@@ -156,9 +149,7 @@ def _refuse_idle_keys(sheets: list[Sheet], options: DataOptions, wanted: Wanted)
         raise refusal("key-unused", cause, "Remove it.", key="first_month")
     for key in () if wanted.series else ("timing", "breaks", "unreported"):
         if getattr(options, key) is not None:
-            raise refusal(
-                "key-unused", "This is for a yearly series, which this is not.", "Remove it.", key=key
-            )
+            raise refusal("key-unused", "This is only for a yearly series.", "Remove it.", key=key)
 
 
 def _companions(file: Opened, options: DataOptions, context: Context, notes: Notes) -> list[Opened]:
@@ -166,59 +157,6 @@ def _companions(file: Opened, options: DataOptions, context: Context, notes: Not
         cause = f"{list_text(file.companions)}, beside {file.name}, matched it in name and years and so joined it."
         notes.warn("joined-files", cause, f'To read it alone, write file = ["{file.name}"].')
     return [open_file(name, options, context) for name in file.companions]
-
-
-def read_sheets(
-    opened: list[Opened], options: DataOptions, wanted: Wanted, notes: Notes
-) -> tuple[list[Sheet], Column | None]:
-    files = []
-    for file in opened:
-        with blaming(file.name):
-            chosen = chosen_tables(file.raw, options, notes, as_records=wanted.records)
-        files += [replace(file, raw=raw, stack=chosen.stack) for raw in chosen.tables]
-    plain = not (wanted.records or any(file.stack for file in files))
-    if plain and (by_gear := read_gears(files, options, notes, wanted.series)):
-        return by_gear
-    several, as_records, parts = len(files) > 1, wanted.records and not wanted.series, []
-    for file in files:
-        notes.warnings += file.raw.warnings
-        with blaming(file.name):
-            raws = file.stack.values() or [file.raw]
-            own = [
-                data_rows(file.name, r, options, notes, as_records=as_records, one_of_several=several)
-                for r in raws
-            ]
-            parts += (
-                [stacked(own, list(file.stack), options, notes, as_records=as_records)] if file.stack else own
-            )
-    if options.year or are_stackable(parts, as_records=not wanted.series):
-        parts, several = (
-            [stacked(parts, [part.file for part in parts], options, notes, as_records=as_records)],
-            False,
-        )
-    if several and (wanted.records or options.by):
-        needing = "`by`" if options.by else "A later step"
-        cause = f"{needing} needs the rows of one table, and these files have different columns."
-        raise refusal("several-files", cause, "Name one file.", key="file")
-    sheets, stocks = [], None
-    for part in parts:
-        with blaming(part.file):
-            sheet, stocks = typed_sheet(
-                part, options, notes, for_records=wanted.records or not wanted.series, one_of_several=several
-            )
-        sheets.append(sheet)
-    if not several:
-        return sheets, stocks
-    headers = [field.header for sheet in sheets for field in sheet.fields]
-    for key, names in (
-        ("columns", options.columns.headers()),
-        ("where", [*options.where]),
-        ("add", listed(options.add)),
-    ):
-        if absent := [name for name in names if not find(name, headers)]:
-            cause = f"None of the files has a column {quoted(absent[0])}."
-            raise refusal("no-such-column", cause, "Check its spelling.", key=key, columns=absent[:1])
-    return with_parts_named(sheets, notes), None
 
 
 def _unused_numbers(sheets: list[Sheet], options: DataOptions) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from fishkit import CatchSeries, Context, Records, Result, StepKind
@@ -19,8 +20,8 @@ class DataStep(StepKind):
     def has_settings(self, options: DataOptions) -> bool:
         return options.settings is not None
 
-    def keys_to_read(self, files: list[Any]) -> dict[str, Any]:
-        return {"file": files if files[1:] else files[0]}
+    def keys_to_read(self, files: Sequence[Any]) -> dict[str, Any]:
+        return {"file": list(files) if files[1:] else files[0]}
 
     def run(self, options: DataOptions, context: Context) -> Result:
         from fishkit_plugins.data.preview import preview

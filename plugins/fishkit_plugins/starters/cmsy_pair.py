@@ -166,7 +166,9 @@ def _checked(
         if mistake.file != frame:
             return mistake
         header = next((own for key, own in _HEADERS.items() if key in (mistake.key or "")), None)
-        return replace(mistake, file=rows[0].file, line=row and row.line, key=header and f"column '{header}'")
+        return replace(
+            mistake, file=rows[0].file, line=row.line if row else None, key=header and f"column '{header}'"
+        )
 
     try:
         reading = fishkit.check(scenario, plugins=registry)["data.main"]

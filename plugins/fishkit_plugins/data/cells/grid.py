@@ -61,15 +61,10 @@ class Column:
             return cls(found, [text.strip(_PADDING) for text in places])
         stored = [not isinstance(cell, str) and is_number(cell) for cell in cells]
         seen: dict[str, int] = {}
-        codes = [
-            seen.setdefault("" if n else text_of(c), len(seen)) for c, n in zip(cells, stored, strict=True)
-        ]
-        numbers = (
-            [float(c) if n else np.nan for c, n in zip(cells, stored, strict=True)] if any(stored) else None
-        )
-        return cls(
-            np.array(codes, dtype=np.int32), list(seen), None if numbers is None else np.array(numbers)
-        )
+        pairs = list(zip(cells, stored, strict=True))
+        codes = [seen.setdefault("" if number else text_of(cell), len(seen)) for cell, number in pairs]
+        numbers = np.array([float(c) if number else np.nan for c, number in pairs]) if any(stored) else None
+        return cls(np.array(codes, dtype=np.int32), list(seen), numbers)
 
     @classmethod
     def of_series(cls, series: pd.Series) -> Column:
@@ -96,9 +91,7 @@ class Column:
         return cls(codes, texts, np.concatenate(numbers))
 
     def take(self, rows: Ints | Mask | slice) -> Column:
-        rest = (
-            None if values is None else values[rows] for values in (self.numbers, self.lines, self.headers)
-        )
+        rest = (None if own is None else own[rows] for own in (self.numbers, self.lines, self.headers))
         return Column(self.codes[rows], self.texts, *rest)
 
     def text(self, row: int) -> str:
@@ -168,9 +161,8 @@ class Table:
 
     def keep(self, positions: Sequence[int]) -> Table:
         headers, columns = [self.headers[i] for i in positions], [self.columns[i] for i in positions]
-        return Table(
-            headers, columns, self.lines, [self.places[i] for i in positions if self.places], self.line
-        )
+        places = [self.places[i] for i in positions if self.places]
+        return Table(headers, columns, self.lines, places, self.line)
 
     def row(self, row: int) -> list[str]:
         return [column.text(row) for column in self.columns]

@@ -30,9 +30,7 @@ _RATE_UNITS = words.EFFORT_UNITS | words.AREA_UNITS
 _COUNTS = words.COUNTS | {"n"}
 _DIVISORS = words.EFFORT_UNITS | words.FLEET_SIZES | words.NAMES["vessel"] | {"canoe", "pirogue"}
 # Two words are often run together, as in boatday and totcatch. One must be a stem, and the other known.
-_STEMS = {
-    word for role in ("year", "catch", "effort", *INDICES) for word in words.NAMES[role] if len(word) > 3
-}
+_STEMS = {w for role in ("year", "catch", "effort", *INDICES) for w in words.NAMES[role] if len(w) > 3}
 _STEMS |= _DIVISORS - {"set", "dia", "tow", "jam"} | {"yr"}
 _KNOWN = {*_ROLE_OF, *_UNITS, *_COUNTS, *_STEMS, *words.FILLERS, *words.FORMS, *words.SERIES, "site", "sites"}
 _SPELLINGS = {
@@ -50,6 +48,10 @@ class Match(IntEnum):
     LAST_RESORT = 1
     LIKELY = 2
     CERTAIN = 3
+
+
+# A role, how sure it is, and the tag.
+_Guess = tuple[str | None, Match, str]
 
 
 @dataclass(frozen=True)
@@ -103,9 +105,7 @@ def words_of(text: str) -> list[str]:
 
 
 def _parted(word: str) -> tuple[str, ...]:
-    pairs = (
-        () if word in _KNOWN or len(word) > 24 else ((word[:i], word[i:]) for i in range(2, len(word) - 1))
-    )
+    pairs = [(word[:i], word[i:]) for i in range(2, min(len(word) - 1, 16)) if word not in _KNOWN]
     return next((pair for pair in pairs if _KNOWN.issuperset(pair) and not _STEMS.isdisjoint(pair)), (word,))
 
 
@@ -122,7 +122,7 @@ def role_of(word: str) -> str | None:
     return _ROLE_OF.get(word) or _LAST_RESORT_OF.get(word)
 
 
-def _role(tokens: list[str]) -> tuple[str | None, Match, str]:
+def _role(tokens: list[str]) -> _Guess:
     core = [token for token in tokens if token not in words.FILLERS]
     bare = [token for token in core if token not in _UNITS and token not in words.PER]
     if " ".join(tokens) in _ROLE_OF:
@@ -131,12 +131,7 @@ def _role(tokens: list[str]) -> tuple[str | None, Match, str]:
         return None, Match.NONE, ""
     if "sdfactor" in tokens:
         return "sd_factor", Match.CERTAIN, ""
-    if (
-        tokens
-        and tokens[0] in _COUNTS
-        and words.LANDINGS & set(tokens)
-        and not words.WEIGHT_UNITS & set(tokens)
-    ):
+    if _COUNTS & set(tokens[:1]) and words.LANDINGS & set(tokens) and not words.WEIGHT_UNITS & set(tokens):
         return "effort", Match.LAST_RESORT, ""
     roles = [_ROLE_OF.get(token) for token in bare]
     is_rate = words.PER & set(core) and not {"year", "month", "quarter"} & set(roles)
@@ -157,7 +152,7 @@ def _role(tokens: list[str]) -> tuple[str | None, Match, str]:
     return _as_effort(tokens, core) or _less_sure(core, bare, roles, tag)
 
 
-def _as_effort(tokens: list[str], core: list[str]) -> tuple[str, Match, str] | None:
+def _as_effort(tokens: list[str], core: list[str]) -> _Guess | None:
     """A header of nothing but units of effort, boats and words for a count."""
     said = [word for word in core if word not in _COUNTS and word not in words.PER]
     if not said or not _DIVISORS.issuperset(said):
@@ -169,9 +164,7 @@ def _as_effort(tokens: list[str], core: list[str]) -> tuple[str, Match, str] | N
     return "effort", Match.LIKELY if counted and not words.PER & set(core) else Match.LAST_RESORT, ""
 
 
-def _less_sure(
-    core: list[str], bare: list[str], roles: list[str | None], tag: str
-) -> tuple[str | None, Match, str]:
+def _less_sure(core: list[str], bare: list[str], roles: list[str | None], tag: str) -> _Guess:
     if "date" in roles and "date" in (roles[0], roles[-1]) and "data" not in core:
         return "date", Match.LIKELY, ""
     if role := _LAST_RESORT_OF.get(" ".join(core)) or _LAST_RESORT_OF.get(" ".join(bare)):

@@ -56,8 +56,6 @@ def with_one_spelling(column: Column, header: str, notes: Notes, code: str) -> C
     for first in np.argsort(np.unique(labels.codes, return_index=True)[1]).tolist():
         groups.setdefault(keys[first], []).append(labels.texts[first])
     merged = list_text([" = ".join(map(quoted, same[:4])) for same in groups.values() if same[1:]], 4)
-    cause = (
-        f"In {quoted(header)}, names that differ only in capitals, spaces or a final stop were taken as one"
-    )
+    cause = f"In {quoted(header)}, names that differ only in capitals, spaces or a last stop are one"
     notes.warn(code, f"{cause}: {merged}.", "Rename any that are not.", [header])
     return Column(labels.codes, [groups[key][0] for key in keys], lines=column.lines)

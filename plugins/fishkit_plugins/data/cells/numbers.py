@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -38,9 +38,8 @@ _MISSING_SHAPES = frozenset(_shapes(list(MISSING)))
 
 @lru_cache(maxsize=4096)
 def _fits(shape: str, decimal: str, thousands: str | None = None) -> bool:
-    marks = {None: OTHER[decimal] + _SPACES + _APOSTROPHES, " ": _SPACES, "'": _APOSTROPHES}.get(
-        thousands, thousands
-    )
+    kinds = {None: OTHER[decimal] + _SPACES + _APOSTROPHES, " ": _SPACES, "'": _APOSTROPHES}
+    marks = kinds.get(thousands, thousands)
     # Groups of three, or the Indian groups of two before the last three.
     grouped = rf"|9{{1,3}}(?:[{marks}]999)+|99?(?:[{marks}]99)+[{marks}]999" if marks else ""
     number = rf"(?:(?:[9{_ZERO}]9*{grouped})(?:[{decimal}]9*)?|[{decimal}]9+)(?:[eE][-+]?9{{1,3}})?"
@@ -67,9 +66,7 @@ def unsaved_formulas(texts: Iterable[str]) -> Complaint:
     """What to tell the user about any of these cells that a workbook has no value for."""
     cells = dict.fromkeys(text.removeprefix(UNSAVED) for text in texts if text.startswith(UNSAVED))
     cause = f"The workbook has formulas with no saved value in {list_text(cells, 12)}."
-    return Complaint(
-        "unsaved-formula", cause, "Open it in Excel or LibreOffice and save it again, which works them out."
-    )
+    return Complaint("unsaved-formula", cause, "Open it in Excel or LibreOffice and save it again.")
 
 
 def is_numeric(column: Column) -> bool:
@@ -117,9 +114,8 @@ class Written:
         codes, shapes = self._shapes
         for shape in self._counts:
             if _fits(shape, ".") and _fits(shape, ",") and ("." in shape or "," in shape):
-                return self.column.texts[
-                    int(np.argmax((codes == shapes.index(shape)) & (self.column.counts > 0)))
-                ]
+                used = (codes == shapes.index(shape)) & (self.column.counts > 0)
+                return self.column.texts[int(np.argmax(used))]
         return None
 
     def looks_grouped(self) -> bool:
@@ -144,11 +140,7 @@ class Written:
 
 
 def decimal_marks(
-    columns: Mapping[int, Written],
-    used: Mapping[int, str],
-    usual: str | None,
-    options: DataOptions,
-    notes: Notes,
+    columns: dict[int, Written], used: dict[int, str], usual: str | None, options: DataOptions, notes: Notes
 ) -> dict[int, str]:
     """Each column's decimal mark: as the keys say, or its numbers show, or the other columns', or by a guess.
 
@@ -173,14 +165,12 @@ def decimal_marks(
     return marks
 
 
-def _settle(
-    mark: str, grouped: bool, agreed: str | None, usual: str | None, any_shown: bool
-) -> tuple[str, bool]:
+def _settle(mark: str, grouped: bool, agreed: str | None, usual: str | None, shown: bool) -> tuple[str, bool]:
     """The decimal mark of a column of numbers like 1.234, and whether it is beyond reasonable doubt."""
     if agreed:
         return agreed, not (agreed == mark and grouped)
     if usual == ".":
-        return ".", mark == "." and not grouped and not any_shown
+        return ".", mark == "." and not grouped and not shown
     if grouped:
         return OTHER[mark], False
     return mark if usual == "," else ".", False

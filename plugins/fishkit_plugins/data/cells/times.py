@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from fishkit import Question
 from fishkit_plugins.data.cells.vocabulary import MONTHS, NAMES, fold
 from fishkit_plugins.data.notes import Notes, quoted
@@ -25,6 +27,7 @@ _NOTED = re.compile(
 _PLAIN = re.compile(r"""[\d\s.,/–—_'’‘="-]""")
 _PART_YEAR = re.compile(r"\b(?:[hqs][1-4]|half|part|partial|parcial|incomplete|months?|semest\w+|ytd)\b")
 NOTED, PART_YEAR = 1, 2
+_ORDERS = ("day first", "month first")
 _TRIPLE = re.compile(r"(\d{1,4})[-/. ] ?(\d\d?)[-/. ] ?(\d{1,4})")
 _QUARTER = re.compile(
     r"(?:(?:q|t|tw|qtr|quarter|triwulan|kuartal|trim|trimestre) ?)?(?:0?([1-4])|(iv|i{1,3}))"
@@ -116,11 +119,7 @@ def _worded(text: str) -> Time | None:
             return Time(year, 0, month)
     if (pair := re.search(r"\d{4} ?[-/–] ?\d\d\b", text)) and "split" in possible_times(pair[0]):
         return None  # "Jan 2010-11" is not the eleventh of January.
-    tokens = [
-        token
-        for token in re.findall(r"\d+|[a-z]+", fold(text))
-        if token not in ("de", "st", "nd", "rd", "th")
-    ]
+    tokens = [t for t in re.findall(r"\d+|[a-z]+", fold(text)) if t not in ("de", "st", "nd", "rd", "th")]
     numbers = sorted((token for token in tokens if token.isdigit()), key=lambda token: len(token) == 4)
     names = [token for token in tokens if not token.isdigit()]
     if len(names) == len(numbers) == 1 and names[0] in NAMES["year"] and len(numbers[0]) < 5:
@@ -150,16 +149,9 @@ def year_marks(texts: Sequence[str], times: Sequence[Time]) -> list[int]:
         return [0] * len(texts)
     rests = [_PLAIN.sub("", text) for text in texts]
     usual = Counter(["", *rests]).most_common(1)[0][0]
-    return [
-        PART_YEAR
-        if dated
-        else 0
-        if rest in ("", usual)
-        else PART_YEAR
-        if _names_part_of_year(text)
-        else NOTED
-        for text, rest, dated in zip(texts, rests, within, strict=True)
-    ]
+    marked = [rest not in ("", usual) for rest in rests]
+    partial = [within[i] or (marked[i] and _names_part_of_year(text)) for i, text in enumerate(texts)]
+    return np.where(partial, PART_YEAR, np.where(marked, NOTED, 0)).tolist()
 
 
 def is_calendar_time(text: str) -> bool:
@@ -175,7 +167,7 @@ def are_split_years(texts: Sequence[str]) -> bool:
 
 
 def read_times(
-    texts: Sequence[str], day_first: bool | None, notes: Notes, *, decimal: bool = False
+    texts: Sequence[str], day_first: bool | None, notes: Notes, decimal: bool
 ) -> list[Time | None]:
     """A column's distinct cells, all read the same way. None is a cell that cannot be.
 
@@ -196,9 +188,7 @@ def read_times(
     def example(way: str) -> tuple[str, Time]:
         return next((text, ways[way]) for text, ways in zip(texts, every, strict=True) if way in ways)
 
-    order = (
-        _date_order(texts, every, notes) if day_first is None else "day first" if day_first else "month first"
-    )
+    order = _date_order(texts, every, notes) if day_first is None else _ORDERS[not day_first]
     accepted = ["plain", order, "split" if are_split_years(texts) else "monthly"]
     # Among plain years, one of these is a slip of the finger.
     accepted += [way for way in ("compact", "serial", "fraction") if count(way) > max(count("plain") - 1, 0)]
@@ -219,12 +209,9 @@ def _numbered_parts(every: list[dict[str, Time]]) -> list[dict[str, Time]]:
     parts = {ways["fraction"].millionths for ways in every if "fraction" in ways}
     for part, count, step in (("quarter", 4, 100_000), ("month", 12, 10_000)):
         if parts == {step * (n + 1) for n in range(count)}:
-            return [
-                {"fraction": Time(time.year, **{part: time.millionths // step})}
-                if (time := ways.get("fraction"))
-                else ways
-                for ways in every
-            ]
+            times = [ways.get("fraction") for ways in every]
+            numbered = [t and {"fraction": Time(t.year, **{part: t.millionths // step})} for t in times]
+            return [new or old for new, old in zip(numbered, every, strict=True)]
     return every
 
 
@@ -236,12 +223,8 @@ def _date_order(texts: Sequence[str], every: Sequence[dict[str, Time]], notes: N
     for way, times in (("day first", day), ("month first", month)):
         if len({time.day for time in times}) == 1:
             return way
-    text = next(
-        t for t, ways in zip(texts, every, strict=True) if ways.get("day first") != ways.get("month first")
-    )
-    question = Question(
-        "Which comes first?", {"the day": {"day_first": True}, "the month": {"day_first": False}}
-    )
+    text = next(t for t, ways in zip(texts, every, strict=True) if len({*map(ways.get, _ORDERS)}) > 1)
+    question = Question("Which is first?", {"day": {"day_first": True}, "month": {"day_first": False}})
     remedy = "Set day_first = false if the month is first, or true to confirm."
     notes.warn("ambiguous-date", f"{quoted(text)} was read with the day first.", remedy, question=question)
     return "day first"

@@ -129,9 +129,7 @@ SERIES = SURVEYS | _phrases(
     """spring summer autumn fall winter north south east west inshore offshore early late commercial
     recreational trawl longline gillnet seine line trap cpue index"""
 )
-PERIODS = re.compile(
-    r"(?:q|h|sem|semester|quarter|month|week) \d+|(?:wet|dry|spring|summer|autumn|winter)(?: season)?"
-)
+PERIODS = re.compile(r"(q|h|sem|semester|quarter|month|week) \d+|(wet|dry|summer|winter)( season)?")
 # Places and serial numbers, which are labels even when they are written as numbers.
 LABELLING = _phrases("area zone region district port site station stratum serial row record semester")
 # Measurements that stand beside landings by species, and are none of them.
@@ -158,28 +156,12 @@ SUMMARY = re.compile(
     rf"\b(?:{_TOTAL}|all|overall|average|avg|mean|median|min|max|minimum|maximum|sd|stdev|std|rata|rerata"
     r"|promedio|media|moyenne)\b"
 )
-REMARK = re.compile(
-    r"(?:data )?(?:sources?|notes?|sumber|catatan|keterangan|fuentes?|fontes?|notas?|remarques?)\b"
-)
+REMARK = re.compile(r"(data )?((source|note|fuente|fonte|nota|remarque)s?|sumber|catatan|keterangan)\b")
 
-_MONTHS = (
-    "january januari enero janeiro janvier",
-    "february februari pebruari febrero fevereiro fevrier",
-    "march maret marzo marco mars",
-    "april abril avril",
-    "may mei mayo maio mai",
-    "june juni junio junho juin",
-    "july juli julio julho juillet",
-    "august agustus agosto aout agt ags",
-    "september septiembre setiembre setembro septembre",
-    "october oktober octubre outubro octobre",
-    "november nopember noviembre novembro novembre",
-    "december desember diciembre dezembro decembre",
-)
-MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTHS, 1)
-    for name in names.split()
-    for length in (3, 4, len(name))
-    if name[:length] != "jui"
-}
+_MONTHS = """january januari enero janeiro janvier, february februari pebruari febrero fevereiro fevrier,
+march maret marzo marco mars, april abril avril, may mei mayo maio mai, june juni junio junho juin,
+july juli julio julho juillet, august agustus agosto aout agt ags, september septiembre setiembre setembro
+septembre, october oktober octubre outubro octobre, november nopember noviembre novembro novembre,
+december desember diciembre dezembro decembre"""
+_NAMED = [(name, number) for number, names in enumerate(_MONTHS.split(","), 1) for name in names.split()]
+MONTHS = {name[:n]: number for name, number in _NAMED for n in (3, 4, len(name)) if name[:n] != "jui"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,9 +37,7 @@ from fishkit_plugins.data.meaning.roles import Roles, is_row_numbers, locate
 from fishkit_plugins.data.notes import Complaint, Notes, lines_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 
-_NEGATIVE = Complaint(
-    "negative", "{cell} is negative.", "Correct it, or leave the cell blank if the value is missing."
-)
+_NEGATIVE = Complaint("negative", "{cell} is negative.", "Correct it, or leave it blank if it is missing.")
 _BROKEN = Complaint("cell-error", "{cell} is a spreadsheet's error.", "Correct the cell.")
 
 
@@ -50,44 +48,29 @@ def typed_sheet(
     table, roles = rows.table, rows.roles
     where = {k: v for k, v in options.where.items() if not one_of_several or find(k, table.headers)}
     by = [locate(name, table, "by", roles) for name in listed(options.by)]
-    added = [
-        locate(n, table, "add", roles)
-        for n in listed(options.add)
-        if not one_of_several or find(n, table.headers)
-    ]
+    summed = [name for name in listed(options.add) if not one_of_several or find(name, table.headers)]
+    added = [locate(name, table, "add", roles) for name in summed]
     selecting = [*by, *(locate(name, table, f"where.{name}", roles) for name in where)]
     positions = _kept_columns(table, roles, [*by, *added], notes)
     numeric = [i for i in positions if _holds_numbers(table, i, roles, [*by, *added])]
     names = [i for i in positions if i not in numeric and roles.of.get(i) != "date"]
-    table = _with_one_spelling(
-        table, names, by, names if for_records else [*selecting, *added, *roles.of], notes
-    )
+    used = names if for_records else [*selecting, *added, *roles.of]
+    table = _with_one_spelling(table, [i for i in names if i in used], by, notes)
     times, day, moment = time_fields(table, roles, options.day_first, notes)
     others = _other_fields(replace(rows, table=table), positions, numeric, options, notes)
     for factor in [field for field in others if field.role == "effort_factor"]:
         if not roles.columns("effort"):
             raise refusal("key-unused", "No effort is known.", "Name it too.", key="columns.effort_factor")
-        others = [
-            replace(f, values=f.values * factor.values, unit="") if f.role == "effort" else f for f in others
-        ]
-    fields = _uniquely_named(
-        [*times, *(replace(f, added=True) if f.position in added else f for f in others)]
-    )
+        efforts = {
+            f: replace(f, values=f.values * factor.values, unit="") for f in others if f.role == "effort"
+        }
+        others = [efforts.get(field, field) for field in others]
+    fields = _uniquely_named([*times, *(replace(f, added=f.position in added) for f in others)])
     if day is None and (days := [field.values for field in fields if field.role == "day"]):
         day = np.clip(np.nan_to_num(days[0]), 0, 31).astype(np.int64)
     trouble = _with_broken_labels(rows.trouble, [table.columns[i] for i in selecting])
-    sheet = Sheet(
-        rows.file,
-        rows.raw,
-        fields,
-        table.lines,
-        day,
-        moment,
-        roles.doubts,
-        trouble,
-        rows.files,
-        rows.headers(),
-    )
+    sheet = Sheet(rows.file, rows.raw, fields, table.lines, day, moment, roles.doubts, trouble)
+    sheet = replace(sheet, files=rows.files, headers=rows.headers())
     if {*roles.columns("species")} & {*selecting} and sheet.has_empty_trips():
         cause = "Choosing rows by species leaves out the trips that caught nothing, which can hide a decline."
         notes.warn("empty-trips-left-out", cause, "Keep every row, and set `species` in a `cpue` step.")
@@ -96,35 +79,28 @@ def typed_sheet(
         detail = f"{lines_text(table.lines[undated].tolist())}. Their catch is in no year's total."
         notes.leave_out("undated-left-out", count_text(int(undated.sum()), "undated row"), detail)
         if not (kept := kept & ~undated).any():
-            raise refusal(
-                "no-rows", "No row has a date that can be read.", "Check the column.", key="skip_undated"
-            )
+            raise refusal("no-rows", "No row's date can be read.", "Check the column.", key="skip_undated")
     if options.years:
         kept = sheet.within(options.years[0], options.years[1], kept)
     if not kept.all():
         notes.how.append(f"{kept.sum():,} of {count_text(len(kept), 'row')} selected")
         sheet, table = sheet.take(kept), table.take(kept)
-        sheet = replace(
-            sheet, fields=[f for f in sheet.fields if f.header or f.role or not f.cells.blank.all()]
-        )
+        filled = [
+            field for field in sheet.fields if field.header or field.role or not field.cells.blank.all()
+        ]
+        sheet = replace(sheet, fields=filled)
     return sheet, stocks_of(table, by) if by else None
 
 
 def _kept_columns(table: Table, roles: Roles, by: Sequence[int], notes: Notes) -> list[int]:
     times = roles.columns("year", "quarter", "month")
-    positions = [
-        i for i in range(len(table.headers)) if i not in times and not _is_clutter(table, i, roles, by, notes)
-    ]
+    others = [i for i in range(len(table.headers)) if i not in times]
+    positions = [i for i in others if not _is_clutter(table, i, roles, by, notes)]
     # Indices and their standard errors keep the order that `columns` gives them, or else the file's.
-    last = [
-        i
-        for kind in (INDICES, ERRORS)
-        for i in (
-            roles.columns(*kind)
-            if roles.settled & {*kind}
-            else sorted(roles.columns(*kind), key=lambda i: (roles.of[i] in ("cpue", "cv"), i))
-        )
-    ]
+    last = []
+    for kind in (INDICES, ERRORS):
+        in_file = sorted(roles.columns(*kind), key=lambda i: (roles.of[i] in ("cpue", "cv"), i))
+        last += roles.columns(*kind) if roles.settled & {*kind} else in_file
     return [i for i in positions if i not in last] + last
 
 
@@ -135,22 +111,18 @@ def _holds_numbers(table: Table, position: int, roles: Roles, by: Sequence[int])
     return is_numeric(column) and not holds_codes(table.headers[position], column, beside_catch)
 
 
-def _with_one_spelling(
-    table: Table, names: Sequence[int], by: Sequence[int], used: Collection[int], notes: Notes
-) -> Table:
+def _with_one_spelling(table: Table, names: Sequence[int], by: Sequence[int], notes: Notes) -> Table:
     columns = list(table.columns)
     for i in names:
-        if i in used:
-            columns[i] = with_one_spelling(
-                columns[i], table.headers[i], notes, "similar-names" if i in by else "names-merged"
-            )
+        code = "similar-names" if i in by else "names-merged"
+        columns[i] = with_one_spelling(columns[i], table.headers[i], notes, code)
     return replace(table, columns=columns)
 
 
 def _with_broken_labels(trouble: np.ndarray | None, selecting: Sequence[Column]) -> np.ndarray | None:
     """A row whose stock cannot be read may be of any."""
     for column in selecting:
-        for row in np.flatnonzero(column.matches(is_broken)):
+        for row in np.flatnonzero(column.matches(is_broken)).tolist():
             trouble, text = np.full(len(column.codes), None) if trouble is None else trouble, column.text(row)
             broken = _BROKEN._replace(cause=_BROKEN.about(quoted(text)).cause)
             trouble[row] = unsaved_formulas([text]) if text.startswith(UNSAVED) else broken
@@ -172,24 +144,17 @@ def _other_fields(
     fields = []
     for i in positions:
         role, header, column = roles.of.get(i), table.headers[i], table.columns[i]
-        field = Field(
-            _name(header, role, i),
-            header,
-            role,
-            column,
-            table.lines_of(i),
-            aside=i in roles.aside,
-            position=i,
-        )
+        field = Field(_name(header, role, i), header, role, column, table.lines_of(i), position=i)
+        field = replace(field, aside=i in roles.aside)
         if i in written:
             values, bad = written[i].values(marks[i], options.thousands)
             advice = "Correct it: 0 for none, or blank if missing"
             if written[i].decimal or options.decimal or options.thousands is not None:
                 advice += f'. The decimal mark here is "{marks[i]}"; `decimal` and `thousands` set the marks'
-            faults = (
-                {Complaint("not-a-number", "{cell} is not a number.", f"{advice}."): bad} if bad.any() else {}
+            faults = {Complaint("not-a-number", "{cell} is not a number.", f"{advice}."): bad}
+            field = replace(
+                field, values=values, unit=parse_header(header).unit, faults=faults if bad.any() else {}
             )
-            field = replace(field, values=values, unit=parse_header(header).unit, faults=faults)
         elif (broken := column.matches(is_broken)).any():
             field = replace(field, faults={_BROKEN: broken})
         fields.append(as_quantity(field, notes) if i in quantities else field)
@@ -221,11 +186,8 @@ def as_quantity(field: Field, notes: Notes) -> Field:
     coded = np.isin(field.values, MISSING_CODES)
     if coded.any():
         cell, lines = quoted(field.cells.text(int(np.argmax(coded)))), lines_text(field.lines[coded].tolist())
-        notes.warn(
-            "missing-code",
-            f"{cell} in {quoted(field.header)} was read as missing ({lines}).",
-            columns=[field.header],
-        )
+        cause = f"{cell} in {quoted(field.header)} was read as missing ({lines})."
+        notes.warn("missing-code", cause, columns=[field.header])
     faults = {**field.faults, _NEGATIVE: negative & ~coded}
     return replace(field, values=np.where(coded, np.nan, field.values), faults=faults)
 

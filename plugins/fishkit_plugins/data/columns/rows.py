@@ -14,7 +14,6 @@ from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Table, text_of
 from fishkit_plugins.data.cells.headers import handles, parse_header
 from fishkit_plugins.data.cells.vocabulary import fold
-from fishkit_plugins.data.columns.selection import rows_likely_wanted
 from fishkit_plugins.data.columns.sheet import Usage
 from fishkit_plugins.data.meaning.assignment import assign_roles
 from fishkit_plugins.data.meaning.roles import Roles
@@ -25,11 +24,7 @@ from fishkit_plugins.data.tables.header_row import find_table
 from fishkit_plugins.data.tables.long_format import widened
 from fishkit_plugins.data.tables.periods_across import lengthened, period_columns
 
-_CUT_SHORT = Complaint(
-    "cut-short",
-    "The file stops in the middle of this row, so it may be cut short.",
-    "Copy it again, or finish the row.",
-)
+_CUT_SHORT = Complaint("cut-short", "The file stops in this row, so it may be cut short.", "Copy it again.")
 _EXAMPLE_YEAR = 2020
 
 
@@ -61,7 +56,7 @@ class Rows:
 
 
 def data_rows(
-    file: str, raw: RawTable, options: DataOptions, notes: Notes, *, as_records: bool, one_of_several: bool
+    file: str, raw: RawTable, options: DataOptions, notes: Notes, as_records: bool, one_of_several: bool
 ) -> Rows:
     named = options.columns.headers()
     table, trouble = find_table(raw, named, notes)
@@ -69,14 +64,13 @@ def data_rows(
     asked_for = {fold(text_of(value)) for values in options.where.values() for value in listed(values)}
     across = period_columns(table.headers)[0]
     if across:
-        time = next(
-            (i for i, h in enumerate(table.headers) if across != "year" == parse_header(h).role), None
-        )
+        years = [i for i, header in enumerate(table.headers) if parse_header(header).role == "year"]
+        time = years[0] if years and across != "year" else None
         table = _without_captions(without_asides(table, time, asked_for, notes), notes)
     elif not as_records:
         table = widened(table, [*named, *options.where, *listed(options.by)], notes)
     table = lengthened(table, notes)
-    roles = _roles(table, options, notes, as_records, one_of_several)
+    roles = assign_roles(table, options, notes, as_records, one_of_several)
     if not across:
         table = without_asides(table, roles.first("year", "date"), asked_for, notes)
     if raw.cut_short:
@@ -86,13 +80,6 @@ def data_rows(
         raise refusal("no-header", cause, "Add a first row such as: state")
     troubles = np.fromiter(map(trouble.get, table.lines.tolist()), object) if trouble else None
     return Rows(file, raw, table, roles, troubles, found=found)
-
-
-def _roles(table: Table, options: DataOptions, notes: Notes, as_records: bool, one_of_several: bool) -> Roles:
-    selected = rows_likely_wanted(table, options.where)
-    return assign_roles(
-        table, options.columns, notes, as_records=as_records, one_of_several=one_of_several, selected=selected
-    )
 
 
 def _without_captions(table: Table, notes: Notes) -> Table:
@@ -113,9 +100,8 @@ def are_stackable(parts: Sequence[Rows], as_records: bool) -> bool:
         return False
     if not all(2 * len(first & other) > len(first | other) for other in others):
         return False
-    years = [
-        set(part.table.columns[i].labels.texts) - {""} for part in parts if (i := _time(part)) is not None
-    ]
+    dated = [part.table.columns[i] for part in parts if (i := _time(part)) is not None]
+    years = [set(column.labels.texts) - {""} for column in dated]
     return as_records or sum(map(len, years)) == len(set().union(*years))
 
 
@@ -124,7 +110,7 @@ def _time(part: Rows) -> int | None:
 
 
 def stacked(
-    parts: Sequence[Rows], names: Sequence[str], options: DataOptions, notes: Notes, *, as_records: bool
+    parts: Sequence[Rows], names: Sequence[str], options: DataOptions, notes: Notes, as_records: bool
 ) -> Rows:
     """One table of all the rows. Files or tables with no years get them from `year`, or from their `names`."""
     years = listed(options.year) or _years_in_names(parts, names, notes)
@@ -135,26 +121,16 @@ def stacked(
     each = np.repeat(np.arange(len(parts)), sizes)
     for header, labels in (("year", years), ("table", names if isinstance(options.table, list) else [])):
         if labels:
-            table = Table(
-                [header, *table.headers],
-                [Column.of(map(str, labels)).take(each), *table.columns],
-                table.lines,
-            )
+            column = Column.of(map(str, labels)).take(each)
+            table = Table([header, *table.headers], [column, *table.columns], table.lines)
     troubles = [np.full(len(part.table), None) if part.trouble is None else part.trouble for part in parts]
     files = Column.of(part.file for part in parts).take(each)
     if parts[1:]:
         notes.how.append("stacked")
-    roles = _roles(table, options, notes, as_records, one_of_several=False)
+    roles = assign_roles(table, options, notes, as_records, one_of_several=False)
     files_if_several = files if len(files.texts) > 1 else None
-    return Rows(
-        list_text(files.texts, 3),
-        parts[0].raw,
-        table,
-        roles,
-        np.concatenate(troubles),
-        files_if_several,
-        parts[0].found,
-    )
+    name, trouble = list_text(files.texts, 3), np.concatenate(troubles)
+    return Rows(name, parts[0].raw, table, roles, trouble, files_if_several, parts[0].found)
 
 
 def _one_under_another(tables: Sequence[Table]) -> Table:
@@ -167,9 +143,7 @@ def _one_under_another(tables: Sequence[Table]) -> Table:
     columns = []
     for key in headers:
         own = [(table, place.get(key)) for table, place in zip(tables, places, strict=True)]
-        cells = Column.stack(
-            [Column.of([""] * len(table)) if i is None else table.columns[i] for table, i in own]
-        )
+        cells = Column.stack([Column.of([""] * len(t)) if i is None else t.columns[i] for t, i in own])
         lines = np.concatenate([table.lines if i is None else table.lines_of(i) for table, i in own])
         columns.append(replace(cells, lines=lines))
     return Table(list(headers.values()), columns, np.concatenate([table.lines for table in tables]))
@@ -186,16 +160,11 @@ def _years_in_names(parts: Sequence[Rows], names: Sequence[str], notes: Notes) -
         return []
     years = [year for name in names if (year := _year_in_name(name))]
     if len(undated) < len(parts):
-        raise refusal(
-            "no-year", "This file has no column of years, as the others do.", "Add one.", undated[0]
-        )
+        raise refusal("no-year", "This has no column of years, as the others do.", "Add one.", undated[0])
     if len(set(years)) < len(parts):
         raise InputError(no_year(undated))
-    notes.warn(
-        "guessed-year",
-        f"The years were taken from the names {names_text(names, 3)}.",
-        f"year = {years} confirms it." * (len(set(undated)) > 1),
-    )
+    remedy = f"year = {years} confirms it." if len(set(undated)) > 1 else ""
+    notes.warn("guessed-year", f"The years were taken from the names {names_text(names, 3)}.", remedy)
     return years
 
 
@@ -207,8 +176,6 @@ def no_year(files: Sequence[str]) -> Mistake:
     text = f"Which years are the files of? Write them as {years}."
     if not files[1:]:
         text = "Which year is the file of?"
-        remedy += (
-            ' Files of one year each can be stacked: file = ["a.csv", "b.csv"] with year = [2019, 2020].'
-        )
+        remedy += ' Several can be stacked: file = ["a.csv", "b.csv"] with year = [2019, 2020].'
     question = Question(text, {f"{example}, for example": {"year": example}}, key="year")
     return mistake("no-year", "There is no column of years.", remedy, list_text(files, 3), question=question)

@@ -9,7 +9,6 @@ import numpy as np
 from fishkit import InputError, Mistake, Question, count_text, did_you_mean
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Mask, Table, group_codes, text_of
-from fishkit_plugins.data.cells.headers import find
 from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.numbers import is_broken, marks_of
 from fishkit_plugins.data.cells.vocabulary import fold
@@ -27,16 +26,6 @@ from fishkit_plugins.data.notes import (
 from fishkit_plugins.data.options import listed
 
 
-def rows_likely_wanted(table: Table, where: Mapping[str, object]) -> Mask | None:
-    """The rows to judge the columns by, as far as `where` can be read before they have roles."""
-    kept = np.ones(len(table), bool)
-    for name, values in where.items():
-        for position in find(name, table.headers)[:1]:
-            labels, wanted = table.columns[position].labels, set(map(spelling, listed(values)))
-            kept &= np.array([spelling(text) in wanted for text in labels.texts]).take(labels.codes)
-    return kept if where and kept.any() else None
-
-
 def rows_where(table: Table, roles: Roles, where: Mapping[str, object], troubled: Mask, notes: Notes) -> Mask:
     """A row whose label may itself be damaged stays, to be reported."""
     kept = np.ones(len(table), bool)
@@ -46,10 +35,8 @@ def rows_where(table: Table, roles: Roles, where: Mapping[str, object], troubled
         labels = column.labels
         for value in listed(values):
             if not (found := _same(value, labels.texts, column.numbers is not None)):
-                header, remedy = (
-                    table.headers[position],
-                    did_you_mean(text_of(value), filter(None, labels.texts)),
-                )
+                header = table.headers[position]
+                remedy = did_you_mean(text_of(value), filter(None, labels.texts))
                 cause = f"No row has {quoted(text_of(value))} under {quoted(header)}."
                 raise refusal("no-rows", cause, remedy, key=f"where.{name}", columns=[header])
             if isinstance(value, float) and len({label.rstrip("0") for label in found}) < len(found):
@@ -58,11 +45,8 @@ def rows_where(table: Table, roles: Roles, where: Mapping[str, object], troubled
         if "" not in wanted and labels.blank.any():
             what = f"{count_text(int(labels.blank.sum()), 'row')} with no {quoted(table.headers[position])}"
             notes.leave_out("rows-left-out", what, f"{lines_text(table.lines[labels.blank].tolist())}.")
-        kept &= (
-            labels.matches(wanted.__contains__)
-            | labels.matches(is_broken)
-            | _damaged(labels, wanted, troubled)
-        )
+        unsure = labels.matches(is_broken) | _damaged(labels, wanted, troubled)
+        kept &= labels.matches(wanted.__contains__) | unsure
     if not kept.any():
         raise refusal("no-rows", "No row has all of these values together.", "Ask for fewer.", key="where")
     return kept
@@ -96,18 +80,15 @@ def _same(value: object, labels: Sequence[str], stored: bool) -> set[str]:
         found |= {f"{text}.0"} & set(labels)
         return found or {label for label in labels if _number(label) == number and (stored or text[0] != "0")}
     if number is not None:
-        return found | {
-            label for label in labels if _number(label) == number and (stored or isinstance(value, float))
-        }
+        lost_zeros = stored or isinstance(value, float)
+        return found | {label for label in labels if lost_zeros and _number(label) == number}
     return found or {label for label in labels if fold(label) == fold(text) and any(map(str.isalpha, text))}
 
 
 def _two_codes(name: str, labels: set[str], several: bool) -> Mistake:
     choices = {quoted(label): {f"where.{toml_key(name)}": label} for label in sorted(labels)}
-    cause, remedy = (
-        f"As a number, this could be {names_text(sorted(labels))}.",
-        f'Put it in quotes: "{max(labels)}".',
-    )
+    cause = f"As a number, this could be {names_text(sorted(labels))}."
+    remedy = f'Put it in quotes: "{max(labels)}".'
     question = None if several else Question("Which is meant?", choices)
     return mistake("which-code", cause, remedy, key=f"where.{name}", question=question, columns=[name])
 
@@ -117,18 +98,12 @@ def stocks_of(table: Table, positions: Sequence[int]) -> Column:
     for position in positions:
         if (blank := table.columns[position].blank).any():
             place = {"line": int(table.lines[np.argmax(blank)]), **in_column(table.headers[position])}
-            raise refusal(
-                "no-stock",
-                "This row names no stock, and `by` needs one on every row.",
-                "Fill it in.",
-                **place,
-            )
+            raise refusal("no-stock", "This row names no stock, as `by` needs.", "Fill it in.", **place)
     columns = [table.columns[position].labels for position in positions]
     codes = group_codes(columns, len(table))
     if (count := int(codes.max()) + 1) > limits.MAX_STOCKS:
         cause = f"This gives {count:,} stocks, and the limit is {limits.MAX_STOCKS:,}."
         raise refusal("too-large", cause, "Select some with `where`.", key="by")
-    names = [
-        " / ".join(column.text(row) for column in columns) for row in np.unique(codes, return_index=True)[1]
-    ]
+    firsts = np.unique(codes, return_index=True)[1]
+    names = [" / ".join(column.text(row) for column in columns) for row in firsts]
     return Column(codes, names).labels

@@ -110,9 +110,7 @@ class Sheet:
         return self.file if self.files is None else self.files.text(row)
 
     def take(self, rows: Ints | Mask | slice) -> Sheet:
-        own = {
-            n: v[rows] for n in ("lines", "day", "moment", "trouble") if (v := getattr(self, n)) is not None
-        }
+        own: dict[str, Any] = {name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
         own |= {"files": self.files and self.files.take(rows), "fields": [f.take(rows) for f in self.fields]}
         return Sheet(**vars(self) | own)
 
@@ -140,9 +138,8 @@ class Sheet:
 
     def refuse_bad_cells(self, fields: Sequence[Field]) -> None:
         if self.trouble is not None and len(rows := np.flatnonzero(self.trouble)[:_MOST_MISTAKES]):
-            raise InputError(
-                *(self.trouble[r].about(file=self.file_of(r), line=int(self.lines[r])) for r in rows)
-            )
+            places = [(self.trouble[row], self.file_of(row), int(self.lines[row])) for row in rows]
+            raise InputError(*(complaint.about(file=file, line=line) for complaint, file, line in places))
         mistakes, count = [], 0
         for column in fields:
             for complaint, mask in column.faults.items():
@@ -156,24 +153,16 @@ class Sheet:
             return
         shown = sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line or 0)[:_MOST_MISTAKES]
         if count > _MOST_MISTAKES:
-            shown.append(
-                mistake("bad-cells", f"In all, {count:,} cells are wrong in these ways.", "", self.file)
-            )
-        if len(self) >= _MANY_ROWS and 0 < (undated := int(self.faulty(*TIMES).sum())) < _FEW_UNDATED * len(
-            self
-        ):
-            question = Question(
-                "Should they be left out?", {"yes, go on without them": {"skip_undated": True}}
-            )
+            shown.append(mistake("bad-cells", f"In all, {count:,} cells are wrong like this.", "", self.file))
+        if len(self) >= _MANY_ROWS and 0 < (undated := self.faulty(*TIMES).sum()) < _FEW_UNDATED * len(self):
+            question = Question("Should they be left out?", {"yes, leave them out": {"skip_undated": True}})
             cause = f"The date is missing or cannot be read on {undated:,} of {len(self):,} rows."
             remedy = "Correct them, or leave them out with skip_undated = true."
             shown.append(mistake("undated", cause, remedy, self.file, question=question))
         raise InputError(*shown)
 
     def _unsaved(self, fields: Sequence[Field], row: int) -> Complaint:
-        here = (
-            np.ones(len(self), bool) if self.files is None else self.files.matches(self.file_of(row).__eq__)
-        )
+        here = slice(None) if self.files is None else self.files.matches(self.file_of(row).__eq__)
         return unsaved_formulas(text for field in fields for text in field.cells.take(here).labels.texts)
 
     def frame(self) -> pd.DataFrame:

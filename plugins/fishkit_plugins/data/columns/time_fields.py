@@ -23,12 +23,8 @@ from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.notes import Complaint, Notes, quoted, refusal
 
-_NO_YEAR = Complaint(
-    "undated", "This row has no year.", "Give it one, or write Total in its place if it is one."
-)
-_BAD_YEAR = Complaint(
-    "undated", "{cell} is not a year or a date like the others.", "Write it as 2004, 2004-05 or 2004-05-31."
-)
+_NO_YEAR = Complaint("undated", "This row has no year.", "Give it one, or write Total if it is a total.")
+_BAD_YEAR = Complaint("undated", "{cell} is not a year or a date like the others.", "Write it as they are.")
 _BAD = {
     "quarter": Complaint("undated", "{cell} is not a quarter.", "Write 1 to 4."),
     "month": Complaint("undated", "{cell} is not a month.", "Write 1 to 12, or its name."),
@@ -43,19 +39,15 @@ def time_fields(
 
     def field(role: str, position: int, values: Ints, complaints: dict[Complaint, np.ndarray]) -> Field:
         faults = {complaint: rows for complaint, rows in complaints.items() if rows.any()}
-        column = table.columns[position]
-        return Field(
-            role, table.headers[position], role, column, table.lines_of(position), values, faults=faults
-        )
+        column, lines = table.columns[position], table.lines_of(position)
+        return Field(role, table.headers[position], role, column, lines, values, faults=faults)
 
     def times(position: int) -> dict[str, Ints]:
         labels = table.columns[position].labels
-        cells = read_times(labels.texts, day_first, notes, decimal=bool(roles.columns("span")))
+        cells = read_times(labels.texts, day_first, notes, bool(roles.columns("span")))
         read = [time or Time(-1) for time in cells]
-        given = [
-            *zip(Time._fields, np.array(read, np.int64).T, strict=True),
-            ("marks", np.array(year_marks(labels.texts, read))),
-        ]
+        given = list(zip(Time._fields, np.array(read, np.int64).T, strict=True))
+        given.append(("marks", np.array(year_marks(labels.texts, read))))
         return {part: values.take(labels.codes) for part, values in given if part == "year" or values.any()}
 
     fields = {}
@@ -72,9 +64,8 @@ def time_fields(
         periods = fields.get("month", next(iter(fields.values()))).values
         if split:
             # Counted from the row that names the year, its months run on past December.
-            periods = (
-                periods - periods[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
-            ) % 12
+            naming = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+            periods = (periods - periods[naming]) % 12
         years, blank = _filled_down(years, blank, periods, notes)
     # Among calendar years, a short one has lost a digit.
     short = years < (1000 if 2 * np.count_nonzero(years > 1700) > len(years) else 0)
@@ -90,9 +81,7 @@ def time_fields(
     for role in _BAD.keys() & parts.keys() - fields.keys():
         # Dates that all fall in one month only stand for their years.
         if np.ptp(parts[role][parts[role] > 0]) > 0:
-            complaint = Complaint(
-                "undated", f"{{cell}} gives no {role}, as the other rows do.", "Write it in full."
-            )
+            complaint = Complaint("undated", f"{{cell}} gives no {role}, as the others do.", "Add it.")
             fields[role] = field(role, position, parts[role], {complaint: (parts[role] == 0) & ~short})
     return [year, *(fields[role] for role in _BAD if role in fields)], parts.get("day"), moment
 
@@ -120,9 +109,7 @@ def in_calendar_years(sheet: Sheet, first_month: int | None, notes: Notes) -> Sh
     if first_month is None and sheet.having("effort"):
         if any(len(field.cells.labels.texts) > 1 for field in sheet.having("species", "state")):
             cause = f"All {part}s of {quoted(year.cells.text(0))} count as {year.values[0]}."
-            notes.warn(
-                "split-years", cause, "For a Markov chain, which needs them in order, set `first_month`."
-            )
+            notes.warn("split-years", cause, "For a Markov chain, set `first_month` to put them in order.")
         return sheet
     if first_month is None:
         first = first_period(year.values, periods) if np.ptp(periods) else 1
@@ -145,11 +132,10 @@ def in_calendar_years(sheet: Sheet, first_month: int | None, notes: Notes) -> Sh
 def first_period(years: Ints, periods: Ints) -> int | None:
     """The month or quarter that years begin with, if the order of the rows shows just one, past the first."""
     listed = pd.DataFrame({"year": years, "period": periods}).drop_duplicates()
-    fitting = [
-        first
-        for first in np.unique(periods).tolist()
-        if not (((listed["period"] - first) % 12).groupby(listed["year"]).diff() < 0).any()
-    ]
+    backward = {
+        p: ((listed["period"] - p) % 12).groupby(listed["year"]).diff() < 0 for p in np.unique(periods)
+    }
+    fitting = [int(first) for first, steps in backward.items() if not steps.any()]
     return fitting[0] if len(fitting) == 1 and fitting[0] > periods.min() else None
 
 

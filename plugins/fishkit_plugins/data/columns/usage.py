@@ -8,9 +8,10 @@ import pandas as pd
 
 from fishkit import list_text
 from fishkit_plugins.data.cells.headers import TIMES, find
+from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.columns.sheet import Sheet
 from fishkit_plugins.data.notes import names_text, quoted
-from fishkit_plugins.data.options import DataOptions, listed
+from fishkit_plugins.data.options import DataOptions
 
 UNUSED = "unused"
 _PHRASES = {
@@ -18,14 +19,10 @@ _PHRASES = {
     "cpue": "CPUE",
     "se": "a standard error",
     "cv": "a CV",
-    "sd_factor": "a factor of the error",
     "span": "the duration",
-    "where": "a filter",
-    "by": "the stock",
-    "add": "the parts to add up",
-    "effort_factor": "a multiplier of the effort",
-    "other": "further columns",
 }
+_PHRASES |= {"sd_factor": "a factor of the error", "effort_factor": "a multiplier of the effort"}
+_PHRASES |= {"where": "a filter", "by": "the stock", "add": "the parts to add up", "other": "further columns"}
 
 
 def columns_table(sheets: Sequence[Sheet], options: DataOptions, *, as_series: bool) -> pd.DataFrame:
@@ -38,17 +35,10 @@ def columns_table(sheets: Sequence[Sheet], options: DataOptions, *, as_series: b
                 other = None if as_series or field.aside else "other"
                 roles[field.header] = field.role or roles[field.header] or other
         headers = list(roles)
-        for key, names in (
-            ("where", list(options.where)),
-            ("by", listed(options.by)),
-            ("add", listed(options.add)),
-        ):
+        for key, names in options.selecting().items():
             roles |= {headers[i]: key for name in names for i in find(name, headers)}
-        rows += [
-            (sheet.file, h, role or UNUSED, *sheet.headers[h][1:])
-            for h, role in roles.items()
-            if h[:1].strip()
-        ]
+        named = {header: role or UNUSED for header, role in roles.items() if header[:1].strip()}
+        rows += [(sheet.file, header, role, *sheet.headers[header][1:]) for header, role in named.items()]
     return usage_table(rows)
 
 
@@ -57,15 +47,16 @@ def usage_table(rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
 
 
 def columns_text(table: pd.DataFrame) -> str:
-    """ "Used 'Yr' as the year and 'Y' as the catch. Left out the column 'boats'." """
+    """ "Used 'year', with 'Y' as the catch. Left out the column 'boats'." """
     by_role: dict[str, list[str]] = {}
     for header, role in dict.fromkeys(zip(table["column"], table["role"], strict=True)):
         by_role.setdefault(role, []).append(header)
     unused, used = by_role.pop(UNUSED, []), []
+    plain = [by_role.pop(role)[0] for role in list(by_role) if list(map(fold, by_role[role])) == [role]]
     for role, headers in by_role.items():
         phrase = _PHRASES.get(role, f"the {role}")
         phrase = "indices" if role == "index" and headers[1:] else phrase
         names = names_text(headers) if len(headers) < 12 else f"{quoted(headers[0])} to {quoted(headers[-1])}"
         used.append(f"{names} as {phrase}")
     left_out = f" Left out the column{'s' * (len(unused) > 1)} {names_text(unused, 12)}." * bool(unused)
-    return f"Used {list_text(used, 12)}.{left_out}"
+    return f"Used {', with '.join(filter(None, [names_text(plain, 12), list_text(used, 12)]))}.{left_out}"

@@ -9,8 +9,8 @@ from fishkit import Caveat, Mistake
 from fishkit_plugins.data.cells.headers import INDICES, Match, find, parse_header
 from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.vocabulary import TOTAL, fold
-from fishkit_plugins.data.columns.selection import rows_likely_wanted
 from fishkit_plugins.data.gears.files import GearFile, TypedFile
+from fishkit_plugins.data.meaning.candidates import rows_likely_wanted
 from fishkit_plugins.data.notes import Notes, mistake, names_text, which_column
 from fishkit_plugins.data.options import DataOptions, listed
 

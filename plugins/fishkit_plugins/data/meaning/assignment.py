@@ -23,9 +23,10 @@ from fishkit_plugins.data.cells.headers import (
 from fishkit_plugins.data.cells.numbers import is_numeric, numbers_of
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.meaning import doubts
-from fishkit_plugins.data.meaning.candidates import named_roles, open_columns, suits
+from fishkit_plugins.data.meaning.candidates import named_roles, open_columns, rows_likely_wanted, suits
 from fishkit_plugins.data.meaning.descriptions import (
     ASIDE,
+    COPY,
     OTHER_YEARS,
     UNSURE,
     are_no_landings,
@@ -43,20 +44,17 @@ from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.meaning.sample import SURE, Sample, spearman_t, years_of
 from fishkit_plugins.data.meaning.time_roles import find_part_of_year, find_unnamed_time
 from fishkit_plugins.data.meaning.totals import find_totals
-from fishkit_plugins.data.notes import Notes
-from fishkit_plugins.data.options import Columns, listed
+from fishkit_plugins.data.notes import Notes, quoted
+from fishkit_plugins.data.options import DataOptions, listed
+
+_NO_OWNERS = words.EFFORT_UNITS | words.WEIGHT_UNITS | words.PER | {"obs"}
 
 
 def assign_roles(
-    table: Table,
-    given: Columns,
-    notes: Notes,
-    *,
-    as_records: bool,
-    one_of_several: bool,
-    selected: Mask | None,
+    table: Table, options: DataOptions, notes: Notes, as_records: bool, one_of_several: bool
 ) -> Roles:
-    """In `one_of_several` files, a header that the scenario names may be in another. `selected` rows are judged."""
+    """In `one_of_several` files, a header that the scenario names may be in another."""
+    given, selected = options.columns, rows_likely_wanted(table, options.where)
     roles = named_roles(table, given, one_of_several)
     assignment = _Assignment(table, roles, notes, open_columns(table, roles, as_records), selected)
     for role in TIMES:
@@ -74,7 +72,7 @@ def assign_roles(
 
 class _Assignment:
     def __init__(
-        self, table: Table, roles: Roles, notes: Notes, opened: Sequence[int], selected: Mask | None
+        self, table: Table, roles: Roles, notes: Notes, opened: list[int], selected: Mask | None
     ) -> None:
         self.table, self.roles, self.notes, self.selected = table, roles, notes, selected
         self.headers = {i: parse_header(table.headers[i]) for i in opened}
@@ -84,13 +82,9 @@ class _Assignment:
         return [i for i in self.headers if i not in self.roles.of and i not in self.roles.aside]
 
     def candidates(self, *wanted: str) -> dict[int, Match]:
-        return {
-            i: header.match
-            for i in self.free()
-            if (role := (header := self.headers[i]).role) in wanted
-            and role not in self.roles.settled
-            and suits(role, header.match, self._wanted_rows(i))
-        }
+        roles = set(wanted) - self.roles.settled
+        named = {i: self.headers[i] for i in self.free() if self.headers[i].role in roles}
+        return {i: h.match for i, h in named.items() if suits(str(h.role), h.match, self._wanted_rows(i))}
 
     def _wanted_rows(self, position: int) -> Column:
         column = self.table.columns[position]
@@ -101,7 +95,10 @@ class _Assignment:
         roles = self.roles
         described = describing_columns(sample, set(self.free()), roles.of)
         for position, verdict in described.items():
-            if verdict in (ASIDE, UNSURE, OTHER_YEARS, *roles.settled):
+            if verdict == COPY:
+                cause = f"{quoted(self.names[position])} repeats another index, so that index counts once."
+                self.notes.warn("duplicate-index", cause, columns=[self.names[position]])
+            if verdict in (ASIDE, COPY, UNSURE, OTHER_YEARS, *roles.settled):
                 roles.aside.add(position)
             else:
                 roles.of[position] = verdict
@@ -114,11 +111,8 @@ class _Assignment:
         if not as_records:
             self._ask_about_effort(sample, ignored)
         indices = self.candidates(*INDICES)
-        sure = [
-            i
-            for i, match in indices.items()
-            if match > (Match.LIKELY if self.headers[i].role == "index" else Match.LAST_RESORT)
-        ]
+        unsure = {"index": Match.LIKELY, "cpue": Match.LAST_RESORT}
+        sure = [i for i, match in indices.items() if match > unsure[str(self.headers[i].role)]]
         roles.of |= {i: str(self.headers[i].role) for i in sure}
         self._effort(sample, as_records)
         self._guessed_indices({i: match for i, match in indices.items() if i not in sure}, sample)
@@ -127,10 +121,8 @@ class _Assignment:
 
     def _ask_about(self, described: Mapping[int, str], ignored: list[str]) -> None:
         """One question of each kind at a time, since its answer may settle the others."""
-        roles, first = (
-            self.roles,
-            {verdict: self.names[i] for i, verdict in sorted(described.items(), reverse=True)},
-        )
+        roles = self.roles
+        first = {verdict: self.names[i] for i, verdict in sorted(described.items(), reverse=True)}
         indices = [self.names[i] for i in roles.columns(*INDICES)]
         if UNSURE in first and not roles.settled & {*INDICES}:
             roles.doubts.append(doubts.own_index(first[UNSURE], indices, ignored))
@@ -147,11 +139,7 @@ class _Assignment:
         best = max(candidates.values())
         if role == "date" and roles.columns("year") and len(candidates) > 1:
             return
-        if (
-            role == "year"
-            and best == Match.LAST_RESORT
-            and (roles.columns("date") or self.candidates("date"))
-        ):
+        if (role, best) == ("year", Match.LAST_RESORT) and (roles.columns("date") or self.candidates("date")):
             return
         leaders = [i for i, match in candidates.items() if match == best]
         rivals = [i for i, match in candidates.items() if match >= min(best, Match.LIKELY)]
@@ -175,20 +163,15 @@ class _Assignment:
 
     def _agree(self, role: str, first: int, second: int) -> bool:
         """Whether two columns say the same, so that there is nothing to ask."""
-        one, two = (
-            (years_of if role == "year" else numbers_of)(self._wanted_rows(i)) for i in (first, second)
-        )
+        read = years_of if role == "year" else numbers_of
+        one, two = read(self._wanted_rows(first)), read(self._wanted_rows(second))
         known = ~np.isnan(one)
         return bool(known.any()) and np.array_equal(known, ~np.isnan(two)) and (one == two)[known].all()
 
     def _rivalry(self, role: str, rivals: Sequence[int]) -> Mistake:
         names, parts = [self.names[i] for i in rivals], []
         headers = [self.headers[i] for i in rivals]
-        if (
-            role == "catch"
-            and all(h.match == Match.LIKELY for h in headers)
-            and len({h.unit for h in headers}) == 1
-        ):
+        if role == "catch" and {(h.match, h.unit) for h in headers} == {(Match.LIKELY, headers[0].unit)}:
             totals = find_totals(names, np.column_stack([numbers_of(self._wanted_rows(i)) for i in rivals]))
             parts = [name for i, name in enumerate(names) if i not in totals]
         return doubts.rivalry(role, names, parts=parts)
@@ -201,9 +184,7 @@ class _Assignment:
             return
         size = sample.known(catch).sum()
         unknown = [i for i in self.free() if not self.headers[i].role and self.table.headers[i]]
-        unknown = (
-            [i for i in unknown if i not in are_no_landings(self.table.headers)] if len(unknown) < 50 else []
-        )
+        unknown = sorted(set(unknown) - are_no_landings(self.table.headers)) if len(unknown) < 50 else []
         if larger := [i for i in unknown if sample.known(i).sum() > size]:
             self.roles.doubts.append(self._rivalry("catch", [catch, *larger]))
 
@@ -218,30 +199,19 @@ class _Assignment:
         unsure: list[int] = []
         if candidates and max(candidates.values()) < Match.CERTAIN:
             self.notes.guessed = True
-            candidates, unsure = weighed(
-                candidates, sample, catch, None if as_records else roles.first(*INDICES)
-            )
+            index = None if as_records else roles.first(*INDICES)
+            candidates, unsure = weighed(candidates, sample, catch, index)
         if any(is_time_fished(self.headers[i]) for i in candidates):
-            candidates = {
-                i: m for i, m in candidates.items() if not (counts_boats(h := self.headers[i]) or h.per)
-            }
+            lesser = {i for i, header in self.headers.items() if counts_boats(header) or header.per}
+            candidates = {i: match for i, match in candidates.items() if i not in lesser}
         self.choose("effort", candidates)
         if "day" not in roles.settled:
-            roles.of |= {
-                i: "day"
-                for i in days[:1]
-                if i not in roles.of and (sample.periods_repeat() or i not in unsure)
-            }
+            days = [i for i in days[:1] if i not in roles.of and (sample.periods_repeat() or i not in unsure)]
+            roles.of |= dict.fromkeys(days, "day")
 
     def _owner(self, position: int) -> set[str]:
         """The gear or stock that a header names: "seine" in "Seine catch", or 2 for the second "Catch"."""
-        said = (
-            set(words_of(self.names[position]))
-            - words.EFFORT_UNITS
-            - words.WEIGHT_UNITS
-            - words.PER
-            - {"obs"}
-        )
+        said = set(words_of(self.names[position])) - _NO_OWNERS
         return {word for word in said if not role_of(word)}
 
     def _rival_catch(self, position: int) -> bool:
@@ -263,20 +233,15 @@ class _Assignment:
 
     def _ask_about_effort(self, sample: Sample, ignored: list[str]) -> None:
         roles, headers = self.roles, {i: self.headers[i] for i in self.free()}
-        if roles.settled & {"effort", *INDICES} or not (
-            found := part_of_effort(headers, sample, roles.first("catch"))
-        ):
+        found = part_of_effort(headers, sample, roles.first("catch"))
+        if not found or roles.settled & {"effort", *INDICES}:
             return
         rate, base, multiplied = found
-        others = {
-            i: match for i, match in self.candidates("effort", *INDICES).items() if i not in (rate, base)
-        }
+        others = {i: m for i, m in self.candidates("effort", *INDICES).items() if i not in (rate, base)}
         roles.aside.add(rate)
         if not any(match >= Match.LIKELY for match in others.values()):
             roles.aside.add(base)
-            roles.doubts.append(
-                doubts.which_effort(self.names[rate], self.names[base], ignored, multiplied=multiplied)
-            )
+            roles.doubts.append(doubts.which_effort(self.names[rate], self.names[base], ignored, multiplied))
 
     def _guessed_indices(self, guesses: Mapping[int, Match], sample: Sample) -> None:
         """ "Rainfall index" must push out neither catch over effort nor a plain index."""

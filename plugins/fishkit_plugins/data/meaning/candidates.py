@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
+import numpy as np
+
 from fishkit_plugins.data.cells import vocabulary as words
-from fishkit_plugins.data.cells.grid import Column, Table
+from fishkit_plugins.data.cells.grid import Column, Mask, Table
 from fishkit_plugins.data.cells.headers import (
     ERRORS,
     INDICES,
@@ -14,6 +18,7 @@ from fishkit_plugins.data.cells.headers import (
     find,
     parse_header,
 )
+from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
 from fishkit_plugins.data.cells.times import is_calendar_time, possible_times, quarter_of, without_note
 from fishkit_plugins.data.cells.vocabulary import fold
@@ -32,9 +37,7 @@ def named_roles(table: Table, given: Columns, one_of_several: bool) -> Roles:
             position = locate(name, table, f"columns.{role}")
             if position in roles.of:
                 cause = f"{quoted(name)} is already the {roles.of[position]}."
-                raise refusal(
-                    "two-roles", cause, "Give each column one role.", key=f"columns.{role}", columns=[name]
-                )
+                raise refusal("two-roles", cause, "Give it one role.", key=f"columns.{role}", columns=[name])
             if role == "ignore":
                 roles.aside.add(position)
             else:
@@ -54,11 +57,8 @@ def open_columns(table: Table, roles: Roles, as_records: bool) -> list[int]:
     if as_records and not _is_logbook(table, roles):
         # The columns may be species, and one called "C" or "Other landings" is no more the catch than the rest.
         headers = {i: parse_header(table.headers[i]) for i in free}
-        free = [
-            i
-            for i, h in headers.items()
-            if h.match == Match.CERTAIN or h.role == "cpue" or _is_dated(table, i)
-        ]
+        sure = {i for i, header in headers.items() if header.match == Match.CERTAIN or header.role == "cpue"}
+        free = [i for i in free if i in sure or _is_dated(table, i)]
     elif as_records:
         free = [i for i in free if fold(table.headers[i]) not in words.COUNTERS or _is_dated(table, i)]
     return _without_lettered_species(table, free, roles)
@@ -78,11 +78,8 @@ def _without_lettered_species(table: Table, free: list[int], roles: Roles) -> li
     headers = {i: parse_header(table.headers[i]) for i in free}
     quantities = [i for i in free if headers[i].role in QUANTITIES]
     letters = [i for i in quantities if len(headers[i].name) == 1]
-    if (
-        not letters
-        or roles.columns("catch")
-        or any(headers[i].role == "catch" for i in {*quantities} - {*letters})
-    ):
+    worded = any(headers[i].role == "catch" for i in {*quantities} - {*letters})
+    if not letters or worded or roles.columns("catch"):
         return free
     unknown = [i for i in free if table.headers[i] and not headers[i].role and is_numeric(table.columns[i])]
     unknown = [i for i in unknown if i > 0 or not is_row_numbers(table.columns[i])]
@@ -91,9 +88,8 @@ def _without_lettered_species(table: Table, free: list[int], roles: Roles) -> li
 
 def _is_dated(table: Table, position: int) -> bool:
     role = parse_header(table.headers[position]).role
-    return role == "quarter" or (
-        role in ("year", "date") and any(map(is_calendar_time, table.columns[position].sample()))
-    )
+    dated = role in ("year", "date") and any(map(is_calendar_time, table.columns[position].sample()))
+    return dated or role == "quarter"
 
 
 def suits(role: str, match: Match, column: Column) -> bool:
@@ -105,3 +101,13 @@ def suits(role: str, match: Match, column: Column) -> bool:
     if role in ERRORS:
         return is_numeric(column) or all(map(is_missing, column.sample()))
     return match == Match.CERTAIN or role not in NUMBERS or is_numeric(column)
+
+
+def rows_likely_wanted(table: Table, where: Mapping[str, object]) -> Mask | None:
+    """The rows to judge the columns by, as far as `where` can be read before they have roles."""
+    kept = np.ones(len(table), bool)
+    for name, values in where.items():
+        for position in find(name, table.headers)[:1]:
+            labels, wanted = table.columns[position].labels, set(map(spelling, listed(values)))
+            kept &= np.array([spelling(text) in wanted for text in labels.texts]).take(labels.codes)
+    return kept if where and kept.any() else None

@@ -15,7 +15,7 @@ from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.headers import ERRORS, INDICES, Header, Match, parse_header, role_of, words_of
 from fishkit_plugins.data.meaning.sample import FEW, SURE, Sample, spearman_t
 
-ASIDE, UNSURE, OTHER_YEARS = "aside", "unsure", "other years"
+ASIDE, COPY, UNSURE, OTHER_YEARS = "aside", "copy", "unsure", "other years"
 _MEASURED = ("catch", "effort", *INDICES)
 _DESCRIBING = words.LIMITS | words.SPREADS | words.SAMPLES | words.COUNTS | words.CODES | {*ERRORS}
 _NO_LANDINGS = _DESCRIBING | words.WHEN | words.MEASURES | words.OTHER_THINGS | words.LABELLING
@@ -26,7 +26,7 @@ Stem = tuple[str, ...]
 def describing_columns(sample: Sample, free: Collection[int], named: Mapping[int, str]) -> dict[int, str]:
     """For each free column that its header misdescribes: its real role, ASIDE, or UNSURE for a doubtful index.
 
-    OTHER_YEARS marks years that may be an index's own. `named` has the roles that are settled already.
+    COPY marks a multiple of an index, and OTHER_YEARS years that may be its own. `named` has the settled roles.
     """
     headers = {i: parse_header(header) for i, header in enumerate(sample.table.headers)}
     claims = {i: h.role for i, h in headers.items() if i in free and h.role in _MEASURED}
@@ -63,9 +63,10 @@ def is_no_species(header: Header) -> bool:
     said = " ".join(header.words)
     counted = any(word.endswith("s") for word in set(header.words) & (words.EFFORT_UNITS | words.FLEET_SIZES))
     period = words.PERIODS.fullmatch(said) or (len(said) > 4 and said in words.MONTHS)
-    total = words.TOTAL_WORD.search(said) and not (
-        len(header.name) == 3 and header.name.isupper() and said != "tot"
-    )
+    total = words.TOTAL_WORD.search(said) and header.name not in (
+        "ALL",
+        "SUM",
+    )  # Those may be species' codes.
     return bool((header.role == "effort" and len(header.name) > 1) or counted or period or total)
 
 
@@ -79,14 +80,11 @@ def are_no_landings(headers: Sequence[str]) -> set[int]:
         if base is not None and _stem(parsed[base]) != _stem(header):
             own -= set(_stem(parsed[base]))
         plain = len(header.name) > 2 or header.name.islower()  # Capitals such as N, LO or SE may be species.
-        if is_no_species(header) or (
-            plain
-            and (
-                (header.role in INDICES and len(header.name) > 1)
-                or (own and own <= _NO_LANDINGS | words.EFFORT_UNITS)
-                or (header.words[-1:] and header.words[-1] in ("id", "code"))
-            )
-        ):
+        index = header.role in INDICES and len(header.name) > 1
+        described = (own and own <= _NO_LANDINGS | words.EFFORT_UNITS) or {"id", "code"} & {
+            *header.words[-1:]
+        }
+        if is_no_species(header) or (plain and (index or described)):
             found.add(i)
     return found
 
@@ -107,18 +105,15 @@ def _as_timing(header: Header, position: int, tags: set[str], sample: Sample) ->
     said = set(header.words)
     if "timing" in said and sample.is_within(position, 0, 1):
         return "timing"
-    of_index = "timing" in said or (
-        said & {"year", "yr", "time"} and any(w in tags or role_of(w) in INDICES for w in said)
-    )
+    names_index = any(word in tags or role_of(word) in INDICES for word in said)
+    of_index = "timing" in said or (said & {"year", "yr", "time"} and names_index)
     if not of_index or not sample.is_within(position, 1800, 2200):
         return None
     # Only spict's own name, timeI, settles that whole years are the index's.
     if not sample.is_whole(position) or header.words[:2] == ("time", "i"):
         return "timing"
     own = sample.numbers(position)
-    return (
-        OTHER_YEARS if sample.is_counting(position) and (np.abs(own - sample.years()) >= 1).any() else ASIDE
-    )
+    return OTHER_YEARS if sample.is_counting(position) and (abs(own - sample.years()) >= 1).any() else ASIDE
 
 
 def _by_its_words(position: int, header: Header, alone: bool, sample: Sample) -> str | None:
@@ -161,11 +156,8 @@ def _by_its_words(position: int, header: Header, alone: bool, sample: Sample) ->
 def _limits(indices: Sequence[int], sample: Sample) -> set[int]:
     """Pairs that hold a third between them, always in the same place, as no two real indices would."""
     found = set()
-    sizes = {
-        i: np.median(sample.known(i))
-        for i in indices[:_MOST_COMPARED]
-        if indices[2:] and len(sample.known(i))
-    }
+    compared = indices[:_MOST_COMPARED] if indices[2:] else []
+    sizes = {i: np.median(sample.known(i)) for i in compared if len(sample.known(i))}
     for low, middle, high in combinations(sorted(sizes, key=sizes.__getitem__), 3):
         a, b, c = (sample.numbers(i) for i in (low, middle, high))
         known = (a > 0) & ~np.isnan(b + c)
@@ -180,24 +172,17 @@ def _limits(indices: Sequence[int], sample: Sample) -> set[int]:
 def _is_unlike_the_rest(position: int, header: Header, first: Mapping[str, int], sample: Sample) -> bool:
     """An oddly named index that looks like counts or CVs, and does not follow the main measure of abundance."""
     odd = {word for word in _stem(header) if role_of(word) not in INDICES and not word.isdecimal()}
-    passed_over = (
-        header.role == "index" and header.match < Match.CERTAIN and first.keys() & {"effort", "index"}
-    )
+    passed_over = header.role == "index" and header.match < Match.CERTAIN and {"effort", "index"} & {*first}
     if not odd or odd & (words.SERIES | words.PER) or passed_over:
         return False
-    plain = [
-        first[role]
-        for role in INDICES
-        if role in first and not parse_header(sample.table.headers[first[role]]).tag
-    ]
+    others = [first[role] for role in INDICES if role in first]
+    plain = [i for i in others if not parse_header(sample.table.headers[i]).tag]
     if plain:
         abundance = sample.numbers(plain[0])
     elif {"catch", "effort"} <= first.keys():
         effort = sample.numbers(first["effort"])
         abundance = sample.numbers(first["catch"]) / np.where(effort > 0, effort, np.nan)
-    elif sample.is_whole(position) and (
-        decimal := [i for role, i in first.items() if role in INDICES and not sample.is_whole(i)]
-    ):
+    elif sample.is_whole(position) and (decimal := [i for i in others if not sample.is_whole(i)]):
         abundance = sample.numbers(decimal[0])
     else:
         alone = first.keys() == {"catch"} and sample.is_within(position, 0, 1000)
@@ -219,15 +204,12 @@ def _beside_its_base(
         # One that is always a little larger may be the real total, which is for the user to say.
         larger = len(ratio) > 0 and ratio.min() >= 0 and np.median(ratio) < 1
         extends = set(header.words) > set(headers[base].words) - words.WEIGHT_UNITS
-        return (
-            ASIDE
-            if role == claims[base] and extends and header.match < Match.CERTAIN and not larger
-            else None
-        )
+        describes = role == claims[base] and extends and header.match < Match.CERTAIN and not larger
+        return ASIDE if describes else None
     if len(extra) == 1 and extra <= {*ERRORS}:
         return extra.pop()
     if len(ratio) >= FEW and np.std(ratio) < 0.01:
-        return ASIDE
+        return COPY
     if len(ratio) < 3 or (extra and all(word in words.SERIES or word in "23456789" for word in extra)):
         return None
     one_sided = (ratio.min() >= 0 or ratio.max() <= 0) and 0.02 < np.exp(np.median(ratio)) < 4

@@ -15,13 +15,8 @@ def rivalry(role: str, names: list[str], *, parts: list[str]) -> Mistake:
     if parts[1:]:
         question = replace(question, choices={"their sum": {f"columns.{role}": parts}, **question.choices})
     remedy = f'Say which: columns = {{ {role} = "{names[0]}" }}.'
-    return mistake(
-        f"which-{role}",
-        f"{names_text(names)} could each be the {role}.",
-        remedy,
-        key="columns",
-        question=question,
-    )
+    cause = f"{names_text(names)} could each be the {role}."
+    return mistake(f"which-{role}", cause, remedy, key="columns", question=question)
 
 
 def own_index(name: str, indices: list[str], ignored: list[str]) -> Mistake:
@@ -31,9 +26,7 @@ def own_index(name: str, indices: list[str], ignored: list[str]) -> Mistake:
     else:
         choices["yes, and the only one"] = {"columns.index": [name]}
     cause = f"{quoted(name)} may be an index of abundance, or only describe another column."
-    remedy = (
-        f'Leave it out with columns = {{ ignore = "{name}" }}, or list the indices under `columns.index`.'
-    )
+    remedy = f'Leave it out with columns = {{ ignore = "{name}" }}, or list it under `columns.index`.'
     question = Question(f"Is {quoted(name)} an index of its own?", choices, columns=[name])
     return mistake("own-index", cause, remedy, key="columns", question=question)
 
@@ -41,24 +34,16 @@ def own_index(name: str, indices: list[str], ignored: list[str]) -> Mistake:
 def other_years(name: str) -> Mistake:
     remedy = f'If they are the index\'s, set columns = {{ timing = "{name}" }}; if not, columns = {{ timing = [] }}.'
     choices: Choices = {"no": {"columns.timing": []}, "yes": {"columns.timing": name}}
-    question = Question(
-        f"Does {quoted(name)} give the years in which the index was measured?", choices, columns=[name]
-    )
-    return mistake(
-        "index-years",
-        f"{quoted(name)} has other years than its rows.",
-        remedy,
-        key="columns",
-        question=question,
-    )
+    question = Question(f"Was the index measured in the years of {quoted(name)}?", choices, columns=[name])
+    cause = f"{quoted(name)} has other years than its rows."
+    return mistake("index-years", cause, remedy, key="columns", question=question)
 
 
-def which_effort(name: str, base: str, ignored: list[str], *, multiplied: bool) -> Mistake:
+def which_effort(name: str, base: str, ignored: list[str], multiplied: bool) -> Mistake:
     """`name` may be for each of `base`, as days are for each boat."""
     header = parse_header(name)
-    both: Choices = {
-        f"{quoted(name)} times {quoted(base)}": {"columns.effort": name, "columns.effort_factor": base}
-    }
+    keys: dict[str, object] = {"columns.effort": name, "columns.effort_factor": base}
+    both = {f"{quoted(name)} times {quoted(base)}": keys}
     alone: Choices = {
         f"{quoted(n)} alone": {"columns.effort": n, "columns.ignore": [*ignored, o]}
         for n, o in ((name, base), (base, name))
@@ -70,13 +55,6 @@ def which_effort(name: str, base: str, ignored: list[str], *, multiplied: bool) 
     elif header.role == "cpue":
         choices |= index
     cause = f"It is not clear how {quoted(name)} and {quoted(base)} measure the fishing."
-    remedy = (
-        f'For their product as the effort, set columns = {{ effort = "{name}", effort_factor = "{base}" }}.'
-    )
-    return mistake(
-        "which-effort",
-        cause,
-        remedy,
-        key="columns",
-        question=Question("What is the effort?", choices, columns=[name, base]),
-    )
+    remedy = f'To multiply them, set columns = {{ effort = "{name}", effort_factor = "{base}" }}.'
+    question = Question("What is the effort?", choices, columns=[name, base])
+    return mistake("which-effort", cause, remedy, key="columns", question=question)

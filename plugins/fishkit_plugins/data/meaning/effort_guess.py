@@ -28,9 +28,8 @@ def counts_boats(header: Header) -> bool:
 
 
 def is_time_fished(header: Header) -> bool:
-    return not header.per and bool(
-        {*header.words, *words_of(header.unit)} & (words.EFFORT_UNITS | words.DURATIONS)
-    )
+    said = {*header.words, *words_of(header.unit)}
+    return not header.per and bool(said & (words.EFFORT_UNITS | words.DURATIONS))
 
 
 def part_of_effort(
@@ -40,9 +39,7 @@ def part_of_effort(
 
     Landings per boat that are not the catch over the boats may be trips.
     """
-    numbers = (
-        {i: header for i, header in headers.items() if len(sample.known(i))} if len(headers) < 50 else {}
-    )
+    numbers = {i: header for i, header in headers.items() if len(headers) < 50 and len(sample.known(i))}
     bases = {i: header for i, header in numbers.items() if header.role == "effort" and not header.per}
     for (i, header), (j, base) in product(numbers.items(), bases.items()):
         for_each_boat = counts_boats(base) and {header.per, f"{header.per}s"} & _BOATS
@@ -99,9 +96,7 @@ def weighed(
             standing[position] = match
         else:
             unsure.append(position)
-    followed = (
-        [i for i in standing if support(i) > SURE] if len(standing) > 1 and sample.periods_repeat() else []
-    )
+    followed = [i for i in standing if len(standing) > 1 and sample.periods_repeat() and support(i) > SURE]
     if len(followed) == 1 and standing[followed[0]] == max(standing.values()):
         return {followed[0]: standing[followed[0]]}, unsure
     # A duration that the catch follows is a rival to a count that it does not follow.

@@ -45,9 +45,8 @@ def locate(name: str, table: Table, key: str, roles: Roles | None = None) -> int
     """The one column that a key names, by header or, given `roles`, also by role or by a word of its header."""
     found = find(name, table.headers)
     if not found and roles:
-        found = roles.columns(fold(name)) or [
-            i for i, header in enumerate(table.headers) if f" {fold(name)} " in f" {fold(header)} "
-        ]
+        worded = [i for i, header in enumerate(table.headers) if f" {fold(name)} " in f" {fold(header)} "]
+        found = roles.columns(fold(name)) or worded
     if len(found) == 1:
         return found[0]
     if found:
@@ -62,6 +61,4 @@ def is_row_numbers(column: Column) -> bool:
     if len(column.codes) < 3 or column.text(0) not in ("0", "1"):
         return False
     start = int(column.text(0))
-    return all(
-        column.text(row) == str(start + row) for row in range(min(len(column.codes) - 2, 50) or 1, -1, -1)
-    )
+    return all(column.text(row) == str(start + row) for row in range(min(len(column.codes) - 1, 51)))

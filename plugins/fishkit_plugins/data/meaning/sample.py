@@ -38,9 +38,7 @@ class Sample:
         rows = np.arange(len(self.table)) if self._selected is None else np.flatnonzero(self._selected)
         if len(rows) > _SAMPLE:
             # Unbroken stretches, so that counting and repeated periods still show.
-            rows = np.concatenate(
-                [part[: _SAMPLE // _STRETCHES] for part in np.array_split(rows, _STRETCHES)]
-            )
+            rows = np.concatenate([run[: _SAMPLE // _STRETCHES] for run in np.array_split(rows, _STRETCHES)])
         if self._times:
             dated = self.table.columns[self._times[0]].take(rows).labels.matches(possible_times)
             rows = rows[dated] if 2 * dated.sum() > len(rows) else rows
@@ -90,9 +88,8 @@ class Sample:
         known = self.known(position)
         if len(known) < FEW or 2 * len(np.unique(known)) <= len(known):
             return False
-        return 2 * len(known) > len(self.numbers(position)) and not (
-            self.is_whole(position) and (self.periods_repeat() or not self._times)
-        )
+        may_be_codes = self.is_whole(position) and (self.periods_repeat() or not self._times)
+        return 2 * len(known) > len(self.numbers(position)) and not may_be_codes
 
     def is_noise(self, position: int, catch: int) -> bool:
         """Whether a long run of counts follows neither itself nor a catch that does, unlike effort or abundance."""
@@ -119,9 +116,7 @@ class Sample:
 
 
 def years_of(column: Column) -> Floats:
-    read = [
-        next((time.year for time in possible_times(text).values()), np.nan) for text in column.labels.texts
-    ]
+    read = [next((t.year for t in possible_times(text).values()), np.nan) for text in column.labels.texts]
     return np.array(read, float).take(column.labels.codes)
 
 

@@ -14,9 +14,8 @@ from fishkit_plugins.data.notes import Notes
 
 def find_unnamed_time(table: Table, roles: Roles, notes: Notes) -> None:
     month = roles.first("month", "quarter")
-    if month is not None and all(
-        is_calendar_time(c) and not month_of(c) for c in table.columns[month].sample()[:5]
-    ):
+    cells = [] if month is None else table.columns[month].sample()[:5]
+    if month is not None and all(is_calendar_time(cell) and not month_of(cell) for cell in cells):
         del roles.of[month]
         if roles.first("year", "date") is None:
             roles.of[month] = "date"

@@ -21,12 +21,9 @@ def find_totals(names: Sequence[str], values: Floats) -> list[int]:
         return found
     # A subtotal is found before the grand total, which must not count it.
     for i in np.argsort(np.nansum(values, axis=0), kind="stable").tolist():
-        before, after = (
-            [j for j in side if j not in found] for side in (range(i)[::-1], range(i + 1, len(names)))
-        )
-        if i not in found and any(
-            _sums(values[:, i], values[:, side]) for side in (before, after, before + after)
-        ):
+        before = [j for j in reversed(range(i)) if j not in found]
+        after = [j for j in range(i + 1, len(names)) if j not in found]
+        if i not in found and any(_sums(values[:, i], values[:, j]) for j in (before, after, before + after)):
             found.append(i)
     return sorted(found)
 

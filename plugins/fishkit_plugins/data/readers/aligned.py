@@ -48,20 +48,13 @@ def _strength(line: str) -> tuple[bool, int, bool]:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    return bool(cells) and 2 * sum(bool(marks_of(cell) or possible_times(cell)) for cell in cells) >= len(
-        cells
-    )
+    return bool(cells) and 2 * sum(bool(marks_of(c) or possible_times(c)) for c in cells) >= len(cells)
 
 
 def _fit(pattern: re.Pattern[str], header: str, sample: Sequence[str]) -> tuple[bool, int]:
     """Whether no cell is two numbers run together, and how many rows are as wide as the header."""
     width, rows = len(_cells(pattern, header)), [_cells(pattern, line) for line in sample]
-    spaced = [
-        cell
-        for row in rows
-        for cell in row
-        if " " in cell and not marks_of(cell) and not possible_times(cell)
-    ]
+    spaced = [c for row in rows for c in row if " " in c and not marks_of(c) and not possible_times(c)]
     run_together = any(all(marks_of(part) for part in cell.split()) for cell in spaced)
     widths = [len(row) for row in rows]
     return not run_together, max(2 * widths.count(width), widths.count(width + 1))

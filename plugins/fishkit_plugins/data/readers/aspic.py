@@ -91,30 +91,22 @@ def _settings_7(lines: Iterator[Line]) -> _Settings:
     while not re.match(r"\s*DATA\b", (line := _next(lines, "its settings, marked by DATA"))[1], re.I):
         if (fields := line[1].split())[0].lower() == "q":
             weights.add(_numbers((line[0], " ".join(fields[1:])), 3)[2])
-    years, series = (
-        _count((header[4][0], f"{number:g}"), "years and series") for number in _numbers(header[4], 2)
-    )
-    return _Settings(
-        7, years, series, len(weights) > 1, bool(re.search(r"\b(?:MLE|MAP)\b", header[3][1], re.I))
-    )
+    years, series = (_count((header[4][0], f"{n:g}"), "years and series") for n in _numbers(header[4], 2))
+    has_cvs = bool(re.search(r"\b(?:MLE|MAP)\b", header[3][1], re.I))
+    return _Settings(7, years, series, len(weights) > 1, has_cvs)
 
 
 def _next(lines: Iterator[Line], what: str) -> Line:
     line = next(lines, None)
     if line is None:
-        raise refusal(
-            "cut-short",
-            f"This ASPIC file stops before the end of {what}.",
-            "It may be cut short: copy it again.",
-        )
+        cause = f"This ASPIC file stops before the end of {what}."
+        raise refusal("cut-short", cause, "It may be cut short: copy it again.")
     return line
 
 
 def _numbers(line: Line, count: int) -> list[float]:
     try:
-        numbers = [
-            float(field.lower().replace("d", "e")) for field in line[1].replace(",", " ").split()[:count]
-        ]
+        numbers = [float(n.lower().replace("d", "e")) for n in line[1].replace(",", " ").split()[:count]]
     except ValueError:
         numbers = []
     if len(numbers) < count or not all(map(math.isfinite, numbers)):
@@ -146,9 +138,8 @@ def _series(lines: Iterator[Line], years: int, has_cvs: bool) -> _Series:
         year, *values = _numbers(line, count + with_cv)
         values += [] if with_cv else [math.nan]
         if not year.is_integer() or year in rows:
-            raise refusal(
-                "bad-aspic", f"{year:g} is not a new year in {quoted(title)}.", "Correct it.", line=line[0]
-            )
+            cause = f"{year:g} is not a new year in {quoted(title)}."
+            raise refusal("bad-aspic", cause, "Correct it.", line=line[0])
         rows[int(year)] = (line[0], [value if value >= 0 else math.nan for value in values])
         if kind == "CE" and values[0] == 0 < values[1]:
             cause = f"{year:g} has a catch but zero effort."
@@ -161,10 +152,8 @@ def _table(every: list[_Series], settings: _Settings) -> RawTable:
     fleets = [series for series in every if series.kind[0] == "C"]
     if not fleets:
         raise refusal("no-catch", "This ASPIC file has no series with catches.", "Add one of type CE or CC.")
-    columns: dict[str, list[Any]] = {
-        "year": years,
-        "catch": [sum(f.value(y, 1) for f in fleets) for y in years],
-    }
+    columns: dict[str, list[Any]] = {"year": years}
+    columns["catch"] = [sum(fleet.value(year, 1) for fleet in fleets) for year in years]
     # One fleet's effort is the fishery's only when it is the only fleet.
     if len(fleets) == 1 and fleets[0].kind == "CE":
         columns["effort"] = [fleets[0].value(year) for year in years]
@@ -180,18 +169,14 @@ def _table(every: list[_Series], settings: _Settings) -> RawTable:
         timings[name] = _TIMINGS.get(series.kind[1], "mean")
     warnings = []
     if len(fleets) > 1:
-        warnings.append(
-            Caveat("summed-fleets", f"The catch is the sum of {names_text(f.title for f in fleets)}.")
-        )
+        cause = f"The catch is the sum of {names_text(fleet.title for fleet in fleets)}."
+        warnings.append(Caveat("summed-fleets", cause))
     if absolute := [series.title for series in every if series.kind[0] == "B"]:
         message = f"The biomass in {names_text(absolute)} is used as a relative index, with a catchability of its own."
         warnings.append(Caveat("biomass-as-index", message))
     if settings.weighted:
-        warnings.append(
-            Caveat("weights-ignored", "The file weights its series unequally; those weights are not used.")
-        )
+        warnings.append(Caveat("weights-ignored", "The file's unequal weights for its series are not used."))
     lines = [every[0].rows[year][0] for year in years]
     rows = [list(columns), *zip(*columns.values(), strict=True)]
-    return RawTable(
-        rows, f"ASPIC {settings.version} input", [lines[0] - 1, *lines], timings=timings, warnings=warnings
-    )
+    name = f"ASPIC {settings.version} input"
+    return RawTable(rows, name, [lines[0] - 1, *lines], timings=timings, warnings=warnings)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -18,12 +17,7 @@ _MISSING = sorted({form for text in MISSING for form in (text, text.upper())} | 
 
 
 def read_bulk(
-    content: bytes,
-    start: int,
-    lines: range,
-    delimiter: str,
-    above: Sequence[Sequence[str]],
-    labels: Sequence[str],
+    content: bytes, start: int, lines: range, delimiter: str, above: list[list[str]], labels: list[str]
 ) -> pd.DataFrame | None:
     """The rows from byte `start`, which fill these `lines`. None if they are too irregular for this way of reading.
 
@@ -68,9 +62,7 @@ def read_bulk(
 def _plain_decimal(cells: set[str]) -> str | None:
     numbers = [cell for cell in cells if cell.lower() not in MISSING]
     for mark in ".,":
-        plain = all(
-            cell.lstrip("-").replace(mark, "", 1).replace("e-", "", 1).isdecimal() for cell in numbers
-        )
+        plain = all(n.lstrip("-").replace(mark, "", 1).replace("e-", "", 1).isdecimal() for n in numbers)
         if plain and any(mark in cell and OTHER[mark] not in marks_of(cell) for cell in numbers):
             return mark
     return None

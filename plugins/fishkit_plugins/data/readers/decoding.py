@@ -9,12 +9,8 @@ import numpy as np
 
 from fishkit_plugins.data.notes import refusal
 
-_MARKED = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKED = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")]
+_MARKED += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
 # Windows, DOS and the old Macintosh. The one that gives the most real letters is taken.
 _LEGACY = {"cp1252": "Windows-1252", "cp850": "DOS 850", "mac_roman": "Mac Roman"}
 _LETTERS = re.compile(r"[áàâãçéèêíîñóôõúüœ]|(?<![a-z])[ÁÇÉÍÑÓÚ]|(?<=\d)[\xa0–](?=\d)|(?<![A-Za-z])[–—…°]")

@@ -40,11 +40,8 @@ def _tabs_are_more_regular(lines: Sequence[str]) -> bool:
 
 
 def _vote(line: str) -> str | None:
-    cleanness = {
-        mark: _cleanness(next(csv.reader([line], delimiter=mark)), True)
-        for mark in DELIMITERS
-        if mark in line
-    }
+    rows = {mark: next(csv.reader([line], delimiter=mark)) for mark in DELIMITERS if mark in line}
+    cleanness = {mark: _cleanness(row, True) for mark, row in rows.items()}
     # A space inside a name or a number leaves pieces that are themselves rows of cells.
     delimited = any(_CELLS.search(piece) and not _VALUE.fullmatch(piece.strip('"')) for piece in line.split())
     cleanness[ALIGNED] = 0 if delimited else _cleanness(line.split(), False)
@@ -52,11 +49,10 @@ def _vote(line: str) -> str | None:
     return best if cleanness[best] else None
 
 
-def _cleanness(cells: Sequence[str], headers_count: bool) -> float:
+def _cleanness(cells: Sequence[str], known: bool) -> float:
+    """The share of cells that are numbers or, with `known`, known headers."""
     filled = [text for cell in cells if (text := cell.strip().strip('"'))]
     if len(cells) < 2 or not filled:
         return 0
-    clean = [
-        _VALUE.fullmatch(c) or (headers_count and parse_header(c).match == Match.CERTAIN) for c in filled
-    ]
+    clean = [_VALUE.fullmatch(c) or (known and parse_header(c).match == Match.CERTAIN) for c in filled]
     return sum(map(bool, clean)) / len(filled)

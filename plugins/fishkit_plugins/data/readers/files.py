@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -38,9 +39,8 @@ def blaming(file: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(
-            *(m if m.file or (m.key and not m.line) else replace(m, file=file) for m in error.mistakes)
-        ) from None
+        placed = (m if m.file or (m.key and not m.line) else replace(m, file=file) for m in error.mistakes)
+        raise InputError(*placed) from None
 
 
 def open_file(name: str, options: DataOptions, context: Context) -> Opened:
@@ -52,9 +52,7 @@ def open_file(name: str, options: DataOptions, context: Context) -> Opened:
         reader = _reader(name, content, options, context)
         raw = reader.read(name, content, options)
     if not isinstance(raw, RawTable):
-        raise TypeError(
-            f"the table reader '{reader.name}' returned {type(raw).__name__}, not a fishkit.RawTable"
-        )
+        raise TypeError(f"the reader '{reader.name}' returned {type(raw).__name__}, not a fishkit.RawTable")
     companions = tuple(str(Path(name).with_name(path.name)) for path in reader.companions(source))
     return Opened(name, _corrected(raw, name, options), hashlib.sha256(content).hexdigest(), companions)
 
@@ -72,7 +70,7 @@ def _corrected(raw: RawTable, name: str, options: DataOptions) -> RawTable:
             row = [*rows[places[change.line]], *[""] * (at + 1 - len(rows[places[change.line]]))]
             old, rows[places[change.line]] = row[at], [*row[:at], value, *row[at + 1 :]]
         elif bulk is not None and change.line in bulk.index and at < bulk.shape[1]:
-            cells = bulk.iloc[:, at].astype(object)
+            cells: Any = bulk.iloc[:, at].astype(object)
             old, cells.loc[change.line] = cells.loc[change.line], value
             bulk[bulk.columns[at]] = cells
         else:
@@ -86,9 +84,7 @@ def _corrected(raw: RawTable, name: str, options: DataOptions) -> RawTable:
 def _reader(name: str, content: bytes, options: DataOptions, context: Context) -> TableReader:
     if options.reader:
         return context.registry.get(TableReader, options.reader)
-    return next(
-        reader for reader in reversed(context.registry.all(TableReader)) if reader.recognises(name, content)
-    )
+    return next(each for each in context.registry.all(TableReader)[::-1] if each.recognises(name, content))
 
 
 def _content(path: Path, name: str) -> bytes:
@@ -115,25 +111,18 @@ def _where_else(path: Path, name: str) -> str:
         return "Write the path with forward slashes, not backslashes."
     if "://" in name:
         return "Download the file, and give its path."
-    near = did_you_mean(
-        path.name, (other.name for other in path.parent.glob("*.*") if other.suffix != ".toml")
-    )
-    return (
-        near if near.startswith("Did") else f"Check the path; it was looked for in {path.parent.resolve()}."
-    )
+    folder = path.parent.resolve()
+    near = did_you_mean(path.name, (file.name for file in path.parent.glob("*.*") if file.suffix != ".toml"))
+    return near if near.startswith("Did") else f"Check the path; it was looked for in {folder}."
 
 
 def _frame_table(frame: pd.DataFrame) -> RawTable:
     limits.check_shape(*frame.shape)
-    headers = [
-        " ".join(map(text_of, h)).strip() if isinstance(h, tuple) else text_of(h) for h in frame.columns
-    ]
+    headers = [" ".join(map(text_of, h if isinstance(h, tuple) else [h])).strip() for h in frame.columns]
     bulk = frame.set_axis(range(len(headers)), axis="columns")
     for level in reversed(range(frame.index.nlevels)):
         labels, header = frame.index.get_level_values(level), text_of(frame.index.names[level])
-        telling = labels.dtype.kind not in "iu" or all(
-            is_calendar_time(text_of(label)) for label in labels[:5]
-        )
+        telling = labels.dtype.kind not in "iu" or all(map(is_calendar_time, map(text_of, labels[:5])))
         if header not in headers and (header or (telling and "year" not in map(str.lower, headers))):
             bulk.insert(0, len(headers), labels)
             headers.insert(0, header)

@@ -63,11 +63,8 @@ def _start(path: Path) -> bytes:
 
 
 def _rows(content: bytes) -> list[list[str]]:
-    return [
-        [cell.strip('" ') for cell in re.split("[,;\t]", line)]
-        for line in first_lines(content)
-        if line.strip()
-    ]
+    lines = [line for line in first_lines(content) if line.strip()]
+    return [[cell.strip('" ') for cell in re.split("[,;\t]", line)] for line in lines]
 
 
 def _years(content: bytes) -> list[str]:

@@ -23,9 +23,7 @@ from fishkit_plugins.data.readers.delimiters import ALIGNED, DELIMITERS, detect
 _HEAD = 300
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _USUAL_DECIMAL: dict[str, Literal[".", ","]] = {",": ".", ";": ","}
-_OTHER_FORMATS = re.compile(
-    rb"\s*(?:%PDF|<\?xml|<!doctype|<html|<table|\{\\rtf|\{\s*\"|\[\s*\{)", re.IGNORECASE
-)
+_OTHER_FORMATS = re.compile(rb'\s*(?:%PDF|<\?xml|<!doctype|<html|<table|\{\\rtf|\{\s*"|\[\s*\{)', re.I)
 
 
 class TextReader(TableReader):
@@ -44,13 +42,9 @@ class TextReader(TableReader):
 def read_text(content: bytes, options: Any, head: int | None = _HEAD) -> RawTable:
     """With no `head`, every row is in `rows`."""
     if options.sheet is not None:
-        raise refusal(
-            "key-unused", "This file is text, which has no sheets.", "Leave `sheet` out.", key="sheet"
-        )
+        raise refusal("key-unused", "This file is text, which has no sheets.", "Remove it.", key="sheet")
     if _OTHER_FORMATS.match(content):
-        raise refusal(
-            "not-a-table", "This is a document or a web page, not a table.", "Save its table as CSV or xlsx."
-        )
+        raise refusal("not-a-table", "This is a document or a web page.", "Save its table as CSV or xlsx.")
     content, encoding = as_utf8(content, options.encoding)
     last = content.count(b"\n") + (not content.endswith(b"\n"))
     limits.check_shape(last)
@@ -71,21 +65,13 @@ def read_text(content: bytes, options: Any, head: int | None = _HEAD) -> RawTabl
         width = max(len(row) for _, row in numbered)
         limits.check_shape(last, width)
         named = [getattr(options.columns, role) for role in LABELS]
-        labels = [
-            *options.where,
-            *(name for names in (options.by, options.add, *named) for name in listed(names)),
-        ]
+        labels = [name for names in (*options.selecting().values(), *named) for name in listed(names)]
         bulk = read_bulk(content, source.tell(), lines, delimiter, [row for _, row in numbered], labels)
         if bulk is None:
             numbered += records
-    return RawTable(
-        [row for _, row in numbered],
-        f"{DELIMITERS.get(delimiter, 'delimited')} {encoding} text",
-        [line for line, _ in numbered],
-        bulk,
-        _USUAL_DECIMAL.get(delimiter),
-        cut_short=_is_cut_short(content, delimiter),
-    )
+    rows, starts = [row for _, row in numbered], [line for line, _ in numbered]
+    name, cut = f"{DELIMITERS.get(delimiter, 'delimited')} {encoding} text", _is_cut_short(content, delimiter)
+    return RawTable(rows, name, starts, bulk, _USUAL_DECIMAL.get(delimiter), cut_short=cut)
 
 
 def _records(source: io.BytesIO, delimiter: str) -> Iterator[tuple[int, list[str]]]:

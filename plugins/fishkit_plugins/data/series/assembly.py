@@ -19,7 +19,7 @@ from fishkit_plugins.data.series.companions import with_companions
 from fishkit_plugins.data.series.corrections import with_timing
 from fishkit_plugins.data.series.one_stock import check_rows
 from fishkit_plugins.data.series.parts import with_parts_added
-from fishkit_plugins.data.series.yearly import Quantity, refuse_catch_without_effort, yearly
+from fishkit_plugins.data.series.yearly import Quantity, catch_and_effort, refuse_catch_without_effort, yearly
 
 
 def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], notes: Notes) -> CatchSeries:
@@ -35,28 +35,16 @@ def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], n
     quantities = [_spread(quantity, years, notes) for quantity in quantities]
     refuse_catch_without_effort(quantities)
     quantities = _without_empty(quantities, notes)
-    catch, effort = (
-        next((q for q in quantities if q.field.role == role), None) for role in ("catch", "effort")
-    )
+    catch, effort = catch_and_effort(quantities)
     assert catch is not None
     measured = [q for q in quantities if q.field.role in INDICES]
     has_cpue = any(map(_is_cpue, measured))
-    indices = [
-        Index(q.field.name, q.values, q.se, q.timing, q.detail, _is_survey(q, has_cpue), q.field.header)
-        for q in measured
-    ]
+    indices = [_index(quantity, has_cpue) for quantity in measured]
     _report_gaps(years, catch, effort, indices, notes)
-    series = CatchSeries(
-        years,
-        catch.values,
-        effort.values if effort else None,
-        indices,
-        {q.field.name: q.field.unit for q in quantities if q.field.unit},
-        catch.detail,
-        effort.detail if effort else None,
-        [year for q in quantities for year in q.incomplete],
-        unused,
-    )
+    units = {q.field.name: q.field.unit for q in quantities if q.field.unit}
+    fishing, detail = (effort.values, effort.detail) if effort else (None, None)
+    short = [year for quantity in quantities for year in quantity.incomplete]
+    series = CatchSeries(years, catch.values, fishing, indices, units, catch.detail, detail, short, unused)
     series = with_gears(series, sheets, notes)
     return series if options.timing is None else with_timing(series, options.timing, notes)
 
@@ -87,10 +75,12 @@ def _is_cpue(index: Quantity) -> bool:
     return index.field.role == "cpue" or "cpue" in parse_header(index.field.header).words
 
 
-def _is_survey(index: Quantity, beside_cpue: bool) -> bool:
-    """By its header or its timing, or because another index is called CPUE and it is not."""
+def _index(index: Quantity, beside_cpue: bool) -> Index:
+    """It is a survey by its header or its timing, or because another index is called CPUE and it is not."""
     named = SURVEYS & set(words_of(index.field.header))
-    return bool(named) or index.timing in ("start", "end") or (beside_cpue and not _is_cpue(index))
+    survey = bool(named) or index.timing in ("start", "end") or (beside_cpue and not _is_cpue(index))
+    field = index.field
+    return Index(field.name, index.values, index.se, index.timing, index.detail, survey, field.header)
 
 
 def _require_one_catch(quantities: list[Quantity]) -> None:
@@ -99,10 +89,8 @@ def _require_one_catch(quantities: list[Quantity]) -> None:
     for quantity in quantities:
         first = seen.setdefault(quantity.field.name, quantity)
         if first is not quantity:
-            cause, remedy = (
-                f"{first.file} has the {first.field.name} too.",
-                "Keep it in one file, or give each its own header.",
-            )
+            cause = f"{first.file} has the {first.field.name} too."
+            remedy = "Keep it in one file, or give each its own header."
             raise refusal("repeated-column", cause, remedy, quantity.file, **in_column(quantity.field.header))
     if np.isnan(catches[0].values).all():
         cause, remedy = "There is no catch in any year.", "Fill it in, or name another column with `columns`."
@@ -143,9 +131,7 @@ def _spread(quantity: Quantity, years: Ints, notes: Notes) -> Quantity:
             notes.warn("early-index", cause, "To use the earlier years, add their catches.", [header])
         if outside[-1] > years[-1]:
             cause = f"{quoted(header)} goes on to {outside[-1]}, after the last catch, in {years[-1]}."
-            kept = (
-                "The series ends with the catch, and keeps the later values for the fits that can use them."
-            )
+            kept = "The series ends with the catch, and only some fits can use the later values."
             notes.warn("late-index", f"{cause} {kept}", columns=[header])
         fraction = min(Index("", quantity.values, timing=quantity.timing).fraction or 0.0, 1 - 1e-6)
         times, duration = quantity.years + fraction, float(quantity.field.role == "effort")
@@ -158,9 +144,8 @@ def _spread(quantity: Quantity, years: Ints, notes: Notes) -> Quantity:
 def _without_empty(quantities: list[Quantity], notes: Notes) -> list[Quantity]:
     empty = [q for q in quantities if np.isnan(q.values).all()]
     if named := [q.field.header for q in empty]:
-        notes.leave_out(
-            "columns-left-out", count_text(len(named), "empty column"), f"{names_text(named)}.", columns=named
-        )
+        what = count_text(len(named), "empty column")
+        notes.leave_out("columns-left-out", what, f"{names_text(named)}.", columns=named)
     return [quantity for quantity in quantities if quantity not in empty]
 
 
@@ -171,21 +156,14 @@ def _report_gaps(
     gaps = [("catch", no_catch)]
     if effort:
         no_effort = np.isnan(effort.values)
-        gaps = [
-            ("catch or effort", no_catch & no_effort),
-            ("catch", no_catch & ~no_effort),
-            ("effort", no_effort & ~no_catch),
-        ]
+        gaps = [("catch or effort", no_catch & no_effort), ("catch", no_catch & ~no_effort)]
+        gaps.append(("effort", no_effort & ~no_catch))
     for what, missing in gaps:
         if missing.any():
-            notes.warn(
-                "missing-data", f"There is no {what} for {years_text(years[missing])}. Nothing was filled in."
-            )
+            cause = f"There is no {what} for {years_text(years[missing])}. Nothing was filled in."
+            notes.warn("missing-data", cause)
     for index in indices:
         if (zero := (index.values == 0) & (catch.values != 0)).any():
             advice = "A zero has no logarithm, so fits on the log scale pass over it."
-            notes.warn(
-                "zero-index",
-                f"{quoted(index.name)} is zero in {years_text(years[zero])}. {advice}",
-                columns=[index.header],
-            )
+            cause = f"{quoted(index.name)} is zero in {years_text(years[zero])}. {advice}"
+            notes.warn("zero-index", cause, columns=[index.header])

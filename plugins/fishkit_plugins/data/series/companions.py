@@ -33,12 +33,11 @@ def with_companions(sheets: Sequence[Sheet], notes: Notes, *, errors_in_order: b
     if errors_in_order and len(errors) != len(indices):
         cause, key = f"There are {len(indices)} indices.", f"columns.{errors[0].role if errors else 'se'}"
         raise refusal(
-            "unpaired-errors", cause, "Give one column of standard errors for each index, in order.", key=key
+            "unpaired-errors", cause, "Give one column of errors for each index, in order.", key=key
         )
     # "survey, cv, cpue, cv"
-    alternate = (
-        len(errors) == len(indices) and not any(map(_owners_words, errors)) and _alternate(indices, errors)
-    )
+    unnamed = len(errors) == len(indices) and not any(map(_owners_words, errors))
+    alternate = unnamed and all(e.position == i.position + 1 for i, e in zip(indices, errors, strict=True))
     beside: dict[Field, dict[str, Floats]] = {}
     # A CV is on a known scale, so it comes before a standard error.
     for field in sorted(companions, key=lambda field: field.role != "cv"):
@@ -51,20 +50,13 @@ def with_companions(sheets: Sequence[Sheet], notes: Notes, *, errors_in_order: b
             continue
         if owner is None or kind in beside.get(owner, ()) or (kind == "timing" and owner not in indices):
             header, remedy = field.header, f"Name the pair index_NAME and {kind}_NAME."
-            notes.leave_out(
-                "columns-left-out", quoted(header), "it belongs to no one index.", remedy, [header]
-            )
+            notes.leave_out("columns-left-out", quoted(header), "it is of no one index.", remedy, [header])
             continue
         values = _on_rows_of(home[owner], home[field], field.values)
-        beside.setdefault(owner, {})[kind] = (
-            _log_errors(field, values, owner, notes) if kind == "se" else values
-        )
+        values = _log_errors(field, values, owner, notes) if kind == "se" else values
+        beside.setdefault(owner, {})[kind] = values
     kept = {f: replace(f, beside=beside[f]) if f in beside else f for f in home if f not in companions}
     return [replace(sheet, fields=[kept[f] for f in sheet.fields if f in kept]) for sheet in sheets]
-
-
-def _alternate(indices: Sequence[Field], errors: Sequence[Field]) -> bool:
-    return all(error.position == index.position + 1 for index, error in zip(indices, errors, strict=True))
 
 
 def _owners_words(field: Field) -> set[str]:
@@ -105,9 +97,7 @@ def _on_rows_of(sheet: Sheet, other: Sheet, values: Floats) -> Floats:
         return values
 
     def periods(sheet: Sheet) -> list[tuple[float, ...]]:
-        return list(
-            zip(*(field.values.tolist() for field in sheet.having("year", "quarter", "month")), strict=True)
-        )
+        return list(zip(*(f.values.tolist() for f in sheet.having("year", "quarter", "month")), strict=True))
 
     known = dict(zip(periods(other), values.tolist(), strict=True))
     return np.array([known.get(period, np.nan) for period in periods(sheet)])

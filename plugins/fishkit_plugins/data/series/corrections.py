@@ -29,20 +29,15 @@ def corrected(series: CatchSeries, options: DataOptions, notes: Notes) -> CatchS
 def with_breaks(series: CatchSeries, breaks: Years | Mapping[str, Years], notes: Notes) -> CatchSeries:
     """Each stretch of an index becomes an index, with a catchability of its own. The latest keeps the name."""
     names = [index.name for index in series.indices]
-    given = (
-        _by_name(breaks, names, series.indices, "breaks")
-        if isinstance(breaks, Mapping)
-        else dict.fromkeys(names, breaks)
-    )
+    given = _by_name(breaks, names, series.indices, "breaks")
     indices, used = [], set()
     for index in series.indices:
         seen, header = series.observations(index).years, index.header or index.name
         for year in sorted(set(listed(given.get(index.name)))):
             if (seen < year).any() and (seen >= year).any():
                 before = _stretch(index, series.years, 0, year)
-                indices.append(
-                    replace(before, name=f"{index.name}_before_{year}", header=f"{header} before {year}")
-                )
+                name = f"{index.name}_before_{year}"
+                indices.append(replace(before, name=name, header=f"{header} before {year}"))
                 index = replace(_stretch(index, series.years, year, 9999), header=f"{header} from {year}")
                 seen = seen[seen >= year]
                 notes.how.append(f"{quoted(header)} started afresh in {year}")
@@ -50,9 +45,7 @@ def with_breaks(series: CatchSeries, breaks: Years | Mapping[str, Years], notes:
         indices.append(index)
     asked = breaks.values() if isinstance(breaks, Mapping) else [breaks]
     if idle := {year for own in asked for year in listed(own)} - {year for _, year in used}:
-        cause = (
-            f"`breaks` has no effect in {years_text(idle)}: no index has values both before and from then."
-        )
+        cause = f"`breaks` has no effect in {years_text(idle)}, as no index runs through that time."
         notes.warn("key-unused", cause, "Check the year.")
     # Catch over effort is broken too, so that no method may compare the earlier effort with the later.
     rates = [year for name, year in used if not series.index(name).survey]
@@ -60,16 +53,14 @@ def with_breaks(series: CatchSeries, breaks: Years | Mapping[str, Years], notes:
         return replace(series, indices=indices)
     effort, detail = np.where(series.years < max(rates), np.nan, series.effort), series.effort_detail
     notes.how.append(f"effort only from {max(rates)}")
-    return replace(
-        series, indices=indices, effort=effort, effort_detail=detail and detail[detail.years >= max(rates)]
-    )
+    detail = detail and detail[detail.years >= max(rates)]
+    return replace(series, indices=indices, effort=effort, effort_detail=detail)
 
 
 def _stretch(index: Index, years: Ints, first: int, stop: int) -> Index:
     detail = index.detail and index.detail[(index.detail.years >= first) & (index.detail.years < stop)]
-    return replace(
-        index, values=np.where((years >= first) & (years < stop), index.values, np.nan), detail=detail or None
-    )
+    values = np.where((years >= first) & (years < stop), index.values, np.nan)
+    return replace(index, values=values, detail=detail or None)
 
 
 def with_unreported(
@@ -80,24 +71,15 @@ def with_unreported(
     for period, share in unreported.items() if isinstance(unreported, Mapping) else [("0-", unreported)]:
         first, last = period_of(period)
         if not (within := (series.years >= first) & (series.years <= last)).any():
-            notes.warn(
-                "key-unused",
-                f"`unreported` has no effect in {period}, as there is no catch then.",
-                "Check the years.",
-            )
+            notes.warn("key-unused", f"`unreported` names {period}, which has no catch.", "Check the years.")
             continue
         gain[within] += share
         said.append(f"{100 * share:.3g}% in {years_text(series.years[within])}")
     if said:
         notes.how.append(f"catch raised by {list_text(said)}")
-        remedy = f"Divide an advised catch by {gain[-1]:.3g} to get the part that will be recorded." * int(
-            gain[-1] > 1
-        )
-        notes.warn(
-            "unreported-catch",
-            f"The catch was raised by {list_text(said)}. MSY and advice include unreported catch.",
-            remedy,
-        )
+        remedy = f"Divide an advised catch by {gain[-1]:.3g} for the part that will be recorded."
+        cause = f"The catch was raised by {list_text(said)}. MSY and advice include unreported catch."
+        notes.warn("unreported-catch", cause, remedy if gain[-1] > 1 else "")
     effort = None if series.effort is None else series.effort * gain / gain[-1]
     return replace(series, catch=series.catch * gain, effort=effort)
 
@@ -106,11 +88,7 @@ def with_timing(series: CatchSeries, timing: float | Mapping[str, float], notes:
     names = [index.name for index in series.indices]
     if not names:
         notes.warn("key-unused", "`timing` has no effect, as the data have no index.")
-    given = (
-        _by_name(timing, names, series.indices, "timing")
-        if isinstance(timing, Mapping)
-        else dict.fromkeys(names, timing)
-    )
+    given = _by_name(timing, names, series.indices, "timing")
     return replace(
         series, indices=[_timed(i, given[i.name]) if i.name in given else i for i in series.indices]
     )
@@ -122,17 +100,15 @@ def _timed(index: Index, fraction: float) -> Index:
         cause = f"{quoted(index.name)} has several values in a year, at their own times."
         raise refusal("key-unused", cause, "Leave it out of this key.", key="timing", columns=[index.name])
     # The very end of a year must still lie in it.
-    moved = (
-        None if detail is None else replace(detail, time=detail.years.astype(float) + min(fraction, 1 - 1e-6))
-    )
+    moved = detail and replace(detail, time=detail.years.astype(float) + min(fraction, 1 - 1e-6))
     return replace(index, timing=fraction, detail=moved)
 
 
 def with_creep(series: CatchSeries, creep: float | Mapping[str, float], notes: Notes) -> CatchSeries:
     effort = ["effort"] if series.effort is not None else []
     if isinstance(creep, Mapping):
-        rates = _by_name(
-            creep, [*effort, *(index.name for index in series.indices)], series.indices, "effort_creep"
+        rates: dict[str, float] = _by_name(
+            creep, [*effort, *(i.name for i in series.indices)], series.indices, "effort_creep"
         )
         for index in series.indices:
             # Catch over effort must follow its effort.
@@ -152,15 +128,10 @@ def records_with_creep(records: Records, creep: float | Mapping[str, float], not
     if "year" not in frame or not names:
         cause = "This needs a column of years, and effort or a catch rate."
         raise refusal("key-unused", cause, "Remove it.", key="effort_creep")
-    rates = (
-        _by_name(creep, names, (), "effort_creep")
-        if isinstance(creep, Mapping)
-        else dict.fromkeys(names, creep)
-    )
+    rates = _by_name(creep, names, (), "effort_creep")
     since = frame["year"] - frame["year"].max()
     corrected = {
-        name: frame[name] * (1 + rate) ** (since if name == "effort" else -since)
-        for name, rate in rates.items()
+        n: frame[n] * (1 + rate) ** (since if n == "effort" else -since) for n, rate in rates.items()
     }
     _say_rates(rates, frame["year"].max(), notes)
     return replace(records, frame=frame.assign(**corrected))
@@ -168,12 +139,9 @@ def records_with_creep(records: Records, creep: float | Mapping[str, float], not
 
 def _say_rates(rates: Mapping[str, float], last_year: int, notes: Notes) -> None:
     for rate in sorted(set(rates.values()) - {0}):
-        names = list_text(
-            [name if name == "effort" else quoted(name) for name in rates if rates[name] == rate]
-        )
-        notes.how.append(
-            f"{names} corrected for {rate * 100:.3g}% a year of effort creep, to {last_year}'s fishing power"
-        )
+        names = list_text(name if name == "effort" else quoted(name) for name in rates if rates[name] == rate)
+        creep = f"{rate * 100:.3g}% a year of effort creep"
+        notes.how.append(f"{names} corrected for {creep}, to {last_year}'s fishing power")
 
 
 def _say_what_was_assumed(series: CatchSeries, rates: Mapping[str, float], notes: Notes) -> None:
@@ -184,9 +152,7 @@ def _say_what_was_assumed(series: CatchSeries, rates: Mapping[str, float], notes
         remedy = f'To correct it too, give each rate by name: effort_creep = {{ "{surveys[0]}" = 0.02 }}.'
         notes.warn("creep-skips-survey", cause, remedy, names)
     elif not rates:
-        notes.warn(
-            "key-unused", "`effort_creep` has no effect, as the data have neither effort nor an index."
-        )
+        notes.warn("key-unused", "`effort_creep` has no effect, as there is neither effort nor an index.")
     unnamed = [name for name in rates if name in headers and parse_header(headers[name]).role != "cpue"]
     if unnamed and "effort" not in rates:
         cause = f"`effort_creep` corrected {names_text(unnamed)} as the fishery's catch rate."
@@ -195,16 +161,15 @@ def _say_what_was_assumed(series: CatchSeries, rates: Mapping[str, float], notes
 
 
 def _by_name(
-    given: Mapping[str, T], names: Sequence[str], indices: Sequence[Index], key: str
+    given: T | Mapping[str, T], names: list[str], indices: Sequence[Index], key: str
 ) -> dict[str, T]:
-    """A table may also name an index by its header."""
+    """One value is for all. A table may also name an index by its header."""
+    if not isinstance(given, Mapping):
+        return dict.fromkeys(names, given)
     found, headers = {}, {index.name: index.header for index in indices}
     for wanted, value in given.items():
-        same = [name for name in names if name == wanted] or [
-            name
-            for name in names
-            if fold(wanted) in (fold(name), fold(name.removeprefix("index_")), fold(headers.get(name, name)))
-        ]
+        spelt = {n: (fold(n), fold(n.removeprefix("index_")), fold(headers.get(n, n))) for n in names}
+        same = [wanted] if wanted in names else [name for name in names if fold(wanted) in spelt[name]]
         if len(same) != 1:
             cause = f"The data have no index {quoted(wanted)}."
             raise refusal("no-such-index", cause, did_you_mean(wanted, names), key=f"{key}.{wanted}")

@@ -42,9 +42,7 @@ def _checked(field: Field, ratio: Floats, slack: Floats, years: Ints, alone: boo
     if not both.any():
         return field
     # Kilograms a trip beside a catch in tonnes.
-    scale = (
-        10.0 ** np.round(np.log10(np.median(given[positive] / ratio[positive]))) if positive.any() else 1.0
-    )
+    scale = 10.0 ** np.round(np.log10(np.median(given[positive] / ratio[positive]))) if any(positive) else 1
     expected = ratio * scale
     error = np.abs(given - expected)
     differs = both & (error > 1.001 * _rounding(given) + expected * np.maximum(np.nan_to_num(slack), 0.005))
@@ -58,11 +56,8 @@ def _checked(field: Field, ratio: Floats, slack: Floats, years: Ints, alone: boo
     if (field.role == "cpue" and (alone or field.name == "cpue")) or 2 * differs.sum() < both.sum():
         row = int(np.argmax(differs))
         example = f"line {field.lines[row]} has {number_text(given[row])}, not {number_text(expected[row])}"
-        cause = (
-            f"{quoted(field.header)} disagrees with catch/effort in {years_text(years[differs])} ({example})."
-        )
-        remedy = (
-            "It is used as the index of abundance; to use catch/effort instead, set columns = { index = [] }."
-        )
+        where = f"{years_text(years[differs])} ({example})"
+        cause = f"{quoted(field.header)} disagrees with catch/effort in {where}."
+        remedy = "It is used as the index; to use catch/effort instead, set columns = { index = [] }."
         notes.warn("cpue-disagrees", cause, remedy, [field.header])
     return field

@@ -14,9 +14,7 @@ from fishkit_plugins.data.notes import Notes, names_text, refusal
 
 def with_parts_named(sheets: list[Sheet], notes: Notes) -> list[Sheet]:
     parts: dict[Sheet, str] = {sheet: sheet.raw.holds for sheet in sheets if sheet.raw.holds}
-    parts |= _index_and_errors(
-        [sheet for sheet in sheets if not sheet.having("catch", "effort")], parts, notes
-    )
+    parts |= _index_and_errors([each for each in sheets if not each.having("catch", "effort")], parts, notes)
     unknown = [sheet for sheet in sheets if sheet not in parts and not sheet.having(*QUANTITIES)]
     has_catch = "catch" in parts.values() or any(sheet.having("catch") for sheet in sheets)
     if len(unknown) == 1:
@@ -25,9 +23,7 @@ def with_parts_named(sheets: list[Sheet], notes: Notes) -> list[Sheet]:
         notes.warn("guessed-column", cause, "If they do not, name them with `columns`.")
     elif unknown:
         cause = f"Nothing says what {names_text(sheet.file for sheet in unknown)} hold."
-        raise refusal(
-            "unknown-files", cause, "Put catch, cpue or se in their names, or set `columns`.", key="file"
-        )
+        raise refusal("unknown-files", cause, "Put catch, cpue or se in their names.", key="file")
     return [_holding(sheet, parts[sheet], notes) if sheet in parts else sheet for sheet in sheets]
 
 
@@ -48,9 +44,8 @@ def _index_and_errors(sheets: list[Sheet], known: dict[Sheet, str], notes: Notes
     def size(sheet: Sheet) -> float:
         return float(np.nanmedian(np.concatenate([field.values for field in _numbers(sheet)])))
 
-    errors, index = sorted(
-        pair, key=lambda sheet: ({"se": -1, "index": 1}.get(known.get(sheet, ""), 0), size(sheet))
-    )
+    ranks = {"se": -1, "index": 1}
+    errors, index = sorted(pair, key=lambda sheet: (ranks.get(known.get(sheet, ""), 0), size(sheet)))
     cause = f"{index.file} was taken as the indices and {errors.file} as their standard errors."
     notes.warn("guessed-column", cause, "Put cpue and se in the files' names to settle it.")
     return {index: "index", errors: "se"}
@@ -66,9 +61,7 @@ def _holding(sheet: Sheet, part: str, notes: Notes) -> Sheet:
         chosen = _numbers(sheet)
 
     def renamed(field: Field) -> Field:
-        name = (
-            "catch" if part == "catch" else f"{part}_{field.name.removeprefix('index_').removeprefix('se_')}"
-        )
+        name = part if part == "catch" else f"{part}_{field.name.removeprefix('index_').removeprefix('se_')}"
         keeps_name = field.role in {"index": INDICES, "se": ERRORS}.get(part, ())
         return field if keeps_name else as_quantity(replace(field, role=part, name=name), notes)
 

@@ -20,18 +20,15 @@ from fishkit_plugins.data.options import Columns, listed
 from fishkit_plugins.data.series.one_stock import are_tows, for_cpue
 
 _STOCK_SIZES = words.SURVEYS | {"tb", "tsb", "bio", "stock"}
-_NO_AMOUNTS = (
-    words.MEASURES | words.OTHER_THINGS | words.CODES | words.LIMITS | words.SPREADS | {"discards", "bycatch"}
-) - _STOCK_SIZES
+_NO_AMOUNTS = words.MEASURES | words.OTHER_THINGS | words.CODES | words.LIMITS | words.SPREADS
+_NO_AMOUNTS = (_NO_AMOUNTS | {"discards", "bycatch"}) - _STOCK_SIZES
 
 
 def refuse_unclear_columns(sheets: Sequence[Sheet], given: Columns) -> None:
     """Raises every question about the columns at once."""
     mistakes = [doubt for sheet in sheets for doubt in sheet.doubts]
     mistakes += [_no_year(sheet) for sheet in sheets if not sheet.having("year")]
-    if not any(m.code == "which-catch" for m in mistakes) and not any(
-        sheet.having("catch") for sheet in sheets
-    ):
+    if not any(m.code == "which-catch" for m in mistakes) and not any(s.having("catch") for s in sheets):
         mistakes.append(_no_catch(sheets, given))
     if mistakes:
         raise InputError(*mistakes)
@@ -48,15 +45,9 @@ def _looks_like_years(field: Field) -> bool:
 
 def _amounts(sheets: Sequence[Sheet]) -> dict[str, Field]:
     """The unused columns that could be a catch, an effort or an index."""
-    undated = [
-        f for sheet in sheets if not sheet.having("year") for f in sheet.fields if _looks_like_years(f)
-    ]
-    return {
-        name: field
-        for sheet in sheets
-        for name, field in _named(sheet.unnamed_numbers()).items()
-        if not field.aside and field not in undated[:1] and np.nanmax(field.values, initial=0) > 0
-    }
+    undated = [f for s in sheets if not s.having("year") for f in s.fields if _looks_like_years(f)][:1]
+    named = {name: field for sheet in sheets for name, field in _named(sheet.unnamed_numbers()).items()}
+    return {n: f for n, f in named.items() if not f.aside and f not in undated and (f.values > 0).any()}
 
 
 def _no_year(sheet: Sheet) -> Mistake:
@@ -66,72 +57,44 @@ def _no_year(sheet: Sheet) -> Mistake:
         return no_year([sheet.file])
     counting = [n for n, f in unused.items() if f.values is not None and (np.diff(f.values) == 1).all()]
     names = likely or counting
-    cause = (
-        f"None of the columns ({names_text(field.header for field in sheet.fields)}) is known as the year."
-    )
+    cause = f"None of the columns ({names_text(f.header for f in sheet.fields)}) is known as the year."
     remedy = f'Name it: columns = {{ year = "{names[0] if names else "…"}" }}.'
-    return mistake(
-        "which-year", cause, remedy, sheet.file, question=which_column("year", names) if names else None
-    )
+    question = which_column("year", names) if names else None
+    return mistake("which-year", cause, remedy, sheet.file, question=question)
 
 
 def _no_catch(sheets: Sequence[Sheet], given: Columns) -> Mistake:
     years, amounts = sheets[0].values("year"), _amounts(sheets)
     plain = [name for name in amounts if not set(parse_header(name).words) & (_NO_AMOUNTS | _STOCK_SIZES)]
-    if (
-        sheets[0].having(*INDICES)
-        and years is not None
-        and len(years) > 2 * len(set(years))
-        and (not plain or are_tows(sheets[0]))
-    ):
+    crowded = years is not None and len(years) > 2 * len(set(years))
+    if crowded and sheets[0].having(*INDICES) and (not plain or are_tows(sheets[0])):
         return for_cpue(sheets[0], "These are catch rates, several to a year, with no catch.")
-    found = (
-        find_totals(plain, np.column_stack([amounts[n].values for n in plain]))
-        if plain and not sheets[1:]
-        else []
-    )
-    named = [
-        h
-        for h, usage in sheets[0].headers.items()
-        if not usage.role and words.TOTAL.fullmatch(words.fold(parse_header(h).name))
-    ]
+    parts = [] if sheets[1:] else [amounts[name].values for name in plain]
+    found = find_totals(plain, np.column_stack(parts)) if parts else []
+    unused = [header for header, usage in sheets[0].headers.items() if not usage.role]
+    named = [header for header in unused if words.TOTAL.fullmatch(words.fold(parse_header(header).name))]
     totals = [*named, *(plain[i] for i in reversed(found))]
     guessed = [field.header for sheet in sheets for field in sheet.having("effort") if not amounts]
     names = list(dict.fromkeys([*totals, *plain, *amounts, *guessed]))
     choices: Choices = {}
     for name in names:
         others = [other for other in _unknown_abundance(sheets, given) if other != name and not totals]
-        seconds = (
-            _as_abundance(others[0], amounts[others[0]], amounts.get(name), sheets[0], given)
-            if len(others) == 1
-            else {"": {}}
-        )
-        choices |= {
-            quoted(name) + (label and f", with {label}"): {"columns.catch": name, **keys}
-            for label, keys in seconds.items()
-        }
+        seconds: Choices = {"": {}}
+        if len(others) == 1:
+            seconds = _as_abundance(others[0], amounts[others[0]], amounts.get(name), sheets[0], given)
+        for label, keys in seconds.items():
+            choices[quoted(name) + (label and f", with {label}")] = {"columns.catch": name, **keys}
     if not totals and len(plain) > 1 and not sheets[1:]:
         # Two columns with unknown names are more likely a catch and an effort than two parts of a catch.
-        sizes, summed = (
-            [np.nanmean(amounts[n].values) for n in plain],
-            {"their sum": {"columns.catch": plain}},
-        )
-        choices = (
-            {**summed, **choices} if plain[2:] and max(sizes) < 30 * min(sizes) else {**choices, **summed}
-        )
+        sizes = list(map(np.nanmean, parts))
+        summed: Choices = {"their sum": {"columns.catch": plain}}
+        choices = summed | choices if plain[2:] and max(sizes) < 30 * min(sizes) else choices | summed
     question = Question("Which column is the catch?", choices, columns=names) if names else None
     headers = names_text(dict.fromkeys(field.header for sheet in sheets for field in sheet.fields), 12)
-    remedy = (
-        f'Name it: columns = {{ catch = "{names[0] if names else "…"}" }}. '
-        'If it is in another file, list both: file = ["catch.csv", "cpue.csv"].'
-    )
-    return mistake(
-        "which-catch",
-        f"None of the columns ({headers}) is known as the catch.",
-        remedy,
-        sheets[0].file,
-        question=question,
-    )
+    remedy = f'Name it: columns = {{ catch = "{names[0] if names else "…"}" }}. '
+    remedy += 'If it is in another file, list both: file = ["catch.csv", "cpue.csv"].'
+    cause = f"None of the columns ({headers}) is known as the catch."
+    return mistake("which-catch", cause, remedy, sheets[0].file, question=question)
 
 
 def _unknown_abundance(sheets: Sequence[Sheet], given: Columns) -> list[str]:
@@ -139,11 +102,7 @@ def _unknown_abundance(sheets: Sequence[Sheet], given: Columns) -> list[str]:
     if [] in (given.index, given.cpue) or any(sheet.having("effort", *INDICES) for sheet in sheets):
         return []
     said = {name: set(parse_header(f.header).words) for name, f in _amounts(sheets).items() if not f.faults}
-    names = [
-        name
-        for name in said
-        if not said[name] & _NO_AMOUNTS and not words.TOTAL_WORD.search(words.fold(name))
-    ]
+    names = [n for n in said if not said[n] & _NO_AMOUNTS and not words.TOTAL_WORD.search(words.fold(n))]
     return sorted(names, key=lambda name: not said[name] & _STOCK_SIZES)
 
 

@@ -85,9 +85,7 @@ def check_rows(sheet: Sheet, by: Sequence[str]) -> None:
 
 def _varying_labels(sheet: Sheet) -> list[Field]:
     """The columns that could tell stocks apart, names before numbers."""
-    others = [
-        field for field in sheet.fields if field.role not in (*TIMES, *NUMBERS, "day") and not field.added
-    ]
+    others = [f for f in sheet.fields if f.role not in (*TIMES, *NUMBERS, "day") and not f.added]
     varying = [field for field in others if len(field.cells.labels.texts) > 1]
     return sorted(varying, key=lambda field: (not names_stocks(field), field.aside, field.values is not None))
 
@@ -127,10 +125,7 @@ def are_tows(sheet: Sheet) -> bool:
 
 
 def for_cpue(sheet: Sheet, cause: str) -> Mistake:
-    remedy = (
-        "Make a yearly series of them with a `cpue` step, and give that step as `data`, or select rows with "
-        "`where` or `by`."
-    )
+    remedy = "Make a yearly series of them with a `cpue` step, and give that step as `data`."
     if sheet.files is None and not sheet.file.startswith("<"):
         remedy += f" This writes such a scenario:\n    {command_line('init', sheet.file)}"
     return mistake("logbook", cause, remedy, sheet.file)
@@ -138,9 +133,8 @@ def for_cpue(sheet: Sheet, cause: str) -> Mistake:
 
 def _separating(sheet: Sheet, periods: Ints) -> list[Field]:
     """The fewest columns that leave each period once, or nearly. A measurement parts rows too, but not series."""
-    fields = [
-        f for f in _varying_labels(sheet) if f.values is None or 2 * len(f.cells.labels.texts) <= len(sheet)
-    ]
+    few = len(sheet) // 2
+    fields = [f for f in _varying_labels(sheet) if f.values is None or len(f.cells.labels.texts) <= few]
     fields = sorted(fields[:_MOST_TRIED], key=lambda f: (f.cells.labels.blank.any(), not names_stocks(f)))
     fields = [field for field in fields if len(set(field.cells.labels.texts) - {""}) > 1]
     when = pd.factorize(periods)[0]
@@ -151,9 +145,7 @@ def _separating(sheet: Sheet, periods: Ints) -> list[Field]:
         return len(sheet) - len(pd.unique(groups * (when.max() + 1) + when))
 
     for count in (1, 2, 3):
-        left = {
-            chosen: repeats_left(chosen) for chosen in combinations(fields[: _MOST_TRIED // count], count)
-        }
+        left = {some: repeats_left(some) for some in combinations(fields[: _MOST_TRIED // count], count)}
         best = min(left, key=left.__getitem__, default=())
         # One row typed twice is no second stock, though a note may tell the two apart.
         if best and 10 * left[best] < before and (before > 1 or len(sheet) < 6 or names_stocks(best[0])):
@@ -171,8 +163,8 @@ def _holds_parts(field: Field, sheet: Sheet) -> bool:
 
 def _several_stocks(sheet: Sheet, labels: Sequence[Field], by: Sequence[str]) -> Mistake:
     if not all(field.header for field in labels):
-        names = names_text(filter(None, next(f for f in labels if not f.header).cells.labels.texts), 3)
-        cause = f"A column with no header tells several series apart ({names})."
+        shown = names_text(filter(None, next(f for f in labels if not f.header).cells.labels.texts), 3)
+        cause = f"A column with no header tells several series apart ({shown})."
         return mistake("no-header", cause, "Give it one.", sheet.file)
     parts = [field for field in labels if _holds_parts(field, sheet)]
     stocks = [field for field in labels if field not in parts]
@@ -184,28 +176,23 @@ def _several_stocks(sheet: Sheet, labels: Sequence[Field], by: Sequence[str]) ->
 
     summed = {"add": key(*(f.header for f in sheet.fields if f.added or f in parts))} if parts else {}
     choices: Choices = {} if stocks else {"their sum": summed}
-    also, note = (
-        (summed, f", summed over {names_text(f.header for f in parts)}") if stocks and parts else ({}, "")
-    )
+    also = summed if stocks else {}
+    note = f", summed over {names_text(field.header for field in parts)}" if also else ""
     each = key(*by, *(field.header for field in asked))
     choices[f"each in turn{note}"] = {"by": each, **also}
-    for row in np.unique(group_codes([field.cells for field in asked], len(sheet)), return_index=True)[1][
-        :20
-    ]:
+    groups = group_codes([field.cells for field in asked], len(sheet))
+    for row in np.unique(groups, return_index=True)[1][:20]:
         cells = {field.header: field.cells.labels.text(row) for field in asked}
         if all(cells.values()):
             keys = {f"where.{toml_key(h)}": v for h, v in cells.items()}
             choices[" / ".join(map(quoted, cells.values())) + note] = {**keys, **also}
     cause = f"{quoted(header)} has {count_text(len(names), 'value')} ({names_text(names, 3)}), and a series is of one."
-    remedy = (
-        f'Choose with where = {{ {toml_key(header)} = "{names[0]}" }}, or run each with by = {toml(each)}.'
-    )
+    remedy = f'Choose with where = {{ {toml_key(header)} = "{names[0]}" }}, or run each: by = {toml(each)}.'
     if parts:
         remedy = f"Sum the parts of one stock with add = {toml(summed['add'])}. {remedy}"
     question = Question(f"Which {names_text(field.header for field in asked)} is wanted?", choices)
-    return mistake(
-        "which-stock", cause, remedy, sheet.file, question=question, columns=[f.header for f in labels]
-    )
+    columns = [field.header for field in labels]
+    return mistake("which-stock", cause, remedy, sheet.file, question=question, columns=columns)
 
 
 def _repeated(sheet: Sheet, rows: Ints, part: str | None) -> Mistake:
@@ -216,13 +203,8 @@ def _repeated(sheet: Sheet, rows: Ints, part: str | None) -> Mistake:
     if len(files := list(dict.fromkeys(map(sheet.file_of, rows)))) > 1:
         place = f"in {list_text(files)}"
     remedy = "Keep one row for it, or tell the rows apart with `where` or `by`."
-    return mistake(
-        "repeated-period",
-        f"{when} is {place}.",
-        remedy,
-        sheet.file_of(rows[-1]),
-        line=int(sheet.lines[rows[-1]]),
-    )
+    file, line = sheet.file_of(rows[-1]), int(sheet.lines[rows[-1]])
+    return mistake("repeated-period", f"{when} is {place}.", remedy, file, line=line)
 
 
 def _refuse_stray_year(sheet: Sheet) -> None:

@@ -17,6 +17,8 @@ from fishkit_plugins.data.meaning.totals import find_totals
 from fishkit_plugins.data.notes import Notes, names_text, quoted
 from fishkit_plugins.data.series.one_stock import names_stocks, periods_of
 
+_KEPT_APART = (*TIMES, *LABELS, "day")
+
 
 def with_parts_added(sheet: Sheet, notes: Notes, *, as_series: bool) -> Sheet:
     """One row for each period. Rows that are no series keep their species, gears and vessels apart too."""
@@ -24,9 +26,7 @@ def with_parts_added(sheet: Sheet, notes: Notes, *, as_series: bool) -> Sheet:
     if not added:
         return sheet
     headers = [field.header for field in added]
-    labels = [
-        f for f in sheet.fields if not f.added and (f.role in (*TIMES, *LABELS, "day") or names_stocks(f))
-    ]
+    labels = [f for f in sheet.fields if not f.added and (f.role in _KEPT_APART or names_stocks(f))]
     keys = [periods_of(sheet)[0]] if as_series else [f.array() for f in labels] or [np.zeros(len(sheet))]
     group = pd.Series(sheet.lines).groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
     parts = _Parts(group, added)
@@ -50,8 +50,7 @@ def with_parts_added(sheet: Sheet, notes: Notes, *, as_series: bool) -> Sheet:
             fields.append(replace(field.take(first), values=values, beside={}))
         elif (
             field.role in INDICES
-            and not by_gear
-            and not parts.agree(field.values)
+            and not (by_gear or parts.agree(field.values))
             and _is_like(field.values, rate)
         ):
             notes.how.append(f"{quoted(field.header)} worked out afresh from catch and effort")
@@ -93,7 +92,7 @@ class _Parts:
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:
-    return top / np.where(bottom > 0, bottom, np.nan)
+    return np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)
 
 
 def _is_like(index: Floats, rate: Floats) -> bool:
@@ -107,10 +106,8 @@ def _without_totals(parts: _Parts, catch: Floats, headers: list[str], notes: Not
     is_total = np.isin(parts.part, totals)
     counted = ~is_total | np.isnan(parts.sum(np.where(is_total, np.nan, catch)))[parts.group]
     if not counted.all():
-        names, remedy = (
-            names_text(parts.names[i] for i in totals),
-            "To use a total instead, choose it with `where`.",
-        )
+        names = names_text(parts.names[i] for i in totals)
+        remedy = "To use a total instead, choose it with `where`."
         notes.leave_out("totals-left-out", names, "that is the total of other rows.", remedy, headers)
     return counted
 
@@ -120,12 +117,11 @@ def _report_missing(
 ) -> None:
     known = ~np.isnan(parts.grid(np.where(counted, catch, np.nan)))
     totals = [i for i, name in enumerate(parts.names) if TOTAL_WORD.search(fold(name))]
-    lacking = ~known & known.any(axis=0) & (known.any(axis=1) & ~known[:, totals].any(axis=1))[:, None]
+    lacking = ~known & known.any(axis=0) & known.any(axis=1, keepdims=True)
+    lacking &= ~known[:, totals].any(axis=1, keepdims=True)
     lacking[:, totals] = False
-    gaps = [
-        f"{quoted(parts.names[i])} in {years_text(years[lacking[parts.group, i]])}"
-        for i in np.flatnonzero(lacking.any(axis=0))
-    ]
+    when = {parts.names[i]: years[lacking[parts.group, i]] for i in np.flatnonzero(lacking.any(axis=0))}
+    gaps = [f"{quoted(name)} in {years_text(own)}" for name, own in when.items()]
     if gaps:
         cause = f"There is no catch for {list_text(gaps, 4)}, so the sum may be too low there."
         notes.warn("parts-missing", cause, "Add those catches, with 0 if there was none.", headers)
@@ -161,7 +157,6 @@ def _indices(field: Field, parts: _Parts, notes: Notes) -> list[Field]:
         rows = order[np.unique(parts.group[order], return_index=True)[1]]
         whole = replace(field.take(rows), values=np.where(own, field.values, np.nan)[rows])
         part = "" if owner is None else parts.names[owner]
-        found.append(
-            replace(whole, name=f"{field.name}_{part}", header=f"{field.header} of {part}") if part else whole
-        )
+        name, header = f"{field.name}_{part}", f"{field.header} of {part}"
+        found.append(replace(whole, name=name, header=header) if part else whole)
     return found

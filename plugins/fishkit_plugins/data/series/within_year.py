@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -16,29 +16,8 @@ from fishkit_plugins.data.notes import Complaint
 _NAMES = {2: "half-year", 4: "quarter", 12: "month"}
 # Decimal years are often rounded to two places.
 _ROUNDING = 0.006
-_BAD_TIME = Complaint(
-    "bad-timing", "Its time is no fraction of a year, nor a year such as 2001.5.", "Correct it."
-)
-_TOO_LONG = Complaint(
-    "bad-duration", "This covers more than a year, or runs into the next value.", "Correct it."
-)
-
-
-class Calendar(Protocol):
-    """`part` names the parts of a year. Unless `is_placed`, they can be summed, but their order is unknown."""
-
-    part: str
-    per_year: int
-    is_placed: bool
-
-    def times(self) -> Floats:
-        """When each row's index was measured."""
-
-    def intervals(self, field: Field) -> Observations:
-        """The known values of a catch or an effort."""
-
-    def lacking(self, field: Field, amounts: Sequence[Field]) -> Ints:
-        """The years in which this catch or effort covers less than another of `amounts` does."""
+_BAD_TIME = Complaint("bad-timing", "Its time is no fraction of a year, nor like 2001.5.", "Correct it.")
+_TOO_LONG = Complaint("bad-duration", "This covers more than a year, or runs into the next.", "Correct it.")
 
 
 def observed(field: Field, times: Floats, duration: Any) -> Observations:
@@ -62,7 +41,7 @@ def instants(field: Field, sheet: Sheet, calendar: Calendar | None) -> Observati
 
 
 class Periods:
-    """Rows of a month or a quarter, or of days that are summed to months."""
+    """Rows of a month or a quarter, or of days that are summed to months. `is_placed` if their order is known."""
 
     def __init__(self, sheet: Sheet, part: str, fields: Sequence[Field], first_month: int | None) -> None:
         self._years, periods = sheet.values("year"), sheet.values(part)
@@ -75,9 +54,8 @@ class Periods:
         self._places = (periods - (first or 1)) % self.per_year
         if part == "month" and len(set(periods % 3)) == 1 and len(set(periods)) == 4:
             self.part, self.per_year, self._places = "quarter", 4, self._places // 3
-        self._day = (
-            sheet.day if self.part == "month" and sheet.day is not None and np.ptp(sheet.day) > 3 else None
-        )
+        has_days = self.part == "month" and sheet.day is not None and np.ptp(sheet.day) > 3
+        self._day = sheet.day if has_days else None
         # A period with nothing recorded is an absent one.
         amounts = [field for field in fields if field.role in ("catch", "effort")]
         self._recorded = ~np.logical_and.reduce([np.isnan(field.values) for field in amounts or fields])
@@ -91,9 +69,8 @@ class Periods:
         distinct, group = np.unique(starts[known], return_inverse=True)
         if len(distinct) == len(group):
             return observed(field, starts, 1 / self.per_year)
-        return Observations(
-            distinct, np.bincount(group, field.values[known]).astype(float), 1 / self.per_year
-        )
+        sums = np.bincount(group, field.values[known]).astype(float)
+        return Observations(distinct, sums, 1 / self.per_year)
 
     def lacking(self, field: Field, amounts: Sequence[Field]) -> Ints:
         known = ~np.isnan(field.values)
@@ -152,6 +129,10 @@ class DecimalYears:
 
         own = covered(field)
         return first + np.flatnonzero((own > 0) & (own < np.max(list(map(covered, amounts)), axis=0) - 0.01))
+
+
+# Each gives the `times` of an index, the `intervals` of a catch or an effort, and the years that one is `lacking`.
+Calendar = Periods | DecimalYears
 
 
 def _to_months(years: Floats, tolerance: float = _ROUNDING) -> Floats:

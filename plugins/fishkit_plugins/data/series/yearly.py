@@ -12,10 +12,11 @@ from fishkit_plugins.data.cells.grid import Floats, Ints
 from fishkit_plugins.data.cells.headers import INDICES, parse_header
 from fishkit_plugins.data.cells.times import NOTED, PART_YEAR
 from fishkit_plugins.data.columns.sheet import Field, Sheet
-from fishkit_plugins.data.notes import Notes, in_column, mistake, names_text, quoted
+from fishkit_plugins.data.notes import Complaint, Notes, in_column, names_text, quoted
 from fishkit_plugins.data.series import within_year
 from fishkit_plugins.data.series.cpue_column import reconciled
 from fishkit_plugins.data.series.one_stock import periods_of
+from fishkit_plugins.data.series.within_year import Calendar
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ def yearly(sheet: Sheet, first_month: int | None, notes: Notes) -> list[Quantity
     fields = reconciled(fields, years, notes)
     if not fields:
         return []
-    calendar: within_year.Calendar | None = None
+    calendar: Calendar | None = None
     if sheet.moment is not None:
         calendar = within_year.DecimalYears(sheet)
     elif part:
@@ -51,7 +52,7 @@ def yearly(sheet: Sheet, first_month: int | None, notes: Notes) -> list[Quantity
     for field in fields:
         se, timing = field.beside.get("se"), sheet.raw.timings.get(field.header)
         plain = Quantity(
-            field, sheet.file, years[order], field.values[order], field.lines[order], None, timing
+            field, sheet.file, years[order], field.values[order], field.lines[order], timing=timing
         )
         if field.role in INDICES and (calendar or field.beside.keys() - {"se"}):
             plain = _timed_index(plain, within_year.instants(field, sheet, calendar), calendar, notes)
@@ -76,28 +77,28 @@ def _marked_years(sheet: Sheet, notes: Notes) -> tuple[int, ...]:
     last = year.values == year.values[~np.isnan(catch)].max(initial=0)
     if not len(rows := np.flatnonzero((marks == PART_YEAR) | ((marks == NOTED) & last))):
         return ()
-    cause = f"{names_text(map(year.cells.text, rows))} was taken to be an incomplete year, whose catch may be too low."
-    notes.warn(
-        "incomplete-year", cause, "If the figure is for the whole year, write the year alone.", [year.header]
-    )
+    cause = f"{names_text(map(year.cells.text, rows.tolist()))} was taken to be an incomplete year, whose catch may be too low."
+    notes.warn("incomplete-year", cause, "If it is for the whole year, write the year alone.", [year.header])
     return tuple(year.values[rows].tolist())
+
+
+def catch_and_effort(quantities: list[Quantity]) -> list[Quantity | None]:
+    return [next((q for q in quantities if q.field.role == role), None) for role in ("catch", "effort")]
 
 
 def refuse_catch_without_effort(quantities: list[Quantity]) -> None:
     """The quantities must be over the same years."""
-    catch, effort = (
-        next((q for q in quantities if q.field.role == role), None) for role in ("catch", "effort")
-    )
+    catch, effort = catch_and_effort(quantities)
     if catch and effort and len(rows := np.flatnonzero((catch.values > 0) & (effort.values == 0))):
-        remedy, place = (
-            "Correct it, or leave the effort blank if it is unknown.",
-            in_column(effort.field.header),
+        complaint = Complaint(
+            "zero-effort", "{cell} has a catch but zero effort.", "Correct it, or leave it blank."
         )
-        causes = {
-            f"{effort.years[row]} has a catch but zero effort.": int(effort.lines[row]) for row in rows[:10]
-        }
+        places = [
+            {"file": effort.file, "line": int(n), **in_column(effort.field.header)}
+            for n in effort.lines[rows]
+        ]
         raise InputError(
-            *(mistake("zero-effort", c, remedy, effort.file, line=n, **place) for c, n in causes.items())
+            *(complaint.about(str(y), **p) for y, p in zip(effort.years[rows], places[:10], strict=False))
         )
 
 
@@ -129,13 +130,12 @@ def _summed(quantity: Quantity, detail: Observations, is_placed: bool) -> Quanti
     covered = np.bincount(np.searchsorted(summed.years, detail.years), detail.duration, len(summed.years))
     short = summed.years[(covered > 0) & (covered < 0.99)]
     plain = (detail.duration == 1).all() and not (detail.time % 1).any() and not quantity.field.beside
-    return replace(
-        summed, incomplete=tuple(short.tolist()), detail=detail if is_placed and not plain else None
-    )
+    kept = detail if is_placed and not plain else None
+    return replace(summed, incomplete=tuple(short.tolist()), detail=kept)
 
 
 def _timed_index(
-    quantity: Quantity, detail: Observations, calendar: within_year.Calendar | None, notes: Notes
+    quantity: Quantity, detail: Observations, calendar: Calendar | None, notes: Notes
 ) -> Quantity:
     index = _by_year(quantity, detail)
     if not len(detail):
@@ -154,16 +154,13 @@ def _timed_index(
     placed = calendar is None or calendar.is_placed
     # A mean over the whole year is like yearly CPUE, which the dynamics place.
     all_year = np.median(counts[counts > 0]) >= 4 and np.ptp(fractions) > 0.7
-    timing = (
-        round(float(fractions.mean()), 6) if placed and fractions.any() and not all_year else index.timing
-    )
+    timed = placed and fractions.any() and not all_year
+    timing = round(float(fractions.mean()), 6) if timed else index.timing
     telling = counts.max() > 1 or np.ptp(fractions) > 1e-6 or "sd_factor" in index.field.beside
     return replace(index, se=se, timing=timing, detail=detail if placed and telling else None)
 
 
-def _with_parts_checked(
-    quantities: list[Quantity], calendar: within_year.Calendar, notes: Notes
-) -> list[Quantity]:
+def _with_parts_checked(quantities: list[Quantity], calendar: Calendar, notes: Notes) -> list[Quantity]:
     amounts = [q for q in quantities if q.field.role not in INDICES]
     part = calendar.part
     for quantity in amounts:
@@ -177,9 +174,7 @@ def _with_parts_checked(
         summed = f"Fewer than {calendar.per_year} {part}s were summed"
         summed = summed if calendar.per_year > 1 else "Only part of the year is given"
         remedy = f"Add the missing {part}s (0 if there was no fishing), or choose whole years with `years`."
-        notes.warn(
-            "incomplete-year", f"{summed} for {years_text(short)}, so the totals may be too low.", remedy
-        )
+        notes.warn("incomplete-year", f"{summed} for {years_text(short)}, so totals may be too low.", remedy)
     if calendar.per_year > 1:
         notes.how.append(f"{part}s summed to years")
     return [replace(q, incomplete=tuple(y for y in q.incomplete if y in short)) for q in quantities]

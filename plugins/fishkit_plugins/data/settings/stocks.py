@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from typing import Self
 
 from pydantic import ValidationError
 
@@ -31,17 +32,14 @@ class StockSettings:
     files: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def read(
-        cls, options: DataOptions, stocks: Sequence[str], context: Context, notes: Notes
-    ) -> StockSettings:
+    def read(cls, options: DataOptions, stocks: Sequence[str], context: Context, notes: Notes) -> Self:
         if options.settings is None:
             return cls(options, context.step_id)
         try:
             file = open_file(options.settings, DataOptions(file=options.settings), context)
         except InputError as error:
-            raise InputError(
-                *(replace(m, key="settings") if m.key == "file" else m for m in error.mistakes)
-            ) from None
+            placed = (replace(m, key="settings") if m.key == "file" else m for m in error.mistakes)
+            raise InputError(*placed) from None
         rows = read_rows(file.name, file.raw, listed(options.by), options.decimal)
         files = {file.name: file.digest} if file.digest else {}
         return cls(options, context.step_id, _matched(rows, stocks, file.name, notes), files)
@@ -66,10 +64,8 @@ class StockSettings:
         return sheet, options
 
     def split(self, by: str, parts: Mapping[str, Result | InputError]) -> Split:
-        later = {
-            stock: {header: value for header, value in row.values.items() if not self._own_key(header)}
-            for stock, row in self.rows.items()
-        }
+        rows = self.rows.items()
+        later = {stock: {h: v for h, v in row.values.items() if not self._own_key(h)} for stock, row in rows}
         places = {stock: Mistake("", self.options.settings, row.line) for stock, row in self.rows.items()}
         return Split(by, parts, later, places)
 
@@ -89,13 +85,8 @@ def _matched(rows: Sequence[Row], stocks: Sequence[str], file: str, notes: Notes
         if name is None:
             strays.append(row)
         elif first := matched.get(name):
-            again = mistake(
-                "repeated-row",
-                f"{quoted(name)} also has a row on line {first.line}.",
-                "Keep one.",
-                file,
-                line=row.line,
-            )
+            cause = f"{quoted(name)} also has a row on line {first.line}."
+            again = mistake("repeated-row", cause, "Keep one.", file, line=row.line)
             matched[name] = replace(first, mistakes=[*first.mistakes, again])
         else:
             matched[name] = row
@@ -105,9 +96,7 @@ def _matched(rows: Sequence[Row], stocks: Sequence[str], file: str, notes: Notes
         cause = f"No row names a stock of the data: this has {here}, and the data have {there}."
         raise refusal("settings-unmatched", cause, "Spell them alike.", file)
     if nameless := [row.line for row in strays if not row.stock]:
-        notes.warn(
-            "settings-unmatched", f"{file} names no stock on {lines_text(nameless)}, so that is not used."
-        )
+        notes.warn("settings-unmatched", f"{file} names no stock on {lines_text(nameless)}, which is unused.")
     if strays := [row for row in strays if row.stock]:
         names = [_with_hint(row.stock, unlisted) if i <= _LISTED else "" for i, row in enumerate(strays)]
         cause = f"{file} has {count_text(len(strays), 'stock')} with no data: {list_text(names, _LISTED)}."
@@ -141,9 +130,6 @@ def _problem(error: Exception, value: object) -> Mistake:
     text = str(error)
     if isinstance(error, ValidationError):
         first = error.errors()[0]
-        text = (
-            str(first["ctx"]["error"])
-            if first["type"] == "value_error"
-            else f"{first['msg']}; it is {value!r}."
-        )
+        own = first["type"] == "value_error"
+        text = str(first["ctx"]["error"]) if own else f"{first['msg']}; it is {value!r}."
     return Mistake(text, code="bad-setting")

@@ -31,9 +31,7 @@ class Row:
 
 
 def read_rows(file: str, raw: RawTable, by: Sequence[str], decimal: str | None) -> list[Row]:
-    rows = [
-        (line, _rejoined(cells, raw.decimal)) for line, cells in _numbered(raw) if any(map(text_of, cells))
-    ]
+    rows = [(n, _rejoined(cells, raw.decimal)) for n, cells in _numbered(raw) if any(map(text_of, cells))]
     at = next((i for i, (_, cells) in enumerate(rows) if _is_header(list(map(text_of, cells)), by)), None)
     if at is None:
         remedy = f"The first row should be like: {','.join(by)},assess.main.resilience"
@@ -42,9 +40,8 @@ def read_rows(file: str, raw: RawTable, by: Sequence[str], decimal: str | None) 
     stocks = _stock_columns(headers, by, file, line)
     keys = {i: header for i, header in enumerate(headers) if i not in stocks and header[:1] not in ("", "#")}
     if twice := next((key for key in keys.values() if headers.count(key) > 1), None):
-        raise refusal(
-            "repeated-column", "This header is there twice.", "Keep one.", file, line=line, **in_column(twice)
-        )
+        place = {"line": line, **in_column(twice)}
+        raise refusal("repeated-column", "This header is there twice.", "Keep one.", file, **place)
     # R writes its row names under a blank first header.
     spoken_for = {0, *stocks, *(i for i, header in enumerate(headers) if header)}
     found = []
@@ -59,19 +56,16 @@ def read_rows(file: str, raw: RawTable, by: Sequence[str], decimal: str | None) 
                     values[keys[i]] = _value(cell, decimal, raw.decimal)
                 elif texts[i] and i not in spoken_for:
                     raise ValueError(
-                        f"{quoted(texts[i])} is under no header.", "Put quotes around a cell with a comma."
+                        f"{quoted(texts[i])} is under no header.", "Quote a cell that has a comma."
                     )
             except ValueError as error:
                 place = in_column(keys[i]) if i in keys else {"key": f"column {i + 1}"}
-                mistakes.append(
-                    mistake("bad-setting", error.args[0], error.args[1], file, line=line, **place)
-                )
+                cause, remedy = error.args
+                mistakes.append(mistake("bad-setting", cause, remedy, file, line=line, **place))
         name = " / ".join(unicodedata.normalize("NFC", " ".join(texts[i].split())) for i in stocks)
         found.append(Row(name if all(texts[i] for i in stocks) else "", line, values, mistakes))
     if not found:
-        raise refusal(
-            "no-data", "There is a header but no rows under it.", "Add one for each stock.", file, line=line
-        )
+        raise refusal("no-data", "There is a header but no rows.", "Add one for each stock.", file, line=line)
     return found
 
 
@@ -130,9 +124,7 @@ def _whole(number: float) -> float | int:
 def _parsed(text: str, decimal: str | None, usual: str | None) -> Any:
     """As the value would be written in a scenario, except that text needs no quotes and a list no brackets."""
     if text.startswith("#") and text.upper() != "#N/A":
-        raise ValueError(
-            f"{quoted(text)} is a spreadsheet's error.", "Mend its formula, or leave the cell blank."
-        )
+        raise ValueError(f"{quoted(text)} is a spreadsheet's error.", "Mend it, or leave the cell blank.")
     if is_missing(text) and text.casefold() != "none":
         return None
     if text.casefold() in ("true", "false"):

@@ -47,12 +47,9 @@ def _suspects(table: Table, time: int | None) -> Mask:
     if time is not None:
         return table.columns[time].labels.matches(lambda text: not possible_times(text))
     first = table.columns[0]
-    alone = (
-        np.logical_and.reduce([column.blank for column in table.columns[1:]]) if table.columns[1:] else False
-    )
-    return first.matches(lambda text: REMARK.match(fold(text)) or TOTAL.match(fold(text))) | (
-        alone & first.matches(lambda text: text.count(" ") > 4)
-    )
+    alone = np.logical_and.reduce([column.blank for column in table.columns[1:]] or [first.blank])
+    worded = first.matches(lambda text: REMARK.match(fold(text)) or TOTAL.match(fold(text)))
+    return worded | (alone & first.matches(lambda text: text.count(" ") > 4))
 
 
 def _kind(table: Table, row: int, time: int | None, asked_for: Collection[str]) -> str:
@@ -68,10 +65,8 @@ def _kind(table: Table, row: int, time: int | None, asked_for: Collection[str]) 
     if REMARK.match(first):
         return "remark"
     if not any(marks_of(cell) for cell in filled):
-        if (
-            parse_header(cells[time]).role == "year"
-            and sum(parse_header(c).match == Match.CERTAIN for c in cells) > 1
-        ):
+        known = sum(parse_header(cell).match == Match.CERTAIN for cell in cells)
+        if parse_header(cells[time]).role == "year" and known > 1:
             _refuse_second_table(table, row)
             return "remark"
         # Under a merged year, a row of labels is data.
@@ -97,9 +92,7 @@ def _labelled_totals(table: Table, time: int | None, asked_for: Collection[str])
     for column in table.columns:
         if len(column.texts) > 2000 and is_numeric(column):
             continue
-        rows = column.matches(
-            lambda text: text[:1].isalpha() and _is_total(text) and fold(text) not in asked_for
-        )
+        rows = column.matches(lambda c: c[:1].isalpha() and _is_total(c) and fold(c) not in asked_for)
         if rows.any() and time is not None:
             years = table.columns[time].labels.codes
             rows &= np.isin(years, years[~rows])

@@ -55,55 +55,38 @@ class Block:
         """The columns that date the rows, by their headers or else as a run of years."""
         dated = [i for i, header in enumerate(self.headers) if parse_header(header).role in TIMES]
         across = enumerate(zip(*self.body[:20], strict=True))
-        return dated or [
-            i for i, cells in across if not parse_header(self.headers[i]).role and _are_years(cells)
-        ]
+        return dated or [i for i, own in across if not parse_header(self.headers[i]).role and _are_years(own)]
 
     @cached_property
     def is_table(self) -> bool:
         if period_columns(self.headers)[0]:
             return bool(self.body)
-        dated = [
-            row for row in self.body if any(possible_times(row[i]) or month_of(row[i]) for i in self.times)
-        ]
-        return (
-            sum(any(marks_of(c) for i, c in enumerate(row) if i not in self.times) for row in dated[:20]) > 1
-        )
+        dated = [r for r in self.body[:40] if any(possible_times(r[i]) or month_of(r[i]) for i in self.times)]
+        return sum(any(marks_of(c) for i, c in enumerate(row) if i not in self.times) for row in dated) > 1
 
     def keys(self) -> list[tuple[str, ...]]:
         """What tells the rows apart: their periods and their labels."""
         periods = [self.headers[i] for i in period_columns(self.headers)[1]] or [""]
         rows = [[c for i, c in enumerate(row) if i in self.times or c[:1].isalpha()] for row in self.body]
-        return [
-            (period, *(cell for cell in row if not is_missing(cell))) for row in rows for period in periods
-        ]
+        return [(period, *(c for c in row if not is_missing(c))) for row in rows for period in periods]
 
     def cut_from(self, raw: RawTable) -> RawTable:
         """The cells keep their lines and columns. A block that reaches the end of the grid has the rest too."""
         last = self.rows.stop == len(self.grid)
         rows, kept = slice(self.rows.start, None if last else self.rows.stop), set(self.columns)
-        cells = [
-            [c if i in kept else "" for i, c in enumerate(row[: max(kept) + 1])] for row in raw.rows[rows]
-        ]
+        cells = [[c if i in kept else "" for i, c in enumerate(r[: max(kept) + 1])] for r in raw.rows[rows]]
         bulk = raw.bulk.iloc[:, : max(kept) + 1].copy() if last and raw.bulk is not None else None
         if bulk is not None:
             bulk[[name for i, name in enumerate(bulk.columns) if i not in kept]] = ""
-        return replace(
-            raw,
-            rows=cells,
-            lines=line_numbers(raw)[rows].tolist(),
-            bulk=bulk,
-            cut_short=raw.cut_short and last,
-        )
+        lines = line_numbers(raw)[rows].tolist()
+        return replace(raw, rows=cells, lines=lines, bulk=bulk, cut_short=raw.cut_short and last)
 
 
 def find_blocks(raw: RawTable, notes: Notes) -> list[Block]:
     """The tables in reading order, without the notes beside them. Empty if the sheet is simply one table."""
     width = max(map(len, raw.rows[:1000]), default=0)
-    grid = [
-        [*map(text_of, row[:width]), *[""] * (width - len(row))]
-        for row in raw.rows[: _MOST_CELLS // (width or 1)]
-    ]
+    top = raw.rows[: _MOST_CELLS // (width or 1)]
+    grid = [[*map(text_of, row[:width]), *[""] * (width - len(row))] for row in top]
     if len(grid) < 2 or width < 2:
         return []
     whole = Block(grid, range(len(grid)), range(width))
@@ -112,12 +95,11 @@ def find_blocks(raw: RawTable, notes: Notes) -> list[Block]:
     blocks = [block for side in blocks for block in _one_under_another(side)]
     kept = {(row, column) for b in blocks for row in b.rows for column in b.columns}
     lines = line_numbers(raw)
-    if left := [
+    left = [
         lines[r] for r, row in enumerate(grid) for c, cell in enumerate(row) if cell and (r, c) not in kept
-    ]:
-        notes.leave_out(
-            "cells-left-out", count_text(len(left), "stray cell"), f"{lines_text(left)}, beside the table."
-        )
+    ]
+    if left:
+        notes.leave_out("cells-left-out", count_text(len(left), "stray cell"), f"{lines_text(left)}.")
     return blocks if blocks[1:] or left else []
 
 
@@ -139,19 +121,14 @@ def _one_under_another(block: Block) -> list[Block]:
         if _has_numbers(row):
             is_header = i > 0 and filled[i - 1] < 2 and period_columns(row)[0] is not None
         else:
-            is_header = (
-                header_strength(row)[0] or bool(period_columns(row)[0]) or row in block.cells[: min(i, 5)]
-            )
+            is_header = bool(header_strength(row)[0] or period_columns(row)[0] or row in block.cells[:i][:5])
         if is_header and after_numbers > starts[-1]:
             halves = block.rows[starts[-1] : after_numbers], block.rows[after_numbers : i + 30]
             starts += [after_numbers] * all(replace(block, rows=rows).is_table for rows in halves)
         if not is_header and _has_numbers(row):
             after_numbers = i + 1
-    return (
-        [replace(block, rows=block.rows[a:b]) for a, b in pairwise([*starts, len(filled)])]
-        if starts[1:]
-        else [block]
-    )
+    bands = [replace(block, rows=block.rows[a:b]) for a, b in pairwise([*starts, len(filled)])]
+    return bands if bands[1:] else [block]
 
 
 def _side_by_side(block: Block) -> list[Block]:
@@ -171,9 +148,7 @@ def _side_by_side(block: Block) -> list[Block]:
     columns = {table: list(table.columns) for table in tables}
     for side in sides:
         if side not in tables:
-            owner = next(
-                (table for table in reversed(tables) if table.columns[0] < side.columns[0]), tables[0]
-            )
+            owner = next((t for t in reversed(tables) if t.columns[0] < side.columns[0]), tables[0])
             columns[owner] += [column for column in side.columns if _is_data(column, side, owner)]
     return [replace(block, columns=sorted(own)) for own in columns.values()]
 
@@ -182,9 +157,6 @@ def _is_data(column: int, side: Block, table: Block) -> bool:
     """Past a blank column, one that is mostly filled, or has a few numbers under a header, still is of the table."""
     header, *cells = (table.grid[row][column] for row in table.rows[table.header_at :])
     filled = [cell for cell in cells if cell]
-    numbers = (
-        bool(header)
-        and not marks_of(header)
-        and sum(bool(marks_of(c)) for c in filled) > max(len(filled) / 2, 2)
-    )
+    count = sum(bool(marks_of(cell)) for cell in filled)
+    numbers = bool(header) and not marks_of(header) and count > max(len(filled) / 2, 2)
     return 2 * len(filled) > max(len(table.body), 0 if header else 4) or (numbers and not side.times)

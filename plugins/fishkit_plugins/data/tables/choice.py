@@ -11,7 +11,7 @@ from fishkit import InputError, Mistake, Question, RawTable, count_text, list_te
 from fishkit_plugins.data.cells.headers import QUANTITIES, parse_header
 from fishkit_plugins.data.cells.times import is_calendar_time
 from fishkit_plugins.data.cells.vocabulary import fold
-from fishkit_plugins.data.notes import Choices, Notes, mistake, names_text, refusal
+from fishkit_plugins.data.notes import Choices, Notes, mistake, names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.tables.blocks import Block, find_blocks
 from fishkit_plugins.data.tables.header_row import line_numbers, without_lines
@@ -32,29 +32,20 @@ def chosen_tables(raw: RawTable, options: DataOptions, notes: Notes, *, as_recor
     blocks = find_blocks(raw, notes)
     tables, wanted = [block.cut_from(raw) for block in blocks] or [raw], listed(options.table)
     titles = [block.title for block in blocks]
-    names = (
-        titles
-        if all(titles) and len(set(titles)) == len(titles)
-        else [str(n + 1) for n in range(len(tables))]
-    )
+    titled = blocks and all(titles) and len(set(titles)) == len(titles)
+    names = titles if titled else [str(n + 1) for n in range(len(tables))]
     if blocks[1:] and wanted and max(wanted) <= len(tables):
         notes.how.append(f"table {list_text(wanted)} of {len(tables)}")
         stack = {names[n - 1]: tables[n - 1] for n in wanted} if isinstance(options.table, list) else {}
         return Chosen([tables[wanted[0] - 1]], stack)
     if max(wanted, default=1) > len(tables) and len(listed(options.file)) == 1:
-        raise refusal(
-            "no-such-table",
-            f"The sheet has {count_text(len(tables), 'table')}.",
-            "Count from 1.",
-            key="table",
-        )
+        cause = f"The sheet has {count_text(len(tables), 'table')}."
+        raise refusal("no-such-table", cause, "Count from 1.", key="table")
     if not blocks[1:]:
         return Chosen(tables)
     alike = len({_headers(block) for block in blocks}) == 1
     if alike and _continue_one_another(blocks):
-        repeats_header = all(
-            b.columns == blocks[0].columns and b.headers == blocks[0].headers for b in blocks
-        )
+        repeats_header = all((b.columns, b.headers) == (blocks[0].columns, blocks[0].headers) for b in blocks)
         if repeats_header and _has_years(blocks[0]):
             return Chosen([replace(blocks[0], rows=range(len(blocks[0].grid))).cut_from(raw)])
         return Chosen(tables[:1], dict(zip(names, tables, strict=True)))
@@ -93,20 +84,12 @@ def _which_table(blocks: Sequence[Block], tables: Sequence[RawTable], alike: boo
     choices: Choices = {}
     for n, (block, table) in enumerate(zip(blocks, tables, strict=True), 1):
         place = f"line {line_numbers(table)[block.header_at]}, column {block.columns[0] + 1}"
-        choices[
-            f"{n}: {names_text(filter(None, [block.title] if block.title else block.headers), 3)}, at {place}"
-        ] = {"table": n}
+        name = quoted(block.title) if block.title else names_text(filter(None, block.headers), 3)
+        choices[f"{n}: {name}, at {place}"] = {"table": n}
     if alike:
         every = list(range(1, len(blocks) + 1))
-        choices |= {
-            "their sum": {"table": every, "add": "table"},
-            "each in turn": {"table": every, "by": "table"},
-        }
+        choices["their sum"] = {"table": every, "add": "table"}
+        choices["each in turn"] = {"table": every, "by": "table"}
     question = Question("Which table is wanted?", choices)
-    return mistake(
-        "which-table",
-        f"The sheet holds {len(blocks)} tables.",
-        "Say which: table = 1.",
-        key="table",
-        question=question,
-    )
+    cause = f"The sheet holds {len(blocks)} tables."
+    return mistake("which-table", cause, "Say which: table = 1.", key="table", question=question)

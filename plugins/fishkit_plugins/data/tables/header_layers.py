@@ -46,19 +46,16 @@ def _spanning(row: Row, width: int) -> list[str]:
 def _dated(upper: Row, lower: Row) -> list[str] | None:
     """Years that each span their months or quarters."""
     years = _spanning(upper, len(lower))
-    parts = {
-        i: f"{year}M{month_of(cell):02}" if month_of(cell) else f"{year}Q{quarter_of(cell)}"
-        for i, (year, cell) in enumerate(zip(years, lower, strict=False))
-        if year.isdecimal()
-        and is_calendar_time(year)
-        and not marks_of(cell)
-        and (month_of(cell) or quarter_of(cell))
+    pairs = dict(enumerate(zip(years, lower, strict=False)))
+    pairs = {
+        i: (y, c) for i, (y, c) in pairs.items() if y.isdecimal() and is_calendar_time(y) and not marks_of(c)
     }
+    parts = {i: f"{year}Q{quarter}" for i, (year, cell) in pairs.items() if (quarter := quarter_of(cell))}
+    parts |= {i: f"{year}M{month:02}" for i, (year, cell) in pairs.items() if (month := month_of(cell))}
     if len(set(parts.values())) < max(len(parts), 4) or 2 * len(parts) < sum(map(bool, lower)):
         return None
     return [
-        parts.get(i, below or above)
-        for i, (above, below) in enumerate(zip_longest(upper, lower, fillvalue=""))
+        parts.get(i, low or high) for i, (high, low) in enumerate(zip_longest(upper, lower, fillvalue=""))
     ]
 
 
@@ -67,17 +64,14 @@ def _grouped(above: Row, names: Row) -> list[str] | None:
     groups = _spanning(above, len(names))
     keys = [parse_header(name).name.casefold() for name in names]
     counts = Counter(keys)
-    repeated = [
-        i for i, name in enumerate(names) if counts[keys[i]] > 1 and parse_header(name).role in QUANTITIES
-    ]
+    amounts = [i for i, name in enumerate(names) if parse_header(name).role in QUANTITIES]
+    repeated = [i for i in amounts if counts[keys[i]] > 1]
     if not repeated or len({(groups[i], names[i]) for i in repeated}) < len(repeated):
         return None
     if len({groups[i] for i in repeated}) < 2:
         return None
-    return [
-        f"{groups[i]} {name}".strip() if i >= repeated[0] and parse_header(name).role in QUANTITIES else name
-        for i, name in enumerate(names)
-    ]
+    grouped = {i: f"{groups[i]} {names[i]}".strip() for i in amounts if i >= repeated[0]}
+    return [grouped.get(i, name) for i, name in enumerate(names)]
 
 
 def _describes(headers: Row, row: Row) -> bool:

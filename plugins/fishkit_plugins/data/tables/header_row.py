@@ -29,9 +29,7 @@ def header_strength(row: Row, named: Sequence[str] = ()) -> tuple[bool, int]:
     if kind == "year":
         # With no label in the corner, it may yet be a row of data.
         return True, 1 if periods[0] == 0 else 2 if len(periods) < 4 else 3
-    headers = [
-        parse_header(cell) for cell in row if cell and not cell[0].isdigit() and not cell.endswith(":")
-    ]
+    headers = [parse_header(c) for c in row if c and not c[0].isdigit() and not c.endswith(":")]
     roles = {header.role for header in headers if header.match >= Match.LIKELY}
     count = len(roles) + sum(bool(find(name, row)) for name in named)
     return bool(roles & {"year", "date"}) and sum(map(bool, row)) > 1, count
@@ -92,10 +90,8 @@ def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> tuple[Table
     top, lines = top_rows(raw), line_numbers(raw)
     at = header_row(top, named)
     if _is_numbers(top[at]) and not period_columns(top[at])[0] and not header_strength(top[at], named)[1]:
-        cause, remedy = (
-            "These are numbers where the header should be.",
-            "Add a first row such as year,catch,effort.",
-        )
+        cause = "These are numbers where the header should be."
+        remedy = "Add a first row such as year,catch,effort."
         raise refusal("no-header", cause, remedy, line=int(lines[at]))
     if any(cell.startswith(UNSAVED) for cell in top[at]):
         raise InputError(unsaved_formulas(top[at]).about(line=int(lines[at])))
@@ -112,15 +108,12 @@ def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> tuple[Table
         shifted |= _shifted(table, headed)
     filled = {i for i, column in enumerate(table.columns) if not column.blank.all()}
     if not filled:
-        raise refusal(
-            "no-data", "There is a header but no data under it.", "Add the rows.", line=int(lines[at])
-        )
+        raise refusal("no-data", "There is a header but no data under it.", "Add rows.", line=table.line)
     # An empty column that is recognised stays, to be reported as missing.
     kept = [i for i, h in enumerate(table.headers) if i in filled or parse_header(h).role or h in named]
     cause = "This row has more cells than the header, leaving {} over."
-    return table.keep(kept), {
-        n: Complaint("ragged-row", cause.format(quoted(c)), _OVERFLOW) for n, c in shifted.items()
-    }
+    trouble = {n: Complaint("ragged-row", cause.format(quoted(c)), _OVERFLOW) for n, c in shifted.items()}
+    return table.keep(kept), trouble
 
 
 def header_row(top: Sequence[Row], named: Sequence[str]) -> int:
@@ -194,8 +187,5 @@ def _shifted(table: Table, width: int) -> dict[int, str]:
     """The same in comma-separated rows padded with blanks, where it shows as a rare row of whole numbers."""
     rows = np.flatnonzero(table.columns[width].matches(str.isdecimal)).tolist()
     before = table.columns[max(width - 2, 0) : width]
-    return {
-        int(table.lines[row]): table.columns[width].text(row)
-        for row in (rows if 2 * len(rows) < len(table) else [])
-        if all(column.text(row).isdecimal() for column in before)
-    }
+    rows = [r for r in rows if 2 * len(rows) < len(table) and all(c.text(r).isdecimal() for c in before)]
+    return {int(table.lines[row]): table.columns[width].text(row) for row in rows}

@@ -58,10 +58,7 @@ def widened(table: Table, mentioned: Sequence[str], notes: Notes) -> Table:
 def _fleets(numbers: Column) -> Column:
     """In spict's files fleet 1 is the catch, and the others are indices."""
     several = len(set(numbers.texts) - {"", "1"}) > 1
-    names = [
-        "catch" if text == "1" else text and (f"index_{text}" if several else "index")
-        for text in numbers.texts
-    ]
+    names = ["catch" if n == "1" else n and (f"index_{n}" if several else "index") for n in numbers.texts]
     return Column(numbers.codes, names)
 
 
@@ -86,10 +83,8 @@ def _spread(table: Table, named_in: int, series: Column, value: int) -> Table:
     wide = labels.take(np.unique(groups, return_index=True)[1])
     check_shape(len(wide), len(series.texts) * (1 + len(beside)))
     headers, columns = list(wide.headers), list(wide.columns)
-    padded = {
-        i: replace(Column.stack([table.columns[i], Column.of([""])]), lines=np.append(table.lines, 0))
-        for i in (value, *beside)
-    }
+    blank, lines = Column.of([""]), np.append(table.lines, 0)
+    padded = {i: replace(Column.stack([table.columns[i], blank]), lines=lines) for i in (value, *beside)}
     for code, name in enumerate(series.texts):
         rows = np.flatnonzero(series.codes == code)
         sources = np.full(len(wide), -1)
@@ -97,8 +92,7 @@ def _spread(table: Table, named_in: int, series: Column, value: int) -> Table:
         unit = table.columns[units[0]].text(rows[0]) if units else ""
         for i, column in padded.items() if name else ():
             if not (cells := column.take(sources)).blank.all():
-                headers.append(
-                    f"{table.headers[i]} {name}" if i != value else f"{name} ({unit})" if unit else name
-                )
+                own = f"{name} ({unit})" if unit else name
+                headers.append(own if i == value else f"{table.headers[i]} {name}")
                 columns.append(cells)
     return Table(headers, columns, wide.lines)

@@ -38,9 +38,8 @@ def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
         if (noted := without_note(after)) and _year(noted) == _year(headers[years[-1]]) + 1:
             years.append(years[-1] + 1)
         # A misspelt year in between stays, to be reported.
-        return "year", [
-            i for i in filled if years[0] <= i <= years[-1] and not SUMMARY.search(fold(headers[i]))
-        ]
+        within = [i for i in filled if years[0] <= i <= years[-1]]
+        return "year", [i for i in within if not SUMMARY.search(fold(headers[i]))]
     for kind, read in (("quarter", quarter_of), ("month", month_of)):
         found = [i for i in filled if i not in numbers and read(headers[i])]
         if len(found) > 3:
@@ -136,9 +135,8 @@ def _numbered_calendar(table: Table) -> tuple[str | None, list[int]]:
     if not kind or not counts_up:
         return None, []
     beside_species = {"species", "year"} <= {parse_header(header).role for header in table.headers}
-    return (
-        (kind, numbers) if beside_species or _holds_names([table.columns[i] for i in numbers]) else (None, [])
-    )
+    is_calendar = beside_species or _holds_names([table.columns[i] for i in numbers])
+    return (kind, numbers) if is_calendar else (None, [])
 
 
 def _header_for(column: Column, across: str) -> str:
@@ -173,9 +171,7 @@ def _by_variable(labels: Table, variable: int) -> tuple[Table, np.ndarray, list[
         sources[groups[rows]] = rows
         if len(repeated := np.setdiff1d(rows, sources)):
             cause, line = f"Another row is also called {quoted(name)}.", int(labels.lines[repeated[0]])
-            raise refusal(
-                "repeated-row", cause, "Give each its own name, or add a column of stocks.", line=line
-            )
+            raise refusal("repeated-row", cause, "Rename it, or add a column of stocks.", line=line)
         unit = labels.columns[units[0]].text(rows[0]) if units else ""
         values.append((f"{name} ({unit})" if unit else name, sources))
     return stocks, np.unique(groups, return_index=True)[1], values

@@ -58,12 +58,8 @@ def _far_off(filled: Collection[Place], axis: int, distance: int) -> set[Place]:
             blocks.append([])
         blocks[-1].append(place)
     # A year and its catch in one row are data, however far down.
-    return {
-        place
-        for block in blocks[1:]
-        if len(block) <= _MOST_STRAYS and len({place[axis] for place in block}) == len(block)
-        for place in block
-    }
+    small = [block for block in blocks[1:] if len(block) <= _MOST_STRAYS]
+    return {place for block in small if len({p[axis] for p in block}) == len(block) for place in block}
 
 
 def _closed_up(used: set[int]) -> dict[int, int]:
@@ -101,22 +97,14 @@ class Grid:
             original = {place: row + 1 for row, place in self.packing.rows.items()}
             lines = [original.get(i) or original.get(i + 1, 2) - 1 for i in range(len(self.rows))]
             self._report_strays(self.packing.strays)
-        filled = (
-            line for line, row in zip(lines, self.rows, strict=True) if line in self.hidden and any(row)
-        )
+        filled = (n for n, row in zip(lines, self.rows, strict=True) if n in self.hidden and any(row))
         if self.hidden and (hidden := list(filled)):
             cause = f"The sheet hides {lines_text(hidden)}. Hidden rows were read like the others."
             question = Question("Should they be left out?", {"yes, leave them out": {"skip": hidden}})
-            self.warnings.append(
-                Caveat("hidden-rows", cause, "If they are not data, list them in `skip`.", (), question)
-            )
+            self.warnings.append(Caveat("hidden-rows", cause, "To leave them out, set `skip`.", (), question))
         # Blank rows at the top would use up the search for the header.
-        first = next(
-            (i for i, row in enumerate(self.rows) if any(cell != "" for cell in row)), len(self.rows)
-        )
-        left = next(
-            (i for i, cells in enumerate(_columns(self.rows)) if any(cell != "" for cell in cells)), 0
-        )
+        first = next((i for i, row in enumerate(self.rows) if any(c != "" for c in row)), len(self.rows))
+        left = next((i for i, cells in enumerate(_columns(self.rows)) if any(c != "" for c in cells)), 0)
         if self.merges and first < len(self.rows):
             self._fill_merged(first, lines)
         rows = [row[left:] for row in self.rows[first:]] if left else self.rows[first:]
@@ -137,9 +125,8 @@ class Grid:
         if not any(map(any, top)):
             return
         at = header_row(top, ())
-        headers = [
-            " ".join(filter(None, cells)) for cells in zip(*top[max(at - 1, 0) : at + 2], strict=False)
-        ]
+        layers = zip(*top[max(at - 1, 0) : at + 2], strict=False)
+        headers = [" ".join(filter(None, cells)) for cells in layers]
         roles = [parse_header(header).role for header in top[at]]
         # A trip's effort, merged over its species, is each row's.
         once = set(QUANTITIES) - ({"effort"} if "species" in roles else set())

@@ -11,9 +11,8 @@ from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.numbers import UNSAVED
 from fishkit_plugins.data.readers.workbooks.grid import Merge, Place, address
 
-_TABLE, _OFFICE, _TEXT, _STYLE = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
-)
+_URN = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
+_TABLE, _OFFICE, _TEXT, _STYLE = (_URN % name for name in ("table", "office", "text", "style"))
 _LONG_GAP = re.compile(rb'number-(rows|columns)-repeated="\d{3,}"')
 
 
@@ -39,9 +38,7 @@ def sheets_of(xml: bytes) -> tuple[dict[str, Cells], set[str]]:
     """Each sheet, and the names of the hidden ones."""
     sheets, hidden, hiding_styles, sheet, row = {}, set(), set(), Cells({}, [], set()), 0
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
-        if element.tag == f"{_STYLE}style" and any(
-            part.get(f"{_TABLE}display") == "false" for part in element
-        ):
+        if element.tag == f"{_STYLE}style" and "false" in (part.get(f"{_TABLE}display") for part in element):
             hiding_styles.add(element.get(f"{_STYLE}name"))
         elif element.tag == f"{_TABLE}table-row":
             before, count = len(sheet.filled), _read_row(element, row, sheet.filled, sheet.merges)

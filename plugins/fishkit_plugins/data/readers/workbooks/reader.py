@@ -44,9 +44,7 @@ class WorkbookReader(TableReader):
             return replace(sheets[name]().table(name), sheets=list(visible))
         except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, *_DAMAGED):
             cause = "This is not a workbook that can be read: it may be cut short, locked or another kind of file."
-            raise refusal(
-                "damaged-file", cause, "Open it, and save it again as xlsx or CSV, with no password."
-            ) from None
+            raise refusal("damaged-file", cause, "Save it again as xlsx or CSV, with no password.") from None
 
 
 def _sheets(content: bytes) -> tuple[Sheets, set[str]]:
@@ -91,12 +89,9 @@ def _other_format(sheet: Any) -> Grid:
     if sheet.width < _WIDE:
         limits.check_shape(sheet.height, sheet.width)
         return Grid(sheet.to_python(skip_empty_area=False), merges)
+    rows = ((row, values) for row, values in enumerate(sheet.iter_rows()) if values.count("") < len(values))
     cells = {
-        (row, sheet.start[1] + column): value
-        for row, values in enumerate(sheet.iter_rows())
-        if values.count("") < len(values)
-        for column, value in enumerate(values)
-        if value != ""
+        (r, sheet.start[1] + c): value for r, values in rows for c, value in enumerate(values) if value != ""
     }
     return Grid.of_cells(cells, merges)
 
@@ -111,9 +106,8 @@ def _named(sheet: str | int, names: list[str]) -> str:
         return same[0]
     if isinstance(sheet, int) and in_range:
         return names[sheet - 1]
-    remedy = (
-        did_you_mean(sheet, names) if isinstance(sheet, str) else f"They count from 1: {names_text(names)}."
-    )
+    listing = f"They count from 1: {names_text(names)}."
+    remedy = did_you_mean(sheet, names) if isinstance(sheet, str) else listing
     raise refusal("no-such-sheet", f"The workbook has no sheet {quoted(str(sheet))}.", remedy, key="sheet")
 
 
@@ -128,21 +122,16 @@ def _only_table(sheets: Sheets) -> RawTable:
             refusals[name] = error
     if len(filled) < 2 and not refusals:
         return next(iter(filled.values()), RawTable([]))
-    tables = [
-        name for name, sheet in filled.items() if max(map(header_strength, top_rows(sheet))) > (False, 1)
-    ]
+    tables = [name for name, raw in filled.items() if max(map(header_strength, top_rows(raw))) > (False, 1)]
     if refusals and not filled:
         raise next(iter(refusals.values()))
     if len(tables) != 1:
         names = tables or [*filled, *refusals]
-        cause, remedy = (
-            f"The sheets {names_text(names)} could each be the data.",
-            f'Say which: sheet = "{names[0]}".',
-        )
+        cause = f"The sheets {names_text(names)} could each be the data."
+        remedy = f'Say which: sheet = "{names[0]}".'
         question = Question("Which sheet holds the data?", {quoted(name): {"sheet": name} for name in names})
         raise refusal("which-sheet", cause, remedy, key="sheet", question=question)
     others = names_text(name for name in [*filled, *refusals] if name != tables[0])
-    warning = Caveat(
-        "guessed-sheet", f"Read the sheet {quoted(tables[0])} and not {others}.", "`sheet` chooses another."
-    )
+    cause = f"Read the sheet {quoted(tables[0])} and not {others}."
+    warning = Caveat("guessed-sheet", cause, "`sheet` chooses another.")
     return replace(filled[tables[0]], warnings=[warning, *filled[tables[0]].warnings])

@@ -65,15 +65,10 @@ def prepared(content: bytes, archive: zipfile.ZipFile) -> Prepared:
 
 def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    paths = {
-        link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:]
-        for link in links
-    }
+    paths = {n.get("Id"): posixpath.normpath(posixpath.join("/xl", n.get("Target", "")))[1:] for n in links}
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
     found = {
-        sheet.get("name", ""): paths.get(value, "")
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        for key, value in sheet.items()
-        if key.endswith("}id")
+        s.get("name", ""): paths.get(v, "") for s in sheets for key, v in s.items() if key.endswith("}id")
     }
     present = set(archive.namelist())
     return {name: path for name, path in found.items() if path in present}
@@ -86,11 +81,9 @@ def _is_plain(xml: bytes) -> bool:
         return False
     if (b"<f>" in xml or b"<f " in xml) and _NO_VALUE.search(xml):
         return False
-    return (
-        not _WIDE.search(xml)
-        and int(last_row[1]) <= xml.count(b"<row ") + 1000
-        and 26 * int(last_row[1]) < 20 * xml.count(b"<c ") + 26 * _SMALL
-    )
+    rows = int(last_row[1])
+    dense = rows <= xml.count(b"<row ") + 1000 and 26 * rows < 20 * xml.count(b"<c ") + 26 * _SMALL
+    return dense and not _WIDE.search(xml)
 
 
 @lru_cache(maxsize=4096)
@@ -115,10 +108,8 @@ def _cells(xml: bytes, prefix: bytes) -> dict[Place, tuple[bytes, bytes]]:
         if not value and _FORMULA.search(inner) and b't="str"' not in own:
             text = f"{UNSAVED}{address(row, column)}".encode()
         if text:
-            cells[row, column] = (
-                b' t="inlineStr"',
-                b"<%bis><%bt>%b</%bt></%bis>" % (prefix, prefix, text, prefix, prefix),
-            )
+            inline = b"<%bis><%bt>%b</%bt></%bis>" % (prefix, prefix, text, prefix, prefix)
+            cells[row, column] = b' t="inlineStr"', inline
         elif value:
             cells[row, column] = own.replace(place[0], b"") if place else own, inner
     return cells
@@ -132,6 +123,4 @@ def _rows(cells: dict[Place, tuple[bytes, bytes]], packing: Packing, prefix: byt
             number = packing.rows[row] + 1
             cell = b'<%bc r="%b%d"%b>%b</%bc>' % (prefix, letters[column], number, own, inner, prefix)
             rows.setdefault(number, []).append(cell)
-    return b"".join(
-        b'<%brow r="%d">%b</%brow>' % (prefix, n, b"".join(row), prefix) for n, row in rows.items()
-    )
+    return b"".join(b'<%brow r="%d">%b</%brow>' % (prefix, n, b"".join(rows[n]), prefix) for n in rows)
