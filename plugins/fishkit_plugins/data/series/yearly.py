@@ -77,7 +77,7 @@ def _marked_years(sheet: Sheet, notes: Notes) -> tuple[int, ...]:
     last = year.values == year.values[~np.isnan(catch)].max(initial=0)
     if not len(rows := np.flatnonzero((marks == PART_YEAR) | ((marks == NOTED) & last))):
         return ()
-    cause = f"{names_text(map(year.cells.text, rows.tolist()))} was taken to be an incomplete year, whose catch may be too low."
+    cause = f"{names_text(map(year.cells.text, rows.tolist()))} was taken as an incomplete year."
     notes.warn("incomplete-year", cause, "If it is for the whole year, write the year alone.", [year.header])
     return tuple(year.values[rows].tolist())
 
