@@ -103,3 +103,7 @@ def test_a_question_that_stops_every_stock_is_offered_as_commands(tmp_path):
     (path := tmp_path / "two.csv").write_text("\n".join(["stock,year,catch", *rows]))
     refused = cli("assess", path, "--set", "data.main.by=stock")
     assert refused.status == 2 and "--set assess.main.resilience=low" in refused.err
+    columns = cli("check", path, "--set", "data.main.by=stock", "--json").steps["data.main"]["tables"][
+        "columns"
+    ]
+    assert [row["column"] for row in columns] == ["stock", "year", "catch"]

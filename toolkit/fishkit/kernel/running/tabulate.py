@@ -51,6 +51,7 @@ class Tabulation:
         summary, warnings = [*shown.summary], [*shown.warnings, *self._warnings()]
         if self.by and wholes:
             summary = [*wholes[0].summary, *summary]
+            tables |= {name: table for name, table in wholes[0].tables.items() if name not in tables}
             warnings += dict.fromkeys(warning for whole in wholes for warning in whole.warnings)
         tables |= shown.tables
         result = Result(shown.values, tables, warnings, shown.charts, summary, brief, files)
