@@ -28,6 +28,7 @@ from fishkit import (
     percent_text,
 )
 from fishkit_plugins.assessment.fitting.status import about
+from fishkit_plugins.assessment.management.advice_words import amount
 from fishkit_plugins.assessment.management.futures import Futures
 
 YEARS = 10
@@ -148,7 +149,7 @@ def _result(fit: Fit, table: pd.DataFrame, values: dict[str, Any], advised: bool
         state = f"B/Bmsy is expected to be {number_text(end['b_bmsy'], 2)} in {last}"
     sentences = [f"{level}, {state}{catch}."]
     figures = [
-        KeyFigure(f"Catch in {start}", about(values["catch"], fit.series)),
+        KeyFigure(f"Catch in {start}", amount(values["catch"], fit.series)),
         KeyFigure(f"Stock size in {last}, B/Bmsy", number_text(end["b_bmsy"], 2), f"{now['b_bmsy']:.2f} now"),
     ]
     if math.isfinite(risk := end["p_overfished"]):
