@@ -30,7 +30,7 @@ from fishkit_plugins.reports.word.styles import (
 )
 
 # In points.
-_CELL_MARGINS, _CAPTION_HEIGHT = 11, 17
+_CELL_MARGINS, _CAPTION_HEIGHT, _HEADING_SLACK = 11, 17, 10
 # A4 is this much taller than the page that the sheet was planned for.
 _SPARE_HEIGHT = 45
 _LEAST_SCALE = 0.45
@@ -130,8 +130,10 @@ class _Document:
 
     def _table(self, shown: Excerpt) -> None:
         self._add(shown.name, "Heading 3")
-        widths = [width * TEXT_WIDTH / PRINTED_WIDTH for width in shown.printed_widths()]
-        table = new_table(self._document, shown.rows + 1, widths)
+        # A short heading in bold needs more than its letters' share, or Word breaks it in the middle.
+        wanted = [_HEADING_SLACK + width * TEXT_WIDTH / PRINTED_WIDTH for width in shown.printed_widths()]
+        scale = min(TEXT_WIDTH / sum(wanted), 1)
+        table = new_table(self._document, shown.rows + 1, [width * scale for width in wanted])
         mark_header(table)
         for cells, column in zip(table.columns, shown.columns, strict=True):
             for row, (cell, text) in enumerate(zip(cells.cells, [column.name, *column.cells], strict=True)):

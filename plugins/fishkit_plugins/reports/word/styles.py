@@ -40,7 +40,7 @@ _STYLES = {
     "Caption": _Style(8, True, before=4),
     "Key figure": _Style(13, True),
     "Table text": _Style(7.5, before=1.5, after=1.5),
-    "Small print": _Style(7.5, colour=_GREY, before=3),
+    "Small print": _Style(7.5, colour=_GREY, before=3, after=3),
 }
 
 
