@@ -3,6 +3,8 @@
 import contextlib
 import io
 import json
+import os
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,6 +43,11 @@ def cli(*arguments):
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), pytest.raises(SystemExit) as stop:
         main([str(argument) for argument in arguments])
     return Finished(stop.value.code or 0, out.getvalue(), err.getvalue())
+
+
+def words_of(line):
+    """A printed command, as this system's shell would split it."""
+    return shlex.split(line.replace("\\", "\\\\") if os.name == "nt" else line)
 
 
 def codes(result):

@@ -1,5 +1,4 @@
 import io
-import shlex
 
 import pytest
 
@@ -7,7 +6,7 @@ from fishkit import InputError, Mistake, Question
 from fishkit.cli.questions import run_asking
 from fishkit.cli.settings import read_setting
 from fishkit.contracts.shell import unescaped
-from support import cli
+from support import cli, words_of
 
 AWKWARD = ["plain", "2019", 'it\'s "so" $HOME', "a=b", " padded", "two\nlines", "año", ["a", "b"], [], 0.5]
 
@@ -34,7 +33,7 @@ def test_a_pasted_command_gives_exactly_the_answer(value):
     run = needing(Question("Which?", {"this": {"a.b.c": value}}), given)
     with pytest.raises(InputError) as refused:
         run_asking(run, ["go", "my file.csv"], may_ask=True)
-    words = unescaped(shlex.split(refused.value.__notes__[0].splitlines()[-1]))
+    words = unescaped(words_of(refused.value.__notes__[0].splitlines()[-1]))
     run(words)
     assert words[:3] == ["fishkit", "go", "my file.csv"] and given == {"a.b.c": value}
 
@@ -83,4 +82,4 @@ def test_a_steps_question_is_about_its_own_keys(tmp_path):
     (tmp_path / "s.toml").write_text("[asks.it]\n")
     refused = cli("check", tmp_path / "s.toml", "--plugin", tmp_path / "asks.py")
     assert refused.status == 2 and refused.err.endswith("--set asks.it.size=1 --set seed=3\n")
-    assert cli(*shlex.split(refused.err.splitlines()[-1])[1:]).status == 0
+    assert cli(*words_of(refused.err.splitlines()[-1])[1:]).status == 0

@@ -4,7 +4,6 @@ import io
 import json
 import os
 import random
-import shlex
 import shutil
 import subprocess
 import sys
@@ -15,7 +14,7 @@ from fishkit.cli import launcher, terminal
 from fishkit.cli.settings import read_setting, setting_text
 from fishkit.contracts.shell import command_line, unescaped
 from fishkit.kernel.scenario.toml_text import split_key
-from support import SCENARIOS, cli
+from support import SCENARIOS, cli, words_of
 
 NAMES = [
     *("Catch", "Fishing area", "Año", "ผลจับ (ตัน)", "2019", "true", "a,b", "a+b", "a=b", "No. of boats", "x:"),
@@ -41,6 +40,11 @@ def paste(shell, lines, folder):
     name, _, passing = shell.partition(" ")
     if not (program := shutil.which(name)) or (os.name == "nt" and name in ("sh", "bash", "zsh")):
         pytest.skip(f"{name} is not among this system's shells")
+    if (
+        name == "powershell"
+        and b"1" not in subprocess.run([program, "-NoProfile", "1"], capture_output=True).stdout
+    ):
+        pytest.skip("Wine's powershell is an empty stand-in")
     if name == "cmd":
         commands = [f'"{program}" /d /s /c "{line}"' for line in lines]
     elif name in ("powershell", "pwsh"):
@@ -137,6 +141,6 @@ def test_any_text_survives_even_a_narrow_code_page():
         value = rng.choice([names[0], names, dict.fromkeys(names, 0.5), [names], False])
         key = json.dumps(name, ensure_ascii=False).replace("\x7f", "\\u007f")
         line = command_line(setting_text(f"a.{key}.{key}", value), encoding="cp1252")
-        _, setting = unescaped(shlex.split(line.encode("cp1252").decode("cp1252")))
+        _, setting = unescaped(words_of(line.encode("cp1252").decode("cp1252")))
         key, read = read_setting(setting)
         assert (split_key(key), read) == (("a", name, name), value), line

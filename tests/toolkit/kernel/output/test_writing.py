@@ -2,7 +2,6 @@ import contextlib
 import errno
 import json
 import os
-import shlex
 import signal
 import subprocess
 import sys
@@ -12,7 +11,7 @@ import pytest
 
 from fishkit import InputError, Outcome, Registry, Reporter, Result, Run, StepError, load
 from fishkit.kernel.output.writing import check_folder, write_new, write_reports
-from support import SCENARIOS, cli
+from support import SCENARIOS, cli, words_of
 
 RUN = Run("A run", 1, {"a.b": Outcome("ok", Result(values={"msy": 2.5}))})
 OLD = {"report.html": b"old page", "tables/a.csv": b"old a", "tables/gone.csv": b"gone", "old/x.svg": b"x"}
@@ -98,6 +97,8 @@ def test_a_link_is_not_followed_out_of_the_folder(tmp_path, link):
     out.mkdir()
     elsewhere.mkdir()
     (out / link).symlink_to(elsewhere if link == "figures" else elsewhere / "absent.html")
+    if not (out / link).is_symlink():
+        pytest.skip("Wine only pretends to make links")
     with pytest.raises(InputError, match=link):
         write(out, NEW)
     assert not everything(elsewhere)
@@ -258,7 +259,7 @@ def test_a_workbook_open_in_excel_is_named_and_neither_run_is_lost(tmp_path):
     assert "Close tables.xlsx" in first.err
     assert {name: data for name, data in visible(out).items() if not name.startswith("new-run")} == old
     assert [load(out / name).title for name in (".", "new-run", "new-run-2")] == ["Old", "New", "Newer"]
-    assert cli(*shlex.split(second.err.splitlines()[-1])[1:]).status == 0
+    assert cli(*words_of(second.err.splitlines()[-1])[1:]).status == 0
     assert load(out).title == "Newer"
     assert not (out / ".fishkit-staging").exists()
 
