@@ -111,7 +111,8 @@ def advised(truth, registry, keys):
         "alone": {"main": {}},
         "mixed": {"main": {"options": ["advised"], **keys}},
     }
-    return fishkit.run(scenario, plugins=registry)["mixed.main"].tables["advice"]["effort"].to_numpy()
+    gears = fishkit.run(scenario, plugins=registry)["mixed.main"].tables["gears"]
+    return gears.loc[gears["option"] == "advised", "effort"].to_numpy()
 
 
 def scores(seeds, **keys):

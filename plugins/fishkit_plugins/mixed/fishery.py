@@ -71,6 +71,11 @@ class MixedFishery:
         return [each.name for each in self.species]
 
     @property
+    def unit(self) -> str:
+        """Of the catch."""
+        return self.species[0].series.units.get("catch", "")
+
+    @property
     def year(self) -> int:
         """The year that the advice is for."""
         return max(int(each.series.years[-1]) for each in self.species) + 1

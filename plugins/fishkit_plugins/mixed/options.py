@@ -49,10 +49,10 @@ class MixedOptions(Options):
         description="How far away the long run is. Its figures are from the last fifth of this.",
     )
     risk: float = Field(
-        0.5,
+        0.4,
         gt=0,
         lt=1,
-        description="The highest chance accepted that a species is overfished in the long run.",
+        description="The highest chance accepted that fishing leaves a species below half of Bmsy in the long run.",
     )
     bounds: Range | dict[str, Range] = Field(
         list(BOUNDS), description="The lowest and highest multipliers of effort, for every gear or by gear."

@@ -16,7 +16,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
 from fishkit_plugins.mixed.fishery import MixedFishery
-from fishkit_plugins.mixed.species import Array
+from fishkit_plugins.mixed.species import DEPLETED, Array
 
 # Closer together where fishing is light, since a heavily fished species does best there.
 _GRID = np.array(
@@ -55,7 +55,7 @@ class Response:
         for species in fishery.species:
             future = species.future(levels, years, seed)
             rates.append(np.median(future.rate, axis=1))
-            limits.append(_limit(levels, np.quantile(future.status, _MARGIN * risk, axis=1)))
+            limits.append(_limit(levels, np.quantile(future.avoidable, _MARGIN * risk, axis=1) / DEPLETED))
         return cls(fishery, levels, PchipInterpolator(levels, np.transpose(rates)).c, np.array(limits))
 
     def value(self, aim: Aim, multipliers: Array) -> tuple[float, Array]:
@@ -117,7 +117,7 @@ class Response:
 
 
 def _limit(levels: Array, status: Array) -> float:
-    """Where a quantile of B/Bmsy falls through 1."""
+    """Where `status` falls through 1."""
     if not (status < 1).any():
         return np.inf
     if status[0] < 1:

@@ -19,6 +19,8 @@ from fishkit_plugins.mixed.options import MixedOptions
 Array = NDArray[np.float64]
 ONE_STOCK = "the stock"
 DRAWS = 300
+# A species is depleted below this share of Bmsy.
+DEPLETED = 0.5
 # So that the catch per level is defined where there is no fishing.
 _LEAST_LEVEL = 1e-9
 # The data step's warnings that say why it gave a species no index.
@@ -30,12 +32,14 @@ class Future:
     """Arrays with a row for each level, and a column for each draw.
 
     `next_rate` and `rate` are the catch over the level, next year and in the long run. `status` is B/Bmsy, with
-    a column for each draw in each year of the long run.
+    a column for each draw in each year of the long run. `avoidable` is the same without the columns in which the
+    species would be depleted even with no fishing, since no choice of effort is to blame for those.
     """
 
     next_rate: Array
     rate: Array
     status: Array
+    avoidable: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,15 +55,13 @@ class Species:
     reason: str = ""
 
     @classmethod
-    def of(
-        cls, name: str, data: Outcome, assessed: Outcome, last_year: int, rng: np.random.Generator
-    ) -> Species:
+    def of(cls, name: str, data: Outcome, assessed: Outcome, last_year: int) -> Species:
         series, fit = _series(data), assessed.result.product(Fit)
         catch = float(np.nan_to_num(series.catch[-Gear.RECENT_YEARS :]).mean())
         if not catch or series.years[-1] <= last_year - Gear.RECENT_YEARS:
             return cls(name, series, 0.0, reason="It was not caught in the last three years.")
         reasons = {warning.code: warning.cause for warning in data.result.warnings}
-        if _MIX not in reasons and fit is not None and (stocks := versions(fit, rng)) is not None:
+        if _MIX not in reasons and fit is not None and (stocks := versions(fit)) is not None:
             graded = assessed.result.values.get("confidence") or (
                 "medium" if fit.verdict == "usable" else "low"
             )
@@ -69,32 +71,39 @@ class Species:
         return cls(name, series, catch, reason=reasons.get(_MIX) or reasons.get(_TOO_FEW) or own)
 
     @property
+    def uncertain(self) -> bool:
+        """Whether its fit has draws, without which there are no probabilities."""
+        return self.fit is not None and self.fit.draws is not None
+
+    @property
     def f_fmsy(self) -> float:
         """The median over the last three years' fishing."""
         return math.nan if self.stocks is None else float(np.median(self.stocks.recent_f / self.stocks.fmsy))
 
     def future(self, levels: Array, years: int, seed: int) -> Future:
         """Every level meets the same draws and the same process errors."""
-        levels = np.maximum(levels, _LEAST_LEVEL)[:, None]
         if self.stocks is None:
             # Nothing shows that it would repay more fishing, or recover under less.
-            rate = np.full(levels.shape, self.catch)
-            return Future(rate, rate / np.maximum(levels, 1), np.full(levels.shape, np.nan))
+            rate, unknown = np.full((len(levels), 1), self.catch), np.full((len(levels), 1), np.nan)
+            return Future(rate, rate / np.maximum(levels, 1)[:, None], unknown, unknown)
+        distinct, rows = np.unique(np.maximum([0, *levels], _LEAST_LEVEL), return_inverse=True)
         count, tail = len(self.stocks), math.ceil(years / 5)
-        shocks = np.tile(self.stocks.shocks(RandomNumbers(seed, range(count), count), years), len(levels))
-        f = np.broadcast_to((levels * self.stocks.recent_f).ravel(), shocks.shape)
-        stocks = self.stocks.in_turn(range(count * len(levels)))
+        shocks = np.tile(self.stocks.shocks(RandomNumbers(seed, range(count), count), years), len(distinct))
+        f = np.broadcast_to(np.outer(distinct, self.stocks.recent_f).ravel(), shocks.shape)
+        stocks = self.stocks.in_turn(range(count * len(distinct)))
         ran = stocks.project(f=f, shocks=shocks, most_f=self.stocks.most_f)
-        first, last = ran.f[0] * ran.exposed[0], (ran.f[-tail:] * ran.exposed[-tail:]).mean(axis=0)
-        status = (ran.biomass[-tail:] / stocks.bmsy).T.reshape(len(levels), -1)
-        return Future(first.reshape(-1, count) / levels, last.reshape(-1, count) / levels, status)
+        catches = ran.f[0] * ran.exposed[0], (ran.f[-tail:] * ran.exposed[-tail:]).mean(axis=0)
+        first, last = ((catch.reshape(-1, count) / distinct[:, None])[rows[1:]] for catch in catches)
+        status = (ran.biomass[-tail:] / stocks.bmsy).T.reshape(len(distinct), -1)
+        sound = status[0] >= min(DEPLETED, status[0].max())
+        return Future(first, last, status[rows[1:]], status[rows[1:]][:, sound])
 
 
-def versions(fit: Fit, rng: np.random.Generator) -> Stocks | None:
+def versions(fit: Fit) -> Stocks | None:
     """Some of the fit's draws, evenly spaced in F/Fmsy, so that a few hundred give nearly the quantiles of all."""
     if not fit.dynamic or fit.history is None:
         return None
-    stocks = Stocks.sample(fit, "", rng)[0]
+    stocks = Stocks.sample(fit, "", np.random.default_rng(0))[0]  # Its random order is undone below.
     ratios = stocks.recent_f / stocks.fmsy
     known = np.flatnonzero(np.isfinite(ratios + stocks.biomass / stocks.bmsy))
     if not len(known):
@@ -113,9 +122,7 @@ def species_of(options: MixedOptions, context: Context) -> list[Species]:
         cause = f"{options.fit} does not assess the species of {options.data}."
         raise InputError(Mistake(cause, key="fit", code="other-data", remedy="Give both the same `data`."))
     last = max(int(_series(part).years[-1]) for part in data.values())
-    return [
-        Species.of(name or ONE_STOCK, data[name], fits[name], last, context.branch(name).rng) for name in data
-    ]
+    return [Species.of(name or ONE_STOCK, data[name], fits[name], last) for name in data]
 
 
 def _series(data: Outcome) -> CatchSeries:

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishkit import Caveat, count_text, list_text, percent_text
+from fishkit import Caveat, list_text, percent_text
 from fishkit_plugins.mixed.choices import Advice, Protection
 from fishkit_plugins.mixed.fishery import MixedFishery
-from fishkit_plugins.mixed.report.answer import FEW_YEARS, Answer, changes_text
+from fishkit_plugins.mixed.report.answer import Answer
+from fishkit_plugins.mixed.report.words import changes_text, names_text
 
 # A species is minor below this share of the fishery's value, or of its catch if there are no prices.
 _MINOR = 0.05
@@ -40,14 +41,14 @@ def _unpriced(fishery: MixedFishery) -> Iterator[Caveat]:
         share = _share_of_catch(fishery, lacking)
         yield Caveat(
             "no-price",
-            f"There is no price for {list_text(np.array(fishery.names)[lacking], 4)}, so {percent_text(share)} of the "
+            f"There is no price for {names_text(np.array(fishery.names)[lacking], 4)}, so {percent_text(share)} of the "
             "catch counts for nothing in revenue and in the advice.",
             "Give every species a `price`.",
             leads=share > 2 * _MINOR,
         )
     lacking = np.isnan(fishery.cost) & fishery.adjustable
     if fishery.costed and lacking.any():
-        names = list_text(np.array(fishery.gears)[lacking], 4)
+        names = names_text(np.array(fishery.gears)[lacking], 4)
         cause = f"There is no cost for {names}, so the total profit is too high."
         yield Caveat("no-cost", cause, "Give every gear a `cost`.")
 
@@ -80,7 +81,7 @@ def _minor_caveat(fishery: MixedFishery, places: list[int], what: str, effect: s
     names, share = [fishery.names[place] for place in places], _share_of_catch(fishery, np.array(places))
     return Caveat(
         "minor-species-limits",
-        f"Poorly known minor species set {what}: {list_text(names, 3)}, with {percent_text(share)} of the catch. "
+        f"Poorly known minor species set {what}: {names_text(names, 3)}, with {percent_text(share)} of the catch. "
         f"Without such species, {effect}.",
         f"Check their data. To set them aside, write unprotected = {json.dumps(names[:3], ensure_ascii=False)}.",
     )
@@ -93,7 +94,7 @@ def _beyond_help(answer: Answer) -> Iterator[Caveat]:
         *(choices.advice.beyond.tolist() if choices.advice else ()),
     }
     if places:
-        names = list_text([answer.fishery.names[place] for place in sorted(places)], 4)
+        names = names_text([answer.fishery.names[place] for place in sorted(places)], 4)
         yield Caveat(
             "risk-not-met",
             f"No likely cut in these gears' effort removes the risk to {names}.",
@@ -106,7 +107,7 @@ def _not_assessed(fishery: MixedFishery) -> Iterator[Caveat]:
         share = _share_of_catch(fishery, left)
         yield Caveat(
             "not-assessed",
-            f"Not assessed: {list_text(np.array(fishery.names)[left])}, with {percent_text(share)} of the catch. That "
+            f"Not assessed: {names_text(np.array(fishery.names)[left])}, with {percent_text(share)} of the catch. That "
             "catch is in the totals, but it limits no gear.",
             "The table `status` says why.",
             leads=share > 0.5,
@@ -114,17 +115,13 @@ def _not_assessed(fishery: MixedFishery) -> Iterator[Caveat]:
 
 
 def _few_years(answer: Answer) -> Iterator[Caveat]:
-    species = [each for each in answer.fishery.species if each.fit and each.fit.draws]
-    if species and (years := max(len(each.series) for each in species)) < FEW_YEARS:
-        cause = f"The data cover only {count_text(years, 'year')}, which are too few for a sure status."
-        yield Caveat(
-            "few-years", cause, "Add earlier years, and give each species' resilience in `settings`."
-        )
+    if answer.few_years:
+        yield Caveat("few-years", answer.few_years, "Add earlier years if you can find them.")
 
 
 def _unprotected(answer: Answer) -> Iterator[Caveat]:
     if (spared := answer.fishery.assessed & ~answer.policy.protected).any():
-        names = list_text(np.array(answer.fishery.names)[spared])
+        names = names_text(np.array(answer.fishery.names)[spared])
         yield Caveat("unprotected", f"As `unprotected` asks, the advice does nothing to protect {names}.")
 
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from fishkit import LIMIT_B_BMSY, Brief, Chart, Layer, Result
+from fishkit import Brief, Chart, Layer, Result
 from fishkit_plugins.mixed.choices import Choices
 from fishkit_plugins.mixed.fishery import MixedFishery
 from fishkit_plugins.mixed.keys import Policy
@@ -15,10 +14,10 @@ from fishkit_plugins.mixed.report import tables
 from fishkit_plugins.mixed.report.answer import Answer
 from fishkit_plugins.mixed.report.cautions import cautions
 
-_MOST_DRAWN = 25
 _LABELS = {
     "advice": "Gear by gear",
-    "options": "The options",
+    "comparison": "The options",
+    "options": "Each option's totals in full",
     "gears": "Each gear under each option",
     "species": "Each species in the long run",
     "status": "Each species now",
@@ -42,7 +41,7 @@ _LABELS = {
     "at_risk": "Species at risk",
     "species.at_risk": "At risk",
     "p_overfished": "Risk of being overfished",
-    "p_below_limit": f"Risk of being below {LIMIT_B_BMSY:g} Bmsy",
+    "p_depleted": "Risk that fishing leaves it below half of Bmsy",
     "status.share": "Share of the catch",
     "shares.share": "Share of the species' fishing",
     "even_multiplier": "Best common multiplier",
@@ -54,22 +53,21 @@ def result(fishery: MixedFishery, policy: Policy, choices: Choices, seed: int) -
     outcomes = tables.Outcomes.of(fishery, policy, choices.multipliers, seed)
     answer = Answer(fishery, policy, choices, outcomes)
     made = {
-        "advice": answer.table(),
+        "advice": answer.by_gear(),
+        "comparison": answer.by_option(),
+        "status": tables.status_table(fishery),
         "options": outcomes.options.reset_index(),
         "gears": outcomes.gears,
         "species": outcomes.species,
-        "status": tables.status_table(fishery),
         "shares": tables.shares_table(fishery),
     }
     if choices.response:
-        made |= {
-            "optima": tables.optima_table(fishery, choices),
-            "even": tables.even_table(choices.response, policy),
-        }
-    several, own = len(fishery.species) > 1, outcomes.options.loc[answer.option]
+        made["optima"] = tables.optima_table(fishery, choices)
+        made["even"] = tables.even_table(choices.response, policy)
+    own, limiting = outcomes.options.loc[answer.option], choices.protection.species
     (confidence, because), warnings = answer.confidence(), cautions(answer)
     values = {
-        "limiting_species": tables.limiting_name(fishery, choices.protection),
+        "limiting_species": None if limiting is None else fishery.names[limiting],
         "option": answer.option,
         "year": fishery.year,
         **{name: own[name] for name in ("next_catch", "catch", "revenue", "profit")},
@@ -78,20 +76,23 @@ def result(fishery: MixedFishery, policy: Policy, choices: Choices, seed: int) -
         "not_assessed": int((~fishery.assessed).sum()),
         "confidence": confidence,
     }
-    made, charts = _with_drawn_shares(made), list(_charts(fishery, answer.option, "even" in made))
-    headline, remarks, shown = answer.headline(), list(answer.remarks()), _shown(fishery, made)
+    charts, headline, remarks = (
+        list(_charts(fishery, "even" in made)),
+        answer.headline(),
+        list(answer.remarks()),
+    )
     brief = Brief(
         values=["year", "limiting_species", "next_catch", "catch", "revenue", "profit", "at_risk"],
-        tables=shown,
+        tables=_shown(answer),
         charts=[chart.name for chart in charts],
-        conclusion=several,
-        covers=[str(policy.options.fit)] * several,
+        conclusion=answer.several,
+        covers=[str(policy.options.fit)] * answer.several,
         headline=headline,
         figures=answer.figures(),
         confidence=confidence,
         because=because,
         caveats=[warning.code for warning in warnings],
-        panels=["advice", *(chart.name for chart in charts), "options"],
+        panels=["advice", *(chart.name for chart in charts), "comparison"],
         labels=_LABELS,
         units=_units(fishery),
         remarks=remarks,
@@ -99,41 +100,34 @@ def result(fishery: MixedFishery, policy: Policy, choices: Choices, seed: int) -
     return Result(values, made, warnings, charts, [*headline, because, *remarks], brief)
 
 
-def _with_drawn_shares(made: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """A chart has room for the largest species only."""
-    largest = made["status"].nlargest(_MOST_DRAWN, "recent_catch")["species"]
-    return made | {"shares": made["shares"].assign(drawn=made["shares"]["species"].isin(largest))}
-
-
-def _shown(fishery: MixedFishery, made: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
+def _shown(answer: Answer) -> dict[str, list[str]]:
     """The columns of the short report. With boats for every gear, the advice is in boats."""
-    several, boats = len(fishery.species) > 1, ~np.isnan(fishery.boats[fishery.adjustable])
-    effort = [] if boats.all() else ["recent_effort", "effort", *["unit"] * any(fishery.units)]
+    fishery, boats = answer.fishery, ~np.isnan(answer.fishery.boats[answer.fishery.adjustable])
     money = ["revenue"] * fishery.priced + ["profit"] * fishery.costed
-    limited = ["limited_by"] * bool(several and made["advice"]["limited_by"].any())
-    return {
-        "advice": [
-            "gear",
-            "change",
-            *["recent_boats", "boats"] * bool(boats.any()),
-            *effort,
-            *limited,
-            *money[-1:],
-        ],
-        "options": ["option", "next_catch", "catch", *money, *["at_risk"] * several],
-    } | ({"status": ["species", "share", "b_bmsy", "f_fmsy", "confidence"]} if several else {})
+    gears = ["gear", "change", *["recent_boats", "boats"] * bool(boats.any())]
+    gears += [] if boats.all() else ["effort", *["unit"] * (len(_effort_units(fishery)) > 1)]
+    gears += ["limited_by"] * bool(answer.several and answer.limiting) + money[-1:]
+    shown = {"advice": gears, "comparison": ["option", "next_catch", "catch", *money]}
+    if answer.several:
+        shown["comparison"].append("at_risk")
+        shown["status"] = ["species", "share", "b_bmsy", "f_fmsy", "confidence"]
+    return shown
+
+
+def _effort_units(fishery: MixedFishery) -> set[str]:
+    return {unit for unit, free in zip(fishery.units, fishery.adjustable, strict=True) if free}
 
 
 def _units(fishery: MixedFishery) -> dict[str, str]:
-    catch = fishery.species[0].series.units.get("catch", "")
-    units = dict.fromkeys(("catch", "next_catch", "recent_catch", "catch_lower", "catch_upper"), catch)
+    units = dict.fromkeys(("catch", "next_catch", "recent_catch"), fishery.unit)
     units |= dict.fromkeys(("revenue", "profit", "next_revenue", "next_profit"), fishery.currency)
-    return units | dict.fromkeys(("share", "p_overfished", "p_below_limit", "even_loss"), "share")
+    if len(common := _effort_units(fishery)) == 1:
+        units |= dict.fromkeys(("effort", "recent_effort"), common.pop())
+    return units | dict.fromkeys(("share", "p_overfished", "p_depleted", "even_loss"), "share")
 
 
-def _charts(fishery: MixedFishery, option: str, with_even: bool) -> Iterator[Chart]:
-    what = "profit" if fishery.costed else "catch"
-    unit = fishery.currency if fishery.costed else fishery.species[0].series.units.get("catch")
+def _charts(fishery: MixedFishery, with_even: bool) -> Iterator[Chart]:
+    what, unit = ("profit", fishery.currency) if fishery.costed else ("catch", fishery.unit)
     label = f"Long-run {what}" + (f" ({unit})" if unit else "")
     if len(fishery.species) == 1:
         if with_even:
@@ -142,10 +136,10 @@ def _charts(fishery: MixedFishery, option: str, with_even: bool) -> Iterator[Cha
         return
     status = Layer("points", "status", "b_bmsy", "f_fmsy", where={"assessed": True}, text="species")
     yield Chart("kobe", "Every species now", "B/Bmsy", "F/Fmsy", [status], from_zero=True, quadrants=True)
+    layers = [Layer("line", "even", "at_risk", what, label="Every gear changed alike")] * with_even
+    layers.append(Layer("points", "comparison", "at_risk", what, text="option", label="Options"))
+    yield Chart("trade_off", f"{what.title()} against risk", "Species at risk", label, layers)
     cells = Layer(
         "heatmap", "shares", "gear", "species", value="share", where={"drawn": True}, text="percent"
     )
     yield Chart("who_fishes", "Each gear's share of each species", "Gear", "Species", [cells])
-    layers = [Layer("line", "even", "at_risk", what, label="Every gear changed alike")] * with_even
-    layers.append(Layer("points", "options", "at_risk", what, text="option", label="Options"))
-    yield Chart("trade_off", f"{what.title()} against risk", "Species at risk", label, layers)

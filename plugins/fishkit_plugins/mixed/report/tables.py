@@ -8,17 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishkit import LIMIT_B_BMSY
-from fishkit_plugins.mixed.choices import Choices, Protection
+from fishkit_plugins.mixed.choices import Choices
 from fishkit_plugins.mixed.fishery import MixedFishery
 from fishkit_plugins.mixed.keys import Policy
 from fishkit_plugins.mixed.response import Aim, Response
-from fishkit_plugins.mixed.species import Array, Species
+from fishkit_plugins.mixed.species import DEPLETED, Array, Species
 
 # The ends of an 80% interval, about the median.
 _QUANTILES = {"_lower": 0.1, "": 0.5, "_upper": 0.9}
-# A stock of known parameters that is fished at Fmsy only ever approaches Bmsy.
-_AT_BMSY = 0.995
+# A chart has room for the largest species only.
+_MOST_DRAWN = 25
 _EVEN_STEPS = 21
 
 
@@ -50,15 +49,19 @@ class Outcomes:
 
 
 def _of_species(species: Species, levels: Array, policy: Policy, seed: int) -> dict[str, Array]:
-    future = species.future(levels, policy.options.years, seed)
-    *status, accepted = np.quantile(future.status, [*_QUANTILES.values(), policy.options.risk], axis=1)
-    catches = np.quantile(future.rate, list(_QUANTILES.values()), axis=1) * levels
-    found = {"catch": catches[1], "b_bmsy": status[1], "f_fmsy": levels * species.f_fmsy}
-    uncertain = species.fit is not None and species.fit.draws is not None
-    for name, limit in (("p_overfished", 1.0), ("p_below_limit", LIMIT_B_BMSY)):
-        found[name] = (future.status < limit).mean(axis=1) if uncertain else levels * np.nan
-    found |= {
-        "at_risk": accepted < (1 if uncertain else _AT_BMSY),
+    future, shares = species.future(levels, policy.options.years, seed), list(_QUANTILES.values())
+    status, catches = (
+        np.quantile(future.status, shares, axis=1),
+        np.quantile(future.rate, shares, axis=1) * levels,
+    )
+    depleted, unknown = (future.avoidable < DEPLETED).mean(axis=1), levels * np.nan
+    found = {
+        "catch": catches[1],
+        "b_bmsy": status[1],
+        "f_fmsy": levels * species.f_fmsy,
+        "p_overfished": (future.status < 1).mean(axis=1) if species.uncertain else unknown,
+        "p_depleted": depleted if species.uncertain else unknown,
+        "at_risk": depleted > policy.options.risk,
         "next_catch": np.median(future.next_rate, axis=1) * levels,
     }
     for name, values in (("catch", catches), ("b_bmsy", status)):
@@ -120,7 +123,7 @@ def status_table(fishery: MixedFishery) -> pd.DataFrame:
 def shares_table(fishery: MixedFishery) -> pd.DataFrame:
     """Which gear fishes which species."""
     rows, columns = np.nonzero(fishery.shares)
-    shares = fishery.shares[rows, columns]
+    shares, largest = fishery.shares[rows, columns], np.argsort(-fishery.catch.sum(axis=1))[:_MOST_DRAWN]
     return pd.DataFrame(
         {
             "species": np.array(fishery.names)[rows],
@@ -130,6 +133,7 @@ def shares_table(fishery: MixedFishery) -> pd.DataFrame:
             "percent": [f"{share:.0%}" for share in shares],
             "f_fmsy": shares * np.array([each.f_fmsy for each in fishery.species])[rows],
             "price": fishery.price[rows, columns],
+            "drawn": np.isin(rows, largest),
         }
     )
 
@@ -154,7 +158,3 @@ def even_table(response: Response, policy: Policy) -> pd.DataFrame:
             {"multiplier": common, **values, "at_risk": (fishery.levels(multipliers) > response.limits).sum()}
         )
     return pd.DataFrame(rows)
-
-
-def limiting_name(fishery: MixedFishery, protection: Protection) -> str | None:
-    return None if protection.species is None else fishery.names[protection.species]
