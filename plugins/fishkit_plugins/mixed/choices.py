@@ -73,17 +73,25 @@ class Advice:
         cuts = np.clip(np.minimum(goal, now), low, high)
         step_limits = np.maximum(limits, fishery.levels(cuts))
         step = response.best(aim, low, high, _INERTIA, [cuts], step_limits)
-        binding = (fishery.levels(goal) > limits - _NEAR) | (fishery.levels(step) > step_limits - _NEAR)
-        # The species that a gear wrongs most: by its share of the fishing, times how far that is over the limit.
-        pressure = (
-            np.where(fishery.shares > _NOTABLE_SHARE, fishery.shares, 0)
-            * (binding / limits.clip(_NEAR))[:, None]
-        )
-        held = fishery.adjustable & pressure.any(axis=0) & (step < high - _NEAR)
+        # A species limits the fishing if it is at risk, or would be under any more.
+        binding = (limits < 1) | (fishery.levels(step) > step_limits - _NEAR)
+        at_risk = _worst(fishery, binding / limits.clip(_NEAR), step < high - _NEAR)
+        # Failing that, a gear is cut because some species would yield more under less fishing.
+        excess = np.nan_to_num([each.f_fmsy - 1 for each in fishery.species]).clip(0)
+        overfished = _worst(fishery, excess * (fishery.catch * aim.worth).sum(axis=1), step < now - _NEAR)
         limiting = [
-            int(place) if own else None for place, own in zip(pressure.argmax(axis=0), held, strict=True)
+            other if place is None else place for place, other in zip(at_risk, overfished, strict=True)
         ]
         return cls(step, goal, step_limits, limiting, np.flatnonzero(limits > wanted))
+
+
+def _worst(fishery: MixedFishery, concern: Array, held: NDArray[np.bool_]) -> list[int | None]:
+    """For each gear that is held back, the species with the most concern times the gear's share of its fishing."""
+    pressure = np.where(fishery.shares > _NOTABLE_SHARE, fishery.shares, 0) * concern[:, None]
+    return [
+        int(own.argmax()) if own.any() and is_held else None
+        for own, is_held in zip(pressure.T, held, strict=True)
+    ]
 
 
 def step_bounds(policy: Policy) -> tuple[Array, Array]:
@@ -123,12 +131,12 @@ class Choices:
     optima: dict[str, Optimum]
 
     @classmethod
-    def of(cls, fishery: MixedFishery, policy: Policy, seed: int) -> Choices:
+    def of(cls, fishery: MixedFishery, policy: Policy) -> Choices:
         options, lower, upper = policy.options, policy.lower, policy.upper
         protection = Protection.of(fishery, policy.protected)
         found, optima, response, advice = {"current": np.ones(len(lower))}, {}, None, None
         if options.wants("advised") or options.wants("max-yield") or options.wants("max-profit"):
-            response = Response.of(fishery, upper.max(), options.risk, options.years, seed)
+            response = Response.of(fishery, upper.max(), options.risk, options.years)
         if response and options.wants("advised"):
             advice, aim = Advice.of(response, policy, policy.protected), Aim(fishery.worth)
             even = response.best_common(aim, *step_bounds(policy), advice.step_limits)

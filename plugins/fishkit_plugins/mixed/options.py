@@ -42,14 +42,9 @@ class MixedOptions(Options):
         None,
         description="How many boats use each gear now, so that the advice is in boats: { trawl = 1200 }.",
     )
-    years: int = Field(
-        100,
-        ge=1,
-        le=200,
-        description="How far away the long run is. Its figures are from the last fifth of this.",
-    )
+    years: int = Field(100, ge=1, le=200, description="How many years ahead the long run is.")
     risk: float = Field(
-        0.4,
+        0.35,
         gt=0,
         lt=1,
         description="The highest chance accepted that fishing leaves a species below half of Bmsy in the long run.",

@@ -49,13 +49,13 @@ class Response:
     limits: Array
 
     @classmethod
-    def of(cls, fishery: MixedFishery, highest: float, risk: float, years: int, seed: int) -> Response:
+    def of(cls, fishery: MixedFishery, highest: float, risk: float, years: int) -> Response:
         levels = _GRID[: np.searchsorted(_GRID, max(highest, 2)) + 1]
         rates, limits = [], []
         for species in fishery.species:
-            future = species.future(levels, years, seed)
+            future = species.future(levels, years)
             rates.append(np.median(future.rate, axis=1))
-            limits.append(_limit(levels, np.quantile(future.avoidable, _MARGIN * risk, axis=1) / DEPLETED))
+            limits.append(_limit(levels, np.quantile(future.status, _MARGIN * risk, axis=1) / DEPLETED))
         return cls(fishery, levels, PchipInterpolator(levels, np.transpose(rates)).c, np.array(limits))
 
     def value(self, aim: Aim, multipliers: Array) -> tuple[float, Array]:

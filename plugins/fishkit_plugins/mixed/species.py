@@ -13,7 +13,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from fishkit import CatchSeries, Context, Fit, Gear, InputError, Mistake, Outcome, RandomNumbers, Stocks
+from fishkit import CatchSeries, Context, Fit, Gear, InputError, Mistake, Outcome, Stocks
 from fishkit_plugins.mixed.options import MixedOptions
 
 Array = NDArray[np.float64]
@@ -31,15 +31,12 @@ _MIX, _TOO_FEW = "species-mix", "too-few-catches"
 class Future:
     """Arrays with a row for each level, and a column for each draw.
 
-    `next_rate` and `rate` are the catch over the level, next year and in the long run. `status` is B/Bmsy, with
-    a column for each draw in each year of the long run. `avoidable` is the same without the columns in which the
-    species would be depleted even with no fishing, since no choice of effort is to blame for those.
+    `next_rate` and `rate` are the catch over the level, next year and in the long run. `status` is B/Bmsy then.
     """
 
     next_rate: Array
     rate: Array
     status: Array
-    avoidable: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,23 +77,18 @@ class Species:
         """The median over the last three years' fishing."""
         return math.nan if self.stocks is None else float(np.median(self.stocks.recent_f / self.stocks.fmsy))
 
-    def future(self, levels: Array, years: int, seed: int) -> Future:
-        """Every level meets the same draws and the same process errors."""
+    def future(self, levels: Array, years: int) -> Future:
+        """In average conditions. With process error, species that vary most would limit every gear, however fished."""
+        levels = np.maximum(levels, _LEAST_LEVEL)[:, None]
         if self.stocks is None:
             # Nothing shows that it would repay more fishing, or recover under less.
-            rate, unknown = np.full((len(levels), 1), self.catch), np.full((len(levels), 1), np.nan)
-            return Future(rate, rate / np.maximum(levels, 1)[:, None], unknown, unknown)
-        distinct, rows = np.unique(np.maximum([0, *levels], _LEAST_LEVEL), return_inverse=True)
-        count, tail = len(self.stocks), math.ceil(years / 5)
-        shocks = np.tile(self.stocks.shocks(RandomNumbers(seed, range(count), count), years), len(distinct))
-        f = np.broadcast_to(np.outer(distinct, self.stocks.recent_f).ravel(), shocks.shape)
-        stocks = self.stocks.in_turn(range(count * len(distinct)))
-        ran = stocks.project(f=f, shocks=shocks, most_f=self.stocks.most_f)
-        catches = ran.f[0] * ran.exposed[0], (ran.f[-tail:] * ran.exposed[-tail:]).mean(axis=0)
-        first, last = ((catch.reshape(-1, count) / distinct[:, None])[rows[1:]] for catch in catches)
-        status = (ran.biomass[-tail:] / stocks.bmsy).T.reshape(len(distinct), -1)
-        sound = status[0] >= min(DEPLETED, status[0].max())
-        return Future(first, last, status[rows[1:]], status[rows[1:]][:, sound])
+            rate = np.full(levels.shape, self.catch)
+            return Future(rate, rate / np.maximum(levels, 1), rate * np.nan)
+        f = levels * self.stocks.recent_f
+        stocks = self.stocks.in_turn(range(f.size))
+        ran = stocks.project(f=np.broadcast_to(f.ravel(), (years, f.size)), most_f=self.stocks.most_f)
+        first, last = ((ran.f[year] * ran.exposed[year]).reshape(f.shape) / levels for year in (0, -1))
+        return Future(first, last, (ran.biomass[-1] / stocks.bmsy).reshape(f.shape))
 
 
 def versions(fit: Fit) -> Stocks | None:
@@ -108,7 +100,7 @@ def versions(fit: Fit) -> Stocks | None:
     known = np.flatnonzero(np.isfinite(ratios + stocks.biomass / stocks.bmsy))
     if not len(known):
         return None
-    count = DRAWS if stocks.process_sd.any() else min(DRAWS, len(known))
+    count = min(DRAWS, len(known))
     order = known[np.lexsort((stocks.draw[known], ratios[known]))]
     return stocks[order[((np.arange(count) + 0.5) * len(order) / count).astype(int)]]
 

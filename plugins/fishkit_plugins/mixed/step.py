@@ -38,6 +38,4 @@ class MixedStep(StepKind):
         if not fishery.adjustable.any():
             cause = "No gear has an effort in the last three years, so there is no effort to advise on."
             raise StepError(cause, code="no-effort", remedy="Add it, or end the data earlier with `years`.")
-        # Not this step's own stream, so that two `mixed` steps differ only by their keys.
-        seed = context.seed
-        return result(fishery, policy, Choices.of(fishery, policy, seed), seed)
+        return result(fishery, policy, Choices.of(fishery, policy))

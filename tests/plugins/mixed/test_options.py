@@ -1,5 +1,7 @@
 """The options, against arithmetic at equilibrium, where yield is K·F·(1 − F/r)."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,26 +32,34 @@ def test_the_worked_example(worked, column, option):
     assert worked.values["limiting_species"] == "C"
 
 
-def test_advised_cuts_the_gear_that_overfishes_and_says_how_far_there_is_to_go(worked, column):
+def test_advised_cuts_the_gear_that_overfishes_and_says_what_is_left_undone(worked):
     advice = worked.tables["advice"].set_index("gear")
-    assert advice.at["trawl", "multiplier"] == 0.7 and advice.at["trawl", "limited_by"] == "C"
-    assert advice.at["trawl", "goal"] == pytest.approx(1 / 1.44, rel=0.005)
-    assert advice.at["seine", "multiplier"] > 0.95
-    assert worked.brief.headline[0].startswith("In 2025, cut trawl by 30%")
-    assert column(worked, "options", "at_risk", "current") == 2
+    assert advice.at["trawl", "multiplier"] < 0.8 < 0.95 < advice.at["seine", "multiplier"]
+    assert advice.at["trawl", "limited_by"] == "B"
+    assert worked.brief.headline[0].startswith("In 2025, cut the effort of trawl by 2")
+    assert any("C would stay overfished" in remark for remark in worked.brief.remarks)
 
 
-def test_advised_keeps_within_its_step_and_the_bounds(example, column):
-    result = example(max_cut=0.1, bounds={"seine": [0.5, 0.95]})
+@pytest.fixture(scope="module")
+def depleting(example):
+    """C is fished at 1.92 Fmsy, and is worth nothing. It settles at half of Bmsy under 1.5 Fmsy."""
+    return partial(
+        type(example)(effort={"trawl": 1600, "seine": 0.001}), price={"A": 1, "B": 0, "C": 0}, years=200
+    )
+
+
+def test_advised_takes_a_bounded_step_towards_the_goal_that_meets_the_risk(depleting, column):
+    result = depleting(max_cut=0.1, bounds={"seine": [0.5, 0.95]})
     assert column(result, "gears", "multiplier", "advised") == pytest.approx([0.95, 0.9])
-    assert "first step" in result.brief.remarks[0]
-    assert column(result, "gears", "multiplier", "max-yield")[0] == 0.95
+    trawl = result.tables["advice"].iloc[1]
+    assert (trawl["goal"], trawl["limited_by"]) == (pytest.approx(1.5 / 1.92, rel=0.005), "C")
+    assert any("first step" in remark for remark in result.brief.remarks)
 
 
-def test_an_unprotected_species_limits_nothing_but_its_risk_is_shown(example, column):
-    result = example(unprotected=["c"], max_cut=1)
-    assert result.values["limiting_species"] == "B" and "unprotected" in codes(result)
-    assert column(result, "species", "at_risk", "advised").tolist() == [False, False, True]
+def test_an_unprotected_species_limits_nothing_but_its_risk_is_shown(depleting, column):
+    result = depleting(unprotected=["b", "c"])
+    assert result.values["limiting_species"] == "A" and "unprotected" in codes(result)
+    assert column(result, "species", "at_risk", "advised").tolist() == [False, True, True]
 
 
 def test_stated_multipliers_alone_lead_the_answer(example, money, column):
@@ -57,7 +67,9 @@ def test_stated_multipliers_alone_lead_the_answer(example, money, column):
         multipliers={"Trawl": 0.5}, options=["stated"], boats={"trawl": 80, "seine": 30}, **money
     )
     assert result.tables["options"]["option"].tolist() == ["current", "stated"]
-    assert result.brief.headline[0].startswith("Suppose that you cut trawl by 50%")
+    assert result.brief.headline[0].startswith(
+        "Suppose that you cut the effort of trawl by 50% (from 80 to 40 boats)"
+    )
     assert result.tables["advice"]["boats"].tolist() == [30, 40]
     # C is then fished at F = 0.072, from its present 840.
     assert column(result, "species", "catch", "stated")[2] == pytest.approx(
@@ -73,7 +85,9 @@ def test_prices_costs_and_boats_may_be_columns(example, money, worked):
     )
     result = example(table)
     pd.testing.assert_frame_equal(result.tables["options"], worked.tables["options"])
-    assert result.tables["advice"]["boats"].tolist()[1] == 7
+    assert result.tables["gears"]["boats"].tolist() == pytest.approx(
+        10 * worked.tables["gears"]["multiplier"]
+    )
 
 
 def test_catch_with_no_recorded_effort_stays_as_it_is(example, column):

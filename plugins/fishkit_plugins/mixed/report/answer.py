@@ -27,6 +27,8 @@ from fishkit_plugins.mixed.report.words import (
 
 _FEW_YEARS = 15
 _FURTHER = 0.05
+# Nearer to Bmsy than this is not worth a remark.
+_OVERFISHED = 0.95
 _FLAT = 0.03
 _OPTIMA = {"max-profit": "profit", "max-yield": "catch"}
 _AMOUNTS = ["next_catch", "catch", "revenue", "profit"]
@@ -147,10 +149,18 @@ class Answer:
             "fishing leaves it below half the size that gives MSY."
         )
         yield today + risk * self.several
-        if self.option == "advised" and advice and (advice.goal < advice.multipliers - _FURTHER).any():
-            goal = changes_text(fishery, np.minimum(advice.goal, advice.multipliers))
+        if (
+            self.option == "advised"
+            and advice
+            and (further := advice.goal < advice.multipliers - _FURTHER).any()
+        ):
+            goal = changes_text(fishery, advice.goal, only=further)
             most = percent_text(options.max_cut)
             yield f"This is a first step, since no gear is cut by over {most} at once. The goal is to {goal}."
+        elif self.several:
+            own = self.outcomes.species[self.outcomes.species["option"] == self.option]
+            if names := names_text(own.loc[own["b_bmsy"] < _OVERFISHED, "species"], 3):
+                yield f"In the long run, {names} would stay overfished: below the size that gives MSY."
         if fishery.adjustable.sum() > 1:
             yield from self._about_optimum()
 
@@ -167,10 +177,16 @@ class Answer:
         lost = f"{even} gives {percent_text(max(optimum.loss, 1e-9))} less"
         gears = names_text(closed) if len(closed) < 3 else count_text(len(closed), "gear")
         closing = f"The option with most {what} would close {gears}. " * bool(len(closed))
+        risky = (
+            int((fishery.levels(optimum.even) > self.choices.response.limits).sum())
+            if self.choices.response
+            else 0
+        )
+        ending = f", with {risky} species at risk." if risky and self.several else "."
         if optimum.loss < _FLAT:
-            yield f"{closing}The long-run {what} is flat near its peak: {lost} than the most."
+            yield f"{closing}The long-run {what} is flat near its peak: {lost} than the most{ending}"
         else:
-            yield f"{closing}If all gears change alike, {lost} {what} than the most."
+            yield f"{closing}If all gears change alike, {lost} {what} than the most{ending}"
 
     def by_gear(self) -> pd.DataFrame:
         """The option, gear by gear, rounded for reading."""

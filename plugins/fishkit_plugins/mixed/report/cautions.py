@@ -57,7 +57,9 @@ def _minor_species(answer: Answer) -> Iterator[Caveat]:
     """Says what the answer would be without the small and poorly known species, if they change it."""
     fishery, choices = answer.fishery, answer.choices
     value = (fishery.catch * fishery.worth).sum(axis=1)
-    minor = (value < _MINOR * value.sum()) & np.array([each.confidence == "low" for each in fishery.species])
+    minor = (value < _MINOR * value.sum()) & np.array(
+        [each.uncertain and each.confidence != "high" for each in fishery.species]
+    )
     others, limiting = answer.policy.protected & ~minor, [i for i in answer.limiting if minor[i]]
     if limiting and choices.advice and choices.response and answer.option == "advised":
         without = Advice.of(choices.response, answer.policy, others)
@@ -81,8 +83,8 @@ def _minor_caveat(fishery: MixedFishery, places: list[int], what: str, effect: s
     names, share = [fishery.names[place] for place in places], _share_of_catch(fishery, np.array(places))
     return Caveat(
         "minor-species-limits",
-        f"Poorly known minor species set {what}: {names_text(names, 3)}, with {percent_text(share)} of the catch. "
-        f"Without such species, {effect}.",
+        f"Minor species of uncertain status set {what}: {names_text(names, 3)}, with "
+        f"{percent_text(share)} of the catch. Without such species, {effect}.",
         f"Check their data. To set them aside, write unprotected = {json.dumps(names[:3], ensure_ascii=False)}.",
     )
 

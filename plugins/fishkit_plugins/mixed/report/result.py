@@ -49,8 +49,8 @@ _LABELS = {
 }
 
 
-def result(fishery: MixedFishery, policy: Policy, choices: Choices, seed: int) -> Result:
-    outcomes = tables.Outcomes.of(fishery, policy, choices.multipliers, seed)
+def result(fishery: MixedFishery, policy: Policy, choices: Choices) -> Result:
+    outcomes = tables.Outcomes.of(fishery, policy, choices.multipliers)
     answer = Answer(fishery, policy, choices, outcomes)
     made = {
         "advice": answer.by_gear(),
@@ -63,7 +63,7 @@ def result(fishery: MixedFishery, policy: Policy, choices: Choices, seed: int) -
     }
     if choices.response:
         made["optima"] = tables.optima_table(fishery, choices)
-        made["even"] = tables.even_table(choices.response, policy)
+        made["even"] = tables.even_table(choices.response, policy, choices.multipliers)
     own, limiting = outcomes.options.loc[answer.option], choices.protection.species
     (confidence, because), warnings = answer.confidence(), cautions(answer)
     values = {

@@ -18,7 +18,7 @@ from fishkit_plugins.mixed.species import DEPLETED, Array, Species
 _QUANTILES = {"_lower": 0.1, "": 0.5, "_upper": 0.9}
 # A chart has room for the largest species only.
 _MOST_DRAWN = 25
-_EVEN_STEPS = 21
+_EVEN_STEPS, _BEYOND = 21, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +30,10 @@ class Outcomes:
     options: pd.DataFrame
 
     @classmethod
-    def of(cls, fishery: MixedFishery, policy: Policy, options: Mapping[str, Array], seed: int) -> Outcomes:
+    def of(cls, fishery: MixedFishery, policy: Policy, options: Mapping[str, Array]) -> Outcomes:
         multipliers = np.array(list(options.values()))
         levels = fishery.levels(multipliers)
-        each = [_of_species(one, levels[:, i], policy, seed) for i, one in enumerate(fishery.species)]
+        each = [_of_species(one, levels[:, i], policy) for i, one in enumerate(fishery.species)]
         # Shape (options, species).
         found = {name: np.transpose([own[name] for own in each]) for name in each[0]}
         species = _long(options, "species", fishery.names, found | {"assessed": fishery.assessed})
@@ -48,13 +48,13 @@ class Outcomes:
         return cls(gears, species, totals.assign(at_risk=found["at_risk"].sum(axis=1)))
 
 
-def _of_species(species: Species, levels: Array, policy: Policy, seed: int) -> dict[str, Array]:
-    future, shares = species.future(levels, policy.options.years, seed), list(_QUANTILES.values())
+def _of_species(species: Species, levels: Array, policy: Policy) -> dict[str, Array]:
+    future, shares = species.future(levels, policy.options.years), list(_QUANTILES.values())
     status, catches = (
         np.quantile(future.status, shares, axis=1),
         np.quantile(future.rate, shares, axis=1) * levels,
     )
-    depleted, unknown = (future.avoidable < DEPLETED).mean(axis=1), levels * np.nan
+    depleted, unknown = (future.status < DEPLETED).mean(axis=1), levels * np.nan
     found = {
         "catch": catches[1],
         "b_bmsy": status[1],
@@ -146,12 +146,16 @@ def optima_table(fishery: MixedFishery, choices: Choices) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["option", "even_multiplier", "even_loss"])
 
 
-def even_table(response: Response, policy: Policy) -> pd.DataFrame:
-    """The long run if every gear changes alike, read from the curves."""
+def even_table(response: Response, policy: Policy, options: Mapping[str, Array]) -> pd.DataFrame:
+    """The long run if every gear changes alike, read from the curves. With several species, it spans the options."""
     fishery, rows = response.fishery, []
     aims = {"catch": Aim(np.ones(fishery.shares.shape))}
     aims |= {"profit": Aim(fishery.worth, fishery.spending)} if fishery.costed else {}
-    for common in np.linspace(policy.lower.min(), policy.upper.max(), _EVEN_STEPS):
+    ends = np.array([policy.lower.min(), policy.upper.max()])
+    if len(fishery.species) > 1:
+        means = [multipliers[fishery.adjustable].mean() for multipliers in options.values()]
+        ends = np.clip([min(means) - _BEYOND, max(means) + _BEYOND], *ends)
+    for common in np.linspace(ends[0], ends[1], _EVEN_STEPS):
         multipliers = np.where(fishery.adjustable, common, 1.0)
         values = {name: response.value(aim, multipliers)[0] for name, aim in aims.items()}
         rows.append(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -48,9 +49,12 @@ def names_text(names: Iterable[str], most: int = 6) -> str:
     return list_text([f"{quote}{name}{quote}" for name in names], most)
 
 
-def changes_text(fishery: MixedFishery, multipliers: Array, in_boats: bool = False) -> str:
-    """ "cut the effort of trawl and seine by 30%, and raise that of gillnet by 5%"."""
-    percents, places = np.round(100 * (multipliers - 1)).astype(int), np.flatnonzero(fishery.adjustable)
+def changes_text(fishery: MixedFishery, multipliers: Array, in_boats: bool = False, only: Any = True) -> str:
+    """ "cut the effort of trawl and seine by 30%, and raise that of gillnet by 5%". `only` masks the gears."""
+    percents, places = (
+        np.round(100 * (multipliers - 1)).astype(int),
+        np.flatnonzero(fishery.adjustable & only),
+    )
     letters = sum(len(fishery.gears[place]) for place in places)
     wordy = len(set(percents[places])) > _MOST_CHANGES or letters > _MOST_LETTERS
 
@@ -61,7 +65,7 @@ def changes_text(fishery: MixedFishery, multipliers: Array, in_boats: bool = Fal
             if wordy and chosen[1:]
             else names_text(fishery.gears[i] for i in chosen)
         )
-        who = "every gear" if len(chosen) == len(places) > 1 else who
+        who = "every gear" if len(chosen) == fishery.adjustable.sum() > 1 else who
         if not sizes[-1]:
             return f"{who} unchanged"
         size = f"{sizes[0]}%" if sizes[0] == sizes[-1] else f"between {sizes[0]}% and {sizes[-1]}%"
