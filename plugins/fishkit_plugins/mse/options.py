@@ -28,19 +28,25 @@ _USUAL_RISK = 0.05
 
 
 class UsualStress(NamedTuple):
-    """A case counts as this stress if it changes the first of its `keys`."""
+    """`neutral` is the value at which the first of its `keys` does no harm."""
 
     words: str
     keys: dict[str, Any]
+    neutral: float = 1
+
+    def applies(self, keys: dict[str, Any]) -> bool:
+        """Whether these keys go the same way, by any amount."""
+        key, usual = next(iter(self.keys.items()))
+        return keys.get(key) is not None and (keys[key] - self.neutral) * (usual - self.neutral) > 0
 
 
 USUAL_STRESS = {
-    "creep": UsualStress("effort creep", {"effort_creep": 0.02}),
+    "creep": UsualStress("effort creep", {"effort_creep": 0.02}, 0),
     "hyperstability": UsualStress("hyperstability", {"hyperstability": 0.5}),
     "overage": UsualStress("catches above the limit", {"overage": 1.2}),
     "unreported": UsualStress("unreported catch", {"reporting": 0.8, "overage": 1.25}),
     "recruitment": UsualStress("a fall in recruitment", {"recruitment": 0.7}),
-    "autocorrelation": UsualStress("runs of bad years", {"autocorrelation": 0.5}),
+    "autocorrelation": UsualStress("runs of bad years", {"autocorrelation": 0.5}, 0),
     "lag": UsualStress("late data", {"lag": 2}),
     "gaps": UsualStress("gaps in the index", {"index_every": 2}),
 }
@@ -87,7 +93,7 @@ class MseOptions(Options):
     truth: Annotated[str | None, Ref((Fit, Fishery))] = Field(
         None, description="The true stocks: a population, or a fit, whose draws they are."
     )
-    fit: Annotated[str | None, Ref(Fit)] = Field(None, description="The same as `truth`, for a fit.")
+    fit: Annotated[str | None, Ref((Fit, Fishery))] = Field(None, description="The same as `truth`.")
     rules: dict[str, dict[str, Any]] | list[str] | None = Field(
         None,
         min_length=1,

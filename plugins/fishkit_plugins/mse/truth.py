@@ -61,17 +61,12 @@ class Truth:
     @classmethod
     def of(cls, options: MseOptions, context: Context) -> tuple[Truth, list[Caveat]]:
         name, seed = options.truth_id, int(context.branch("luck").rng.integers(2**63))
-        if options.is_simulated(context.registry):
-            fishery = context.take(name, Fishery)
-            first = _simulated(fishery, options, RandomNumbers(seed, range(1)))
-            assert first.past is not None
-            truth, caveats = cls(options, seed, first.past.records(first.past_observation)[0], fishery), []
-        else:
-            truth, caveats = cls._of_fit(context.take(name, Fit), options, seed, context)
-        if options.lag > len(truth.series):
-            cause = f"A lag of {options.lag} years leaves none of the data."
-            raise StepError(cause, code="lag-too-long", remedy="Lower `lag`.")
-        return truth, caveats
+        if not options.is_simulated(context.registry):
+            return cls._of_fit(context.take(name, Fit), options, seed, context)
+        fishery = context.take(name, Fishery)
+        first = _simulated(fishery, options, RandomNumbers(seed, range(1)))
+        assert first.past is not None
+        return cls(options, seed, first.past.records(first.past_observation)[0], fishery), []
 
     @classmethod
     def _of_fit(
@@ -85,6 +80,7 @@ class Truth:
         if fit.series is None or not np.isfinite(versions.biomass).all():
             cause = f"{name} has no biomass at the end of its data to start from."
             raise StepError(cause, code="no-biomass", remedy="Use `assess`, or a fit to data.")
+        _check_lag(options.lag, len(fit.series))
         if options.recruitment != 1:
             versions = versions.with_recruitment(options.recruitment)
         if options.process_error is not None or not versions.process_sd.any():
@@ -139,7 +135,7 @@ class Truth:
             [replace(index, q=index.q[own], collected=collected) for index in indices],
             cpue and replace(cpue, q=cpue.q[own], collected=collected if cpue in indices else True),
             random,
-            (1 + options.effort_creep) ** since,
+            (1 + options.effort_creep) ** since.astype(float),
             # This joins the simulated index to the real one, whatever the hyperstability.
             stocks.biomass,
             **_biases(options),
@@ -153,6 +149,7 @@ class Truth:
 
 def _simulated(fishery: Fishery, options: MseOptions, random: RandomNumbers) -> Replicates:
     past = fishery.simulate(random)
+    _check_lag(options.lag, past.recorded.min())
     gaps = {key: getattr(options, key) for key in ("index_every", "index_missing")}
     past = replace(
         past, options=past.options.model_copy(update={k: v for k, v in gaps.items() if v is not None})
@@ -176,6 +173,13 @@ def _simulated(fishery: Fishery, options: MseOptions, random: RandomNumbers) -> 
     return Replicates(
         stocks, stocks.most_f, shocks, _implementation(options, random), catchability, observation, past
     )
+
+
+def _check_lag(lag: int, recorded: int) -> None:
+    if lag > recorded:
+        raise StepError(
+            f"A lag of {lag} years leaves none of the data.", code="lag-too-long", remedy="Lower `lag`."
+        )
 
 
 def _biases(options: MseOptions) -> dict[str, float]:

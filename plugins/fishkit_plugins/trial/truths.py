@@ -83,7 +83,7 @@ class FitTruth:
         if isinstance(f, EffortModel) and self.cpue:
             f = self.cpue.q * f.draw(self.years, 1, context.branch("effort").rng)[0]
         ran = self.stock.project(f=f, shocks=self.stock.shocks(random, len(f)))
-        creep = (1 + options.effort_creep) ** np.arange(len(f))
+        creep = (1 + options.effort_creep) ** np.arange(len(f), dtype=float)
         model = ObservationModel(
             self.indices,
             self.cpue,

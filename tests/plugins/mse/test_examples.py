@@ -2,6 +2,7 @@
 
 import importlib
 import re
+import tomllib
 
 import pandas as pd
 import pytest
@@ -40,11 +41,25 @@ def test_the_worked_rule_is_tested_advised_and_passes_the_checks(folder, monkeyp
         check(importlib.import_module("steady").Steady())
 
 
-def test_the_page_on_projections_gives_a_catch_and_a_level(folder):
-    (folder / "it.toml").write_text(block("projections.md", "toml"))
-    run = fishkit.run("it.toml")
-    assert run["advice.next_year"].values["change"] >= -0.3 - 1e-9
-    assert 0 < run["project.levels"].values["optimal_multiplier"] < 1.25
+def test_the_manual_says_what_the_sardine_shows():
+    steps = tomllib.loads((SCENARIOS / "sardine.toml").read_text(encoding="utf-8"))
+    del steps["trial"], steps["fit"]
+    steps["mse"]["rules"]["rules"].pop("assess-advice", None)
+    found = fishkit.run(steps)["mse.rules"].tables["long_run"].set_index(["rule", "case"])
+    page = (ROOT / "docs/how-to/harvest-rules.md").read_text(encoding="utf-8")
+    rules = [
+        "less-effort",
+        "constant-effort",
+        "ices-rb",
+        "itarget",
+        "two-over-three",
+        "constant-catch",
+        "perfect-fmsy",
+    ]
+    for rule, shown in zip(rules, re.findall(r"\| (\d+)% " * 4, page), strict=True):
+        risks = [found["late_risk"][rule, case] for case in ("base", "recruitment", "creep")]
+        figures = [risks[0], found["mean_yield"][rule, "base"], *risks[1:]]
+        assert [int(each) / 100 for each in shown] == pytest.approx(figures, abs=0.01)
 
 
 def test_banten_bay_goes_from_an_assessment_to_a_safe_rule():

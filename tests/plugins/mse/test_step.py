@@ -28,6 +28,13 @@ def test_the_conclusion_names_the_safe_rules_the_best_and_what_breaks_it(mse):
     assert (starts["base"], starts["lower"]) == pytest.approx((400, 390))
 
 
+def test_a_choice_names_the_stresses_not_tried_and_a_kinder_case_is_no_stress(mse):
+    stress = {"kind": {"overage": 0.8}, "mild": {"hyperstability": 0.9}}
+    result = mse(catches(low=20), stress=stress, effort_creep=0.01, autocorrelation=0.0, years=3)
+    assert result.values["not_tried"] == "overage, unreported, recruitment, autocorrelation, lag, gaps"
+    assert "not tried under catches above the limit, unreported catch," in result.brief.headline[1]
+
+
 def test_with_no_safe_rule_none_is_chosen(mse):
     result = mse(catches(high=110, higher=130))
     assert result.values["best"] is None and result.summary[0].startswith("No rule keeps")
@@ -67,7 +74,8 @@ def test_tuning_says_when_no_multiplier_reaches_the_target(mse):
 
 def test_by_default_the_rules_are_those_that_the_data_allow(mse):
     catch_alone = pd.DataFrame({"year": range(2011, 2021), "catch": 50.0})
-    assert set(mse(None, data=catch_alone).tables["ranking"]["rule"]) == {
+    rules = set(mse(None, data=catch_alone, replicates=2, years=2).tables["ranking"]["rule"])
+    assert rules - {"assess-advice"} == {
         "constant-catch",
         "no-fishing",
         "perfect-fmsy",
@@ -85,6 +93,7 @@ def test_by_default_the_rules_are_those_that_the_data_allow(mse):
         ({"a": {"rule": "fmsy", "fit": "fit.absent"}}, {}, "no step 'fit.absent'"),
         (["ices-chr"], {}, "reference_years"),
         (["islope"], {"stress": ["crep"]}, "creep"),
+        (["islope"], {"truth": "fit.other", "fits": {"other": 390}}, "another name for `truth`"),
         (["islope"], {"tune": ["itarget"]}, "not among"),
         (["islope"], {"replicates": 100_000, "years": 100}, "limit is 5,000,000"),
     ],

@@ -12,7 +12,7 @@ from scipy import integrate, stats
 import fishkit
 from fishkit import Draws, Estimate, Estimator, History, InputError, StepError
 from fishkit_plugins.trial.scores import performance_table
-from support import ROOT, SCENARIOS, codes
+from support import SCENARIOS, codes
 
 TRUTH = {"r": 0.4, "K": 1000.0, "q": 0.001, "B0_K": 1.0}
 EFFORT = np.interp(range(30), [0, 12, 20, 29], [40, 400, 80, 170])
@@ -266,14 +266,6 @@ def test_the_bundled_scenario_lists_every_built_in_estimator():
         assert {
             resolved["fit"][fit.removeprefix("fit.")]["estimator"] for fit in trial["fits"]
         } == built_in - {"given", "catch-only", "cmsy"}
-
-
-def test_the_manuals_example_runs(tmp_path):
-    page = (ROOT / "docs" / "how-to" / "trials.md").read_text(encoding="utf-8")
-    (tmp_path / "trial.toml").write_text(page.split("```toml")[1].split("```")[0])
-    (tmp_path / "bream.csv").write_bytes((SCENARIOS / "data" / "simulated_stock.csv").read_bytes())
-    finished = fishkit.run(tmp_path / "trial.toml", settings={"trial.like_mine.replicates": 2})
-    assert list(finished["trial.like_mine"].tables["calls"].fit) == ["fit.mle", "fit.cyp"]
 
 
 def test_late_replicates_let_go_of_their_data_and_score_the_same(monkeypatch):

@@ -37,12 +37,10 @@ def standings(found: Evaluation) -> list[Standing]:
 
 def untried(found: Evaluation) -> list[str]:
     """The usual stresses that neither a case nor the step's own keys apply."""
-    options = found.truth.options
-    own = {key for key, field in type(options).model_fields.items() if getattr(options, key) != field.default}
-    changed = own.union(*found.changes.values())
-    if isinstance(found.truth.source, Fishery) and found.truth.source.options.index_every > 1:
-        changed.add("index_every")
-    return [name for name, stress in USUAL_STRESS.items() if next(iter(stress.keys)) not in changed]
+    tried = [vars(found.truth.options), *found.changes.values()]
+    if isinstance(found.truth.source, Fishery) and found.truth.options.index_every is None:
+        tried.append({"index_every": found.truth.source.options.index_every})
+    return [name for name, stress in USUAL_STRESS.items() if not any(map(stress.applies, tried))]
 
 
 def yield_gap(found: Evaluation, rule: str, other: str) -> tuple[float, float]:
