@@ -67,6 +67,7 @@ class StepKind(Plugin):
         """In place of `check`, for a step that refers to steps which are yet to be computed.
 
         Here `context.take` gives the product of the source that such a step rests on, if there is just one.
+        Only a step that `gathers` is shown a source that is split.
         """
 
     def run(self, options: OwnOptions, context: Context) -> Result:

@@ -39,9 +39,8 @@ def read_sources(sweep: Sweep, host: Host) -> list[dict[str, Outcome]]:
                     context = _context(step, point.plan, point.plan.steps, outcomes, host)
                     host.registry.get(StepKind, step.kind).check(step.options, context)
                 else:
-                    behind = {
-                        step_id: _source_behind(step_id, point.plan, outcomes) for step_id in step.inputs
-                    }
+                    gathers = step.gathers(host.registry)
+                    behind = {i: _source_behind(i, point.plan, outcomes, gathers) for i in step.inputs}
                     context = _context(step, point.plan, point.plan.steps, behind, host)
                     host.registry.get(StepKind, step.kind).check_sources(step.options, context)
             except InputError as error:
@@ -84,11 +83,12 @@ def _placed(mistake: Mistake, step: Step, plan: Plan) -> Mistake:
     return mistake if mistake.file else plan.scenario.mistake((*step.path, *key), mistake)
 
 
-def _source_behind(step_id: str, plan: Plan, sources: Mapping[str, Outcome]) -> Outcome:
+def _source_behind(step_id: str, plan: Plan, sources: Mapping[str, Outcome], even_split: bool) -> Outcome:
     """The one source that a step rests on, or an outcome with no products."""
     while step_id not in sources and len(inputs := plan.steps[step_id].inputs) == 1:
         step_id = inputs[0]
-    return sources[step_id] if _is_whole(sources.get(step_id)) else Outcome("ok", Result())
+    usable = _is_whole(sources.get(step_id)) or (even_split and step_id in sources)
+    return sources[step_id] if usable else Outcome("ok", Result())
 
 
 def _is_whole(outcome: Outcome | None) -> bool:
