@@ -143,6 +143,7 @@ class Table:
     """Columns under their headers, which may be blank or repeated, and the line of each row.
 
     Until a table is reshaped, `places` has each column's position in the file, and `line` is the header's.
+    `holds` is the role that its title names.
     """
 
     headers: Sequence[str]
@@ -150,6 +151,7 @@ class Table:
     lines: Ints
     places: Sequence[int] = ()
     line: int | None = None
+    holds: str | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -162,7 +164,7 @@ class Table:
     def keep(self, positions: Sequence[int]) -> Table:
         headers, columns = [self.headers[i] for i in positions], [self.columns[i] for i in positions]
         places = [self.places[i] for i in positions if self.places]
-        return Table(headers, columns, self.lines, places, self.line)
+        return replace(self, headers=headers, columns=columns, places=places)
 
     def row(self, row: int) -> list[str]:
         return [column.text(row) for column in self.columns]

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
-from itertools import pairwise
 
 from fishkit_plugins.data.cells import vocabulary as words
 from fishkit_plugins.data.cells.vocabulary import fold
@@ -29,10 +28,22 @@ _UNITS = words.WEIGHT_UNITS | words.EFFORT_UNITS
 _RATE_UNITS = words.EFFORT_UNITS | words.AREA_UNITS
 _COUNTS = words.COUNTS | {"n"}
 _DIVISORS = words.EFFORT_UNITS | words.FLEET_SIZES | words.NAMES["vessel"] | {"canoe", "pirogue"}
+_DIVISORS |= {"fisher", "fishers", "man", "kw", "gt", "hp"}
 # Two words are often run together, as in boatday and totcatch. One must be a stem, and the other known.
 _STEMS = {w for role in ("year", "catch", "effort", *INDICES) for w in words.NAMES[role] if len(w) > 3}
-_STEMS |= _DIVISORS - {"set", "dia", "tow", "jam"} | {"yr"}
-_KNOWN = {*_ROLE_OF, *_UNITS, *_COUNTS, *_STEMS, *words.FILLERS, *words.FORMS, *words.SERIES, "site", "sites"}
+_STEMS |= _DIVISORS - {"set", "dia", "tow", "jam", "man", "kw", "gt", "hp"} | {"yr"}
+_KNOWN = {
+    *_ROLE_OF,
+    *_UNITS,
+    *_COUNTS,
+    *_DIVISORS,
+    *_STEMS,
+    *words.FILLERS,
+    *words.FORMS,
+    *words.SERIES,
+    "site",
+    "sites",
+}
 _SPELLINGS = {
     "se": re.compile(r"\b(?:(?:standard|std) ?err(?:or)?|(?<=\w )s e|logse|selog)\b"),
     "cv": re.compile(r"\b(?:coefficient of variation|c v)\b"),
@@ -79,7 +90,9 @@ def parse_header(text: str) -> Header:
     if fold(unit) in ERRORS and parse_header(name).role:
         name, unit = f"{name} {fold(unit)}", ""
     tokens = fold(name).split() if fold(name) in _ROLE_OF else words_of(name)
-    role, match, tag = _role(tokens)
+    divisors = [i for i in range(1, len(tokens)) if tokens[i - 1] in words.PER and tokens[i] in _DIVISORS]
+    per = tokens[divisors[0]].removesuffix("s") if divisors else ""
+    role, match, tag = _role([token for token in tokens if not (per and token in words.NAMES["year"])])
     if name.startswith("index_") and name[6:].isupper() and role != "cv":
         role, match, tag = "index", Match.CERTAIN, tag or fold(name[6:])  # Even index_SE, for the south-east.
     in_unit = set(words_of(unit))
@@ -91,8 +104,7 @@ def parse_header(text: str) -> Header:
         role, match = "span", Match.CERTAIN
     if role in ("catch", "effort") and not unit:
         unit = " ".join(token for token in tokens if token in _UNITS or token in ("000", "1000", "thousand"))
-    divisors = [word for before, word in pairwise(tokens) if before in words.PER and word in _DIVISORS]
-    return Header(name, unit, role, match, tag, tuple(tokens), "".join(divisors[:1]).removesuffix("s"))
+    return Header(name, unit, role, match, tag, tuple(tokens), per)
 
 
 def words_of(text: str) -> list[str]:
@@ -136,6 +148,14 @@ def _role(tokens: list[str]) -> _Guess:
     roles = [_ROLE_OF.get(token) for token in bare]
     is_rate = words.PER & set(core) and not {"year", "month", "quarter"} & set(roles)
     per_unit = (words.EFFORT_UNITS | words.AREA_UNITS) & set(core) and "effort" not in roles
+    if (
+        len(core) == 2
+        and core[1] in words.EFFORT_UNITS
+        and core[1].endswith("s")
+        and roles in (["catch"], ["index"])
+    ):
+        # Landing days are days of fishing, and survey days describe the survey.
+        return ("effort", Match.LIKELY, "") if roles == ["catch"] else (None, Match.NONE, "")
     if "catch" in roles and (is_rate or per_unit) and not {*ERRORS} & set(roles):
         return (None, Match.NONE, "") if words.OTHER_THINGS & set(core) else ("cpue", Match.LIKELY, "")
     if role := _ROLE_OF.get(" ".join(core)):
@@ -159,7 +179,7 @@ def _as_effort(tokens: list[str], core: list[str]) -> _Guess | None:
         return None
     counted = said[-1].endswith("s") or tokens[0] in _COUNTS or "count" in tokens or len(said) > 1
     if not words.EFFORT_UNITS & set(said):
-        return ("effort", Match.LAST_RESORT, "") if counted and not words.PER & set(core) else None
+        return ("effort", Match.LAST_RESORT, "") if words.FLEET_SIZES & set(said) else None
     # In the singular these number a logbook's rows as often as they count them.
     return "effort", Match.LIKELY if counted and not words.PER & set(core) else Match.LAST_RESORT, ""
 

@@ -79,6 +79,7 @@ def possible_times(text: str) -> dict[str, Time]:
     if len(text) > 40:
         return {}
     text = _MARKS.sub("", _CLOCK.sub("", text))
+    text = re.sub(r"^(\d)\.(\d{3})[eE]\+?0?3$", r"\1\2", text)
     found: dict[str, Time | None] = {}
     if match := _YEAR.fullmatch(text):
         found["plain"] = Time(int(re.sub(r"\D", "", match[1])))

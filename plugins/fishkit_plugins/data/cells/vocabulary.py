@@ -26,19 +26,19 @@ NAMES = {
     "quarter": _phrases("quarter quarters qtr triwulan kuartal trimestre"),
     "month": _phrases("month months mon mth bulan bln mes mois"),
     "catch": _phrases(
-        """catch catches ct landing landings landed yield harvest production removals obs_c
+        """catch catches ct landing landings landed yield harvest production removals obs_c obsc
         tangkapan hasil_tangkapan hasil_tangkap hasil produksi pendaratan captura capturas desembarque
         desembarques desembarco desembarcos produccion producao descargas capture captures prise prises
         debarquement debarquements"""
     ),
-    "effort": _phrases("effort efforts eff obs_e upaya upaya_tangkap esfuerzo esforco"),
+    "effort": _phrases("effort efforts eff obs_e obse upaya upaya_tangkap esfuerzo esforco"),
     "cpue": _phrases(
         """cpue c_p_u_e lpue cpua pue catch_rate catch_per_unit_effort catch_per_unit_of_effort catch_effort
         laju_tangkap"""
     ),
     "index": _phrases(
         """index indices indeks indice abundance abundance_index index_of_abundance biomass_index survey
-        survey_index obs_i indeks_kelimpahan kelimpahan abundancia indice_de_abundancia abondance
+        survey_index obs_i obsi indeks_kelimpahan kelimpahan abundancia indice_de_abundancia abondance
         indice_d_abondance"""
     ),
     "se": _phrases("se s_e se_log log_se stderr std_error standard_error"),
@@ -63,16 +63,16 @@ EFFORT_UNITS = _phrases(
 )
 FLEET_SIZES = _phrases("boats vessels canoes barcos embarcaciones embarcacoes navires bateaux pirogues")
 WEIGHT_UNITS = _phrases("t mt kt kg kgs lb lbs ton tons tonne tonnes toneladas kilos kilograms pounds")
+PERIOD = _phrases("period periode periodo")
 # Headers that take a role only when no other column could.
 LAST_RESORTS = {
-    "year": _phrases("season period time t fy musim periode temporada periodo safra saison campagne time_c"),
+    "year": _phrases("season time t fy musim temporada safra saison campagne time_c timec") | PERIOD,
     "quarter": _phrases("q"),
     "catch": WEIGHT_UNITS - {"t"} | _phrases("c y weight quantity volume berat peso poids"),
     "effort": FLEET_SIZES | {"e", "f"},
     "index": _phrases("i u bt"),
     "cpue": _phrases("density densidad densidade densite kepadatan"),
 }
-PERIOD = _phrases("period periode periodo")
 # Unless they hold dates, these count steps of any length.
 COUNTERS = PERIOD | _phrases("time t")
 # Words that do not change what a header means.
@@ -86,7 +86,7 @@ FILLERS = _phrases(
 OTHER_THINGS = _phrases(
     """value price revenue cost usd eur rp idr limit quota tac share percent pct proportion change cumulative
     predicted fitted log ln lower upper lo hi lci uci ci sd var variance error flag note notes source port site
-    area depth length date time nilai harga valor precio preco cuota valeur prix"""
+    area depth length date time nilai harga valor precio preco cuota valeur prix capita recruit"""
 )
 PER = _phrases("per por par")
 AREA_UNITS = _phrases("km nm nmi ha hectare sq")
@@ -100,7 +100,7 @@ PLACES = _phrases(
 # What one stock's catch may be divided by, and what tells different stocks or different accounts of one apart.
 PARTS = PLACES | _phrases(
     """district province county country nation flag state island village town coast harbour harbor sector gear
-    kabupaten provinsi pelabuhan wpp pais puerto porto provincia distrito pays"""
+    kabupaten provinsi pelabuhan wpp pais puerto porto provincia distrito pays season semester half period week"""
 )
 NO_PARTS = _phrases(
     """name taxon fishery group commodity source scenario version assessment year run model replicate method

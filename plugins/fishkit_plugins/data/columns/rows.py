@@ -12,7 +12,7 @@ import numpy as np
 from fishkit import InputError, Mistake, Question, RawTable, count_text, list_text
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Table, text_of
-from fishkit_plugins.data.cells.headers import handles, parse_header
+from fishkit_plugins.data.cells.headers import QUANTITIES, handles, parse_header
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.columns.sheet import Usage
 from fishkit_plugins.data.meaning.assignment import assign_roles
@@ -50,7 +50,9 @@ class Rows:
         places = dict(zip(handles(found.headers), found.places, strict=False))
         kind, periods = period_columns(found.headers)
         # With periods across the top, these columns were made by reshaping.
-        made = [name for name in (kind, "catch", "state") if kind and name in roles and name not in places]
+        made = [
+            name for name in (kind, *QUANTITIES, "state") if kind and name in roles and name not in places
+        ]
         roles = dict.fromkeys(places) | {found.headers[i]: name for name in made for i in periods} | roles
         return {name: Usage(roles[name], places.get(name), found.line) for name in roles if name not in made}
 

@@ -36,6 +36,8 @@ from fishkit_plugins.data.meaning.descriptions import (
 from fishkit_plugins.data.meaning.effort_guess import (
     counts_boats,
     is_day_of_month,
+    is_for_each_boat,
+    is_like_effort,
     is_time_fished,
     part_of_effort,
     weighed,
@@ -111,6 +113,8 @@ class _Assignment:
         if not as_records:
             self._ask_about_effort(sample, ignored)
         indices = self.candidates(*INDICES)
+        if len(indices) == 1 and not self.candidates("effort") and self._is_fragment(min(indices), sample):
+            indices = {}  # A series asks about it.
         unsure = {"index": Match.LIKELY, "cpue": Match.LAST_RESORT}
         sure = [i for i, match in indices.items() if match > unsure[str(self.headers[i].role)]]
         roles.of |= {i: str(self.headers[i].role) for i in sure}
@@ -128,6 +132,15 @@ class _Assignment:
             roles.doubts.append(doubts.own_index(first[UNSURE], indices, ignored))
         if OTHER_YEARS in first and indices and "timing" not in roles.settled:
             roles.doubts.append(doubts.other_years(first[OTHER_YEARS]))
+
+    def _is_fragment(self, position: int, sample: Sample) -> bool:
+        """Whether one word of a header suggests an index, and the values suggest effort."""
+        header = self.headers[position]
+        said, weighed = set(header.words), words.WEIGHT_UNITS & set(words_of(self.names[position]))
+        loose = said & words.LANDINGS if header.role == "cpue" else said - words.SURVEYS == said != {"bt"}
+        if header.match == Match.CERTAIN or weighed or not loose:
+            return False
+        return is_like_effort(position, sample, self.roles.first("catch"))
 
     def _is_amount(self, position: int, sample: Sample) -> bool:
         return is_numeric(self.table.columns[position]) and sample.is_measured(position)
@@ -196,6 +209,12 @@ class _Assignment:
             candidates = {i: match for i, match in candidates.items() if i not in days}
         if roles.doubts and len(candidates) > 1 and all(map(self._rival_catch, candidates)):
             candidates = {}  # The answer about the catch will settle this too.
+        if candidates and not as_records and not sample.periods_repeat():
+            # Days for each boat are no total, and time fished is offered before trips.
+            totals = [i for i in candidates if not is_for_each_boat(self.headers[i])]
+            candidates = {
+                i: candidates[i] for i in sorted(totals, key=lambda i: "trips" in self.headers[i].words)
+            }
         unsure: list[int] = []
         if candidates and max(candidates.values()) < Match.CERTAIN:
             self.notes.guessed = True

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from fishkit_plugins.data.cells import vocabulary as words
-from fishkit_plugins.data.cells.headers import Header, Match, parse_header, words_of
+from fishkit_plugins.data.cells.headers import Header, Match, parse_header, role_of, words_of
 from fishkit_plugins.data.meaning.sample import FEW, LIKELY, SURE, Sample, spearman_t
 
 _BOATS = words.FLEET_SIZES | words.NAMES["vessel"]
@@ -27,9 +27,21 @@ def counts_boats(header: Header) -> bool:
     return header.role == "effort" and not said & words.EFFORT_UNITS and bool(said & _BOATS)
 
 
+def is_for_each_boat(header: Header) -> bool:
+    return bool({header.per, f"{header.per}s"} & _BOATS)
+
+
 def is_time_fished(header: Header) -> bool:
     said = {*header.words, *words_of(header.unit)}
     return not header.per and bool(said & (words.EFFORT_UNITS | words.DURATIONS))
+
+
+def is_like_effort(position: int, sample: Sample, catch: int | None) -> bool:
+    """It moves with the catch, and has surely grown through the years, as abundance seldom has."""
+    if catch is None or sample.periods_repeat():
+        return False
+    own = sample.numbers(position)
+    return spearman_t(own, sample.numbers(catch)) > LIKELY and spearman_t(own, sample.years()) > SURE
 
 
 def part_of_effort(
@@ -40,16 +52,32 @@ def part_of_effort(
     Landings per boat that are not the catch over the boats may be trips.
     """
     numbers = {i: header for i, header in headers.items() if len(headers) < 50 and len(sample.known(i))}
-    bases = {i: header for i, header in numbers.items() if header.role == "effort" and not header.per}
+    bases = {i: header for i, header in numbers.items() if header.role in (None, "effort") and not header.per}
     for (i, header), (j, base) in product(numbers.items(), bases.items()):
-        for_each_boat = counts_boats(base) and {header.per, f"{header.per}s"} & _BOATS
+        for_each_boat = counts_boats(base) and is_for_each_boat(header)
         if header.per and (for_each_boat or any(word.startswith(header.per) for word in base.words)):
             if header.role == "effort":
                 return i, j, True
             if header.role == "cpue" and header.match < Match.CERTAIN and catch is not None:
                 error = sample.log_ratio(i, catch, times=j)
                 if len(error) >= FEW and np.std(error) > _CLOSE:
-                    return i, j, bool(words.LANDINGS & set(header.words))
+                    odd = (
+                        {word for word in header.words if not role_of(word)}
+                        - words.PER
+                        - words.WEIGHT_UNITS
+                        - _BOATS
+                    )
+                    return (
+                        i,
+                        j,
+                        bool(words.LANDINGS & set(header.words) or odd - words.EFFORT_UNITS - words.FILLERS),
+                    )
+        elif counts_boats(base) and not header.role and not is_time_fished(header):
+            # An unknown column that is like effort may be the time fished, under a name that is not known.
+            if not set(header.words) & (words.MEASURES | words.OTHER_THINGS) and is_like_effort(
+                i, sample, catch
+            ):
+                return i, j, False
         elif counts_boats(base) and is_time_fished(header) and header.role in (None, "effort"):
             # A fleet fishes on at least as many days as it has boats.
             fewer = bool((sample.log_ratio(i, j) < 0).any() or {"mean", "avg", "average"} & set(header.words))

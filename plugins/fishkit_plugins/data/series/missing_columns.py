@@ -13,6 +13,7 @@ from fishkit_plugins.data.cells.headers import ERRORS, INDICES, handles, parse_h
 from fishkit_plugins.data.cells.times import is_calendar_time
 from fishkit_plugins.data.columns.rows import no_year
 from fishkit_plugins.data.columns.sheet import Field, Sheet
+from fishkit_plugins.data.meaning.effort_guess import is_time_fished
 from fishkit_plugins.data.meaning.sample import LIKELY, spearman_t
 from fishkit_plugins.data.meaning.totals import find_totals
 from fishkit_plugins.data.notes import Choices, mistake, names_text, quoted, which_column
@@ -87,8 +88,9 @@ def _no_catch(sheets: Sequence[Sheet], given: Columns) -> Mistake:
     if not totals and len(plain) > 1 and not sheets[1:]:
         # Two columns with unknown names are more likely a catch and an effort than two parts of a catch.
         sizes = list(map(np.nanmean, parts))
+        alike = (plain[2:] and max(sizes) < 30 * min(sizes)) or all(map(_is_period, plain))
         summed: Choices = {"their sum": {"columns.catch": plain}}
-        choices = summed | choices if plain[2:] and max(sizes) < 30 * min(sizes) else choices | summed
+        choices = summed | choices if alike else choices | summed
     question = Question("Which column is the catch?", choices, columns=names) if names else None
     headers = names_text(dict.fromkeys(field.header for sheet in sheets for field in sheet.fields), 12)
     remedy = f'Name it: columns = {{ catch = "{names[0] if names else "…"}" }}. '
@@ -97,12 +99,17 @@ def _no_catch(sheets: Sequence[Sheet], given: Columns) -> Mistake:
     return mistake("which-catch", cause, remedy, sheets[0].file, question=question)
 
 
+def _is_period(name: str) -> bool:
+    return bool(words.PERIODS.fullmatch(" ".join(parse_header(name).words)))
+
+
 def _unknown_abundance(sheets: Sequence[Sheet], given: Columns) -> list[str]:
     """In data with neither effort nor an index, the unused columns that could be either."""
     if [] in (given.index, given.cpue) or any(sheet.having("effort", *INDICES) for sheet in sheets):
         return []
     said = {name: set(parse_header(f.header).words) for name, f in _amounts(sheets).items() if not f.faults}
     names = [n for n in said if not said[n] & _NO_AMOUNTS and not words.TOTAL_WORD.search(words.fold(n))]
+    names = [name for name in names if not _is_period(name)]
     return sorted(names, key=lambda name: not said[name] & _STOCK_SIZES)
 
 
@@ -114,7 +121,12 @@ def _as_abundance(name: str, field: Field, catch: Field | None, sheet: Sheet, gi
     effort: Choices = {f"{quoted(name)} as the effort": {"columns.effort": name}}
     years, comparable = sheet.values("year"), field in sheet.fields and catch in sheet.fields
     follows = catch and comparable and years is not None and spearman_t(field.values, catch.values) > LIKELY
-    return effort | index if follows and spearman_t(field.values, years) > -LIKELY else index | effort
+    likely = is_time_fished(header := parse_header(name)) or header.role == "effort"
+    return (
+        effort | index
+        if likely or (follows and spearman_t(field.values, years) > -LIKELY)
+        else index | effort
+    )
 
 
 def abundance_doubt(sheets: Sequence[Sheet], given: Columns) -> Mistake | None:

@@ -186,6 +186,10 @@ def _several_stocks(sheet: Sheet, labels: Sequence[Field], by: Sequence[str]) ->
         if all(cells.values()):
             keys = {f"where.{toml_key(h)}": v for h, v in cells.items()}
             choices[" / ".join(map(quoted, cells.values())) + note] = {**keys, **also}
+    if [field.role for field in labels] == ["species"]:
+        choices["their sum, as if they were one stock"] = {
+            "add": key(*(f.header for f in sheet.fields if f.added), header)
+        }
     cause = f"{quoted(header)} has {count_text(len(names), 'value')} ({names_text(names, 3)}), and a series is of one."
     remedy = f'Choose with where = {{ {toml_key(header)} = "{names[0]}" }}, or run each: by = {toml(each)}.'
     if parts:

@@ -14,7 +14,7 @@ from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.notes import Choices, Notes, mistake, names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.tables.blocks import Block, find_blocks
-from fishkit_plugins.data.tables.header_row import line_numbers, without_lines
+from fishkit_plugins.data.tables.header_row import line_numbers, titled_quantity, without_lines
 from fishkit_plugins.data.tables.periods_across import period_columns
 
 _CONTINUED = re.compile(r"[\W\d_]|\b(?:cont\w*|page|table|suite)\b", re.IGNORECASE)
@@ -49,11 +49,13 @@ def chosen_tables(raw: RawTable, options: DataOptions, notes: Notes, *, as_recor
         if repeats_header and _has_years(blocks[0]):
             return Chosen([replace(blocks[0], rows=range(len(blocks[0].grid))).cut_from(raw)])
         return Chosen(tables[:1], dict(zip(names, tables, strict=True)))
-    roles = [{parse_header(header).role for header in block.headers} for block in blocks]
-    if sum("catch" in own for own in roles) == 1 and all(own & {*QUANTITIES} for own in roles):
+    held = [titled_quantity([[title]]) for title in titles]
+    roles = [{parse_header(header).role for header in block.headers} & {*QUANTITIES} for block in blocks]
+    roles = [own or {named} - {None} for own, named in zip(roles, held, strict=True)]
+    if sum("catch" in own for own in roles) == 1 and all(roles):
         if all((block.rows, block.keys()) == (blocks[0].rows, blocks[0].keys()) for block in blocks):
             return Chosen([replace(blocks[0], columns=[c for b in blocks for c in b.columns]).cut_from(raw)])
-        if not as_records and not options.by and len(set(filter(None, titles))) < 2:
+        if not as_records and not options.by and (all(held) or len(set(filter(None, titles))) < 2):
             notes.how.append(f"{len(tables)} tables joined by year")
             return Chosen(tables)
     raise InputError(_which_table(blocks, tables, alike))

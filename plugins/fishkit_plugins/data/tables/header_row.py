@@ -12,7 +12,7 @@ import numpy as np
 from fishkit import InputError, RawTable, count_text
 from fishkit_plugins.data import limits
 from fishkit_plugins.data.cells.grid import Column, Table, text_of
-from fishkit_plugins.data.cells.headers import Match, find, parse_header
+from fishkit_plugins.data.cells.headers import QUANTITIES, Match, find, parse_header, words_of
 from fishkit_plugins.data.cells.numbers import UNSAVED, is_numeric, marks_of, unsaved_formulas
 from fishkit_plugins.data.notes import EMPTY, Complaint, Notes, lines_text, quoted, refusal
 from fishkit_plugins.data.tables.header_layers import whole_header
@@ -102,6 +102,7 @@ def find_table(raw: RawTable, named: Sequence[str], notes: Notes) -> tuple[Table
     if _has_row_names(headers, top[start:]):
         headers.insert(0, "")
     table = replace(_table(raw, headers, start, lines), line=int(lines[at]))
+    table = replace(table, holds=titled_quantity(top[:at]))
     shifted = _overflowing(table, len(headers))
     headed = max((i + 1 for i, header in enumerate(headers) if header), default=0)
     if raw.decimal == "." and headed < min(len(headers), len(table.headers)):
@@ -132,6 +133,15 @@ def header_row(top: Sequence[Row], named: Sequence[str]) -> int:
     usual = Counter(filled[i] for i in rows).most_common(1)[0][0]
     first = next(i for i in rows if filled[i] >= min(usual, max(usual - 1, 2)))
     return best if usual == 1 and strengths[best][1] else first
+
+
+def titled_quantity(above: Sequence[Row]) -> str | None:
+    """The role that a title names, if it names just one: what a table with years across the top holds."""
+    title = next((row for row in reversed(above) if any(row)), ())
+    roles = {parse_header(word).role for cell in title for word in words_of(cell) if len(word) > 3} & {
+        *QUANTITIES
+    }
+    return roles.pop() if len(roles) == 1 else None
 
 
 def _has_row_names(headers: Row, rows: Sequence[Row]) -> bool:

@@ -108,7 +108,7 @@ def lengthened(table: Table, notes: Notes) -> Table:
             header if header and parse_header(header).role != kind else _header_for(column, kind)
             for header, column in zip(labels.headers, labels.columns, strict=True)
         ]
-        held = "state" if _holds_names([table.columns[i] for i in periods]) else "catch"
+        held = "state" if _holds_names([table.columns[i] for i in periods]) else table.holds or "catch"
         return spread(replace(labels, headers=corner), every, [(held, every)])
     return spread(*_by_variable(labels, variable))
 

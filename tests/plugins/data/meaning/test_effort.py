@@ -40,6 +40,8 @@ def test_time_fished_comes_before_a_count_of_boats(series, boats, time):
         "trips_per_boat",
         "Days/vessel",
         "avg_days",
+        "landings_per_vessel_year",
+        "catch_events_per_boat",
         "days",
     ],
 )
@@ -76,3 +78,15 @@ def test_effort_totals_and_periods_are_no_species(header):
     frame[header] = CATCH.max() + BOATS * EACH
     run = fishkit.run({"data": {"main": {"file": frame}}, "markov": {"main": {}}})
     assert set(run["markov.main"].tables["periods"]["state"]) == {"cod", "ling"}
+
+
+@pytest.mark.parametrize(
+    "header", ["landings_per_boat", "cpi_index", "trips_per_vessel", "catch_per_capita", "survey_days"]
+)
+def test_a_fragment_of_a_header_gives_no_role_against_the_values(read, header):
+    result = read(table(**{header: EACH}))
+    assert list(result.tables["rows"]) == ["year", "catch"] and f"'{header}'" in result.summary[1]
+
+
+def test_boats_are_not_taken_unasked_beside_an_unknown_column_that_is_like_effort(read):
+    assert first_answer(read, table(boats=BOATS, Fangtage=BOATS * EACH))["effort"] == "Fangtage"

@@ -119,3 +119,20 @@ def test_a_table_for_each_year_takes_its_year_from_its_title(series):
         for year in (2001, 2002)
     ]
     assert series(text([*blocks[0], *blocks[1]])).catch.tolist() == [12, 24]
+
+
+def test_titles_say_what_tables_with_years_across_the_top_hold(series):
+    header = "Port,2001,2002,2003"
+    lines = [
+        "Catch (t)",
+        header,
+        "Ash,5,6,7",
+        "Elm,1,2,4",
+        "",
+        "Fishing effort by port",
+        header,
+        "Ash,20,30,40",
+        "Elm,9,8,7",
+    ]
+    found = series(text(lines), add="Port")
+    assert (found.catch.tolist(), found.effort.tolist()) == ([6, 8, 11], [29, 38, 47])
