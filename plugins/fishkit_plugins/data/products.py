@@ -9,19 +9,8 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from fishkit import (
-    Brief,
-    CatchSeries,
-    Chart,
-    Context,
-    InputError,
-    Layer,
-    Mistake,
-    Records,
-    Result,
-    count_text,
-    list_text,
-)
+import fishkit
+from fishkit import CatchSeries, Context, InputError, Mistake, Records, Result, count_text, list_text
 from fishkit_plugins.data.cells.grid import Column
 from fishkit_plugins.data.cells.headers import find
 from fishkit_plugins.data.cells.vocabulary import COUNTERS, fold
@@ -53,7 +42,7 @@ class Products:
     products: list[object]
     found: str
     recorded: pd.DataFrame | None = None
-    charts: Sequence[Chart] = ()
+    charts: Sequence[fishkit.Chart] = ()
     opening: str = ""
 
     def result(
@@ -63,7 +52,9 @@ class Products:
         warnings = list(dict.fromkeys(notes.warnings))
         # The summary names what was left out, so other warnings have the first claim on the screen.
         codes = sorted(dict.fromkeys(w.code for w in warnings), key=lambda code: code.endswith("left-out"))
-        brief = Brief(caveats=[code for code in codes if code != "zero-index"])  # A fit reports that itself.
+        brief = fishkit.Brief(
+            caveats=[code for code in codes if code != "zero-index"]
+        )  # A fit reports that itself.
         brief = replace(brief, headline=[self.opening, *summary[1:]]) if self.opening else brief
         tables = {"rows": self.rows, **tables}
         return Result({}, tables, warnings, self.charts, summary, brief, files, self.products)
@@ -194,12 +185,12 @@ def _whole(
     return Products(rows, products, found, recorded)
 
 
-def _charts(series: CatchSeries) -> list[Chart]:
+def _charts(series: CatchSeries) -> list[fishkit.Chart]:
     """The history of the fishery, in which a slipped digit also stands out."""
     charts = []
     for name in ["catch"] if series.effort is None else ["catch", "effort"]:
-        layers, label = [Layer("line", "rows", "year", name)], series.label(name.title(), name)
-        charts.append(Chart(name, f"{name.title()} by year", "Year", label, layers, from_zero=True))
+        layers, label = [fishkit.Layer("line", "rows", "year", name)], series.label(name.title(), name)
+        charts.append(fishkit.Chart(name, f"{name.title()} by year", "Year", label, layers, from_zero=True))
     return charts
 
 

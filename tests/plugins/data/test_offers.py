@@ -1,6 +1,5 @@
 """Follows the commands that are offered, on generated tables, until there is an answer or a true refusal."""
 
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fishkit
-from support import cli
+from support import cli, words_of
 
 YEARS = np.arange(2004, 2020)
 
@@ -62,7 +61,7 @@ def drafted(command):
 
 
 def offered(finished):
-    return [shlex.split(line)[1:] for line in finished.err.splitlines() if line.startswith("    fishkit ")]
+    return [words_of(line)[1:] for line in finished.err.splitlines() if line.startswith("    fishkit ")]
 
 
 @pytest.mark.parametrize("seed", range(30))

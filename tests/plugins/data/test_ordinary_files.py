@@ -1,6 +1,5 @@
 """Small invented copies of kinds of file that people have published, and the commands that refusals offer."""
 
-import shlex
 import tracemalloc
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fishkit
 from fishkit import CatchSeries
-from support import ORDINARY, cli, codes, fit_to
+from support import ORDINARY, cli, codes, fit_to, words_of
 
 STOCK = pd.read_csv(ORDINARY / "cv_as_index.csv")
 
@@ -151,7 +150,7 @@ def fishkit_steps():
 
 
 def offered(finished):
-    return [shlex.split(line)[1:] for line in finished.err.splitlines() if line.startswith("    fishkit ")]
+    return [words_of(line)[1:] for line in finished.err.splitlines() if line.startswith("    fishkit ")]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Small invented copies of the kinds of file that strangers have brought, each with its right result."""
 
-import shlex
 import shutil
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pandas as pd
 import pytest
 
 import fishkit
-from support import cli, codes
+from support import cli, codes, words_of
 
 STRANGERS = Path(__file__).parent / "strangers"
 CATCH_ALONE = ["--resilience", "medium", "--final", "moderately-fished"]
@@ -23,7 +22,7 @@ def here(tmp_path, monkeypatch):
 
 def offers(finished):
     assert finished.status == 2, finished.out
-    return [shlex.split(line)[1:] for line in finished.err.splitlines() if line.startswith("    fishkit ")]
+    return [words_of(line)[1:] for line in finished.err.splitlines() if line.startswith("    fishkit ")]
 
 
 def rows(*command):

@@ -1,6 +1,5 @@
 import io
 import re
-import shlex
 import shutil
 
 import numpy as np
@@ -9,7 +8,7 @@ import pytest
 import tomli
 
 from simulation import TRUE_MSY, stock
-from support import ORDINARY, SCENARIOS, cli
+from support import ORDINARY, SCENARIOS, cli, words_of
 
 
 def started(file, *flags):
@@ -84,7 +83,7 @@ def written(here):
 def pasted(finished, choice=0):
     assert finished.status == 2
     commands = [line for line in finished.err.splitlines() if line.startswith("    fishkit ")]
-    return cli(*shlex.split(commands[choice])[1:])
+    return cli(*words_of(commands[choice])[1:])
 
 
 YEARS = range(2000, 2008)

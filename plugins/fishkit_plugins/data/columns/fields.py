@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fishkit import count_text
+from fishkit_plugins.data.cells import numbers
 from fishkit_plugins.data.cells.grid import Column, Table
 from fishkit_plugins.data.cells.headers import (
     COMPANIONS,
@@ -20,14 +21,6 @@ from fishkit_plugins.data.cells.headers import (
     parse_header,
 )
 from fishkit_plugins.data.cells.labels import holds_codes, with_one_spelling
-from fishkit_plugins.data.cells.numbers import (
-    UNSAVED,
-    Written,
-    decimal_marks,
-    is_broken,
-    is_numeric,
-    unsaved_formulas,
-)
 from fishkit_plugins.data.cells.vocabulary import MISSING_CODES, TOTAL, fold
 from fishkit_plugins.data.columns.rows import Rows
 from fishkit_plugins.data.columns.selection import rows_where, stocks_of
@@ -108,7 +101,7 @@ def _holds_numbers(table: Table, position: int, roles: Roles, by: Sequence[int])
     if position in roles.of or position in by:
         return roles.of.get(position) in (*NUMBERS, "day")
     column, beside_catch = table.columns[position], bool(roles.columns("catch", *INDICES))
-    return is_numeric(column) and not holds_codes(table.headers[position], column, beside_catch)
+    return numbers.is_numeric(column) and not holds_codes(table.headers[position], column, beside_catch)
 
 
 def _with_one_spelling(table: Table, names: Sequence[int], by: Sequence[int], notes: Notes) -> Table:
@@ -122,10 +115,10 @@ def _with_one_spelling(table: Table, names: Sequence[int], by: Sequence[int], no
 def _with_broken_labels(trouble: np.ndarray | None, selecting: Sequence[Column]) -> np.ndarray | None:
     """A row whose stock cannot be read may be of any."""
     for column in selecting:
-        for row in np.flatnonzero(column.matches(is_broken)).tolist():
+        for row in np.flatnonzero(column.matches(numbers.is_broken)).tolist():
             trouble, text = np.full(len(column.codes), None) if trouble is None else trouble, column.text(row)
             broken = _BROKEN._replace(cause=_BROKEN.about(quoted(text)).cause)
-            trouble[row] = unsaved_formulas([text]) if text.startswith(UNSAVED) else broken
+            trouble[row] = numbers.unsaved_formulas([text]) if text.startswith(numbers.UNSAVED) else broken
     return trouble
 
 
@@ -134,11 +127,11 @@ def _other_fields(
 ) -> list[Field]:
     table, roles = rows.table, rows.roles
     quantities = roles.columns(*NUMBERS)
-    written = {i: Written(table.columns[i]) for i in numeric}
+    written = {i: numbers.Written(table.columns[i]) for i in numeric}
     used = {i: table.headers[i] for i in (quantities if roles.columns("catch") else numeric)}
     # A decimal year such as 2001.875 leaves no doubt.
     used = {i: header for i, header in used.items() if roles.of.get(i) not in ("timing", "span")}
-    marks = decimal_marks(written, used, rows.raw.decimal, options, notes)
+    marks = numbers.decimal_marks(written, used, rows.raw.decimal, options, notes)
     if any(marks[i] == "," and (written[i].decimal or written[i].doubtful()) for i in used):
         notes.how.append("decimal commas")
     fields = []
@@ -155,7 +148,7 @@ def _other_fields(
             field = replace(
                 field, values=values, unit=parse_header(header).unit, faults=faults if bad.any() else {}
             )
-        elif (broken := column.matches(is_broken)).any():
+        elif (broken := column.matches(numbers.is_broken)).any():
             field = replace(field, faults={_BROKEN: broken})
         fields.append(as_quantity(field, notes) if i in quantities else field)
     return fields
@@ -168,7 +161,7 @@ def _is_clutter(table: Table, position: int, roles: Roles, by: Sequence[int], no
     if column.blank.all():
         return True
     numbering = fold(header) in ("", "no", "n", "x", "index", "row", "unnamed 0") and is_row_numbers(column)
-    if numbering or (position == 0 and not header and is_numeric(column)):
+    if numbering or (position == 0 and not header and numbers.is_numeric(column)):
         notes.leave_out("columns-left-out", "the row numbers", f"column {position + 1}.")
         return True
     if TOTAL.fullmatch(fold(parse_header(header).name)) and len(table.headers) - len(roles.of) > 2:

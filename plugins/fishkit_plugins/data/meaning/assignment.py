@@ -21,27 +21,9 @@ from fishkit_plugins.data.cells.headers import (
     words_of,
 )
 from fishkit_plugins.data.cells.numbers import is_numeric, numbers_of
-from fishkit_plugins.data.cells.vocabulary import fold
-from fishkit_plugins.data.meaning import doubts
+from fishkit_plugins.data.meaning import descriptions, doubts, effort_guess
 from fishkit_plugins.data.meaning.candidates import named_roles, open_columns, rows_likely_wanted, suits
-from fishkit_plugins.data.meaning.descriptions import (
-    ASIDE,
-    COPY,
-    OTHER_YEARS,
-    UNSURE,
-    are_no_landings,
-    describing_columns,
-    is_no_species,
-)
-from fishkit_plugins.data.meaning.effort_guess import (
-    counts_boats,
-    is_day_of_month,
-    is_for_each_boat,
-    is_like_effort,
-    is_time_fished,
-    part_of_effort,
-    weighed,
-)
+from fishkit_plugins.data.meaning.descriptions import ASIDE, COPY, OTHER_YEARS, UNSURE
 from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.meaning.sample import SURE, Sample, spearman_t, years_of
 from fishkit_plugins.data.meaning.time_roles import find_part_of_year, find_unnamed_time
@@ -66,8 +48,8 @@ def assign_roles(
     times = [position for role in TIMES for position in roles.columns(role)]
     assignment.fill(Sample(table, times, selected), as_records, listed(given.ignore))
     if as_records:
-        found = {i for i, header in enumerate(table.headers) if is_no_species(parse_header(header))}
-        found |= set() if roles.columns("catch", *INDICES) else are_no_landings(table.headers)
+        found = {i for i, h in enumerate(table.headers) if descriptions.is_no_species(parse_header(h))}
+        found |= set() if roles.columns("catch", *INDICES) else descriptions.are_no_landings(table.headers)
         roles.aside |= {i for i in found - roles.of.keys() if is_numeric(table.columns[i])}
     return roles
 
@@ -95,7 +77,7 @@ class _Assignment:
     def fill(self, sample: Sample, as_records: bool, ignored: list[str]) -> None:
         """Every role but the times."""
         roles = self.roles
-        described = describing_columns(sample, set(self.free()), roles.of)
+        described = descriptions.describing_columns(sample, set(self.free()), roles.of)
         for position, verdict in described.items():
             if verdict == COPY:
                 cause = f"{quoted(self.names[position])} repeats another index, so that index counts once."
@@ -113,7 +95,8 @@ class _Assignment:
         if not as_records:
             self._ask_about_effort(sample, ignored)
         indices = self.candidates(*INDICES)
-        if len(indices) == 1 and not self.candidates("effort") and self._is_fragment(min(indices), sample):
+        alone = len(indices) == 1 and not self.candidates("effort")
+        if alone and effort_guess.only_sounds_like_index(min(indices), sample, roles.first("catch")):
             indices = {}  # A series asks about it.
         unsure = {"index": Match.LIKELY, "cpue": Match.LAST_RESORT}
         sure = [i for i, match in indices.items() if match > unsure[str(self.headers[i].role)]]
@@ -133,15 +116,6 @@ class _Assignment:
         if OTHER_YEARS in first and indices and "timing" not in roles.settled:
             roles.doubts.append(doubts.other_years(first[OTHER_YEARS]))
 
-    def _is_fragment(self, position: int, sample: Sample) -> bool:
-        """Whether one word of a header suggests an index, and the values suggest effort."""
-        header = self.headers[position]
-        said, weighed = set(header.words), words.WEIGHT_UNITS & set(words_of(self.names[position]))
-        loose = said & words.LANDINGS if header.role == "cpue" else said - words.SURVEYS == said != {"bt"}
-        if header.match == Match.CERTAIN or weighed or not loose:
-            return False
-        return is_like_effort(position, sample, self.roles.first("catch"))
-
     def _is_amount(self, position: int, sample: Sample) -> bool:
         return is_numeric(self.table.columns[position]) and sample.is_measured(position)
 
@@ -158,7 +132,7 @@ class _Assignment:
         rivals = [i for i, match in candidates.items() if match >= min(best, Match.LIKELY)]
         if role in LABELS and len(leaders) > 1:
             # Such as a vessel's number beside its name.
-            literal = [i for i in leaders if fold(table.headers[i]) == role]
+            literal = [i for i in leaders if words.fold(table.headers[i]) == role]
             same = len({len(table.columns[i].labels.texts) for i in leaders}) == 1
             leaders = rivals = literal or (leaders[:1] if same else leaders)
         if len(rivals) > 1 and all(self._agree(role, leaders[0], i) for i in rivals):
@@ -197,31 +171,30 @@ class _Assignment:
             return
         size = sample.known(catch).sum()
         unknown = [i for i in self.free() if not self.headers[i].role and self.table.headers[i]]
-        unknown = sorted(set(unknown) - are_no_landings(self.table.headers)) if len(unknown) < 50 else []
+        unknown = sorted({*unknown[:50]} - descriptions.are_no_landings(self.table.headers))
         if larger := [i for i in unknown if sample.known(i).sum() > size]:
             self.roles.doubts.append(self._rivalry("catch", [catch, *larger]))
 
     def _effort(self, sample: Sample, as_records: bool) -> None:
         roles, candidates = self.roles, self.candidates("effort")
         catch = roles.first("catch")
-        days = [i for i in self.free() if roles.columns("month") and is_day_of_month(i, sample)]
+        days = [i for i in self.free() if roles.columns("month") and effort_guess.is_day_of_month(i, sample)]
         if len(candidates) > 1 or roles.settled & {"effort"}:
             candidates = {i: match for i, match in candidates.items() if i not in days}
         if roles.doubts and len(candidates) > 1 and all(map(self._rival_catch, candidates)):
             candidates = {}  # The answer about the catch will settle this too.
         if candidates and not as_records and not sample.periods_repeat():
             # Days for each boat are no total, and time fished is offered before trips.
-            totals = [i for i in candidates if not is_for_each_boat(self.headers[i])]
-            candidates = {
-                i: candidates[i] for i in sorted(totals, key=lambda i: "trips" in self.headers[i].words)
-            }
+            totals = [i for i in candidates if not effort_guess.is_for_each_boat(self.headers[i])]
+            totals.sort(key=lambda i: "trips" in self.headers[i].words)
+            candidates = {i: candidates[i] for i in totals}
         unsure: list[int] = []
         if candidates and max(candidates.values()) < Match.CERTAIN:
             self.notes.guessed = True
             index = None if as_records else roles.first(*INDICES)
-            candidates, unsure = weighed(candidates, sample, catch, index)
-        if any(is_time_fished(self.headers[i]) for i in candidates):
-            lesser = {i for i, header in self.headers.items() if counts_boats(header) or header.per}
+            candidates, unsure = effort_guess.weighed(candidates, sample, catch, index)
+        if any(effort_guess.is_time_fished(self.headers[i]) for i in candidates):
+            lesser = {i for i, h in self.headers.items() if effort_guess.counts_boats(h) or h.per}
             candidates = {i: match for i, match in candidates.items() if i not in lesser}
         self.choose("effort", candidates)
         if "day" not in roles.settled:
@@ -252,7 +225,7 @@ class _Assignment:
 
     def _ask_about_effort(self, sample: Sample, ignored: list[str]) -> None:
         roles, headers = self.roles, {i: self.headers[i] for i in self.free()}
-        found = part_of_effort(headers, sample, roles.first("catch"))
+        found = effort_guess.part_of_effort(headers, sample, roles.first("catch"))
         if not found or roles.settled & {"effort", *INDICES}:
             return
         rate, base, multiplied = found
@@ -272,13 +245,10 @@ class _Assignment:
             values = sample.numbers(position)
             if sample.is_constant(position) or np.nanmin(values, initial=0) < 0:
                 continue
-            if (
-                known is not None
-                and match < Match.LIKELY
-                and spearman_t(values, sample.numbers(known)) < SURE
-            ):
+            weak = match < Match.LIKELY
+            if weak and known is not None and spearman_t(values, sample.numbers(known)) < SURE:
                 continue
-            if self.headers[position].words == ("bt",) and "ct" in map(fold, self.table.headers):
+            if self.headers[position].words == ("bt",) and "ct" in map(words.fold, self.table.headers):
                 roles.of[position] = "index"  # CMSY's own names.
             else:
                 roles.guess(position, str(self.headers[position].role), self.table, self.notes)

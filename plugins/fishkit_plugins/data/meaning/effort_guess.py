@@ -12,6 +12,7 @@ from fishkit_plugins.data.cells.headers import Header, Match, parse_header, role
 from fishkit_plugins.data.meaning.sample import FEW, LIKELY, SURE, Sample, spearman_t
 
 _BOATS = words.FLEET_SIZES | words.NAMES["vessel"]
+_OF_RATES = words.PER | words.WEIGHT_UNITS | words.EFFORT_UNITS | words.FILLERS | _BOATS
 # The standard deviation, on the log scale, within which a catch rate is the catch over the effort.
 _CLOSE = 0.15
 
@@ -44,6 +45,15 @@ def is_like_effort(position: int, sample: Sample, catch: int | None) -> bool:
     return spearman_t(own, sample.numbers(catch)) > LIKELY and spearman_t(own, sample.years()) > SURE
 
 
+def only_sounds_like_index(position: int, sample: Sample, catch: int | None) -> bool:
+    """One word of the header suggests an index, and the values suggest effort."""
+    header = parse_header(text := sample.table.headers[position])
+    said = set(words_of(text))
+    loose = said & words.LANDINGS if header.role == "cpue" else not said & (words.SURVEYS | {"bt"})
+    plain = header.match == Match.CERTAIN or said & words.WEIGHT_UNITS
+    return bool(loose and not plain) and is_like_effort(position, sample, catch)
+
+
 def part_of_effort(
     headers: Mapping[int, Header], sample: Sample, catch: int | None
 ) -> tuple[int, int, bool] | None:
@@ -54,33 +64,21 @@ def part_of_effort(
     numbers = {i: header for i, header in headers.items() if len(headers) < 50 and len(sample.known(i))}
     bases = {i: header for i, header in numbers.items() if header.role in (None, "effort") and not header.per}
     for (i, header), (j, base) in product(numbers.items(), bases.items()):
-        for_each_boat = counts_boats(base) and is_for_each_boat(header)
+        said, for_each_boat = set(header.words), counts_boats(base) and is_for_each_boat(header)
         if header.per and (for_each_boat or any(word.startswith(header.per) for word in base.words)):
             if header.role == "effort":
                 return i, j, True
             if header.role == "cpue" and header.match < Match.CERTAIN and catch is not None:
                 error = sample.log_ratio(i, catch, times=j)
                 if len(error) >= FEW and np.std(error) > _CLOSE:
-                    odd = (
-                        {word for word in header.words if not role_of(word)}
-                        - words.PER
-                        - words.WEIGHT_UNITS
-                        - _BOATS
-                    )
-                    return (
-                        i,
-                        j,
-                        bool(words.LANDINGS & set(header.words) or odd - words.EFFORT_UNITS - words.FILLERS),
-                    )
+                    return i, j, any(w in words.LANDINGS or not (role_of(w) or w in _OF_RATES) for w in said)
         elif counts_boats(base) and not header.role and not is_time_fished(header):
             # An unknown column that is like effort may be the time fished, under a name that is not known.
-            if not set(header.words) & (words.MEASURES | words.OTHER_THINGS) and is_like_effort(
-                i, sample, catch
-            ):
+            if not said & (words.MEASURES | words.OTHER_THINGS) and is_like_effort(i, sample, catch):
                 return i, j, False
         elif counts_boats(base) and is_time_fished(header) and header.role in (None, "effort"):
             # A fleet fishes on at least as many days as it has boats.
-            fewer = bool((sample.log_ratio(i, j) < 0).any() or {"mean", "avg", "average"} & set(header.words))
+            fewer = bool((sample.log_ratio(i, j) < 0).any() or {"mean", "avg", "average"} & said)
             if (fewer or not header.role) and not is_day_of_month(i, sample):
                 return i, j, fewer
     return None

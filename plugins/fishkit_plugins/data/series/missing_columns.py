@@ -9,7 +9,7 @@ import numpy as np
 
 from fishkit import InputError, Mistake, Question
 from fishkit_plugins.data.cells import vocabulary as words
-from fishkit_plugins.data.cells.headers import ERRORS, INDICES, handles, parse_header
+from fishkit_plugins.data.cells.headers import ERRORS, INDICES, handles, parse_header, words_of
 from fishkit_plugins.data.cells.times import is_calendar_time
 from fishkit_plugins.data.columns.rows import no_year
 from fishkit_plugins.data.columns.sheet import Field, Sheet
@@ -75,7 +75,7 @@ def _no_catch(sheets: Sequence[Sheet], given: Columns) -> Mistake:
     unused = [header for header, usage in sheets[0].headers.items() if not usage.role]
     named = [header for header in unused if words.TOTAL.fullmatch(words.fold(parse_header(header).name))]
     totals = [*named, *(plain[i] for i in reversed(found))]
-    guessed = [field.header for sheet in sheets for field in sheet.having("effort") if not amounts]
+    guessed = [f.header for f in sheets[0].having("effort") if words.LANDINGS & {*words_of(f.header)}]
     names = list(dict.fromkeys([*totals, *plain, *amounts, *guessed]))
     choices: Choices = {}
     for name in names:

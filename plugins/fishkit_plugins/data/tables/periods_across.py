@@ -9,16 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from fishkit import count_text
+from fishkit_plugins.data.cells import times
 from fishkit_plugins.data.cells.grid import Column, Table, group_codes
 from fishkit_plugins.data.cells.headers import LABELS, QUANTITIES, TIMES, Match, parse_header
 from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
-from fishkit_plugins.data.cells.times import (
-    is_calendar_time,
-    month_of,
-    possible_times,
-    quarter_of,
-    without_note,
-)
 from fishkit_plugins.data.cells.vocabulary import NAMES, REMARK, SUMMARY, fold
 from fishkit_plugins.data.meaning.effort_guess import counts_boats
 from fishkit_plugins.data.notes import Notes, names_text, quoted, refusal
@@ -29,18 +23,18 @@ _NUMBERED_YEAR = re.compile(rf"(?:y|{'|'.join(sorted(NAMES['year']))}) ?\d{{1,3}
 def period_columns(headers: Sequence[str]) -> tuple[str | None, list[int]]:
     """The kind of period that runs across a header, if any does, and its columns."""
     filled = [i for i, header in enumerate(headers) if header]
-    years = [i for i in filled if is_calendar_time(headers[i])]
+    years = [i for i in filled if times.is_calendar_time(headers[i])]
     numbers = [i for i in filled if headers[i].isdecimal()]
     years = years or _numbered_years(headers, filled, numbers)
     if _is_run([headers[i] for i in years]) and len(set(numbers) - set(years)) <= len(years) // 5:
         after = "".join(headers[years[-1] + 1 : years[-1] + 2])
         # "2020 provisional" continues the run, but "2019 share" does not.
-        if (noted := without_note(after)) and _year(noted) == _year(headers[years[-1]]) + 1:
+        if (noted := times.without_note(after)) and _year(noted) == _year(headers[years[-1]]) + 1:
             years.append(years[-1] + 1)
         # A misspelt year in between stays, to be reported.
         within = [i for i in filled if years[0] <= i <= years[-1]]
         return "year", [i for i in within if not SUMMARY.search(fold(headers[i]))]
-    for kind, read in (("quarter", quarter_of), ("month", month_of)):
+    for kind, read in (("quarter", times.quarter_of), ("month", times.month_of)):
         found = [i for i in filled if i not in numbers and read(headers[i])]
         if len(found) > 3:
             return kind, found
@@ -57,11 +51,11 @@ def _numbered_years(headers: Sequence[str], filled: list[int], numbers: list[int
     found = named or bare
     counted = [re.sub(r"\D", "", headers[i]).lstrip("0") for i in found]
     counts_up = len(found) > 2 and counted == [str(n + 1) for n in range(len(found))]
-    return found if counts_up and all(possible_times(headers[i]) for i in found) else []
+    return found if counts_up and all(times.possible_times(headers[i]) for i in found) else []
 
 
 def _year(cell: str) -> int:
-    return next(iter(possible_times(cell).values())).year
+    return next(iter(times.possible_times(cell).values())).year
 
 
 def _is_run(cells: Sequence[str]) -> bool:
@@ -117,7 +111,7 @@ def _is_extra(table: Table, position: int, kind: str) -> bool:
     """Whether a column past the first period holds totals or remarks, and does not label the row."""
     header, column = parse_header(table.headers[position]), table.columns[position]
     if header.role in (*LABELS, "stock") or (header.role in TIMES and header.role != kind):
-        return header.match < Match.CERTAIN and not all(map(is_calendar_time, column.sample()))
+        return header.match < Match.CERTAIN and not all(map(times.is_calendar_time, column.sample()))
     return is_numeric(column) or bool(column.blank.any() or REMARK.match(fold(header.name)))
 
 
@@ -143,8 +137,8 @@ def _header_for(column: Column, across: str) -> str:
     """What a column with no header of its own holds: the other part of the date, or else species."""
     cells = column.sample()
     if across != "year":
-        return "year" if cells and all(map(is_calendar_time, cells)) else "species"
-    for part, read in (("quarter", quarter_of), ("month", month_of)):
+        return "year" if cells and all(map(times.is_calendar_time, cells)) else "species"
+    for part, read in (("quarter", times.quarter_of), ("month", times.month_of)):
         if len(set(cells)) > 3 and all(read(cell) and not cell.isdecimal() for cell in cells):
             return part
     return "species"
