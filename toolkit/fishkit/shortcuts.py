@@ -28,6 +28,7 @@ def assess(data: Data, *, plugins: Plugins = (), **keys: Any) -> Run:
     own = {*list(inspect.signature(registry.get(Command, "assess").call).parameters)[2:], *RUN_KEYWORDS}
     kinds = [registry.get(StepKind, name) for name in _STEPS if name in registry.names(StepKind)]
     steps = {key: kind.name for kind in reversed(kinds) for key in keys_with_any_plugin(kind, registry)}
+    del steps["file"]  # That is `data`.
     # The data step has a `settings` too: the path of a table of them.
     given = keys.pop("settings", None) or {}
     settings = given = dict(given) if isinstance(given, Mapping) else {"data.main.settings": given}

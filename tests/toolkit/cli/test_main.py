@@ -107,3 +107,11 @@ def test_a_question_that_stops_every_stock_is_offered_as_commands(tmp_path):
         "columns"
     ]
     assert [row["column"] for row in columns] == ["stock", "year", "catch"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_check_explains_a_broken_scenario_of_any_name(tmp_path, encoding):
+    (path := tmp_path / "plan.txt").write_text(
+        "[data.a]\r\nfile = landings.csv", encoding=encoding, newline=""
+    )
+    assert "Put text in quotes" in cli("check", path).err

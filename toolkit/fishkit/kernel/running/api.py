@@ -7,13 +7,13 @@ import inspect
 import logging
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import tomli
 
 from fishkit.contracts.command import Command
 from fishkit.contracts.context import Progress, no_progress
@@ -37,6 +37,11 @@ PathLike = str | os.PathLike[str]
 Data = PathLike | pd.DataFrame | Sequence[PathLike | pd.DataFrame]
 Plugins = Registry | Iterable[object]
 RUN_KEYWORDS = ("settings", "out", "jobs", "scheduler", "progress")
+# [KIND.NAME] or KIND.NAME.KEY =, after any byte-order mark.
+_STEP = re.compile(
+    rb"(?m)^[ \t\xef\xbb\xbf\xff\xfe]*(\[[a-z]{2,}\.[^\]\n]+\][ \t]*(#|\r?$)|[a-z]{2,}\.[\w-]+\.\w+ *=)"
+)
+_TOP_BYTES = 20_000
 _log = logging.getLogger("fishkit")
 
 
@@ -90,16 +95,16 @@ def check(
 
 
 def is_scenario(given: object) -> bool:
-    """A file of any name is a scenario if it holds a TOML table. A broken one is known only by its name."""
+    """A file of any name is a scenario if a step begins near its top. A pipe can be read only once, so it is one too."""
     if not isinstance(given, str | os.PathLike):
         return isinstance(given, Mapping)
-    if ".toml" in Path(given).name.lower():
-        return True
     try:
-        document = tomli.loads(Path(given).read_text("utf-8-sig"))
-    except (OSError, ValueError, RecursionError):
+        if ".toml" in Path(given).name.lower() or Path(given).is_fifo():
+            return True
+        with Path(given).open("rb") as file:
+            return _STEP.search(file.read(_TOP_BYTES).replace(b"\0", b"")) is not None
+    except (OSError, ValueError):
         return False
-    return any(isinstance(table, dict) for table in document.values())
 
 
 def _reading(data: Any, registry: Registry) -> dict[str, Any]:
@@ -108,7 +113,7 @@ def _reading(data: Any, registry: Registry) -> dict[str, Any]:
         os.fspath(f) if isinstance(f, os.PathLike) else f
         for f in (data if isinstance(data, list | tuple) else [data])
     ]
-    names = list_text(os.path.basename(file) if isinstance(file, str) else "the frame" for file in files)
+    names = list_text(os.path.basename(file) for file in files if isinstance(file, str)) or "the data"
     for kind in registry.all(StepKind):
         if (keys := kind.keys_to_read(files)) is not None:
             return {"title": f"How fishkit reads {names}", kind.name: {"main": keys}}
