@@ -95,7 +95,7 @@ def check(
 
 
 def is_scenario(given: object) -> bool:
-    """A file of any name is a scenario if a step begins near its top. A pipe can be read only once, so it is one too."""
+    """A file of any name is a scenario if a step begins near its top. So is a pipe, which can be read only once."""
     if not isinstance(given, str | os.PathLike):
         return isinstance(given, Mapping)
     try:
