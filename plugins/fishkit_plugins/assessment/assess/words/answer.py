@@ -226,9 +226,11 @@ def _tables(
     # The sheet has room for a few columns, and its reader does not know the rule's name.
     few = kept["options"][["option", "catch", "b_bmsy", "p_below_bmsy"]].dropna(axis=1, how="all")
     words = {f"Rule: {advised.rule}": "The advice", "At Fmsy": "Fishing at Fmsy"}
+    last = advised.last_catch
+    as_shown = {last: round(last, 0) if last >= 10 else last, ceiling: ceiling}
     kept["choices"] = few.assign(
         option=[words.get(name, name) for name in few["option"]],
-        catch=[catch if catch in (advised.last_catch, ceiling) else rounded(catch) for catch in few["catch"]],
+        catch=[as_shown.get(catch, rounded(catch)) for catch in few["catch"]],
     )
     if given.incomplete:
         kept["trajectory"] = kept["trajectory"].assign(
