@@ -1,6 +1,4 @@
-import shlex
-
-from support import cli
+from support import cli, words_of
 
 
 def test_compare_asks_for_two_things_and_ranks_nothing(tmp_path):
@@ -10,7 +8,7 @@ def test_compare_asks_for_two_things_and_ranks_nothing(tmp_path):
     for answer in ("resilience=medium", "final=heavily-fished"):
         refusal = cli(*words)
         assert refusal.status == 2
-        words = shlex.split(next(line for line in refusal.err.splitlines() if line.endswith(answer)))[1:]
+        words = words_of(next(line for line in refusal.err.splitlines() if line.endswith(answer)))[1:]
     compared = cli(*words, "--json").steps["compare.all"]
     assert compared["values"]["best"] is None
     assert "assumed" in compared["summary"][0]
