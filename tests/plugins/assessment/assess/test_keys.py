@@ -44,6 +44,7 @@ def test_a_third_partys_estimator_gets_advice_and_no_claim_of_confidence():
     assert result.values["msy"] == pytest.approx(TRUE_MSY)
     assert 0.4 * TRUE_MSY < result.values["catch"] < 1.1 * TRUE_MSY
     assert (result.values["confidence"], result.values["p_overfished"]) == ("low", None)
+    assert "`estimator`" in result.values["improvement"]
 
 
 def test_only_calibrated_intervals_go_without_a_warning(plain):

@@ -15,13 +15,15 @@ from fishkit_plugins.assessment.assess.options import AS_PARAMETER
 
 # The least narrowing worth asking for, as a fall in the logarithm of the intervals' spans.
 _WORTHWHILE = 0.03
+_OWN_METHOD = "Use the recommended method, which fits the index and says how sure it is (`estimator`)."
 _REMEDIES = {
     "indices-disagree": "Leave out the index that does not follow the stock (`columns.ignore`).",
     "poor-fit": "If the gear or the way of recording changed in some year, give that year (`breaks`).",
+    "no-intervals": _OWN_METHOD,
     "recent-zero": "Replace the zero in the index with a small number, or with a blank.",
 }
 # Faults in the data or in what was stated. Other doubts ask for the same knowledge as is weighed here.
-_CURABLE = (*_REMEDIES, "outlier", "stale-index", "noisy-index", "sample-catch", "one-gear-of-several")
+_CURABLE = ("outlier", "stale-index", "noisy-index", "sample-catch", "one-gear-of-several")
 _SURVEY = "Measure the stock's total weight with a survey (`parameters.q`)."
 MORE_YEARS = "Keep recording the catch and the index in the same way, and assess again each year."
 
@@ -29,7 +31,7 @@ MORE_YEARS = "Keep recording the catch and the index in the same way, and assess
 def improvement(base: Assessment, cases: Sequence[Case], confidence: Confidence, context: Context) -> str:
     """A whole sentence. A fault in the data comes before any knowledge that could be added."""
     if base.fit.status_assumed and base.options.estimator and base.series.indices:
-        return "Use the index too, by leaving the choice of method to fishkit (`estimator`)."
+        return _OWN_METHOD
     if base.fit.status_assumed:
         return "Record the fishing effort, or survey the stock, every year, and add that to the file."
     if remedies := [_REMEDIES.get(d.code, d.remedy) for d in confidence.doubts if _is_curable(d)]:
@@ -50,7 +52,8 @@ def improvement(base: Assessment, cases: Sequence[Case], confidence: Confidence,
 
 
 def _is_curable(doubt: Caveat) -> bool:
-    return bool(doubt.remedy) and (doubt.code in _CURABLE or doubt.code.endswith("-contradicted"))
+    curable = doubt.code in _CURABLE or doubt.code.endswith("-contradicted")
+    return doubt.code in _REMEDIES or (curable and bool(doubt.remedy))
 
 
 def _narrowing(base: Assessment, cases: Sequence[Case], key: str) -> float:
