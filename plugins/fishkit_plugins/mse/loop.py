@@ -10,12 +10,12 @@ import numpy as np
 
 from fishkit import CatchSeries, Context, Evidence, Fit, HarvestRule, InputError, StepError
 from fishkit_plugins.mse.candidates import PERFECT, Candidate
-from fishkit_plugins.mse.manager import Manager
-from fishkit_plugins.mse.truth import Replicates, Truth
+from fishkit_plugins.mse.procedure import ManagementProcedure
+from fishkit_plugins.mse.truth import Array, TrueStocks, Truth
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class LoopRun:
     """`biomass` has shape (years + 1, replicates), and `points` has rows of the true MSY, Bmsy and Fmsy. The other
     arrays have shape (years, replicates).
 
@@ -23,18 +23,18 @@ class Paths:
     the cap on F. `first_limit` is the first replicate's. `decisions` and `failed` count every replicate's.
     """
 
-    biomass: Any
-    f: Any
-    catch: Any
-    wanted: Any
-    points: Any
+    biomass: Array
+    f: Array
+    catch: Array
+    wanted: Array
+    points: Array
     first_limit: float = np.nan
     decisions: int = 0
     failed: int = 0
     error: str = ""
 
     @classmethod
-    def joined(cls, parts: Sequence[Paths]) -> Paths:
+    def joined(cls, parts: Sequence[LoopRun]) -> LoopRun:
         if len(parts) == 1:
             return parts[0]
         names = ("biomass", "f", "catch", "wanted", "points")
@@ -49,18 +49,18 @@ class Paths:
 
 def closed_loop(
     truth: Truth, candidate: Candidate, fit: Fit | None, context: Context, chosen: range
-) -> Paths:
+) -> LoopRun:
     """`fit` is the candidate's own fit to the real data, if it has one."""
     replicates = truth.replicates(chosen, keep=not candidate.fits)
     stocks = replicates.stocks
     points = np.array([stocks.msy, stocks.bmsy, stocks.fmsy])
     with np.errstate(all="ignore"):
         if candidate.options is not None:
-            return _managed(replicates, list(_managers(truth, replicates, candidate, fit, context)), points)
+            return _managed(replicates, list(_procedures(truth, replicates, candidate, fit, context)), points)
         f = np.broadcast_to(stocks.fmsy * (candidate.name == PERFECT), replicates.shocks.shape)
         ran = stocks.project(f=f, shocks=replicates.shocks)
         catch = ran.catch
-        return Paths(ran.biomass, ran.f, catch, catch, points)
+        return LoopRun(ran.biomass, ran.f, catch, catch, points)
 
 
 def fit_to(series: CatchSeries, step_id: str, context: Context) -> Fit | None:
@@ -72,42 +72,42 @@ def fit_to(series: CatchSeries, step_id: str, context: Context) -> Fit | None:
     return fit if fit and fit.verdict != "invalid" else None
 
 
-def _managers(
-    truth: Truth, replicates: Replicates, candidate: Candidate, fit: Fit | None, context: Context
-) -> Iterator[Manager]:
+def _procedures(
+    truth: Truth, replicates: TrueStocks, candidate: Candidate, fit: Fit | None, context: Context
+) -> Iterator[ManagementProcedure]:
     """One for all the replicates or, if their pasts differ and the rule cannot take that, one for each."""
     keys, past, every = candidate.options, replicates.past, range(len(replicates.stocks))
     assert keys is not None
 
-    def manager(
+    def procedure(
         series: CatchSeries, columns: range, fit: Fit | None, context: Context, pasts: Any = None
-    ) -> Manager:
+    ) -> ManagementProcedure:
         start = Evidence.of(series, keys, fit, candidate.sets, context, pasts)
         refitter = Evidence.refitter(candidate.fit, fit, context) if candidate.refits else None
-        return Manager(candidate, start, truth.options, columns, refitter)
+        return ManagementProcedure(candidate, start, truth.options, columns, refitter)
 
     if past is None:
-        yield manager(truth.series, every, fit, context)
+        yield procedure(truth.series, every, fit, context)
     elif context.registry.get(HarvestRule, keys.rule).many_pasts and not candidate.fits:
         blank, pasts = past.all_records(replicates.past_observation)
-        yield manager(blank, every, None, context, pasts)
+        yield procedure(blank, every, None, context, pasts)
     else:
         for i, series in enumerate(past.records(replicates.past_observation)):
             own = context.branch(str(i))
-            yield manager(
+            yield procedure(
                 series, every[i : i + 1], fit_to(series, candidate.fit, own) if candidate.fit else None, own
             )
 
 
-def _managed(replicates: Replicates, managers: Sequence[Manager], points: Any) -> Paths:
+def _managed(replicates: TrueStocks, procedures: Sequence[ManagementProcedure], points: Array) -> LoopRun:
     stocks, most_f, (years, count) = replicates.stocks, replicates.most_f, replicates.shocks.shape
     biomass, (f, catch, wanted) = np.empty((years + 1, count)), np.empty((3, years, count))
-    biomass[0], by_catch = stocks.biomass, managers[0].rule.sets == "catch"
+    biomass[0], by_catch = stocks.biomass, procedures[0].rule.sets == "catch"
     before = len(replicates.observation.creep) - years
     for year in range(years):
         now = slice(year, year + 1)
-        for manager in managers:
-            wanted[year, manager.columns] = manager.limit_in(year)
+        for procedure in procedures:
+            wanted[year, procedure.columns] = procedure.limit_in(year)
         if year == 0:
             first_limit = float(wanted[0, 0])
         wanted[year] *= replicates.implementation[year]
@@ -117,7 +117,9 @@ def _managed(replicates: Replicates, managers: Sequence[Manager], points: Any) -
         if not by_catch:
             wanted[year] = np.where(f[year] < most_f, catch[year], np.inf)
         observed = replicates.observation.observe(ran, before + year)
-        for manager in managers:
-            manager.record(year, observed)
-    failed, error = sum(each.failed for each in managers), max(each.error for each in managers)
-    return Paths(biomass, f, catch, wanted, points, first_limit, managers[0].decisions * count, failed, error)
+        for procedure in procedures:
+            procedure.record(year, observed)
+    failed, error = sum(each.failed for each in procedures), max(each.error for each in procedures)
+    return LoopRun(
+        biomass, f, catch, wanted, points, first_limit, procedures[0].decisions * count, failed, error
+    )

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from fishkit import LIMIT_B_BMSY, StepError, quantiles
-from fishkit_plugins.mse.loop import Paths
+from fishkit_plugins.mse.loop import LoopRun
+from fishkit_plugins.mse.truth import Array
 
 ALL = "all"
 # The share of MSY below which a fishery counts as closed.
@@ -31,10 +32,10 @@ class Score:
     """
 
     periods: dict[str, dict[str, float]]
-    years: dict[str, Any]
-    paths: dict[str, Any]
-    yields: Any
-    late_risks: Any
+    years: dict[str, Array]
+    paths: dict[str, Array]
+    yields: Array
+    late_risks: Array
     first_limit: float
     decisions: int
     failed: int
@@ -58,7 +59,7 @@ def periods(years: int) -> dict[str, slice]:
     return found
 
 
-def score(paths: Paths) -> Score:
+def score(paths: LoopRun) -> Score:
     """A year is judged by the biomass at its end, since no rule can alter the first."""
     msy, bmsy, fmsy = paths.points
     status, pressure, catch = paths.biomass / bmsy, paths.f / fmsy, paths.catch
@@ -142,7 +143,7 @@ def _share(name: str, happened: Any) -> dict[str, float]:
     return {name: mean / len(happened), f"{name}_se": math.sqrt(variance) / len(happened)}
 
 
-def _medians(named: dict[str, Any]) -> dict[str, float]:
+def _medians(named: dict[str, Array]) -> dict[str, float]:
     """The median's rank has a standard deviation of √n/2, which gives its error whatever the distribution."""
     values = np.minimum(list(named.values()), _ENDLESS)
     step = 0.5 / math.sqrt(values.shape[1])

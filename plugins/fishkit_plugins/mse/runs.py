@@ -7,7 +7,7 @@ from functools import partial
 
 from fishkit import Context
 from fishkit_plugins.mse.candidates import Candidate
-from fishkit_plugins.mse.loop import Paths, closed_loop, fit_to
+from fishkit_plugins.mse.loop import LoopRun, closed_loop, fit_to
 from fishkit_plugins.mse.measures import Score, score
 from fishkit_plugins.mse.truth import Truth
 
@@ -26,7 +26,7 @@ def run_all(truth: Truth, candidates: Sequence[Candidate], label: str, context: 
 
 def _score_whole(truth: Truth, context: Context, candidate: Candidate) -> Score:
     pieces = _pieces(candidate, _BY_DATA)
-    return score(Paths.joined([closed_loop(truth, candidate, None, context, piece) for piece in pieces]))
+    return score(LoopRun.joined([closed_loop(truth, candidate, None, context, piece) for piece in pieces]))
 
 
 def _score_fitting(truth: Truth, candidate: Candidate, label: str, context: Context) -> Score:
@@ -37,7 +37,7 @@ def _score_fitting(truth: Truth, candidate: Candidate, label: str, context: Cont
         candidate, _IN_ARRAYS if fit and fit.estimate.problem and not candidate.assesses else _SINGLY
     )
     return score(
-        Paths.joined(
+        LoopRun.joined(
             context.map(partial(closed_loop, truth, candidate, fit), pieces, f"{label}: {candidate.name}")
         )
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishkit import (
     CatchSeries,
@@ -23,9 +24,11 @@ from fishkit import (
 )
 from fishkit_plugins.mse.options import PROCESS_ERROR, MseOptions
 
+Array = NDArray[np.float64]
+
 
 @dataclass(frozen=True, eq=False)
-class Replicates:
+class TrueStocks:
     """Some replicates as the rule takes over. The arrays have shape (years, replicates).
 
     `implementation` turns a limit into what the fleet does, and `catchability` its effort into F. With a simulated
@@ -33,10 +36,10 @@ class Replicates:
     """
 
     stocks: Population
-    most_f: Any
-    shocks: Any
-    implementation: Any
-    catchability: Any
+    most_f: Array | float
+    shocks: Array
+    implementation: Array
+    catchability: Array
     observation: ObservationModel
     past: SimulatedPast | None = None
 
@@ -56,10 +59,11 @@ class Truth:
     source: Fit | Fishery
     versions: Stocks | None = None
     indices: tuple[list[IndexModel], IndexModel | None] = ([], None)
-    _made: dict[range, Replicates] = field(default_factory=dict)
+    _made: dict[range, TrueStocks] = field(default_factory=dict)
 
     @classmethod
     def of(cls, options: MseOptions, context: Context) -> tuple[Truth, list[Caveat]]:
+        # The label is the released one, so that a seed gives the futures that it gave before.
         name, seed = options.truth_id, int(context.branch("luck").rng.integers(2**63))
         if not options.is_simulated(context.registry):
             return cls._of_fit(context.take(name, Fit), options, seed, context)
@@ -105,10 +109,10 @@ class Truth:
         return () if isinstance(self.source, Fit) else self.source.kinds
 
     @property
-    def years(self) -> Any:
+    def years(self) -> NDArray[np.int64]:
         return self.series.years[-1] + 1 + np.arange(self.options.years)
 
-    def replicates(self, chosen: range, keep: bool = False) -> Replicates:
+    def replicates(self, chosen: range, keep: bool = False) -> TrueStocks:
         """With `keep`, the next rule to be run in this process finds them made."""
         made, random = self._made.get(chosen), RandomNumbers(self.seed, chosen)
         if made is None:
@@ -124,7 +128,7 @@ class Truth:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_made": {}}
 
-    def _drawn(self, random: RandomNumbers) -> Replicates:
+    def _drawn(self, random: RandomNumbers) -> TrueStocks:
         """The replicates take the fit's draws in turn."""
         assert self.versions is not None
         options, (indices, cpue) = self.options, self.indices
@@ -142,12 +146,12 @@ class Truth:
         )
         shocks = random.errors("process", options.years, stocks.process_sd, options.autocorrelation or 0)
         catchability = stocks.q * observation.creep[:, None]
-        return Replicates(
+        return TrueStocks(
             stocks, self.versions.most_f, shocks, _implementation(options, random), catchability, observation
         )
 
 
-def _simulated(fishery: Fishery, options: MseOptions, random: RandomNumbers) -> Replicates:
+def _simulated(fishery: Fishery, options: MseOptions, random: RandomNumbers) -> TrueStocks:
     past = fishery.simulate(random)
     _check_lag(options.lag, past.recorded.min())
     gaps = {key: getattr(options, key) for key in ("index_every", "index_missing")}
@@ -170,7 +174,7 @@ def _simulated(fishery: Fishery, options: MseOptions, random: RandomNumbers) -> 
     if options.recruitment != 1:
         stocks = stocks.with_recruitment(options.recruitment)
     catchability = observation.indices[0].q * observation.creep[before:, None]
-    return Replicates(
+    return TrueStocks(
         stocks, stocks.most_f, shocks, _implementation(options, random), catchability, observation, past
     )
 
@@ -186,5 +190,5 @@ def _biases(options: MseOptions) -> dict[str, float]:
     return {key: getattr(options, key) for key in ("hyperstability", "catch_error", "reporting")}
 
 
-def _implementation(options: MseOptions, random: RandomNumbers) -> Any:
+def _implementation(options: MseOptions, random: RandomNumbers) -> Array:
     return options.overage * random.errors("implementation", options.years, options.implementation_error)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishkit import Mistake, OperatingModel, Population, RandomNumbers
 from fishkit_plugins.population.life_histories import AgeOptions
+
+Array = NDArray[np.float64]
 
 # Varying L50 never takes it above this share of Linf, unless it was stated so.
 _LATEST_MATURITY = 0.9
@@ -22,22 +24,24 @@ class AgedStocks(Population):
     `cohorts` takes them. A shock multiplies the year's recruitment.
     """
 
-    biomass: Any
-    msy: Any
-    bmsy: Any
-    fmsy: Any
-    process_sd: Any
-    rho: Any
-    numbers: Any
-    schedules: Any
-    vitals: Any
+    biomass: Array
+    msy: Array
+    bmsy: Array
+    fmsy: Array
+    process_sd: Array
+    rho: Array
+    numbers: Array
+    schedules: Array
+    vitals: Array
     recruitment: float = 1.0
 
     @property
-    def autocorrelation(self) -> Any:
+    def autocorrelation(self) -> Array:
         return self.rho
 
-    def advance(self, fishing: Any, by_catch: bool, shock: Any, most_f: Any) -> tuple[AgedStocks, Any, Any]:
+    def advance(
+        self, fishing: Array, by_catch: bool, shock: Array, most_f: Array
+    ) -> tuple[AgedStocks, Array, Array]:
         from fishkit_plugins.population.cohorts import advance
 
         numbers, (biomass, f, exposed) = advance(
@@ -65,14 +69,14 @@ class AgeStructured(OperatingModel):
                 remedy='Add those, or name one, as in life_history = "sardine".',
             )
 
-    def unfished(self, options: AgeOptions, biomass: Any, random: RandomNumbers) -> AgedStocks:
+    def unfished(self, options: AgeOptions, biomass: Array, random: RandomNumbers) -> AgedStocks:
         kinds = list(options.life_histories.values())
         own = np.array(random.replicates) % len(kinds)
 
-        def drawn(name: str) -> Any:
+        def drawn(name: str) -> Array:
             return np.choose(own, [random.between(name, getattr(kind, name)) for kind in kinds])
 
-        def factor(name: str) -> Any:
+        def factor(name: str) -> Array:
             return random.between(f"vary {name}", [1 - options.vary, 1 + options.vary])
 
         stated = drawn("l50") / drawn("linf")
@@ -96,7 +100,15 @@ class AgeStructured(OperatingModel):
 
 
 def _unfished(
-    biomass: Any, k: Any, m: Any, maturity: Any, plus_age: Any, steps: Any, steepness: Any, sd: Any, rho: Any
+    biomass: Array,
+    k: Array,
+    m: Array,
+    maturity: Array,
+    plus_age: Array,
+    steps: Array,
+    steepness: Array,
+    sd: Array,
+    rho: Array,
 ) -> AgedStocks:
     from fishkit_plugins.population.cohorts import equilibria
 

@@ -7,11 +7,11 @@ steepness, steps in a year, the number of ages, and unfished recruitment and spa
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
 from fishkit import compiled
+from fishkit_plugins.population.ages import Array
 
 _LENGTH_CV, _CLASSES, _WIDTH = 0.1, 60, 1 / 40
 # The hardest that a stock is fished to supply a catch, and the highest Fmsy that is searched for.
@@ -21,8 +21,14 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 @compiled
 def advance(
-    numbers: Any, schedules: Any, vitals: Any, fishing: Any, by_catch: bool, shocks: Any, most_f: Any
-) -> tuple[Any, Any]:
+    numbers: Array,
+    schedules: Array,
+    vitals: Array,
+    fishing: Array,
+    by_catch: bool,
+    shocks: Array,
+    most_f: Array,
+) -> tuple[Array, Array]:
     """Next year's numbers; and its spawning biomass, with this year's F and exposed biomass."""
     later, found = np.zeros(numbers.shape), np.empty((3, len(numbers)))
     scratch = np.empty((2, numbers.shape[1]))
@@ -45,7 +51,7 @@ def advance(
 
 @compiled
 def _year(
-    start: Any, schedule: Any, vitals: Any, f: float, shock: float, scratch: Any, numbers: Any
+    start: Array, schedule: Array, vitals: Array, f: float, shock: float, scratch: Array, numbers: Array
 ) -> tuple[float, float]:
     """Baranov's catch equation and Beverton-Holt recruitment in each step. Fills `numbers`."""
     m, h, steps, plus = vitals[0], vitals[1], int(vitals[2]), int(vitals[3]) - 1
@@ -82,7 +88,7 @@ def _survival(z: float) -> float:
 
 
 @compiled
-def equilibria(lives: Any, most_ages: int) -> tuple[Any, Any, Any]:
+def equilibria(lives: Array, most_ages: int) -> tuple[Array, Array, Array]:
     """For one unfished recruit a step: the schedules, the numbers, and spawning biomass, Fmsy, Bmsy and MSY.
 
     Each row of `lives` has K, L50/Linf, and the first four vitals.
@@ -108,7 +114,9 @@ def equilibria(lives: Any, most_ages: int) -> tuple[Any, Any, Any]:
 
 
 @compiled
-def _equilibrium(schedule: Any, vitals: Any, f: float, unfished: float, scratch: Any) -> tuple[float, float]:
+def _equilibrium(
+    schedule: Array, vitals: Array, f: float, unfished: float, scratch: Array
+) -> tuple[float, float]:
     """Spawning biomass and yearly yield at this F (Sissenwine and Shepherd 1987)."""
     spawning, caught = _per_recruit(schedule, vitals, f, scratch)
     h, spr = vitals[1], spawning / unfished
@@ -117,7 +125,7 @@ def _equilibrium(schedule: Any, vitals: Any, f: float, unfished: float, scratch:
 
 
 @compiled
-def _per_recruit(schedule: Any, vitals: Any, f: float, numbers: Any) -> tuple[float, float]:
+def _per_recruit(schedule: Array, vitals: Array, f: float, numbers: Array) -> tuple[float, float]:
     """Spawning biomass and yield. Fills `numbers`."""
     plus, alive, spawning, caught = int(vitals[3]) - 1, 1.0, 0.0, 0.0
     for age in range(plus + 1):
@@ -131,7 +139,7 @@ def _per_recruit(schedule: Any, vitals: Any, f: float, numbers: Any) -> tuple[fl
 
 
 @compiled
-def _fill_schedule(k: float, l50: float, steps: float, ages: int, schedule: Any) -> None:
+def _fill_schedule(k: float, l50: float, steps: float, ages: int, schedule: Array) -> None:
     """Lengths are shares of Linf. Spawning is at the start of a step, and fishing at its middle."""
     by_length = np.empty((3, _CLASSES))
     for j in range(_CLASSES):

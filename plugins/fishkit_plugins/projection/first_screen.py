@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from fishkit import Brief, Fit, KeyFigure, number_text, percent_text
-from fishkit_plugins.projection.futures import Futures
+from fishkit_plugins.projection.futures import Projection
 from fishkit_plugins.projection.options import ProjectOptions
 
 
 def brief(
-    fit: Fit, levels: pd.DataFrame, headline: list[str], futures: Futures, options: ProjectOptions
+    fit: Fit, levels: pd.DataFrame, headline: list[str], futures: Projection, options: ProjectOptions
 ) -> Brief:
     """`headline` is the optimum's, if one was sought."""
     level = "plan" if options.planned else options.level_column

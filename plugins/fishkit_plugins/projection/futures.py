@@ -31,7 +31,7 @@ _FAR_FROM_RECENT = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Futures:
+class Projection:
     """`stocks` has one for each draw. The arrays are as `Population.project` takes them.
 
     A level multiplies `f` or, without it, is the catch. `basis` says in sentences what was assumed.
@@ -53,7 +53,9 @@ class Futures:
         return self.stocks.project(f=fishing, shocks=self.shocks, out=self.paths)
 
 
-def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, context: Context) -> Futures:
+def draw_futures(
+    fit: Fit, effort: EffortModel | None, options: ProjectOptions, context: Context
+) -> Projection:
     stocks, caveats = Stocks.of(fit), list[Caveat]()
     if options.uncertainty:
         stocks, caveats = Stocks.sample(fit, str(options.fit), context.branch("stocks").rng)
@@ -84,7 +86,7 @@ def draw_futures(fit: Fit, effort: EffortModel | None, options: ProjectOptions, 
         basis.append(
             "The stock's size at the start is assumed, not estimated, and every risk follows from that."
         )
-    return Futures(years, drawn, f, shocks, np.empty((3, len(years) + 1, options.draws)), basis, caveats)
+    return Projection(years, drawn, f, shocks, np.empty((3, len(years) + 1, options.draws)), basis, caveats)
 
 
 def _years(fit: Fit, stocks: Stocks, options: ProjectOptions) -> NDArray[np.int64]:

@@ -11,7 +11,7 @@ import pandas as pd
 from fishkit import Caveat, Context, Fit, Result, number_text, percent_text, years_text
 from fishkit_plugins.projection.charts import charts
 from fishkit_plugins.projection.first_screen import brief
-from fishkit_plugins.projection.futures import Futures
+from fishkit_plugins.projection.futures import Projection
 from fishkit_plugins.projection.options import ProjectOptions
 from fishkit_plugins.projection.rules import find_optimum
 from fishkit_plugins.projection.species import species_tables
@@ -21,7 +21,7 @@ from fishkit_plugins.projection.tables import Benchmarks, summarise
 _SKEWED = 1.3
 
 
-def project(futures: Futures, fit: Fit, options: ProjectOptions, context: Context) -> Result:
+def project(futures: Projection, fit: Fit, options: ProjectOptions, context: Context) -> Result:
     benchmarks = Benchmarks.of(fit, options.recent)
     by_year, periods = [], []
     for done, level in enumerate(options.levels, 1):
@@ -78,7 +78,7 @@ def _past(fit: Fit, years: Any, catch: Any) -> pd.DataFrame:
     )
 
 
-def _outcome(opening: str, period: dict[str, Any], futures: Futures) -> str:
+def _outcome(opening: str, period: dict[str, Any], futures: Projection) -> str:
     change = period["yield_recent"] - 1
     recent = (
         f", {abs(change):.0%} {'below' if change < 0 else 'above'} recent catches"

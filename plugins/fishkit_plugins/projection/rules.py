@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishkit import Caveat, Context, number_text, years_text
-from fishkit_plugins.projection.futures import Array, Futures
+from fishkit_plugins.projection.futures import Array, Projection
 from fishkit_plugins.projection.options import ProjectOptions
 
 # The search covers this many times the effort, or MSY, in this many steps.
@@ -17,7 +17,7 @@ _PRECISION = 1e-6
 
 
 @dataclass(frozen=True)
-class Optimum:
+class OptimalLevel:
     """`level` is None if no level meets the rule, or if all do. `headline` says what to do, and why."""
 
     level: float | None
@@ -25,7 +25,7 @@ class Optimum:
     caveats: list[Caveat]
 
 
-def find_optimum(futures: Futures, msy: float, options: ProjectOptions, context: Context) -> Optimum:
+def find_optimum(futures: Projection, msy: float, options: ProjectOptions, context: Context) -> OptimalLevel:
     first = futures.years[0] if options.since is None else options.since
     last = futures.years[-1] if options.until is None else options.until
     ruled = (futures.years >= first) & (futures.years <= last)
@@ -46,14 +46,14 @@ def find_optimum(futures: Futures, msy: float, options: ProjectOptions, context:
         sentence = f"No level keeps {rule}, not even closing the fishery."
         later = "" if options.since is None else "a later "
         remedy = f"Allow time to rebuild with {later}`since`, or accept a higher `risk`."
-        return Optimum(None, [sentence], [Caveat("no-level-meets-rule", sentence, remedy)])
+        return OptimalLevel(None, [sentence], [Caveat("no-level-meets-rule", sentence, remedy)])
     grid = _grid(options.amounts, msy if options.by_catch else 1.0)
     level = _first_crossing(meets, grid, context)
     noun = options.level_column
     if level is None:
         sentence = f"Every {noun} up to {number_text(grid[-1])} keeps {rule}, so the rule sets no limit."
         remedy = "That does not make them safe: judge by biomass."
-        return Optimum(None, [sentence], [Caveat("every-level-meets-rule", sentence, remedy)])
+        return OptimalLevel(None, [sentence], [Caveat("every-level-meets-rule", sentence, remedy)])
     reached = by_year(level)
     binding = f"{futures.years[ruled][reached[ruled].argmax()]} sets the limit"
     if not options.conclusion:
@@ -65,7 +65,7 @@ def find_optimum(futures: Futures, msy: float, options: ProjectOptions, context:
         headline = [action, f"That is the largest {noun} that keeps {rule}."]
     else:
         headline = [f"{_action(level, options)}.", f"Any more would not keep {rule}: {binding}."]
-    return Optimum(level, headline, list(_beyond_listed(level, options)))
+    return OptimalLevel(level, headline, list(_beyond_listed(level, options)))
 
 
 def _action(level: float, options: ProjectOptions) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import LIMIT_B_BMSY, Fit, StepError, quantiles
-from fishkit_plugins.projection.futures import Array, Futures
+from fishkit_plugins.projection.futures import Array, Projection
 from fishkit_plugins.projection.options import Level, ProjectOptions
 
 
@@ -29,7 +29,7 @@ class Benchmarks:
 
 
 def summarise(
-    futures: Futures, level: Level, benchmarks: Benchmarks, options: ProjectOptions
+    futures: Projection, level: Level, benchmarks: Benchmarks, options: ProjectOptions
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The columns of the table by year, and the row for the whole period."""
     wanted = np.array(options.by_year(level))[:, None]

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 from fishkit import CatchSeries, Context, Records, StepError, TrueAbundance
-from fishkit_plugins.trial.refits import Sample
+from fishkit_plugins.trial.refits import DataSet
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +17,14 @@ class Logbook:
     records: Records
     abundance: TrueAbundance
 
-    def sample(self, context: Context) -> Sample:
+    def sample(self, context: Context) -> DataSet:
         result = context.rerun(self.cpue, self.records, self.abundance)
         # Only that step knows which species its series is of.
         series, abundance = result.product(CatchSeries), result.product(TrueAbundance)
         if series is None or abundance is None:
             raise StepError(f"{self.cpue} does not give a series with its true abundance. Name a cpue step.")
         true = abundance.frame.groupby("year")["mean"].sum().reindex(series.years).to_numpy(float)
-        return Sample(series, true, {"depletion": true[-1] / true[0] if true[0] > 0 else math.nan})
+        return DataSet(series, true, {"depletion": true[-1] / true[0] if true[0] > 0 else math.nan})
 
 
 def logbooks(cpue: str, records: Records, abundance: TrueAbundance) -> list[Logbook]:

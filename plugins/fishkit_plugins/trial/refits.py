@@ -19,7 +19,7 @@ _KEPT_WHOLE = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class DataSet:
     """`biomass` is what each year's index should follow, and `true` has the quantities to be scored.
 
     `kind` is its life history, if it has one.
@@ -32,8 +32,8 @@ class Sample:
     kind: str = ""
 
 
-class Truth(Protocol):
-    def sample(self, context: Context) -> Sample: ...
+class Simulator(Protocol):
+    def sample(self, context: Context) -> DataSet: ...
 
 
 @dataclass(frozen=True)
@@ -48,26 +48,26 @@ class Refit:
 
 
 @dataclass(frozen=True, eq=False)
-class Round:
+class FittedDataSet:
     """`sample` is None if the data could not be made, which counts as a failure of every fit."""
 
-    sample: Sample | None
+    sample: DataSet | None
     refits: Mapping[str, Refit]
 
 
-def play(fits: Sequence[str], context: Context, numbered: tuple[int, Truth]) -> Round:
+def fit_sample(fits: Sequence[str], context: Context, numbered: tuple[int, Simulator]) -> FittedDataSet:
     number, truth = numbered
     try:
         sample = truth.sample(context)
     except StepError as error:
-        return Round(None, dict.fromkeys(fits, Refit("failed", str(error))))
+        return FittedDataSet(None, dict.fromkeys(fits, Refit("failed", str(error))))
     refits = {fit: _refit(fit, sample, context) for fit in fits}
     if number >= _KEPT_WHOLE:
         sample = replace(sample, series=None, biomass=sample.biomass[-1:].copy())
-    return Round(sample, refits)
+    return FittedDataSet(sample, refits)
 
 
-def _refit(step_id: str, sample: Sample, context: Context) -> Refit:
+def _refit(step_id: str, sample: DataSet, context: Context) -> Refit:
     try:
         result = context.rerun(step_id, sample.series)
     except (StepError, InputError) as error:

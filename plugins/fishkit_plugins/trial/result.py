@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Brief, Caveat, Chart, Guide, Layer, Result, StepError, count_text
-from fishkit_plugins.trial.refits import Round, Sample
+from fishkit_plugins.trial.refits import DataSet, FittedDataSet
 from fishkit_plugins.trial.scores import (
-    MISS,
+    LARGE_ERROR,
     VERDICTS,
     calls_table,
     doubts_table,
@@ -25,21 +25,21 @@ _WORDS = {
     "life_histories": "The same, by life history",
     "error": "Typical error",
     "coverage": "Intervals that held the truth",
-    "usable_misses": f"Usable, but MSY out by over {MISS:.0%}",
+    "usable_misses": f"Usable, but MSY out by over {LARGE_ERROR:.0%}",
     "wrong_status": "Wrong status",
 }
 _FEW_REPLICATES = 30
 _OFTEN = 0.1
 
 
-def trial_result(rounds: Sequence[Round], setting: Result) -> Result:
+def trial_result(replicates: Sequence[FittedDataSet], setting: Result) -> Result:
     """`setting` has the values, sentences and warnings that describe the truth."""
-    example = next((played.sample for played in rounds if played.sample and played.sample.series), None)
+    example = next((fitted.sample for fitted in replicates if fitted.sample and fitted.sample.series), None)
     if example is None:
-        raise StepError(f"No replicate gave data to fit. {next(iter(rounds[0].refits.values())).reason}")
+        raise StepError(f"No replicate gave data to fit. {next(iter(replicates[0].refits.values())).reason}")
     quantities = list(example.true)
-    estimates = estimates_table(rounds, quantities)
-    performance, calls = performance_table(estimates), calls_table(rounds)
+    estimates = estimates_table(replicates, quantities)
+    performance, calls = performance_table(estimates), calls_table(replicates)
     leading = performance[performance["quantity"] == quantities[0]]
     charts = [*map(_error_chart, quantities), _example_chart()]
     shown = {
@@ -65,27 +65,29 @@ def trial_result(rounds: Sequence[Round], setting: Result) -> Result:
         units=dict.fromkeys((*shares, "lower_quartile", "upper_quartile"), "share"),
     )
     return Result(
-        {"replicates": len(rounds), **setting.values},
+        {"replicates": len(replicates), **setting.values},
         {
             "performance": performance,
             "calls": calls,
-            "doubts": doubts_table(rounds),
+            "doubts": doubts_table(replicates),
             "estimates": estimates,
             "example": _example(example),
         }
-        | _by_life_history(rounds, quantities),
-        [*setting.warnings, *_warnings(rounds, calls), *_missing_intervals(performance)],
+        | _by_life_history(replicates, quantities),
+        [*setting.warnings, *_warnings(replicates, calls), *_missing_intervals(performance)],
         charts,
         [*setting.summary, *findings, *_method(leading, _LABELS[quantities[0]])],
         brief,
     )
 
 
-def _by_life_history(rounds: Sequence[Round], quantities: Sequence[str]) -> dict[str, pd.DataFrame]:
-    kinds: dict[str, list[Round]] = {}
-    for played in rounds:
-        if played.sample and played.sample.kind:
-            kinds.setdefault(played.sample.kind, []).append(played)
+def _by_life_history(
+    replicates: Sequence[FittedDataSet], quantities: Sequence[str]
+) -> dict[str, pd.DataFrame]:
+    kinds: dict[str, list[FittedDataSet]] = {}
+    for fitted in replicates:
+        if fitted.sample and fitted.sample.kind:
+            kinds.setdefault(fitted.sample.kind, []).append(fitted)
     if len(kinds) < 2:
         return {}
     tables = {kind: performance_table(estimates_table(own, quantities)) for kind, own in kinds.items()}
@@ -104,7 +106,7 @@ def _findings(leading: pd.DataFrame, calls: pd.DataFrame, label: str) -> Iterato
             yield f"These replicates cannot tell it from {', '.join(others['fit'][~apart])}."
     if "usable_misses" in calls and (usable := calls["usable"].sum()):
         misses = round((calls["usable"] * calls["usable_misses"]).sum())
-        yield f"Of {usable:,} refits called usable, {misses:,} missed MSY by more than {MISS:.0%}."
+        yield f"Of {usable:,} refits called usable, {misses:,} missed MSY by more than {LARGE_ERROR:.0%}."
 
 
 def _method(leading: pd.DataFrame, label: str) -> Iterator[str]:
@@ -113,20 +115,20 @@ def _method(leading: pd.DataFrame, label: str) -> Iterator[str]:
         yield f"For the coverage of {label}, that error is at most {leading['coverage_se'].max():.2f}."
 
 
-def _warnings(rounds: Sequence[Round], calls: pd.DataFrame) -> Iterator[Caveat]:
-    if len(rounds) < _FEW_REPLICATES:
-        cause = f"With {count_text(len(rounds), 'replicate')} these figures are rough."
+def _warnings(replicates: Sequence[FittedDataSet], calls: pd.DataFrame) -> Iterator[Caveat]:
+    if len(replicates) < _FEW_REPLICATES:
+        cause = f"With {count_text(len(replicates), 'replicate')} these figures are rough."
         yield Caveat("few-replicates", cause, "Use 100 or more to choose between fits.")
     for fit in calls["fit"]:
-        refits = [played.refits[fit] for played in rounds]
+        refits = [fitted.refits[fit] for fitted in replicates]
         if reasons := Counter(refit.reason for refit in refits if refit.verdict == "failed"):
-            message = f"{fit} gave no result in {reasons.total()} of {len(rounds)} replicates."
+            message = f"{fit} gave no result in {reasons.total()} of {len(replicates)} replicates."
             yield Caveat("refits-failed", f"{message} {reasons.most_common(1)[0][0]}")
-    if often := ", ".join(calls["fit"][calls["invalid"] > _OFTEN * len(rounds)]):
+    if often := ", ".join(calls["fit"][calls["invalid"] > _OFTEN * len(replicates)]):
         message = f"Often invalid: {often}. Bias and error describe only the valid refits."
         yield Caveat("refits-invalid", message, "See also how many failed.")
-    if gone := sum(1 for played in rounds if played.sample and not played.sample.biomass[-1] > 0):
-        cause = f"The true stock died out in {gone} of {len(rounds)} replicates."
+    if gone := sum(1 for fitted in replicates if fitted.sample and not fitted.sample.biomass[-1] > 0):
+        cause = f"The true stock died out in {gone} of {len(replicates)} replicates."
         yield Caveat("stock-died-out", cause, "Lower the effort or the noise.")
 
 
@@ -139,7 +141,7 @@ def _missing_intervals(performance: pd.DataFrame) -> Iterator[Caveat]:
         yield Caveat("intervals-missing", message)
 
 
-def _example(sample: Sample) -> pd.DataFrame:
+def _example(sample: DataSet) -> pd.DataFrame:
     series = sample.series
     assert series is not None
     index = series.index()

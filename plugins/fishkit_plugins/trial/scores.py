@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishkit_plugins.trial.refits import NO_ANSWER, Round
+from fishkit_plugins.trial.refits import NO_ANSWER, FittedDataSet
 
-# An MSY that is out by more than this share is a miss.
-MISS = 0.25
+# An MSY that is out by more than this share is counted in `usable_misses`.
+LARGE_ERROR = 0.25
 VERDICTS = ("usable", "doubtful", "invalid", "failed")
 _Z = 1.96
 
 
-def estimates_table(rounds: Sequence[Round], quantities: Sequence[str]) -> pd.DataFrame:
+def estimates_table(replicates: Sequence[FittedDataSet], quantities: Sequence[str]) -> pd.DataFrame:
     rows = []
-    for number, played in enumerate(rounds, 1):
+    for number, fitted in enumerate(replicates, 1):
         for name in quantities:
-            true = played.sample.true[name] if played.sample else math.nan
-            for fit, refit in played.refits.items():
+            true = fitted.sample.true[name] if fitted.sample else math.nan
+            for fit, refit in fitted.refits.items():
                 rows.append((number, fit, name, refit.verdict, true, *refit.answers.get(name, NO_ANSWER)))
     columns = ["replicate", "fit", "quantity", "verdict", "truth", "estimate", "lower", "upper"]
     return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[4:], float))
@@ -57,18 +57,18 @@ def _performance(rows: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def calls_table(rounds: Sequence[Round]) -> pd.DataFrame:
+def calls_table(replicates: Sequence[FittedDataSet]) -> pd.DataFrame:
     """What each fit said of itself and of the stock, against the truth."""
     rows = []
-    for fit in rounds[0].refits:
-        verdicts = [played.refits[fit].verdict for played in rounds]
+    for fit in replicates[0].refits:
+        verdicts = [fitted.refits[fit].verdict for fitted in replicates]
         row: dict[str, Any] = {"fit": fit} | {verdict: verdicts.count(verdict) for verdict in VERDICTS}
-        pairs = [(played.refits[fit], played.sample) for played in rounds if played.sample]
+        pairs = [(fitted.refits[fit], fitted.sample) for fitted in replicates if fitted.sample]
         if "msy" in pairs[0][1].true:
             usable = [r.answers["msy"][0] / s.true["msy"] - 1 for r, s in pairs if r.verdict == "usable"]
             stock = _known([(r.answers.get("b_bmsy", NO_ANSWER)[0], s.true["b_bmsy"]) for r, s in pairs]) < 1
             fishing = _known([(r.f_fmsy, s.f_fmsy) for r, s in pairs]) > 1
-            row |= _share("usable_misses", np.abs(usable) > MISS)
+            row |= _share("usable_misses", np.abs(usable) > LARGE_ERROR)
             row |= _share("wrong_status", stock[:, 0] != stock[:, 1])
             row |= _share("falsely_healthy", ~stock[:, 0] & stock[:, 1])
             row |= _share("wrong_overfishing", fishing[:, 0] != fishing[:, 1])
@@ -76,11 +76,11 @@ def calls_table(rounds: Sequence[Round]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def doubts_table(rounds: Sequence[Round]) -> pd.DataFrame:
+def doubts_table(replicates: Sequence[FittedDataSet]) -> pd.DataFrame:
     """Why each fit was called doubtful or invalid, commonest reason first."""
     rows = []
-    for fit in rounds[0].refits:
-        codes = Counter(code for played in rounds for code in played.refits[fit].codes)
+    for fit in replicates[0].refits:
+        codes = Counter(code for fitted in replicates for code in fitted.refits[fit].codes)
         rows += [(fit, code, count) for code, count in codes.most_common()]
     return pd.DataFrame(rows, columns=["fit", "code", "replicates"])
 

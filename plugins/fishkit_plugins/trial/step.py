@@ -24,7 +24,7 @@ from fishkit import (
 )
 from fishkit_plugins.trial.logbooks import logbooks
 from fishkit_plugins.trial.options import REPLICATES, TrialOptions
-from fishkit_plugins.trial.refits import Truth, play
+from fishkit_plugins.trial.refits import Simulator, fit_sample
 from fishkit_plugins.trial.result import trial_result
 from fishkit_plugins.trial.truths import FitTruth, PopulationTruth
 
@@ -54,13 +54,13 @@ class TrialStep(StepKind):
             truths, setting = (
                 _from_logbooks(options, context) if fit is None else _from_fit(fit, options, context)
             )
-        rounds = context.map(partial(play, options.fits or []), enumerate(truths), "Replicates")
-        return trial_result(rounds, setting)
+        replicates = context.map(partial(fit_sample, options.fits or []), enumerate(truths), "Replicates")
+        return trial_result(replicates, setting)
 
 
 def _from_population(
     fishery: Fishery, options: TrialOptions, context: Context
-) -> tuple[Sequence[Truth], Result]:
+) -> tuple[Sequence[Simulator], Result]:
     seed, count = int(context.rng.integers(2**63)), options.replicates or REPLICATES
     truths = [
         PopulationTruth(options, fishery, RandomNumbers(seed, range(i, i + 1), 1)) for i in range(count)
@@ -73,14 +73,14 @@ def _from_population(
     return truths, Result(summary=summary)
 
 
-def _from_fit(fit: Fit, options: TrialOptions, context: Context) -> tuple[Sequence[Truth], Result]:
+def _from_fit(fit: Fit, options: TrialOptions, context: Context) -> tuple[Sequence[Simulator], Result]:
     effort = context.take(options.effort, EffortModel) if options.effort else None
     truth, count = FitTruth.of(fit, options, effort), options.replicates or REPLICATES
     warnings = [*effort.caveats(truth.years)] if effort else []
     if fit.verdict == "doubtful":
         cause = f"{options.truth} is doubtful, so the simulated stock may be unlike yours."
         warnings.append(Caveat("doubtful-truth", cause, "Try other truths too."))
-    observation = max(index.sd for index in (*truth.indices, truth.cpue) if index)
+    observation = max(float(index.sd) for index in (*truth.indices, truth.cpue) if index)
     values = {"true_msy": truth.stock.msy[0], "true_fmsy": truth.stock.fmsy[0]}
     values |= {"observation_error": observation, "process_error": truth.stock.process_sd[0]}
     summary = [
@@ -100,7 +100,7 @@ def _errors(options: TrialOptions, observation: float | None, process: float | N
     return list_text(listed + [f"hyperstability {options.hyperstability:g}"] * (options.hyperstability != 1))
 
 
-def _from_logbooks(options: TrialOptions, context: Context) -> tuple[Sequence[Truth], Result]:
+def _from_logbooks(options: TrialOptions, context: Context) -> tuple[Sequence[Simulator], Result]:
     made = context.take(options.truth, Records), context.take(options.truth, TrueAbundance)
     books = logbooks(str(options.cpue), *made)[: options.replicates]
     warnings = []

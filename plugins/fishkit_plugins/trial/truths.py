@@ -24,7 +24,7 @@ from fishkit import (
     Trajectory,
 )
 from fishkit_plugins.trial.options import TrialOptions
-from fishkit_plugins.trial.refits import Sample
+from fishkit_plugins.trial.refits import DataSet
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class PopulationTruth:
     fishery: Fishery
     random: RandomNumbers
 
-    def sample(self, context: Context) -> Sample:
+    def sample(self, context: Context) -> DataSet:
         options = self.options
         past = self.fishery.simulate(self.random, options.process_error)
         model = past.observation_model(
@@ -78,7 +78,7 @@ class FitTruth:
         indices, cpue = _index_models(truth, options, effort is not None)
         return cls(options, stock, years, effort or _own_fishing(truth), indices, cpue)
 
-    def sample(self, context: Context) -> Sample:
+    def sample(self, context: Context) -> DataSet:
         options, f, random = self.options, self.fishing, RandomNumbers.of(context.rng, 1)
         if isinstance(f, EffortModel) and self.cpue:
             f = self.cpue.q * f.draw(self.years, 1, context.branch("effort").rng)[0]
@@ -100,10 +100,10 @@ class FitTruth:
         return _sample(model.series(observed, self.years, 0), ran)
 
 
-def _sample(series: CatchSeries, ran: Trajectory) -> Sample:
+def _sample(series: CatchSeries, ran: Trajectory) -> DataSet:
     stock = ran.end
     true = {"msy": stock.msy[0], "fmsy": stock.fmsy[0], "b_bmsy": stock.biomass[0] / stock.bmsy[0]}
-    return Sample(series, ran.exposed[-len(series) :, 0], true, ran.f[-1, 0] / stock.fmsy[0])
+    return DataSet(series, ran.exposed[-len(series) :, 0], true, ran.f[-1, 0] / stock.fmsy[0])
 
 
 def _years(truth: Fit, options: TrialOptions) -> Any:
@@ -147,12 +147,12 @@ def _index_models(
                 if each
             }
             return [gapped[index] for index in indices], cpue and gapped[cpue]
-        sd = indices[list(series.indices).index(series.index())].sd
+        sd = float(indices[list(series.indices).index(series.index())].sd)
     if drawn and not truth.catchability > 0:
         cause = f"{options.truth} has no q to turn effort into fishing."
         raise InputError(
             Mistake(cause, key="truth", code="no-catchability", remedy="Add q to its parameters.")
         )
     # Where no q is known, any will do: it only sets the units of effort.
-    q = truth.catchability if truth.catchability > 0 else 1.0
+    q = np.array([truth.catchability if truth.catchability > 0 else 1.0])
     return [], IndexModel(Index("cpue", np.empty(0)), q, IndexModel.USUAL_SD if sd is None else sd)

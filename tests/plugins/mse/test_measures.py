@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fishkit_plugins.mse.loop import Paths
+from fishkit_plugins.mse.loop import LoopRun
 from fishkit_plugins.mse.measures import score
 
 POINTS = np.array([[100.0], [1], [1]])
@@ -16,7 +16,9 @@ def measures(status=None, catch=None, f=None, wanted=None):
     )
     # The first biomass is far below the limit, and must not count.
     biomass = np.vstack([np.zeros(shape[0]), status])
-    return score(Paths(biomass, f, catch, catch if wanted is None else np.transpose(wanted), POINTS)).periods
+    return score(
+        LoopRun(biomass, f, catch, catch if wanted is None else np.transpose(wanted), POINTS)
+    ).periods
 
 
 def test_the_worked_risks():

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,16 +26,16 @@ _TRACE = 1e-12
 class IndexModel:
     """index = q × biomass × exp(sd·z). As in a fit, q is a geometric mean, so it holds the bias correction.
 
-    `like` gives the name and timing. `q` and `sd` are numbers, or have one for each replicate. `collected` is
+    `like` gives the name and timing. `q` and `sd` have one for all the replicates, or one for each. `collected` is
     false in the gaps, and broadcasts to (years, replicates).
     """
 
     USUAL_SD = 0.2
 
     like: Index
-    q: Any
-    sd: Any
-    collected: Any = True
+    q: Array
+    sd: Array | float
+    collected: NDArray[np.bool_] | bool = True
 
     @classmethod
     def all_of(
@@ -63,7 +62,9 @@ class IndexModel:
         return indices, same[0] if same else fitted(Index("effort", series.cpue()))
 
     @staticmethod
-    def gaps(random: RandomNumbers, since: NDArray[np.int64], every: int, missing: float) -> Any:
+    def gaps(
+        random: RandomNumbers, since: NDArray[np.int64], every: int, missing: float
+    ) -> NDArray[np.bool_]:
         """`collected` for an index taken once in `every` years, counted from where `since` is 0, and lost by chance."""
         due = (since % every == 0)[:, None]
         return due & (random.uniform("gaps", len(since)) >= missing) if missing else due

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fishkit.contracts.errors import StepError
 from fishkit.modelling.estimation.history import History
@@ -92,8 +93,8 @@ class Population:
     def project(
         self,
         *,
-        f: Any = None,
-        catch: Any = None,
+        f: ArrayLike | None = None,
+        catch: ArrayLike | None = None,
         shocks: Array | None = None,
         most_f: Array | float = math.inf,
         out: Array | None = None,
@@ -117,7 +118,7 @@ class Population:
         return ran if shares is None else replace(ran, shares=shares)
 
     def _project(
-        self, fishing: Array, by_catch: bool, shocks: Array | None, most_f: Any, paths: Array
+        self, fishing: Array, by_catch: bool, shocks: Array | None, most_f: Array | float, paths: Array
     ) -> Trajectory:
         biomass, f, exposed = paths[0], paths[1, :-1], paths[2, :-1]
         stocks, biomass[0], most_f = self, self.biomass, np.full(len(self), most_f, dtype=float)

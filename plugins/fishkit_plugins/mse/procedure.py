@@ -15,7 +15,7 @@ from fishkit_plugins.mse.options import MseOptions
 _LAPSED_YEARS = 5
 
 
-class Manager:
+class ManagementProcedure:
     """One rule in the replicates `columns`, from the evidence of their past, `start`.
 
     `failed` counts the decisions that left the last limit standing.
