@@ -52,10 +52,8 @@ class Products:
         warnings = list(dict.fromkeys(notes.warnings))
         # The summary names what was left out, so other warnings have the first claim on the screen.
         codes = sorted(dict.fromkeys(w.code for w in warnings), key=lambda code: code.endswith("left-out"))
-        brief = fishkit.Brief(
-            caveats=[code for code in codes if code != "zero-index"]
-        )  # A fit reports that itself.
-        brief = replace(brief, headline=[self.opening, *summary[1:]]) if self.opening else brief
+        shown = [code for code in codes if code != "zero-index"]  # A fit reports that itself.
+        brief = fishkit.Brief(caveats=shown, headline=[self.opening, *summary[1:]] if self.opening else ())
         tables = {"rows": self.rows, **tables}
         return Result({}, tables, warnings, self.charts, summary, brief, files, self.products)
 

@@ -61,7 +61,9 @@ def part_of_effort(
 
     Landings per boat that are not the catch over the boats may be trips.
     """
-    numbers = {i: header for i, header in headers.items() if len(headers) < 50 and len(sample.known(i))}
+    if len(headers) > 50 or not any(header.per or counts_boats(header) for header in headers.values()):
+        return None
+    numbers = {i: header for i, header in headers.items() if len(sample.known(i))}
     bases = {i: header for i, header in numbers.items() if header.role in (None, "effort") and not header.per}
     for (i, header), (j, base) in product(numbers.items(), bases.items()):
         said, for_each_boat = set(header.words), counts_boats(base) and is_for_each_boat(header)

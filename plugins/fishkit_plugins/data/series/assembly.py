@@ -33,7 +33,8 @@ def build_series(sheets: list[Sheet], options: DataOptions, unused: list[str], n
     _require_one_catch(quantities)
     years = _years(quantities, notes)
     quantities = [_spread(quantity, years, notes) for quantity in quantities]
-    refuse_catch_without_effort(quantities)
+    if sheets[1:]:
+        refuse_catch_without_effort(quantities)
     quantities = _without_empty(quantities, notes)
     catch, effort = catch_and_effort(quantities)
     assert catch is not None

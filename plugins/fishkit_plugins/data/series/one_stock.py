@@ -168,6 +168,7 @@ def _several_stocks(sheet: Sheet, labels: Sequence[Field], by: Sequence[str]) ->
         return mistake("no-header", cause, "Give it one.", sheet.file)
     parts = [field for field in labels if _holds_parts(field, sheet)]
     stocks = [field for field in labels if field not in parts]
+    parts = [field for field in parts if field.role != "gear"] or parts  # Gears can then be advised apart.
     asked = stocks or parts
     header, names = asked[0].header, [name for name in asked[0].cells.labels.texts if name]
 
@@ -212,6 +213,8 @@ def _repeated(sheet: Sheet, rows: Ints, part: str | None) -> Mistake:
 
 
 def _refuse_stray_year(sheet: Sheet) -> None:
+    if sheet.values("year").max() - sheet.values("year").min() <= _LONGEST_GAP:
+        return
     order = np.argsort(sheet.values("year"), kind="stable")
     years = sheet.values("year")[order]
     if len(gaps := np.flatnonzero(np.diff(years) > _LONGEST_GAP)):
