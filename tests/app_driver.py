@@ -69,7 +69,7 @@ class User:
 
     def __init__(self, context, server):
         self.page, self.faults = context.new_page(), []
-        self.page.set_default_timeout(PATIENCE)
+        self.page.set_default_timeout(PATIENCE / 4)
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("dialog", lambda dialog: (self.faults.append(dialog.message), dialog.dismiss()))
         self.page.on("console", lambda said: said.type == "error" and self.faults.append(said.text))
@@ -125,7 +125,7 @@ class User:
         return self.rest()
 
     def download(self, name, folder):
-        with self.page.expect_download() as started:
+        with self.page.expect_download(timeout=PATIENCE) as started:
             self.page.click(f"a[download='{name}']")
         started.value.save_as(path := Path(folder) / name)
         self.rest()

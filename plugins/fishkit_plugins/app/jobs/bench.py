@@ -12,7 +12,7 @@ import fishkit
 from fishkit import Caveat, Chart, Mistake, Registry, Reporter, Result, Run
 from fishkit_plugins.app.jobs.messages import Figure, Progress, Tables
 
-_MOST_KEPT = 400
+_MOST_KEPT = 2000
 
 
 @dataclass
@@ -30,6 +30,10 @@ class Bench:
         os.chdir(folder)
         with fishkit.confined(folder, kept=self._kept):
             yield
+
+    def forget(self) -> None:
+        """For when the data are read in a new way. Old readings of a long logbook would fill the memory."""
+        self._kept.clear()
 
     def check(self, scenario: Tables) -> Run:
         return fishkit.check(scenario, plugins=self.registry)

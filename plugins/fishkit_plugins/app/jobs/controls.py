@@ -17,7 +17,8 @@ def controls_of(run: Run) -> Controls | None:
     """They start at the advice."""
     if mixed := run.get("mixed.main"):
         gears = mixed.tables["gears"]
-        advised = gears[(gears["option"] == "advised") & gears["adjustable"]]
+        option = "advised" if "advised" in set(gears["option"]) else "current"
+        advised = gears[(gears["option"] == option) & gears["adjustable"]]
         sliders = [
             Slider(gear, gear, "%", multiplier, max(_MOST_EFFORT, multiplier))
             for gear, multiplier in zip(advised["gear"], advised["multiplier"], strict=True)
@@ -67,7 +68,7 @@ def _by_species(result: Result) -> Result:
     points = Layer("points", "species", "b_bmsy", "f_fmsy", where={"assessed": True}, text="species")
     title = "Every species in the long run"
     chart = Chart("long_run", title, "B/Bmsy", "F/Fmsy", [points], from_zero=True, quadrants=True)
-    shown = {"species": ["species", "next_catch", "catch", "b_bmsy", "p_overfished"]}
+    shown = {"species": ["species", "next_catch", "catch", "b_bmsy", "p_depleted"]}
     brief = replace(
         result.brief or Brief(),
         tables=shown,

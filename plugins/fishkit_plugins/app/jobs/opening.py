@@ -76,6 +76,10 @@ def uploaded(bench: Bench, beside: dict[str, Any] | None = None) -> Opened:
         return _from_scenario(here, _text_of(scenarios[0]), scenarios[0].name)
     if earlier.script and not earlier.files:
         return _from_scenario(here, earlier.script, None)
+    if set(data) & set(earlier.files):
+        # A newer copy of a file has other lines.
+        for key in ("corrections", "skip"):
+            here = replace(here, settings=with_value(here.settings, ["data", "main", key], None))
     here = replace(here, files=list(dict.fromkeys([*earlier.files, *data])))
     if not here.files:
         remedy = "Open a table of catches, such as a .csv or .xlsx file."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +24,11 @@ _MOST_FIGURES = 4
 _EVERY_ROW = 10**8
 _LABELLING = ("by", "where", "add", "species", "gear", "other", "unused")
 # A fit makes the data step read a series, and asks nothing about the stock.
-_SERIES = {"fit": {"any": {}}}
+_SERIES: Tables = {"fit": {"any": {}}}
 
 
 def reading(bench: Bench, files: list[str], purpose: str | None, settings: Tables) -> Reading:
+    bench.forget()
     keys = {"file": files if files[1:] else files[0], **settings.get("data", {}).get("main", {})}
     scenario: Tables = {"data": {"main": keys}}
     try:
@@ -160,5 +162,5 @@ def _with_labels(column: Column, cells: pd.DataFrame) -> Column:
     # Numbers name stocks only if each comes often.
     repeated = len(labels) <= len(below) / (2 if names else 8)
     if column.role in ("by", "where") or (repeated and len(labels) > 1):
-        return Column(**vars(column) | {"labels": sorted(labels)[:_MOST_LABELS]})
+        return replace(column, labels=sorted(labels)[:_MOST_LABELS])
     return column

@@ -71,7 +71,7 @@ def with_tool(bench: Bench, main: Tables, tool: str, keys: Tables) -> Tables:
     registry = bench.registry
     titles = {each.name: each.title for each in tools(bench)}
     title = f"{titles[tool]}: {', '.join(listed(main['data']['main']['file']))}"
-    start = {"title": title, **{key: main[key] for key in ("seed", "data") if key in main}}
+    start: Tables = {"title": title, **{key: main[key] for key in ("seed", "data") if key in main}}
     series = {"cpue": main["cpue"]} if "cpue" in main and tool not in ("cpue", "markov") else {}
     source = {"data": "cpue.main"} if series else {}
     if tool == "compare":

@@ -9,6 +9,7 @@ from fishkit import Mistake
 from fishkit_plugins.app.jobs.messages import PAGE_ROWS, Column, Failure, Grid, Reading
 from fishkit_plugins.app.jobs.purposes import PURPOSES
 from fishkit_plugins.app.jobs.tables import value_at
+from fishkit_plugins.app.tabs.agenda import CANCELLED
 from fishkit_plugins.app.tabs.roles import ADDED, ROLES
 from fishkit_plugins.app.tabs.tab import Tab
 
@@ -69,7 +70,8 @@ def table(tab: Tab) -> dict[str, Any]:
         "start": place.first_row,
         "line": line,
     }
-    grid = reading and tab.ask("Laying out the table", "reading.grid", **keys)
+    cancelled = reading and reading.mistakes == CANCELLED.mistakes
+    grid = CANCELLED if cancelled else reading and tab.ask("Laying out the table", "reading.grid", **keys)
     form = grid and tab.ask("", "forms.step_form", kind="data", chosen={})
     shown = {
         "reading": reading,
@@ -130,9 +132,9 @@ def _for_pointing(warning: Mistake) -> Mistake:
 
 
 def _cell_of(mistake: Mistake, grid: Grid) -> Cell | None:
-    if mistake.file != grid.file or mistake.line not in grid.cells or len(mistake.columns) != 1:
+    if mistake.file != grid.file or not mistake.line or len(mistake.columns) != 1:
         return None
-    row = grid.cells[mistake.line]
+    row = grid.cells.get(mistake.line, ())
     for column in grid.columns:
         if column.name == mistake.columns[0] and column.position is not None and column.position < len(row):
             return Cell(grid.file, mistake.line, column.position + 1, row[column.position], column.name)

@@ -42,6 +42,7 @@ class Knob:
 
 
 def answer(tab: Tab) -> dict[str, Any]:
+    tab.place.keeps_script = False
     main, report = _main(tab)
     shown = {"report": report, "controls": None}
     if not isinstance(report, Report) or not (controls := report.controls):
@@ -60,7 +61,8 @@ def answer(tab: Tab) -> dict[str, Any]:
 
 
 def keep(tab: Tab) -> dict[str, Any]:
-    if not tab.inputs.files or (tab.inputs.script and not tab.place.understood):
+    """The files of the answer or of the scenario, whichever the user saw last."""
+    if not tab.inputs.files or (tab.inputs.script and tab.place.keeps_script):
         analysis = {"script": tab.inputs.script}
         report = _report(tab, "Running the scenario", analysis) if tab.inputs.script else None
         return {"report": report, "downloads": _downloads(tab, analysis), "saveable": True}
@@ -91,6 +93,7 @@ def tool(tab: Tab) -> dict[str, Any]:
 
 
 def scenario(tab: Tab) -> dict[str, Any]:
+    tab.place.keeps_script = True
     return _on_request(tab, "Running the scenario", {"script": tab.inputs.script})
 
 
@@ -108,7 +111,7 @@ def _on_request(tab: Tab, label: str, analysis: dict[str, Any]) -> dict[str, Any
 def _main(tab: Tab) -> tuple[Tables, Report | Failure | None]:
     reading = tab.reading()
     if reading is None or reading.mistakes:
-        return {}, reading and Failure(reading.mistakes)
+        return {}, Failure(reading.mistakes) if reading else None
     main = tab.scenario(reading)
     return main, _report(tab, "Working out the answer", {"main": main})
 

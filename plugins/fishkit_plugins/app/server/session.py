@@ -64,7 +64,7 @@ class _Page:
     def detach(self) -> None:
         self._watcher.cancel()
         if self.tab:
-            self.tab.connected = False
+            self.tab.disconnect()
 
     def act(self, message: dict[str, str]) -> None:
         assert self.tab is not None

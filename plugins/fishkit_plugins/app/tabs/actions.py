@@ -19,6 +19,7 @@ from fishkit_plugins.app.jobs.tables import listed, path_of, value_at, with_valu
 from fishkit_plugins.app.tabs import roles
 from fishkit_plugins.app.tabs.tab import Tab
 
+_TYPED = "typed.tsv"
 _ACTIONS: dict[str, Callable[..., None]] = {}
 
 
@@ -115,10 +116,10 @@ def use_typed(tab: Tab) -> None:
         tab.notice = Failure.of("no-data", "The table is empty.", "Type a year and its catch in each row.")
         return
     folder = Path(tempfile.mkdtemp(dir=tab.root))
-    with (folder / "typed.tsv").open("w", encoding="utf-8", newline="") as file:
+    with (folder / _TYPED).open("w", encoding="utf-8", newline="") as file:
         kept = ([row[place] if place < len(row) else "" for place in filled] for row in rows)
         csv.writer(file, delimiter="\t").writerows(kept)
-    tab.open("uploaded", str(folder))
+    tab.open("uploaded", str(folder), add=list(tab.inputs.files) == [_TYPED])
 
 
 @action

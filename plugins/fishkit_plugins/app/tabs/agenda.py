@@ -55,10 +55,12 @@ class Agenda:
 
     async def wait(self, task: Task) -> Any:
         """For a result too large to keep."""
-        if self.need(task) is None:
-            self._changed()
-            await asyncio.wait([self._running[task].future])
-        return self.results.pop(task, CANCELLED)
+        self.results.pop(task, None)
+        self.need(task)
+        self._changed()
+        await asyncio.wait([future := self._running[task].future])
+        self.results.pop(task, None)
+        return CANCELLED if future.cancelled() else future.result()
 
     def abandon(self) -> None:
         """The inputs have changed. What the screen does not ask for again is stopped."""

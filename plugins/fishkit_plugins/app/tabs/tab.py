@@ -20,6 +20,8 @@ from fishkit_plugins.app.tabs.workers import Task, Workers
 
 TYPED_HEADERS = ("Year", "Catch", "Effort", "Index")
 _MOST_UNDO = 100
+_NO_FILES = "empty"
+_SECONDS_TO_RELOAD = 60
 # The keys of these do not change how the data are read.
 _LATER = ("assess", "mixed", "outlook")
 
@@ -37,6 +39,7 @@ class Place:
     first_row: int | None = None
     typed: list[list[str]] = field(default_factory=lambda: [list(TYPED_HEADERS)])
     pasted: str = ""
+    keeps_script: bool = False
     roles: dict[str, str] = field(default_factory=dict)
     labels: dict[str, Sequence[str]] = field(default_factory=dict)
     understood: Reading | None = None
@@ -64,6 +67,13 @@ class Tab:
             self.inputs = inputs
             self.agenda.abandon()
 
+    def disconnect(self) -> None:
+        """A page that does not come back was closed, and its calculations are stopped."""
+        self.connected = False
+        asyncio.get_running_loop().call_later(
+            _SECONDS_TO_RELOAD, lambda: self.connected or self.agenda.abandon()
+        )
+
     def open(self, job: str, folder: str | None = None, *, add: bool = False, **arguments: Any) -> None:
         """Starts a job that fills a new folder. The work in hand stays until it succeeds."""
         arguments |= {"beside": asdict(self.inputs)} if add else {}
@@ -81,7 +91,7 @@ class Tab:
                 self.notice = opened
 
     def task(self, label: str, job: str, **arguments: Any) -> Task:
-        return Task.of(label, job, self.inputs.folder or str(self.root), **arguments)
+        return Task.of(label, job, self.inputs.folder or str(self.root / _NO_FILES), **arguments)
 
     def ask(self, label: str, job: str, **arguments: Any) -> Any:
         return self.agenda.need(self.task(label, job, **arguments))
@@ -122,6 +132,7 @@ class Tabs:
     def __init__(self, registry: Registry, root: Path, file: Path | None) -> None:
         self.workers, self.root, self._file = Workers(registry), root, file
         self.all: dict[str, Tab] = {}
+        (root / _NO_FILES).mkdir()
 
     def attach(self, tab_id: str) -> Tab:
         """The tab that a page had before its reload. A duplicated page gets a copy, and goes its own way."""
@@ -140,5 +151,4 @@ class Tabs:
     async def stop(self) -> None:
         for tab in self.all.values():
             tab.agenda.cancel()
-        await asyncio.sleep(0.05)
         await self.workers.stop()

@@ -79,6 +79,7 @@ class Workers:
     def __init__(self, registry: Registry) -> None:
         self._registry = registry
         self._all = [_Worker()]
+        self._stopped = False
 
     async def perform(self, task: Task, tell: Callable[[Progress], None]) -> object:
         """The job's result, or a Failure. `tell` is first called when a worker has taken the task."""
@@ -98,7 +99,7 @@ class Workers:
 
     async def _take(self, folder: str) -> _Worker:
         began = time.monotonic()
-        while True:
+        while not self._stopped:
             impatient = time.monotonic() - began > _PATIENCE
             own = [worker for worker in self._all if worker.folder == folder]
             idle = [worker for worker in (own if own and not impatient else self._all) if not worker.busy]
@@ -109,7 +110,12 @@ class Workers:
                 worker.busy, worker.folder = True, folder
                 return worker
             await asyncio.sleep(0.01)
+        raise asyncio.CancelledError
 
     async def stop(self) -> None:
+        """Cancel the tasks first. Each then ends its own worker."""
+        self._stopped = True
         for worker in self._all:
+            while worker.busy:
+                await asyncio.sleep(0.01)
             await worker.stop()

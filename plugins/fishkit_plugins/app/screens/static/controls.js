@@ -72,6 +72,10 @@ document.addEventListener("change", ({ target }) => {
   if (target.type === "file") {
     if (target.files.length) upload([...target.files], target.matches("[data-add]"));
     target.value = "";
+  } else if (target.tagName === "SELECT" && page.stepping) {
+    // The arrow keys pass through options that the user does not mean.
+    clearTimeout(target.timer);
+    target.timer = setTimeout(() => commit(target), 900);
   } else if (target.dataset.act && (page.editing === target || target.value !== target.defaultValue)) commit(target);
 });
 
@@ -80,6 +84,9 @@ document.addEventListener("focusout", ({ target }) => {
   if (page.editing === target && target.dataset.act) commit(target);
   else if (page.editing?.dataset.opens === target.id && !target.value) page.editing = null;
 });
+
+document.addEventListener("keydown", ({ key }) => (page.stepping = key.startsWith("Arrow")));
+document.addEventListener("keyup", () => (page.stepping = false));
 
 // In a table, the arrow keys and Enter move between cells.
 document.addEventListener("keydown", (event) => {

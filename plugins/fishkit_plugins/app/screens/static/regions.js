@@ -9,6 +9,7 @@ const page = {
   editing: null,
   place: "",
   awaitsRun: false,
+  stepping: false,
 };
 const wholeContent = new WeakMap();
 
