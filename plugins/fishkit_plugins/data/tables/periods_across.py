@@ -13,8 +13,7 @@ from fishkit_plugins.data.cells import times
 from fishkit_plugins.data.cells.grid import Column, Table, group_codes
 from fishkit_plugins.data.cells.headers import LABELS, QUANTITIES, TIMES, Match, parse_header
 from fishkit_plugins.data.cells.numbers import is_missing, is_numeric
-from fishkit_plugins.data.cells.vocabulary import NAMES, REMARK, SUMMARY, fold
-from fishkit_plugins.data.meaning.effort_guess import counts_boats
+from fishkit_plugins.data.cells.vocabulary import FLEET_SIZES, NAMES, REMARK, SUMMARY, fold
 from fishkit_plugins.data.notes import Notes, names_text, quoted, refusal
 
 _NUMBERED_YEAR = re.compile(rf"(?:y|{'|'.join(sorted(NAMES['year']))}) ?\d{{1,3}}")
@@ -147,7 +146,9 @@ def _header_for(column: Column, across: str) -> str:
 def _names_quantities(column: Column) -> bool:
     """A column of remarks may mention the catch too, but on few of its rows."""
     headers = [parse_header(text) for text in column.labels.texts[:200]]
-    named = (h.role in QUANTITIES and (h.match >= Match.LIKELY or counts_boats(h)) for h in headers)
+    named = (
+        h.role in QUANTITIES and (h.match >= Match.LIKELY or fold(h.name) in FLEET_SIZES) for h in headers
+    )
     return 2 * column.blank.sum() < len(column.codes) and any(named)
 
 
