@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from fishkit_plugins.data.cells.grid import Column
 from fishkit_plugins.data.cells.headers import find
+from fishkit_plugins.data.cells.vocabulary import NAMES, fold
 from fishkit_plugins.data.columns.fields import typed_sheet
 from fishkit_plugins.data.columns.rows import are_stackable, data_rows, stacked
 from fishkit_plugins.data.columns.sheet import Sheet
@@ -15,6 +16,7 @@ from fishkit_plugins.data.options import DataOptions
 from fishkit_plugins.data.readers.files import Opened, blaming
 from fishkit_plugins.data.series.file_parts import with_parts_named
 from fishkit_plugins.data.tables.choice import chosen_tables
+from fishkit_plugins.data.tables.header_row import header_row, top_rows
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ def read_sheets(
         with blaming(file.name):
             chosen = chosen_tables(file.raw, options, notes, as_records=wanted.records)
         files += [replace(file, raw=raw, stack=chosen.stack) for raw in chosen.tables]
-    plain = not (wanted.records or any(file.stack for file in files))
+    plain = not (wanted.records or any(file.stack or _names_vessels(file, options) for file in files))
     if plain and (by_gear := read_gears(files, options, notes, wanted.series)):
         return by_gear
     several, as_records, parts = len(files) > 1, wanted.records and not wanted.series, []
@@ -62,3 +64,10 @@ def read_sheets(
             cause = f"None of the files has a column {quoted(absent[0])}."
             raise refusal("no-such-column", cause, "Check its spelling.", key=key, columns=absent[:1])
     return with_parts_named(sheets, notes), None
+
+
+def _names_vessels(file: Opened, options: DataOptions) -> bool:
+    """A logbook need not be read a second time, as a table of gears."""
+    top = [row for row in top_rows(file.raw) if any(row)]
+    named = bool(top) and not NAMES["vessel"].isdisjoint(map(fold, top[header_row(top, ())]))
+    return named and options.columns.vessel != []

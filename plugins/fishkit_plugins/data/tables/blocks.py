@@ -87,7 +87,8 @@ def find_blocks(raw: RawTable, notes: Notes) -> list[Block]:
     width = max(map(len, raw.rows[:1000]), default=0)
     top = raw.rows[: _MOST_CELLS // (width or 1)]
     grid = [[*map(text_of, row[:width]), *[""] * (width - len(row))] for row in top]
-    if len(grid) < 2 or width < 2:
+    plain = all(map(all, grid)) and all(map(_has_numbers, grid[1:])) and len(set(*grid[:1])) == width
+    if plain or len(grid) < 2 or width < 2:
         return []
     whole = Block(grid, range(len(grid)), range(width))
     if (blocks := [side for band in _one_under_another(whole) for side in _side_by_side(band)]) == [whole]:
