@@ -27,6 +27,13 @@ def fishkit_steps() -> list[fishkit.StepKind]:
 
 
 @fishkit.hook
+def fishkit_harvest_rules() -> list[fishkit.HarvestRule]:
+    from fishkit_plugins.assessment.harvest.rule import AssessAdvice
+
+    return [AssessAdvice()]
+
+
+@fishkit.hook
 def fishkit_commands() -> list[fishkit.Command]:
     from fishkit_plugins.assessment.assess.command import AssessCommand
     from fishkit_plugins.assessment.comparison.command import CompareCommand

@@ -1,4 +1,4 @@
-"""From a fit to next year's catch. docs/methods/advice.md has the equations, and what following them yields."""
+"""From a fit to next year's catch."""
 
 from __future__ import annotations
 
@@ -9,14 +9,16 @@ from typing import Literal
 
 import numpy as np
 
-from fishkit import LIMIT_B_BMSY, Fit, StepError, Stocks
+from fishkit import Fit, StepError
+from fishkit_plugins.assessment.harvest.control import Tuning, ceiling, control
+from fishkit_plugins.assessment.harvest.indicators import DataIndicators, ModelIndicators
 
 Caution = Literal["low", "medium", "high"]
 Basis = Literal["model", "index", "catch"]
-Ceiling = Literal["msy", "catch-at-fmsy", "max-catch"]
+Ceiling = Literal["catch-at-fmsy", "max-catch"]
 
-_MULTIPLIERS = {"low": 0.95, "medium": 0.85, "high": 0.7}
-_TRIGGER, _CLOSURE = 0.7, LIMIT_B_BMSY / 2
+_MULTIPLIERS = {"low": 1.15, "medium": 1.0, "high": 0.75}
+_BASES: tuple[Basis, ...] = ("model", "index", "catch")
 
 
 @dataclass(frozen=True)
@@ -56,30 +58,31 @@ class Advice:
 def advise(
     fit: Fit, caution: Caution = "medium", last_limit: float | None = None, max_catch: float | None = None
 ) -> Advice:
-    msy, status = fit.values["msy"], fit.values["b_bmsy"]
-    if not (fit.dynamic and math.isfinite(msy * status)):
+    """`last_limit` says that a limit held the recent catches down."""
+    if not (fit.dynamic and fit.series and 0 <= fit.values["b_bmsy"] < math.inf):
         raise StepError(
             f"{fit.options.estimator} does not say where the stock stands now, so it gives no catch.",
             code="no-dynamics",
             remedy="Remove `estimator`, or choose another.",
         )
-    best = Stocks.of(fit)
-    at_fmsy = float(best.project(f=[best.fmsy]).catch[0, 0])
-    rebuilding = float(np.clip((status - _CLOSURE) / (_TRIGGER - _CLOSURE), 0, 1))
-    catch = _MULTIPLIERS[caution] * rebuilding * msy * min(status, status**0.5)
-    ceilings: dict[Ceiling, float] = {"max-catch": math.inf if max_catch is None else max_catch}
-    if status < 1:
-        ceilings |= {"msy": msy, "catch-at-fmsy": at_fmsy}
+    with np.errstate(all="ignore"):
+        model = ModelIndicators.of(fit)
+        found = control(model, DataIndicators.of_fit(fit), last_limit is not None, Tuning())
+    found = found._replace(margin=found.margin * _MULTIPLIERS[caution])
+    catch = float(found.catch) if found.rebuilding else 0.0
+    ceilings: dict[Ceiling, float] = {
+        "catch-at-fmsy": float(ceiling(model)),
+        "max-catch": math.inf if max_catch is None else max_catch,
+    }
     lowest = min(ceilings, key=ceilings.__getitem__)
-    basis: Basis = "catch" if fit.status_assumed else "model"
     return Advice(
         min(catch, ceilings[lowest]),
-        basis,
-        {basis: at_fmsy},
-        {basis: 1.0},
-        _MULTIPLIERS[caution],
-        rebuilding,
+        "catch" if fit.status_assumed else _BASES[int(np.argmax(found.weights))],
+        dict(zip(_BASES, found.catches.tolist(), strict=True)),
+        dict(zip(_BASES, found.weights.tolist(), strict=True)),
+        float(found.margin),
+        float(found.rebuilding),
         lowest if ceilings[lowest] < catch else None,
-        msy,
-        at_fmsy,
+        float(model.msy),
+        float(model.catch_at_fmsy),
     )
