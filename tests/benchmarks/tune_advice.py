@@ -14,15 +14,25 @@ from known_stocks import fishery, real_cases
 import fishkit
 from fishkit import CatchSeries, Index, RandomNumbers
 from fishkit_plugins.assessment.fits import make_fit
-from fishkit_plugins.assessment.harvest.control import Tuning, ceiling, control
+from fishkit_plugins.assessment.harvest.control import Tuning, control
 from fishkit_plugins.assessment.harvest.indicators import DataIndicators, ModelIndicators
 
 STOCKS, YEARS, KINDS = 2000, 20, 5
 CONTEXT = fishkit.Context(fishkit.Registry())
-# Larger margins than these would pass the test on real stocks by advising next to nothing for some. Less
-# smoothing would gain a little yield, but make the advice jump from year to year.
-LIMITS = {"margin_by_coverage": (0, 1), "margin_by_peak": (-0.9, 0), "trigger": (-1, -0.05)}
-LIMITS |= {"smoothing": (-0.25, 0), "smoothing_by_swing": (-1, -0.55)}
+# Larger margins than these would pass the test on real stocks by advising next to nothing for some. A higher
+# trigger would cut the catch of stocks that the assessment calls healthy.
+LIMITS = {
+    "margin_by_coverage": (0, 1),
+    "margin_by_peak": (-0.9, 0),
+    "trigger": (-1, -0.1),
+    "trigger_by_swing": (0, 1),
+    "ceiling_by_status": (0.1, 1),
+}
+
+
+def advised(*indicators):
+    found = control(*indicators)
+    return np.minimum(found.catch, found.ceiling)
 
 
 def fitted(series, **keys):
@@ -122,16 +132,13 @@ class Search:
             msy, status, sd = self.slopes @ predictors(catch, index, recorded, data)
             msy, status = data.usual_catch * np.exp(msy), np.exp(status)
             model = ModelIndicators(msy, status, msy * status, sd)
-            return np.minimum(control(model, data, told_limit and year > 0, tuning).catch, ceiling(model))
+            return advised(model, data, told_limit and year > 0, tuning)
 
         return self.loop.follow(rule)
 
     def excess(self, tuning):
         """Advice over the true catch at Fmsy."""
-        ratios = (
-            np.minimum(control(self.model, self.data, False, tuning).catch, ceiling(self.model))
-            / self.at_fmsy
-        )
+        ratios = advised(self.model, self.data, False, tuning) / self.at_fmsy
         return ratios[np.isfinite(ratios)]
 
     def cost(self, tuning):
@@ -155,7 +162,8 @@ class Search:
             print(f"Risk {risks.mean():.3f} {risks.round(3)}, yield {yields.mean():.3f} {yields.round(2)}")
         ratios = self.excess(tuning)
         print(
-            f"Real stocks: median {np.median(ratios):.2f}, over 1 {np.mean(ratios > 1):.2f}, over 2 {np.mean(ratios > 2):.2f}"
+            "Real stocks: median, over 1, over 2:",
+            np.round([np.median(ratios), *np.mean(ratios > [[1], [2]], axis=1)], 2),
         )
 
     def best(self, start, generations=60):

@@ -10,12 +10,12 @@ from typing import Literal
 import numpy as np
 
 from fishkit import Fit, StepError
-from fishkit_plugins.assessment.harvest.control import Tuning, ceiling, control
+from fishkit_plugins.assessment.harvest.control import Tuning, control
 from fishkit_plugins.assessment.harvest.indicators import DataIndicators, ModelIndicators
 
 Caution = Literal["low", "medium", "high"]
 Basis = Literal["model", "index", "catch"]
-Ceiling = Literal["catch-at-fmsy", "max-catch"]
+Ceiling = Literal["msy", "catch-at-fmsy", "max-catch"]
 
 _MULTIPLIERS = {"low": 1.15, "medium": 1.0, "high": 0.75}
 _BASES: tuple[Basis, ...] = ("model", "index", "catch")
@@ -67,11 +67,12 @@ def advise(
         )
     with np.errstate(all="ignore"):
         model = ModelIndicators.of(fit)
-        found = control(model, DataIndicators.of_fit(fit), last_limit is not None, Tuning())
-    found = found._replace(margin=found.margin * _MULTIPLIERS[caution])
+        found = control(
+            model, DataIndicators.of_fit(fit), last_limit is not None, Tuning(), _MULTIPLIERS[caution]
+        )
     catch = float(found.catch) if found.rebuilding else 0.0
     ceilings: dict[Ceiling, float] = {
-        "catch-at-fmsy": float(ceiling(model)),
+        "catch-at-fmsy" if model.b_bmsy < 1 else "msy": float(found.ceiling),
         "max-catch": math.inf if max_catch is None else max_catch,
     }
     lowest = min(ceilings, key=ceilings.__getitem__)
