@@ -22,7 +22,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Ask:
-    """With `typed`, the user may also type an answer of that `kind`."""
+    """With `typed`, the user may also type an answer of that `kind`, up to `most`."""
 
     path: Sequence[str]
     text: str
@@ -31,6 +31,7 @@ class Ask:
     typed: str = ""
     kind: str = "number"
     unit: str = ""
+    most: float | None = None
 
 
 def _explained(choices: Mapping[str, str]) -> list[Choice]:
@@ -78,6 +79,7 @@ _OF_THE_RECORDS = [
         "Yes, each year by",
         "percent",
         "%",
+        most=20,
     ),
     Ask(
         (*_DATA, "unreported"),

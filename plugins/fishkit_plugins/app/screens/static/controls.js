@@ -9,7 +9,7 @@ function send(action) {
 function commit(control, value = control.type === "checkbox" ? control.checked : control.value) {
   clearTimeout(control.timer);
   if (page.editing === control || page.editing?.dataset.opens === control.id) page.editing = null;
-  if (control.validity.badInput) return void (page.editing = control, control.reportValidity());
+  if (!control.validity.valid && control.type === "number") return void (page.editing = control, control.reportValidity());
   send({ ...JSON.parse(control.dataset.act), value });
 }
 
