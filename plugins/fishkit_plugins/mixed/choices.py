@@ -19,7 +19,7 @@ _INERTIA = 0.25
 # The last tenth of a species' fishing may be spread over every gear, and is not worth closing them all for.
 _SPARED = 0.1
 _NEAR = 1e-4
-_NOTABLE_SHARE = 0.02
+_NOTABLE_SHARE, _NOTABLE_CHANGE = 0.02, 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,8 @@ class Advice:
     def of(cls, response: Response, policy: Policy, protected: NDArray[np.bool_]) -> Advice:
         fishery, aim, lower, upper = response.fishery, Aim(response.fishery.worth), policy.lower, policy.upper
         now, least = np.clip(1, lower, upper), fishery.levels(lower)
-        wanted = np.where(protected, response.limits, np.inf)
+        most = [each.room for each in fishery.species]
+        wanted = np.where(protected, np.minimum(response.limits, most), np.inf)
         limits = np.maximum(wanted, least + _SPARED * (fishery.levels(now) - least))
         goal = response.best(aim, lower, upper, _INERTIA, [lower, now], limits)
         low, high = step_bounds(policy)
@@ -73,16 +74,18 @@ class Advice:
         cuts = np.clip(np.minimum(goal, now), low, high)
         step_limits = np.maximum(limits, fishery.levels(cuts))
         step = response.best(aim, low, high, _INERTIA, [cuts], step_limits)
-        # A species limits the fishing if it is at risk, or would be under any more.
+        # A species limits the fishing if it is at risk, or can bear no more.
         binding = (limits < 1) | (fishery.levels(step) > step_limits - _NEAR)
-        at_risk = _worst(fishery, binding / limits.clip(_NEAR), step < high - _NEAR)
+        at_risk = _worst(fishery, binding / limits.clip(_NEAR), step < high - _NOTABLE_CHANGE)
         # Failing that, a gear is cut because some species would yield more under less fishing.
         excess = np.nan_to_num([each.f_fmsy - 1 for each in fishery.species]).clip(0)
-        overfished = _worst(fishery, excess * (fishery.catch * aim.worth).sum(axis=1), step < now - _NEAR)
+        overfished = _worst(
+            fishery, excess * (fishery.catch * aim.worth).sum(axis=1), step < now - _NOTABLE_CHANGE
+        )
         limiting = [
             other if place is None else place for place, other in zip(at_risk, overfished, strict=True)
         ]
-        return cls(step, goal, step_limits, limiting, np.flatnonzero(limits > wanted))
+        return cls(step, goal, step_limits, limiting, np.flatnonzero(protected & (limits > response.limits)))
 
 
 def _worst(fishery: MixedFishery, concern: Array, held: NDArray[np.bool_]) -> list[int | None]:

@@ -13,12 +13,13 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from fishkit import CatchSeries, Context, Fit, Gear, InputError, Mistake, Outcome, Stocks
+from fishkit import CatchSeries, Context, Fit, Gear, InputError, Mistake, Outcome, Result, Split, Stocks
 from fishkit_plugins.mixed.options import MixedOptions
 
 Array = NDArray[np.float64]
 ONE_STOCK = "the stock"
 DRAWS = 300
+FEW_YEARS = 15
 # A species is depleted below this share of Bmsy.
 DEPLETED = 0.5
 # So that the catch per level is defined where there is no fishing.
@@ -54,7 +55,7 @@ class Species:
     @classmethod
     def of(cls, name: str, data: Outcome, assessed: Outcome, last_year: int) -> Species:
         series, fit = _series(data), assessed.result.product(Fit)
-        catch = float(np.nan_to_num(series.catch[-Gear.RECENT_YEARS :]).mean())
+        catch = _recent_catch(series)
         if not catch or series.years[-1] <= last_year - Gear.RECENT_YEARS:
             return cls(name, series, 0.0, reason="It was not caught in the last three years.")
         reasons = {warning.code: warning.cause for warning in data.result.warnings}
@@ -71,6 +72,13 @@ class Species:
     def uncertain(self) -> bool:
         """Whether its fit has draws, without which there are no probabilities."""
         return self.fit is not None and self.fit.draws is not None
+
+    @property
+    def room(self) -> float:
+        """The level to which fishing may rise: as far as Fmsy, but not at all on the word of a short record."""
+        if self.uncertain and len(self.series) < FEW_YEARS:
+            return 1.0
+        return max(1.0, 1 / self.f_fmsy) if self.f_fmsy > 0 else math.inf
 
     @property
     def f_fmsy(self) -> float:
@@ -115,6 +123,19 @@ def species_of(options: MixedOptions, context: Context) -> list[Species]:
         raise InputError(Mistake(cause, key="fit", code="other-data", remedy="Give both the same `data`."))
     last = max(int(_series(part).years[-1]) for part in data.values())
     return [Species.of(name or ONE_STOCK, data[name], fits[name], last) for name in data]
+
+
+def unassessed_species(data: Result) -> list[Species]:
+    """Those of a data step, whether it is split or not. There are none if any has wrong rows."""
+    split = data.product(Split)
+    parts = split.parts if split else {ONE_STOCK: data}
+    found = {name: part.product(CatchSeries) for name, part in parts.items() if isinstance(part, Result)}
+    species = [Species(name, series, _recent_catch(series)) for name, series in found.items() if series]
+    return species if len(species) == len(parts) else []
+
+
+def _recent_catch(series: CatchSeries) -> float:
+    return Gear("", series.catch).recent_catch
 
 
 def _series(data: Outcome) -> CatchSeries:

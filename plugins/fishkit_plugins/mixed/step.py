@@ -24,6 +24,15 @@ class MixedStep(StepKind):
 
         return extended(scenario, settings, registry, self.name)
 
+    def check_sources(self, options: MixedOptions, context: Context) -> None:
+        """The keys' names are checked before any species is assessed."""
+        from fishkit_plugins.mixed.fishery import MixedFishery
+        from fishkit_plugins.mixed.keys import applied
+        from fishkit_plugins.mixed.species import unassessed_species
+
+        if species := unassessed_species(context.outcome(str(options.data)).result):
+            applied(MixedFishery.of(species), options)
+
     def run(self, options: MixedOptions, context: Context) -> Result:
         from fishkit_plugins.mixed.choices import Choices
         from fishkit_plugins.mixed.fishery import MixedFishery

@@ -65,6 +65,7 @@ def test_others_and_rare_species_are_in_the_totals_and_stop_nothing(run, column)
         one.assign(species="Others", catch=40.0),
         one[one["year"] > 2021].assign(species="ray", catch=5.0),
     ]
+    more += [one[:1].assign(species="eel"), one.assign(species="blank", catch=np.nan)]
     finished = assess(pd.concat([TABLE, *more]))
     result = finished["mixed.main"]
     assert finished.exit_status == 0 and "not-assessed" in codes(result)
@@ -79,6 +80,12 @@ def test_a_minor_species_that_sets_the_advice_is_named_with_what_it_costs():
     result = assess(small, risk=0.2)["mixed.main"]
     warning = next(w for w in result.warnings if w.code == "minor-species-limits")
     assert "fish 3" in warning.cause and 'unprotected = ["fish 3"]' in warning.remedy
+
+
+def test_a_few_years_are_no_ground_for_more_fishing():
+    result = assess(TABLE[TABLE["year"] > 2019])["mixed.main"]
+    f_fmsy = result.tables["species"].pivot(index="species", columns="option", values="f_fmsy")
+    assert (f_fmsy["advised"] <= f_fmsy["current"] * 1.00001).all() and "few-years" in codes(result)
 
 
 def test_the_command_adds_the_step_only_where_the_data_suit_it():

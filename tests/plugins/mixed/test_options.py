@@ -56,6 +56,12 @@ def test_advised_takes_a_bounded_step_towards_the_goal_that_meets_the_risk(deple
     assert any("first step" in remark for remark in result.brief.remarks)
 
 
+def test_advised_raises_no_species_fishing_past_fmsy(example, column):
+    result = type(example)(effort={"trawl": 800, "seine": 100})(price={"A": 1, "B": 0, "C": 0})
+    assert column(result, "gears", "multiplier", "advised")[0] == 1.1
+    assert column(result, "species", "f_fmsy", "advised")[2] == pytest.approx(1, rel=1e-4)
+
+
 def test_an_unprotected_species_limits_nothing_but_its_risk_is_shown(depleting, column):
     result = depleting(unprotected=["b", "c"])
     assert result.values["limiting_species"] == "A" and "unprotected" in codes(result)
@@ -145,9 +151,10 @@ def test_no_search_of_the_exact_equilibrium_finds_more_catch(example, column, se
 
 
 def test_every_mistake_in_the_keys_is_reported_together(example):
-    finished = example.run(price={"D": 2}, boats=40, bounds={"trawls": [0, 1]})
-    found = {error.code: error for error in finished.steps["mixed.main"].errors}
-    assert found.keys() == {"unknown-species", "unknown-gear", "by-gear"} and finished.exit_status == 2
+    with pytest.raises(fishkit.InputError) as refused:
+        fishkit.check(example.scenario(price={"D": 2}, boats=40, bounds={"trawls": [0, 1]}))
+    found = {mistake.code: mistake for mistake in refused.value.mistakes}
+    assert found.keys() == {"unknown-species", "unknown-gear", "by-gear"}
     assert found["unknown-gear"].remedy == "Did you mean 'trawl'?"
     assert found["unknown-species"].key.endswith("price.D")
 

@@ -1,7 +1,7 @@
 """One index of abundance from gears whose efforts are in different units.
 
 The catch of gear g in year y is taken to be q[g]·E[g, y]·B[y], with a variance in proportion to its mean. Each
-gear then counts by its catch, and its unit cancels in q. This is Robson's (1966) fishing power, fitted as a
+gear then counts by its catch, and its unit cancels in q. Each q is the gear's fishing power, fitted as in a
 quasi-Poisson model.
 """
 

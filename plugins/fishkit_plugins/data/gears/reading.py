@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from fishkit import InputError, Question, count_text, years_text
@@ -205,8 +206,14 @@ def _sheet(
     species = entries[entries["landed"]].groupby("stock")["species"].agg(["min", "max"])
     several = len(set(species["min"])) > 1 and species["min"].equals(species["max"])
     named = species["min"].to_dict() if several else {}
+    found = list(gears_by_stock(entries, effort, currency(files)))
+    longest = max(len(years) for _, years, _ in found)
     stocks = {
-        name: Stock.of(years, own, named.get(name), name in surveyed)
-        for name, years, own in gears_by_stock(entries, effort, currency(files))
+        name: Stock.of(years, own, named.get(name), name in surveyed, longest) for name, years, own in found
     }
+    if several and (blank := [name for name, stock in stocks.items() if np.isnan(stock.catch).all()]):
+        notes.leave_out(
+            "species-without-catch", f"{len(blank)} species", f"{names_text(blank)}, with no catch given."
+        )
+        stocks = {name: stock for name, stock in stocks.items() if name not in blank} or stocks
     return yearly_sheet(stocks, surveys, files, entries)

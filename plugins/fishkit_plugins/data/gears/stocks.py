@@ -36,13 +36,15 @@ class Stock:
     warnings: Sequence[Caveat]
 
     @classmethod
-    def of(cls, years: Ints, gears: Sequence[Gear], species: str | None, surveyed: bool) -> Stock:
-        """`species` is given if this is one of several."""
+    def of(
+        cls, years: Ints, gears: Sequence[Gear], species: str | None, surveyed: bool, longest: int
+    ) -> Stock:
+        """`species` is given if this is one of several, of which the `longest` has so many years."""
         catch, effort = np.array([gear.catch for gear in gears]), np.array([gear.effort for gear in gears])
         total = np.where(np.isnan(catch).all(axis=0), np.nan, np.nansum(catch, axis=0))
         efforts, warnings = standard_efforts(catch, effort), list(_gaps(years, gears, total))
         recorded = [gear for gear in gears if ((gear.effort > 0) & (gear.catch > 0)).any()]
-        if species is not None and (reason := _unassessable(species, total, efforts, surveyed)):
+        if species is not None and (reason := _unassessable(species, total, efforts, surveyed, longest)):
             efforts, warnings = [], [reason]
         if len(recorded) > 1:
             efforts = list(map(_relative, efforts))
@@ -60,14 +62,20 @@ def _relative(effort: Floats) -> Floats:
     return np.array([float(f"{value:.{_DIGITS}g}") for value in 100 * effort / recent])
 
 
-def _unassessable(species: str, catch: Floats, efforts: Sequence[Floats], surveyed: bool) -> Caveat | None:
+def _unassessable(
+    species: str, catch: Floats, efforts: Sequence[Floats], surveyed: bool, longest: int
+) -> Caveat | None:
     if is_mix(species):
         return Caveat("species-mix", "It is a mix of species, and no one stock.")
     count = int(sum(((effort > 0) & (catch > 0)).sum() for effort in efforts))
-    if surveyed or count >= max(_FEWEST_YEARS, _LEAST_SHARE * (len(catch) - np.argmax(catch > 0))):
+    if surveyed or count >= max(
+        min(_FEWEST_YEARS, longest), _LEAST_SHARE * (len(catch) - np.argmax(catch > 0))
+    ):
         return None
     years = f"only {count_text(count, 'year')}" if count else "no year"
-    return Caveat("too-few-catches", f"It has both a catch and an effort in {years}.")
+    return Caveat(
+        "too-few-catches", f"Too little is known to assess it: {years} with both a catch and an effort."
+    )
 
 
 def _gaps(years: Ints, gears: Sequence[Gear], total: Floats) -> Iterator[Caveat]:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,8 +25,8 @@ from fishkit_plugins.mixed.report.words import (
     ratio_text,
     rounded,
 )
+from fishkit_plugins.mixed.species import FEW_YEARS
 
-_FEW_YEARS = 15
 _FURTHER = 0.05
 # Nearer to Bmsy than this is not worth a remark.
 _OVERFISHED = 0.95
@@ -81,7 +82,25 @@ class Answer:
         if self.limiting and self.several:
             names = names_text([fishery.names[place] for place in self.limiting], 3)
             first += f" The limiting species {'are' if self.limiting[1:] else 'is'} {names}."
-        return [first, *self._gains()]
+        # Beside one stock's assessment, the headline is all that a first screen shows of this step.
+        return (
+            [first, *self._gains()] if self.several else [first, *self._economics(), *self._about_optimum()]
+        )
+
+    def _economics(self) -> Iterator[str]:
+        fishery, (own, now) = self.fishery, (self.outcomes.options.loc[o] for o in (self.option, "current"))
+        if self.option == "max-profit" and not own["profit"] > 0:
+            yield "No fishing pays at these prices and costs. Check that each cost is for one unit of effort."
+            return
+
+        def amounts(row: Any) -> str:
+            money = "profit" if fishery.costed else "revenue"
+            earned = (
+                f" and a {money} of {amount_text(row[money], fishery.currency)}" if fishery.priced else ""
+            )
+            return f"a catch of {amount_text(row['catch'], fishery.unit)}{earned}"
+
+        yield f"In the long run that gives {amounts(own)} a year. Today's effort gives {amounts(now)}."
 
     def _gains(self) -> Iterator[str]:
         if np.allclose(self.choices.multipliers[self.option], 1, atol=NO_CHANGE):
@@ -121,8 +140,8 @@ class Answer:
     @property
     def few_years(self) -> str | None:
         """A sentence, if even the longest of the estimated species' records is short."""
-        years = max((len(each.series) for each in self.fishery.species if each.uncertain), default=_FEW_YEARS)
-        if years >= _FEW_YEARS:
+        years = max((len(each.series) for each in self.fishery.species if each.uncertain), default=FEW_YEARS)
+        if years >= FEW_YEARS:
             return None
         return f"The data cover only {count_text(years, 'year')}, which are too few for a sure status."
 
@@ -145,48 +164,51 @@ class Answer:
         fishery, advice, options = self.fishery, self.choices.advice, self.policy.options
         today = "Today's effort is the mean of the last three years."
         risk = (
-            f" A species is at risk if the chance is over {percent_text(options.risk)} that, in the long run, "
+            f" A species is at risk if the chance is over {100 * options.risk:g}% that, in the long run, "
             "fishing leaves it below half the size that gives MSY."
         )
         yield today + risk * self.several
-        if (
-            self.option == "advised"
-            and advice
-            and (further := advice.goal < advice.multipliers - _FURTHER).any()
-        ):
-            goal = changes_text(fishery, advice.goal, only=further)
-            most = percent_text(options.max_cut)
-            yield f"This is a first step, since no gear is cut by over {most} at once. The goal is to {goal}."
+        goal = advice.goal if advice and self.option == "advised" else np.inf
+        further = goal < np.minimum(self.choices.multipliers[self.option], 1) - _FURTHER
+        if advice and further.any():
+            most, rest = percent_text(options.max_cut), changes_text(fishery, advice.goal, only=further)
+            yield f"This is a first step, since no gear is cut by over {most} at once. The goal is to {rest}."
         elif self.several:
             own = self.outcomes.species[self.outcomes.species["option"] == self.option]
             if names := names_text(own.loc[own["b_bmsy"] < _OVERFISHED, "species"], 3):
                 yield f"In the long run, {names} would stay overfished: below the size that gives MSY."
-        if fishery.adjustable.sum() > 1:
+        if self.several:
             yield from self._about_optimum()
 
     def _about_optimum(self) -> Iterator[str]:
+        """Whether the most profit, or else catch, needs a gear closed, and what an even change would give up."""
+        fishery, response = self.fishery, self.choices.response
         option = next((option for option in _OPTIMA if option in self.choices.optima), None)
-        if option is None or not math.isfinite((optimum := self.choices.optima[option]).loss):
+        if option is None or response is None or fishery.adjustable.sum() < 2:
             return
-        fishery, what = self.fishery, _OPTIMA[option]
+        optimum, what = self.choices.optima[option], _OPTIMA[option]
+        if not math.isfinite(optimum.loss):
+            return
         closed = np.array(fishery.gears)[fishery.adjustable & (optimum.multipliers < NO_CHANGE)]
+        gears = names_text(closed) if len(closed) < 3 else count_text(len(closed), "gear")
+        closing = (
+            f"The option with most {what} would close {gears}. "
+            if len(closed) and option != self.option
+            else ""
+        )
+        opening = (
+            f"The long-run {what} is flat near its peak:"
+            if optimum.loss < _FLAT
+            else "If all gears change alike,"
+        )
         common = float(np.median(optimum.even[fishery.adjustable]))
         even = (
             "today's effort" if abs(common - 1) < NO_CHANGE else f"{ratio_text(common)} effort for every gear"
         )
-        lost = f"{even} gives {percent_text(max(optimum.loss, 1e-9))} less"
-        gears = names_text(closed) if len(closed) < 3 else count_text(len(closed), "gear")
-        closing = f"The option with most {what} would close {gears}. " * bool(len(closed))
-        risky = (
-            int((fishery.levels(optimum.even) > self.choices.response.limits).sum())
-            if self.choices.response
-            else 0
-        )
-        ending = f", with {risky} species at risk." if risky and self.several else "."
-        if optimum.loss < _FLAT:
-            yield f"{closing}The long-run {what} is flat near its peak: {lost} than the most{ending}"
-        else:
-            yield f"{closing}If all gears change alike, {lost} {what} than the most{ending}"
+        risky = (fishery.levels(optimum.even) > response.limits).sum()
+        ending = f", with {risky} species at risk" if risky and self.several else ""
+        lost = percent_text(max(optimum.loss, 1e-9))
+        yield f"{closing}{opening} {even} gives {lost} less than the most {what}{ending}."
 
     def by_gear(self) -> pd.DataFrame:
         """The option, gear by gear, rounded for reading."""

@@ -15,7 +15,7 @@ from fishkit_plugins.mixed.report.words import changes_text, names_text
 
 # A species is minor below this share of the fishery's value, or of its catch if there are no prices.
 _MINOR = 0.05
-_MATERIAL = 0.05
+_MATERIAL, _DEEP_CUT = 0.05, 0.8
 
 
 def cautions(answer: Answer) -> list[Caveat]:
@@ -72,7 +72,7 @@ def _minor_species(answer: Answer) -> Iterator[Caveat]:
                 yield _minor_caveat(fishery, limiting, f"the {when}", effect)
                 return
     place, own = choices.protection.species, choices.protection.multiplier
-    if "protect-all" in choices.multipliers and place is not None and minor[place] and own < 1:
+    if "protect-all" in choices.multipliers and place is not None and minor[place] and own < _DEEP_CUT:
         other = Protection.of(fishery, others).multiplier
         if other - own > _MATERIAL:
             effect = f"it would allow {percent_text(other)} of today's effort, not {percent_text(own)}"

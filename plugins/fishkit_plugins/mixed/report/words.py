@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fishkit import count_text, list_text, number_text, percent_text
-from fishkit_plugins.mixed.fishery import MixedFishery
+from fishkit_plugins.mixed.fishery import ONE_GEAR, MixedFishery
 from fishkit_plugins.mixed.species import Array
 
 NO_CHANGE = 0.005
@@ -51,36 +51,36 @@ def names_text(names: Iterable[str], most: int = 6) -> str:
 
 def changes_text(fishery: MixedFishery, multipliers: Array, in_boats: bool = False, only: Any = True) -> str:
     """ "cut the effort of trawl and seine by 30%, and raise that of gillnet by 5%". `only` masks the gears."""
-    percents, places = (
-        np.round(100 * (multipliers - 1)).astype(int),
-        np.flatnonzero(fishery.adjustable & only),
-    )
+    percents = np.round(100 * (multipliers - 1)).astype(int)
+    places = np.flatnonzero(fishery.adjustable & only)
     letters = sum(len(fishery.gears[place]) for place in places)
     wordy = len(set(percents[places])) > _MOST_CHANGES or letters > _MOST_LETTERS
 
-    def change(chosen: list[int]) -> str:
-        sizes = sorted(abs(percents[chosen]))
-        who = (
-            count_text(len(chosen), "gear")
-            if wordy and chosen[1:]
-            else names_text(fishery.gears[i] for i in chosen)
-        )
-        who = "every gear" if len(chosen) == fishery.adjustable.sum() > 1 else who
-        if not sizes[-1]:
-            return f"{who} unchanged"
-        size = f"{sizes[0]}%" if sizes[0] == sizes[-1] else f"between {sizes[0]}% and {sizes[-1]}%"
-        now, then = fishery.boats[chosen].sum(), np.round(fishery.boats * multipliers)[chosen].sum()
-        return f"{who} by {size}" + f" (from {now:,.0f} to {then:,.0f} boats)" * (
-            in_boats and math.isfinite(now)
-        )
+    def who(chosen: list[int]) -> str:
+        if fishery.gears == [ONE_GEAR]:
+            return "the fleet"
+        if len(chosen) == fishery.adjustable.sum() > 1:
+            return "every gear"
+        named = not (wordy and chosen[1:])
+        return names_text(fishery.gears[i] for i in chosen) if named else count_text(len(chosen), "gear")
 
-    phrases: list[str] = []
+    def change(chosen: list[int]) -> str:
+        least, most = min(abs(percents[chosen])), max(abs(percents[chosen]))
+        if not most:
+            return f"{who(chosen)} unchanged"
+        size = f"{most}%" if least == most else f"between {least}% and {most}%"
+        now, then = fishery.boats[chosen].sum(), np.round(fishery.boats * multipliers)[chosen].sum()
+        boats = f" (from {now:,.0f} to {then:,.0f} boats)" if in_boats and math.isfinite(now) else ""
+        return f"{who(chosen)} by {size}{boats}"
+
+    closed, phrases = [place for place in places if percents[place] == -100], list[str]()
     for sign, verb in ((-1, "cut"), (1, "raise"), (0, "keep")):
         groups: dict[int, list[int]] = {}
-        for place in sorted(places[np.sign(percents[places]) == sign], key=percents.__getitem__):
-            groups.setdefault(0 if wordy else percents[place], []).append(place)
+        for place in sorted(places, key=percents.__getitem__):
+            if np.sign(percents[place]) == sign and place not in closed:
+                groups.setdefault(0 if wordy else percents[place], []).append(place)
         if groups:
-            phrases.append(
-                f"{verb} {'that' if phrases else 'the effort'} of {list_text(map(change, groups.values()))}"
-            )
+            what = "that" if phrases else "the effort"
+            phrases.append(f"{verb} {what} of {list_text(map(change, groups.values()))}")
+    phrases[:0] = [f"close {who(closed)}"] if closed else []
     return ", and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
