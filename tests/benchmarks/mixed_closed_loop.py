@@ -9,14 +9,18 @@ nothing else. Every year it assesses each species and sets each gear's effort as
 
 import sys
 from dataclasses import dataclass, replace
-from typing import Annotated
 
 import numpy as np
-import pandas as pd
 from measure import report
 
 import fishkit
 from fishkit_plugins.assessment.fits import make_fit
+from fishkit_plugins.data.gears.index import standard_efforts
+from fishkit_plugins.mixed.choices import Choices
+from fishkit_plugins.mixed.fishery import MixedFishery
+from fishkit_plugins.mixed.keys import applied
+from fishkit_plugins.mixed.options import MixedOptions
+from fishkit_plugins.mixed.species import Species, versions
 
 PAST, RECORDED, FUTURE = 30, 25, 20
 GEARS = ["gillnet", "seine", "trawl"]
@@ -29,22 +33,6 @@ KINDS = {
     "grouper": ([0.17, 0.03, 0.8], (1.5, 3), (100, 500)),
 }
 CATCHABILITY_SD, EFFORT_SD = 0.2, 0.1
-
-
-class FitAloneOptions(fishkit.Options):
-    data: Annotated[str | None, fishkit.Ref(fishkit.CatchSeries)] = None
-
-
-class FitAlone(fishkit.StepKind):
-    """The fit that `assess` makes, without its tables."""
-
-    name, options, provides = "alone", FitAloneOptions, (fishkit.Fit,)
-
-    def run(self, options, context):
-        keys = context.registry.get(fishkit.Estimator, "calibrated").options(estimator="calibrated")
-        return fishkit.Result(
-            products=[make_fit(context.take(options.data, fishkit.CatchSeries), keys, context)]
-        )
 
 
 @dataclass(frozen=True)
@@ -88,15 +76,15 @@ class Truth:
             self, stocks=stocks, effort=(*self.effort, effort), catch=(*self.catch, np.hstack(catches))
         )
 
-    def table(self):
-        names = [f"{kind} {n}" for kind in KINDS for n in (1, 2)]
-        rows = [
-            (1990 + year, gear, name, self.catch[year][g, s], self.effort[year][g])
-            for year in range(PAST - RECORDED, len(self.effort))
-            for g, gear in enumerate(GEARS)
-            for s, name in enumerate(names)
-        ]
-        return pd.DataFrame(rows, columns=["year", "gear", "species", "catch", "effort"])
+    def records(self):
+        """Each species' series, as the data step would make it."""
+        catch, effort = (np.array(each[PAST - RECORDED :]) for each in (self.catch, self.effort))
+        years = 1990 + np.arange(len(effort))
+        for own in catch.transpose(2, 1, 0):
+            gears = [fishkit.Gear(*gear) for gear in zip(GEARS, own, effort.T, strict=True)]
+            total, (standard,) = own.sum(axis=0), standard_efforts(own, effort.T)
+            index = fishkit.Index("cpue", total / standard, timing="mean")
+            yield fishkit.CatchSeries(years, total, standard, [index], gears=gears)
 
     def scores(self):
         """Species below half of Bmsy, the catch over all the future and in its last five years, and the effort."""
@@ -105,19 +93,20 @@ class Truth:
         return [(status < 0.5).sum(), np.sum(self.catch[PAST:]), np.sum(self.catch[-5:]), *effort]
 
 
-def advised(truth, registry, keys):
-    scenario = {
-        "data": {"main": {"file": truth.table(), "by": "species", "timing": 0.5}},
-        "alone": {"main": {}},
-        "mixed": {"main": {"options": ["advised"], **keys}},
-    }
-    gears = fishkit.run(scenario, plugins=registry)["mixed.main"].tables["gears"]
-    return gears.loc[gears["option"] == "advised", "effort"].to_numpy()
+def advised(truth, context):
+    """Each gear's effort for next year: the fit of `assess` and the choice of `mixed`, without their reports."""
+    keys = context.registry.get(fishkit.Estimator, "calibrated").options(estimator="calibrated", draws=500)
+    species = []
+    for place, series in enumerate(truth.records()):
+        fit = make_fit(series, keys, context)
+        species.append(Species(str(place), series, series.catch[-3:].mean(), fit, versions(fit)))
+    fishery, policy = applied(MixedFishery.of(species), MixedOptions(options=["advised"]))
+    return Choices.of(fishery, policy).multipliers["advised"] * fishery.effort
 
 
-def scores(seeds, **keys):
+def scores(seeds):
     """Shape (fisheries, 2, scores): with effort kept as it is, and then as advised."""
-    registry = fishkit.Registry([FitAlone()])
+    context = fishkit.Context(fishkit.Registry())
     run = fishkit.run({"population": {kind: {"life_history": kind} for kind in KINDS}})
     populations = {kind: run[f"population.{kind}"].product(fishkit.Fishery) for kind in KINDS}
     found = []
@@ -125,12 +114,13 @@ def scores(seeds, **keys):
         kept = managed = Truth.of(seed, populations)
         recent = np.mean(kept.effort[-3:], axis=0)
         for _ in range(FUTURE):
-            kept, managed = kept.after(recent), managed.after(advised(managed, registry, keys))
+            kept, managed = kept.after(recent), managed.after(advised(managed, context))
         found.append([kept.scores(), managed.scores()])
+        print(f"Fishery {len(found)}:", np.round(found[-1], 2).tolist(), file=sys.stderr, flush=True)
     return np.array(found)
 
 
-def main(count=30, first=1000):
+def main(count=20, first=1000):
     found = scores(range(first, first + count))
     kept, managed = found.sum(axis=0)
     resampled = found[np.random.default_rng(0).integers(count, size=(2000, count))].sum(axis=1)

@@ -49,7 +49,7 @@ def _with_slips_settled(entries: pd.DataFrame, species_effort: str | None, notes
         return entries
     groups = differing.groupby(FISHING)
     first = next(iter(groups))[1].sort_values("line")
-    odd = first.loc[first["effort"].map(first["effort"].value_counts()).idxmin()]
+    odd = first.iloc[first["effort"].map(first["effort"].value_counts()).argmin()]
     values = list_text(map(number_text, sorted(set(first["effort"]))), 3)
     cause = (
         f"In {odd['year']}, {quoted(odd['gear'])} has different efforts on its species' rows: {values} "

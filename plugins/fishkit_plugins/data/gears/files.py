@@ -11,7 +11,7 @@ from fishkit import InputError, Mistake
 from fishkit_plugins.data.cells.headers import TIMES, find, parse_header
 from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.numbers import is_numeric
-from fishkit_plugins.data.cells.vocabulary import NAMES, TOTAL, fold
+from fishkit_plugins.data.cells.vocabulary import TOTAL, fold
 from fishkit_plugins.data.columns.fields import typed_sheet
 from fishkit_plugins.data.columns.rows import Rows, data_rows
 from fishkit_plugins.data.columns.selection import rows_where
@@ -93,7 +93,7 @@ class TypedFile:
 
     def named(self, names: Sequence[str], key: str) -> dict[str, Field]:
         positions = {name: self.file.position(name, key) for name in names}
-        return {name: self.fields[i] for name, i in positions.items() if i in self.fields}
+        return {name: self.fields[i] for name, i in positions.items() if i is not None and i in self.fields}
 
 
 def may_have_gears(file: Opened, options: DataOptions, several: bool) -> bool:
@@ -102,8 +102,6 @@ def may_have_gears(file: Opened, options: DataOptions, several: bool) -> bool:
         return bool(options.columns.gear)
     top = top_rows(without_lines(file.raw, options.skip))
     cells = [cell for row in top for cell in row if cell and not cell[0].isdecimal()]
-    if options.columns.vessel or (options.columns.vessel is None and NAMES["vessel"] & set(map(fold, cells))):
-        return False  # A logbook.
     efforts = sum(amount_of(cell) == "effort" or parse_header(cell).role == "effort" for cell in cells)
     return any(map(names_gears, cells)) or efforts > 1 or (several and amount_in_name(file.name) == "effort")
 

@@ -7,6 +7,8 @@ quasi-Poisson model.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from fishkit_plugins.data.cells.grid import Floats
@@ -23,7 +25,7 @@ def standard_efforts(catch: Floats, effort: Floats) -> list[Floats]:
     in the unit of its chief gear. The earliest comes first.
     """
     paired = ~np.isnan(catch) & (effort > 0)
-    paired &= np.where(paired, catch, 0).any(axis=1)[:, None]
+    paired &= np.where(paired, catch, 0).any(axis=1, keepdims=True)
     landed = np.nan_to_num(catch)
     seen = np.where(paired, landed, 0)
     paired &= seen.sum(axis=0) >= _LEAST_COVERED * landed[paired.any(axis=1)].sum(axis=0)
@@ -42,7 +44,7 @@ def standard_efforts(catch: Floats, effort: Floats) -> list[Floats]:
 
 def _linked(fished: np.ndarray) -> np.ndarray:
     """The gears that a chain of shared years joins to the first year."""
-    gears = fished[:, fished.any(axis=0).argmax()]
+    gears: Any = fished[:, fished.any(axis=0).argmax()]
     while ((more := fished[:, fished[gears].any(axis=0)].any(axis=1)) != gears).any():
         gears = more
     return gears

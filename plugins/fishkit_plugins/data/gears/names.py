@@ -97,7 +97,7 @@ def _are_alike(one: str, other: str) -> bool:
     ]
     if not any(own):
         return bool(first)
-    return max(map(len, own)) >= _SHORTEST_WORD and SequenceMatcher(None, *own).ratio() >= _ALIKE
+    return max(map(len, own)) >= _SHORTEST_WORD and SequenceMatcher(None, own[0], own[1]).ratio() >= _ALIKE
 
 
 def refuse_totals(entries: pd.DataFrame) -> None:

@@ -92,7 +92,7 @@ def _entries(files: Sequence[TypedFile], options: DataOptions, notes: Notes) -> 
     if landed.empty or 2 * landed.duplicated([*FISHING, "species"], keep=False).sum() > len(landed):
         return None
     kinds = landed["species"].nunique()
-    shared = kinds > 1 and entries["effort"].notna().any()
+    shared = bool(kinds > 1 and entries["effort"].notna().any())
     if landed.groupby(["fishery", "species"])["gear"].nunique().max() < 2 and (
         not shared or efforts_differ(entries).any() or any(file.sheet.having("index") for file in files)
     ):

@@ -129,7 +129,7 @@ def gears_by_stock(
 
 def _by_year(table: pd.DataFrame, first: int, span: int) -> Iterator[tuple[Any, Floats]]:
     """For each key of the index but its last, the year: the columns as rows, then 1 where there is a row."""
-    codes, keys = pd.factorize(table.index.droplevel("year"))
+    codes, keys = pd.factorize(table.droplevel("year").index)
     spread = np.full((len(keys), len(table.columns) + 1, span), np.nan)
     years = table.index.get_level_values("year").to_numpy() - first
     spread[codes, :, years] = np.column_stack([table.to_numpy(float), np.ones(len(table))])

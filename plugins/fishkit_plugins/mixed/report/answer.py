@@ -88,7 +88,7 @@ class Answer:
         )
 
     def _economics(self) -> Iterator[str]:
-        fishery, (own, now) = self.fishery, (self.outcomes.options.loc[o] for o in (self.option, "current"))
+        fishery, (own, now) = self.fishery, (self.outcomes.totals(o) for o in (self.option, "current"))
         if self.option == "max-profit" and not own["profit"] > 0:
             yield "No fishing pays at these prices and costs. Check that each cost is for one unit of effort."
             return
@@ -105,7 +105,7 @@ class Answer:
     def _gains(self) -> Iterator[str]:
         if np.allclose(self.choices.multipliers[self.option], 1, atol=NO_CHANGE):
             return
-        own, now = (self.outcomes.options.loc[option] for option in (self.option, "current"))
+        own, now = (self.outcomes.totals(option) for option in (self.option, "current"))
         subjects = {"catch": "Compared with today's effort, the catch"}
         subjects |= {"profit": "Profit"} if self.fishery.costed else {"revenue": "Revenue"}
         for what, subject in subjects.items():
@@ -117,7 +117,7 @@ class Answer:
                 yield f"{subject} would be {at_first}, and {ratio_text(later)} in the long run."
 
     def figures(self) -> list[KeyFigure]:
-        fishery, (own, now) = self.fishery, (self.outcomes.options.loc[o] for o in (self.option, "current"))
+        fishery, (own, now) = self.fishery, (self.outcomes.totals(o) for o in (self.option, "current"))
         shown = [
             ("next_catch", f"Catch in {fishery.year}", fishery.unit),
             ("catch", "Long-run catch", fishery.unit),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def cautions(answer: Answer) -> list[Caveat]:
     ]
 
 
-def _share_of_catch(fishery: MixedFishery, species: np.ndarray) -> float:
+def _share_of_catch(fishery: MixedFishery, species: Any) -> float:
     return float(fishery.catch[species].sum() / fishery.catch.sum())
 
 
@@ -71,11 +72,11 @@ def _minor_species(answer: Answer) -> Iterator[Caveat]:
                 effect = f"the {when} would be to {changes_text(fishery, other)}"
                 yield _minor_caveat(fishery, limiting, f"the {when}", effect)
                 return
-    place, own = choices.protection.species, choices.protection.multiplier
-    if "protect-all" in choices.multipliers and place is not None and minor[place] and own < _DEEP_CUT:
-        other = Protection.of(fishery, others).multiplier
-        if other - own > _MATERIAL:
-            effect = f"it would allow {percent_text(other)} of today's effort, not {percent_text(own)}"
+    place, common = choices.protection.species, choices.protection.multiplier
+    if "protect-all" in choices.multipliers and place is not None and minor[place] and common < _DEEP_CUT:
+        eased = Protection.of(fishery, others).multiplier
+        if eased - common > _MATERIAL:
+            effect = f"it would allow {percent_text(eased)} of today's effort, not {percent_text(common)}"
             yield _minor_caveat(fishery, [place], "`protect-all`", effect)
 
 

@@ -64,7 +64,7 @@ def result(fishery: MixedFishery, policy: Policy, choices: Choices) -> Result:
     if choices.response:
         made["optima"] = tables.optima_table(fishery, choices)
         made["even"] = tables.even_table(choices.response, policy, choices.multipliers)
-    own, limiting = outcomes.options.loc[answer.option], choices.protection.species
+    own, limiting = outcomes.totals(answer.option), choices.protection.species
     (confidence, because), warnings = answer.confidence(), cautions(answer)
     values = {
         "limiting_species": None if limiting is None else fishery.names[limiting],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,9 @@ class Outcomes:
         totals = totals.assign(profit=totals["revenue"] - spent, next_profit=totals["next_revenue"] - spent)
         return cls(gears, species, totals.assign(at_risk=found["at_risk"].sum(axis=1)))
 
+    def totals(self, option: str) -> dict[Any, float]:
+        return self.options.loc[option].to_dict()
+
 
 def _of_species(species: Species, levels: Array, policy: Policy) -> dict[str, Array]:
     future, shares = species.future(levels, policy.options.years), list(_QUANTILES.values())
@@ -71,7 +75,7 @@ def _of_species(species: Species, levels: Array, policy: Policy) -> dict[str, Ar
 
 def _of_gears(
     fishery: MixedFishery, multipliers: Array, species: Mapping[str, Array], levels: Array
-) -> dict[str, Array]:
+) -> dict[str, Any]:
     """Arrays that broadcast to (options, gears). A gear takes each species in proportion to its part in F."""
 
     def taken(column: str, worth: Array | float) -> Array:
@@ -92,7 +96,7 @@ def _of_gears(
 
 
 def _long(
-    options: Mapping[str, Array], kind: str, names: list[str], columns: Mapping[str, Array]
+    options: Mapping[str, Array], kind: str, names: list[str], columns: Mapping[str, Any]
 ) -> pd.DataFrame:
     shape = len(options), len(names)
     labels = {"option": np.repeat(list(options), len(names)), kind: names * len(options)}

@@ -52,7 +52,7 @@ def names_text(names: Iterable[str], most: int = 6) -> str:
 def changes_text(fishery: MixedFishery, multipliers: Array, in_boats: bool = False, only: Any = True) -> str:
     """ "cut the effort of trawl and seine by 30%, and raise that of gillnet by 5%". `only` masks the gears."""
     percents = np.round(100 * (multipliers - 1)).astype(int)
-    places = np.flatnonzero(fishery.adjustable & only)
+    places: list[int] = np.flatnonzero(fishery.adjustable & only).tolist()
     letters = sum(len(fishery.gears[place]) for place in places)
     wordy = len(set(percents[places])) > _MOST_CHANGES or letters > _MOST_LETTERS
 
