@@ -9,9 +9,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishkit import compiled
-from fishkit_plugins.population.ages import Array
+
+Array = NDArray[np.float64]
 
 _LENGTH_CV, _CLASSES, _WIDTH = 0.1, 60, 1 / 40
 # The hardest that a stock is fished to supply a catch, and the highest Fmsy that is searched for.

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -20,11 +21,22 @@ from fishkit.modelling.harvest.estimates import StockEstimates
 from fishkit.modelling.operating.observation import Observed
 from fishkit.modelling.series import Array, CatchSeries
 
-if TYPE_CHECKING:
-    from fishkit.modelling.harvest.evidence import Evidence
-
 # For a rule that names no fit step. Maximum likelihood often fails on a short record with little contrast.
 _USUAL_ESTIMATOR = "calibrated"
+
+
+class RefitData(Protocol):
+    """The part of `Evidence` that is refitted."""
+
+    @property
+    def past(self) -> CatchSeries: ...
+    @property
+    def catch(self) -> Array: ...
+    @property
+    def effort(self) -> Array | None: ...
+    @property
+    def indices(self) -> Mapping[str, Array]: ...
+    def series(self, replicate: int | None) -> CatchSeries: ...
 
 
 class Refitter:
@@ -35,7 +47,7 @@ class Refitter:
         self._points: Array | None = None
         self._fits: dict[int, Fit] = {}
 
-    def __call__(self, seen: Evidence) -> StockEstimates:
+    def __call__(self, seen: RefitData) -> StockEstimates:
         count, years = seen.catch.shape[1], len(seen.catch)
         if years <= len(seen.past):
             # Every replicate has only the real data so far, so this is what `advice` would say.
@@ -59,7 +71,7 @@ class Refitter:
         registry, name = self.context.registry, self.fit and self.fit.options.estimator
         return registry.get(Estimator, name) if name and name in registry.names(Estimator) else None
 
-    def _suits_arrays(self, seen: Evidence) -> bool:
+    def _suits_arrays(self, seen: RefitData) -> bool:
         """Replicates must share their rows: the same gaps, and no logarithm of a catch that may be nil."""
         problem = self.fit and self.fit.estimate.problem
         if not problem or (problem.by_effort and problem.logarithmic) or not problem.names:
@@ -68,7 +80,7 @@ class Refitter:
             return False
         return type(self._estimator).reoptimise is not Estimator.reoptimise  # type: ignore[union-attr]
 
-    def _singly(self, seen: Evidence, replicate: int) -> Fit | None:
+    def _singly(self, seen: RefitData, replicate: int) -> Fit | None:
         last = self._fits.get(replicate, self.fit)
         context = self.context.branch(f"{replicate} {len(seen.catch)}")
         try:
