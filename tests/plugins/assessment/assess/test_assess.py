@@ -29,7 +29,7 @@ def test_informative_data_give_the_truth_with_confidence(informative):
     assert values["msy"] == pytest.approx(TRUE_MSY, rel=0.1)
     assert values["b_bmsy"] == pytest.approx(stock().attrs["end_biomass"] / 5000, rel=0.15)
     assert values["f_fmsy"] == pytest.approx(1.1, rel=0.15)
-    assert (values["confidence"], values["basis"], values["verdict"]) == ("high", "model", "usable")
+    assert (values["confidence"], values["verdict"]) == ("high", "usable")
     assert 0.6 * TRUE_MSY < values["catch"] <= values["msy"]
 
 

@@ -77,7 +77,7 @@ def test_each_stock_is_compared_with_its_own_past(tmp_path):
         return pd.concat([rows.assign(stock="a"), rows.assign(stock="b", catch=rows["catch"] * 3)])
 
     result = assess(both(NOW), by="stock", previous=save(tmp_path, both(THEN), by="stock"))
-    table = result.tables["changes"].set_index(["cause", "stock"])["catch"]
+    table = result.tables["changes"].set_index(["cause", "stock"])["catch"].sort_index()
     assert table["new data", "b"] == pytest.approx(3 * table["new data", "a"], rel=0.05)
     assert table.drop("new data").abs().max() < 1e-6
 

@@ -27,9 +27,10 @@ _LIMITING = {
     "incomplete-year": "The catch of an incomplete year had to be estimated.",
     "catch-filled": "Some catches had to be filled in.",
 }
-# The factors that the intervals of B/Bmsy and MSY may span. On real stocks, B/Bmsy's is seldom under 8.
-_HIGH_SPAN, _MEDIUM_SPAN = 9.0, 11.5
-_HIGH_MSY_SPAN = 4.8
+# The factors that the intervals of B/Bmsy and MSY may span. Ten is the SPiCT guidelines' limit. With real indices
+# B/Bmsy's is seldom under nine, and about two in five are within the limit for medium.
+_HIGH_SPAN, _MEDIUM_SPAN = 10.0, 12.0
+_HIGH_MSY_SPAN = 5.0
 _HIGH_YEARS = 20
 _CLEARLY_SMALL = 0.7
 _NOISY = 0.7

@@ -22,11 +22,7 @@ _NOTICEABLE = 1.1
 _SAME = 0.025
 # A catch under this share of the advice, and of the usual catch, was no real fishing.
 _CLOSED = 0.1
-_RESTS_ON = {
-    "model": "The advice rests mostly on a model of how the stock grows.",
-    "index": "The advice mostly follows the index, because the model is uncertain.",
-    "catch": "The advice rests mostly on past catches, because the model is uncertain.",
-}
+_WEIGHED = "The advice weighs a model of the stock, the index and the recent catch together."
 _CATCH_ALONE = (
     "With catch alone, the advice is only as good as your view of the stock, and it cannot notice a decline."
 )
@@ -129,10 +125,7 @@ def why(base: Assessment, advised: NextCatch) -> str:
     if advice.held_to == "max-catch":
         return "The advice is held to the maximum catch that you set. The stock could give more."
     sentences = [_against_msy(base), _against_last_year(base, advised)]
-    return (
-        " ".join(filter(None, [*sentences, _CATCH_ALONE * base.fit.status_assumed]))
-        or _RESTS_ON[advice.basis]
-    )
+    return " ".join(filter(None, [*sentences, _CATCH_ALONE * base.fit.status_assumed])) or _WEIGHED
 
 
 def _against_msy(base: Assessment) -> str:
@@ -141,21 +134,22 @@ def _against_msy(base: Assessment) -> str:
         return above_msy(base).message
     if advice.catch * FAR > advice.msy:
         return ""
-    # The part of the gap that the stock's size explains, against the part that is caution.
-    size = min(advice.catch_at_fmsy / advice.msy, 1) * advice.rebuilding
-    causes = []
-    if stock < 1 and size * _NOTICEABLE < 1:
-        causes.append(f"the stock {_seems(base)} too small to give that much")
-    elif advice.rebuilding * _NOTICEABLE < 1:
-        causes.append("the stock has fallen lately")
-    if not causes or advice.catch * FAR < advice.margin * size * advice.msy:
-        unproven = _recent_catch(base.series) * FAR < advice.msy and not causes
-        causes.append(
-            "recent catches have not shown that so much can be taken"
-            if unproven
-            else "it leaves a margin for error"
-        )
-    return f"The advice is well below MSY because {', and '.join(causes)}."
+    # The factors that lead from MSY to the advice.
+    by_model = advice.catches.get("model", advice.msy)
+    blend = math.prod(advice.catches[basis] ** weight for basis, weight in advice.weights.items())
+    small = (
+        f"the stock {_seems(base)} too small to give that much"
+        if stock < 1
+        else "the index is below its average"
+    )
+    factors = {
+        small: min(stock, 1) * advice.rebuilding,
+        "past catches do not show that so much can be taken": blend / min(by_model, advice.msy),
+        "it leaves a margin for error": advice.margin,
+    }
+    first, second, _ = sorted(factors, key=factors.__getitem__)
+    also = f", and {second}" if factors[second] * FAR < 1 else ""
+    return f"The advice is well below MSY because {first}{also}."
 
 
 def _against_last_year(base: Assessment, advised: NextCatch) -> str:
@@ -171,7 +165,7 @@ def _against_last_year(base: Assessment, advised: NextCatch) -> str:
             f"the catch of {year} was more than can be taken every year": advised.last_catch > values["msy"],
             f"the catch of {year} was unusually high": advised.last_catch > FAR * usual,
             "a small stock must be fished lightly to recover": values["b_bmsy"] < 1,
-            "the stock may be smaller than it seems": True,
+            "the advice leaves a margin for error": True,
         }
     else:
         causes = {
