@@ -70,7 +70,7 @@ def follow(rules, replicates, population=USUAL, **keys):
         "replicates": replicates,
         "rules": rules,
     } | keys
-    run = fishkit.run({"seed": 2027, "population": {"it": population}, "mse": {"it": mse}}, plugins=REGISTRY)
+    run = fishkit.run({"seed": 2031, "population": {"it": population}, "mse": {"it": mse}}, plugins=REGISTRY)
     return run["mse.it"].tables["long_run"].set_index(["case", "rule", "life_history"])
 
 
@@ -130,10 +130,10 @@ def others():
 def catch_alone():
     """Every fourth year, by `assess` itself. The user knows the depletion to the nearest word, at first or always."""
     count, source = 100, fishery()
-    random = fishkit.RandomNumbers(2027, range(count))
+    random = fishkit.RandomNumbers(2031, range(count))
     past = source.simulate(random)
     shocks, slips = (
-        past.stocks.shocks(fishkit.RandomNumbers(2028, range(count)), 20),
+        past.stocks.shocks(fishkit.RandomNumbers(2032, range(count)), 20),
         random.errors("limit", 20, 0.1),
     )
 

@@ -149,7 +149,7 @@ class Search:
             status, caught = self.followed(tuning, told_limit)
             risks = (1 / (1 + (status / 0.3) ** 8)).mean(axis=0).reshape(-1, KINDS).mean(axis=0)
             total += weight * (
-                3 * max(risks.mean() - 0.052, 0) + 2 * max(risks.max() - 0.115, 0) - caught.mean()
+                3 * max(risks.mean() - 0.048, 0) + 2 * max(risks.max() - 0.092, 0) - caught.mean()
             )
         over, twice = (np.mean(1 - 1 / (1 + (self.excess(tuning) / times) ** 10)) for times in (1, 2))
         return total + 0.4 * (max(over - 0.2, 0) + max(twice - 0.05, 0))

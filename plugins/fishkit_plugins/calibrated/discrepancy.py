@@ -21,6 +21,8 @@ _USUAL_NOISE, _USUAL_CHANGE = 0.2, 0.25
 _KEPT = 0.8
 # The share of the usual error that is left if the user knows the status or the biomass. This is our judgement.
 _ANCHORED_ERROR = 0.6
+# A short record may miss the years that show MSY. Simulated stocks hide this, so the slope is our judgement too.
+_BY_LENGTH = -0.6
 
 
 class Signs(NamedTuple):
@@ -32,6 +34,7 @@ class Signs(NamedTuple):
     noise: Any  # ln of the sd of the least noisy index, over the usual
     latest: Any  # ln of the index in its last year, over its last three
     catch_noise: Any  # ln of the usual change in ln catch, over that of most stocks
+    length: Any  # as in the stock's Features
     anchored: Any  # whether the user knows the last status or the biomass, which no regression improves
 
     @classmethod
@@ -54,6 +57,7 @@ class Signs(NamedTuple):
             np.log(seen[:, NOISE].min() / _USUAL_NOISE**2) / 2,
             yearly[-1] - index[-1],
             np.log(usual_change(stock.record.catch) / _USUAL_CHANGE),
+            stock.features.length,
             bool(stock.knowledge.final or stock.knowledge.q),
         )
 
@@ -81,7 +85,10 @@ def calibrated_answer(own: Answer, signs: Signs, constants: DiscrepancyConstants
     error = np.where(free, 1.0, _ANCHORED_ERROR)
     return Answer(
         Normal(status, np.hypot(c.status_sd * error, _KEPT * own.status.sd)),
-        Normal(own.msy.mean + gain, np.hypot(c.msy_sd * error, own.msy.sd)),
+        Normal(
+            own.msy.mean + gain,
+            np.hypot(c.msy_sd * error * np.exp(_BY_LENGTH * np.clip(signs.length, -0.8, 0)), own.msy.sd),
+        ),
         Normal(
             own.catch_at_fmsy.mean + shift + gain, np.hypot(c.catch_sd * error, _KEPT * own.catch_at_fmsy.sd)
         ),

@@ -27,19 +27,19 @@ _CEILING = 0.97
 class Tuning:
     """Tuned in closed loop, and on assessed stocks. A name ending `_by_swing` is a slope on ln swing."""
 
-    margin: float = -0.09
-    margin_by_swing: float = -0.62
+    margin: float = -0.11
+    margin_by_swing: float = -0.78
     margin_by_coverage: float = 1.0
     margin_by_peak: float = -0.9
     usual_peak: float = 0.75
-    usual_peak_by_swing: float = 0.55
-    rise: float = 1.21
-    rise_by_swing: float = -0.67
-    recent: float = 0.17
-    recent_by_swing: float = -0.33
-    trigger: float = -0.1
-    trigger_by_swing: float = 0.39
-    steepness: float = 1.13
+    usual_peak_by_swing: float = 0.5
+    rise: float = 1.26
+    rise_by_swing: float = -0.8
+    recent: float = 0.16
+    recent_by_swing: float = -0.51
+    trigger: float = -0.13
+    trigger_by_swing: float = 0.44
+    steepness: float = 0.96
     ceiling_by_status: float = 0.1
 
 
