@@ -95,9 +95,28 @@ def test_a_guide_has_an_example_that_runs_and_prints_what_it_shows(page, tmp_pat
     monkeypatch.syspath_prepend(tmp_path)
     # A page's PNG files take most of the time of --out, and have tests of their own.
     monkeypatch.setattr("fishkit_plugins.reports.figures.gallery.Gallery.files", lambda _: {})
-    if page.stem != "tutorial" and not page.read_text(encoding="utf-8").partition("\n")[0].endswith("?"):
-        pytest.skip("not yet rewritten")
+    assert page.stem == "tutorial" or "?" in page.read_text(encoding="utf-8").partition("\n")[0]
     assert follow(page, capsys) > 0
+
+
+def test_the_readmes_example_writes_the_sheet(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    [command] = [command for block in blocks_of(ROOT / "README.md") for command in block.commands]
+    assert command[-2] == "--out"
+    assert cli(*command[:-1], tmp_path).status == 0
+    assert {"report.html", "advice.docx", "tables.xlsx"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_the_readme_gives_the_test_command_that_ci_runs():
+    [command] = set(re.findall(r"python -m pytest.*", (ROOT / "README.md").read_text(encoding="utf-8")))
+    for script in (".ci/run", ".github/workflows/tests.yml"):
+        assert command in (ROOT / script).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_no_command_needs_a_unix_shell(page):
+    commands = "".join(block.text for block in blocks_of(page) if block.language in ("sh", "powershell"))
+    assert re.findall(r"&&|^source |['$]|\\$", commands, re.MULTILINE) == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
