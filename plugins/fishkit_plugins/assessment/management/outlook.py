@@ -135,10 +135,8 @@ def _result(fit: Fit, table: pd.DataFrame, values: dict[str, Any], advised: bool
     )
     catch = f", and the catch to be about {about(end['catch'], fit.series)}" * bool(values["catch"] > 0)
     if rebuilt:
-        state, catch = (
-            f"the stock is expected to be rebuilt by {rebuilt}",
-            catch and f"{catch} {'then' if rebuilt == last else f'in {last}'}",
-        )
+        state = f"the stock is expected to be rebuilt by {rebuilt}"
+        catch = f"{catch} {'then' if rebuilt == last else f'in {last}'}" if catch and rebuilt <= last else ""
     elif now["b_bmsy"] < 1:
         size = f"{percent_text(end['b_bmsy'])} of the size that gives MSY in {last}"
         if end["b_bmsy"] > _NEARLY or end["b_bmsy"] > _GROWTH * now["b_bmsy"]:

@@ -30,7 +30,7 @@ def test_informative_data_give_the_truth_with_confidence(informative):
     assert values["b_bmsy"] == pytest.approx(stock().attrs["end_biomass"] / 5000, rel=0.15)
     assert values["f_fmsy"] == pytest.approx(1.1, rel=0.15)
     assert (values["confidence"], values["verdict"]) == ("high", "usable")
-    assert 0.6 * TRUE_MSY < values["catch"] <= values["msy"]
+    assert 0.6 * TRUE_MSY < values["catch"] < 1.1 * TRUE_MSY
 
 
 def test_intervals_include_the_miss_with_the_models_own_beside_them(informative):

@@ -23,6 +23,7 @@ _SAME = 0.025
 # A catch under this share of the advice, and of the usual catch, was no real fishing.
 _CLOSED = 0.1
 _WEIGHED = "The advice weighs a model of the stock, the index and the recent catch together."
+_MARGIN = "a margin is left for error"
 _CATCH_ALONE = (
     "With catch alone, the advice is only as good as your view of the stock, and it cannot notice a decline."
 )
@@ -125,6 +126,8 @@ def why(base: Assessment, advised: NextCatch) -> str:
     if advice.held_to == "max-catch":
         return "The advice is held to the maximum catch that you set. The stock could give more."
     sentences = [_against_msy(base), _against_last_year(base, advised)]
+    if all(_MARGIN in sentence for sentence in sentences):
+        sentences[1] = "The cut is needed for the same reason."
     return " ".join(filter(None, [*sentences, _CATCH_ALONE * base.fit.status_assumed])) or _WEIGHED
 
 
@@ -145,7 +148,7 @@ def _against_msy(base: Assessment) -> str:
     factors = {
         small: min(stock, 1) * advice.rebuilding,
         "past catches do not show that so much can be taken": blend / min(by_model, advice.msy),
-        "it leaves a margin for error": advice.margin,
+        _MARGIN: advice.margin,
     }
     first, second, _ = sorted(factors, key=factors.__getitem__)
     also = f", and {second}" if factors[second] * FAR < 1 else ""
@@ -164,8 +167,8 @@ def _against_last_year(base: Assessment, advised: NextCatch) -> str:
             f"the index has fallen by {percent_text(1 - trend)} lately": trend * FAR < 1,
             f"the catch of {year} was more than can be taken every year": advised.last_catch > values["msy"],
             f"the catch of {year} was unusually high": advised.last_catch > FAR * usual,
-            "a small stock must be fished lightly to recover": values["b_bmsy"] < 1,
-            "the advice leaves a margin for error": True,
+            "a small stock must be fished lightly to recover": values["b_bmsy"] * FAR < 1,
+            _MARGIN: True,
         }
     else:
         causes = {
