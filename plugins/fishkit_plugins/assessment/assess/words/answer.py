@@ -27,7 +27,15 @@ _RATIOS = {
 }
 _ENDLESS_SPAN = 1000.0
 # The answer's own sentences say what these do.
-_SAID = ("catch-withheld", "above-msy", "no-model", "status-assumed", "wide-status", "no-intervals")
+_SAID = (
+    "catch-withheld",
+    "above-msy",
+    "no-model",
+    "status-assumed",
+    "wide-status",
+    "unclear-status",
+    "no-intervals",
+)
 _GEAR_COLUMNS = (
     "gear",
     "share",
