@@ -51,7 +51,7 @@ def _by_columns(files: Sequence[GearFile], options: DataOptions, notes: Notes) -
         gear
         for file in files
         for gear, own in file.amounts.items()
-        if any(own.get("catch") in find(name, file.rows.table.headers) for name in catches)
+        if gear in gears and any(own.get("catch") in find(name, file.rows.table.headers) for name in catches)
     }
     _warn_of_rest(gears, picked, "`columns.catch`", notes)
     # Efforts that the scenario lists are added up, unless their headers show that they cannot be.

@@ -19,7 +19,7 @@ from fishkit_plugins.data.cells.headers import parse_header, words_of
 from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.vocabulary import fold
 from fishkit_plugins.data.columns.sheet import Field
-from fishkit_plugins.data.gears.files import TypedFile
+from fishkit_plugins.data.gears.files import REST, TypedFile
 from fishkit_plugins.data.notes import names_text, quoted, refusal
 from fishkit_plugins.data.options import DataOptions, listed
 
@@ -30,17 +30,21 @@ _KILOGRAMS = dict.fromkeys(words.WEIGHT_UNITS, 1000.0) | dict.fromkeys(
     ["kg", "kgs", "kilos", "kilograms"], 1.0
 )
 _KILOGRAMS |= {"kt": 1e6} | dict.fromkeys(["lb", "lbs", "pounds"], 0.45359237)
+_ROUNDING = 0.01
 _THOUSANDS = {"000", "1000", "thousand", "thousands"}
 
 
 def entries_of(files: Sequence[TypedFile], options: DataOptions) -> pd.DataFrame:
     unit = catch_unit(files)
-    frames = [
-        pd.DataFrame(labels | _amounts(file, own, unit) | ({"gear": gear} if gear else {}))
-        for file in files
-        for labels in [_labels(file, options)]
-        for gear, own in file.amounts.items()
-    ]
+    frames = []
+    for file in files:
+        labels = _labels(file, options)
+        for gear, own in file.amounts.items():
+            columns = labels | _amounts(file, own, unit) | {"gear": gear or labels["gear"]}
+            if gear == REST:
+                columns["catch"] = _rest(file)
+            if gear != REST or columns["catch"].any():
+                frames.append(pd.DataFrame(columns))
     entries = pd.concat(frames, ignore_index=True)
     # A row with no species and no catch is fishing that caught nothing.
     empty = entries["species"].str.lower().isin(words.MISSING_LABELS) & ~(entries["catch"] > 0)
@@ -49,6 +53,14 @@ def entries_of(files: Sequence[TypedFile], options: DataOptions) -> pd.DataFrame
         unwanted |= ~entries["species"].map(spelling).isin(wanted)
     entries["landed"] &= ~np.asarray(unwanted)
     return entries.assign(catch=entries["catch"].where(entries["landed"]))
+
+
+def _rest(file: TypedFile) -> Any:
+    """What the total has beyond the named gears, where that is more than rounding."""
+    catches = {gear: own["catch"].values for gear, own in file.amounts.items() if "catch" in own}
+    total = catches.pop(REST)
+    rest = total - np.nansum(list(catches.values()), axis=0)
+    return np.where(rest > _ROUNDING * total, rest, 0.0)
 
 
 def texts_of(field: Field) -> Any:

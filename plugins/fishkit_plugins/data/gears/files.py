@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fishkit import InputError, Mistake
+from fishkit_plugins.data.cells.grid import Column
 from fishkit_plugins.data.cells.headers import TIMES, find, parse_header
 from fishkit_plugins.data.cells.labels import spelling
 from fishkit_plugins.data.cells.numbers import is_numeric
@@ -24,6 +25,7 @@ from fishkit_plugins.data.gears.headers import (
     gears_across,
     names_gears,
     names_species,
+    whole_catches,
 )
 from fishkit_plugins.data.meaning.roles import locate
 from fishkit_plugins.data.notes import Notes, mistake, names_text, which_column
@@ -31,6 +33,8 @@ from fishkit_plugins.data.options import DataOptions, listed
 from fishkit_plugins.data.readers.files import Opened, blaming
 from fishkit_plugins.data.tables.header_row import top_rows, without_lines
 
+# Across columns, the gear that takes whatever a column of total catch has beyond the named gears.
+REST = "unlisted gears"
 _OWN_ROLES = ("price", "cost", "boats")
 
 
@@ -46,7 +50,7 @@ class GearFile:
         return "" not in self.amounts
 
     def gears_with(self, amount: str) -> set[str]:
-        return {gear for gear, own in self.amounts.items() if amount in own}
+        return {gear for gear, own in self.amounts.items() if amount in own and gear != REST}
 
     def position(self, name: str, key: str) -> int | None:
         """The column that a key names, if this file has it."""
@@ -103,7 +107,8 @@ def may_have_gears(file: Opened, options: DataOptions, several: bool) -> bool:
     top = top_rows(without_lines(file.raw, options.skip))
     cells = [cell for row in top for cell in row if cell and not cell[0].isdecimal()]
     efforts = sum(amount_of(cell) == "effort" or parse_header(cell).role == "effort" for cell in cells)
-    return any(map(names_gears, cells)) or efforts > 1 or (several and amount_in_name(file.name) == "effort")
+    across = efforts > 1 or (efforts == 1 and sum(amount_of(cell) == "catch" for cell in cells) > 1)
+    return any(map(names_gears, cells)) or across or (several and amount_in_name(file.name) == "effort")
 
 
 def gear_file(file: Opened, options: DataOptions, notes: Notes, several: bool) -> GearFile | None:
@@ -131,7 +136,9 @@ def gear_file(file: Opened, options: DataOptions, notes: Notes, several: bool) -
     notes.how += [*told.how, "gears across the columns"]
     notes.left_out += told.left_out
     notes.warnings += [warning for warning in told.warnings if warning.code != "guessed-column"]
-    return GearFile(rows, {gear: own for gear, own in across.items() if not TOTAL.fullmatch(fold(gear))})
+    across = {gear: own for gear, own in across.items() if not TOTAL.fullmatch(fold(gear))}
+    whole = whole_catches(table.headers, numeric)
+    return GearFile(rows, across | ({REST: {"catch": whole[0]}} if len(whole) == 1 else {}))
 
 
 def _amounts_in_rows(rows: Rows, options: DataOptions, said: str | None) -> dict[str, int]:
@@ -149,12 +156,21 @@ def _amounts_in_rows(rows: Rows, options: DataOptions, said: str | None) -> dict
             columns = [
                 i
                 for i, header in enumerate(table.headers)
-                if amount_of(header) == amount and i not in ignored and is_numeric(table.columns[i])
+                if amount_of(header) == amount
+                and i not in ignored
+                and (is_numeric(table.columns[i]) or _is_plain(header, table.columns[i]))
             ]
         if len(columns) > 1:
             raise InputError(_rivals(amount, [table.headers[i] for i in columns], rows.file))
         found |= dict.fromkeys([amount], columns[0]) if columns else {}
     return found
+
+
+def _is_plain(header: str, column: Column) -> bool:
+    """Under "price" alone, cells such as "400 USD" are refused, and not passed over."""
+    return len(parse_header(header).words) == 1 and any(
+        c.isdecimal() for cell in column.sample() for c in cell
+    )
 
 
 def _rivals(amount: str, headers: Sequence[str], file: str) -> Mistake:

@@ -90,6 +90,11 @@ def gears_across(headers: Sequence[str], positions: Iterable[int], unsaid: str |
     return {name: own for name, own in found.items() if own.keys() & {"catch", "effort"}}
 
 
+def whole_catches(headers: Sequence[str], positions: Iterable[int]) -> list[int]:
+    """The columns of catch that name no gear, such as "Total catch"."""
+    return [i for i in positions if amount_of(headers[i]) == "catch" and not _gear_in(headers[i], "catch")]
+
+
 def _gear_in(header: str, amount: str) -> str:
     """ "Ring seine" of "Ring seine catch (t)", and "trawl" of "effort_trawl_hours" or of "catch (trawl)"."""
     parsed = parse_header(header)

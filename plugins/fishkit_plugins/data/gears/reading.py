@@ -62,14 +62,16 @@ def read_gears(
 
 
 def _are_gears(files: Sequence[GearFile]) -> bool:
-    """Logbooks are not. Columns are gears only if two of them have both a catch and an effort."""
+    """Logbooks are not. Columns of catch are gears only if some have a column of effort to match."""
     if not files or any(f.rows.roles.columns("vessel") or not f.rows.roles.columns("year") for f in files):
         return False
     catches, efforts = (
         {spelling(gear) for file in files for gear in file.gears_with(amount)}
         for amount in ("catch", "effort")
     )
-    return bool(catches) and (not all(file.is_across for file in files) or len(catches & efforts) > 1)
+    return bool(catches) and (
+        not all(file.is_across for file in files) or (len(catches) > 1 and bool(catches & efforts))
+    )
 
 
 def _entries(files: Sequence[TypedFile], options: DataOptions, notes: Notes) -> pd.DataFrame | None:

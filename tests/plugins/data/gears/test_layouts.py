@@ -153,6 +153,14 @@ def test_one_gear_of_several_is_read_with_a_warning_that_leads(read, table, keys
     assert warning.leads and "'ring seine' is missing" in warning.cause
 
 
+def test_a_total_across_the_columns_adds_only_what_the_named_gears_lack(series):
+    table = LAYOUTS["prefixed"]["a.csv"].drop(columns="effort_ring_seine")
+    assert len(series(table.assign(total_catch=(TRAWL + SEINE).round())).gears) == 2
+    found = series(table.assign(total_catch=TRAWL + SEINE + 30))
+    assert_follows_the_stock(found, TRAWL + SEINE + 30)
+    assert found.gears[-1].recent_catch == pytest.approx(30)
+
+
 def test_columns_that_may_be_species_are_not_summed_in_silence(read):
     assert "guessed-gears" in codes(read(across("cod catch", "cod effort", "hake catch", "hake effort")))
 
