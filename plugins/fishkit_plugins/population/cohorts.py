@@ -33,7 +33,7 @@ def advance(
 ) -> tuple[Array, Array]:
     """Next year's numbers; and its spawning biomass, with this year's F and exposed biomass."""
     later, found = np.zeros(numbers.shape), np.empty((3, len(numbers)))
-    scratch = np.empty((2, numbers.shape[1]))
+    scratch = np.empty((2, schedules.shape[2]))
     for i in range(len(numbers)):
         cap = min(most_f[i], _MAX_F) if by_catch else most_f[i]
         f = 0.0 if by_catch else min(fishing[i], cap)
@@ -57,9 +57,10 @@ def _year(
 ) -> tuple[float, float]:
     """Baranov's catch equation and Beverton-Holt recruitment in each step. Fills `numbers`."""
     m, h, steps, plus = vitals[0], vitals[1], int(vitals[2]), int(vitals[3]) - 1
-    for age in range(plus + 1):
+    length = 1 / steps
+    for age in range(_padded(plus + 1)):
         z = m + f * schedule[1, age]
-        survival = _survival(z / steps)
+        survival = _survival(z * length)
         scratch[0, age] = survival
         scratch[1, age] = (1 - survival) / z * schedule[2, age]
     for age in range(plus + 1):
@@ -79,11 +80,21 @@ def _year(
 
 
 @compiled
+def _padded(ages: int) -> int:
+    """Vector instructions take four ages at a time, and are slow on a remainder."""
+    return (ages + 3) // 4 * 4
+
+
+@compiled
 def _survival(z: float) -> float:
     """exp(−z) to 1e-14, by scaling and squaring. Unlike `math.exp`, it runs on several ages at once."""
     x = -min(z, 40.0) / 64
-    y = 1 + x * (1 / 8 + x * (1 / 72 + x * (1 / 720 + x / 7920)))
-    y = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720 + x * y / 5040))))))
+    # Taylor's series in three parts, which the processor works on side by side.
+    low = 1 + x * (1 + x * (1 / 2 + x * (1 / 6)))
+    middle = 1 / 24 + x * (1 / 120 + x * (1 / 720 + x * (1 / 5040)))
+    high = 1 / 40320 + x * (1 / 362880 + x * (1 / 3628800))
+    fourth = (x * x) * (x * x)
+    y = low + fourth * (middle + fourth * high)
     for _ in range(6):
         y *= y
     return y
@@ -95,7 +106,7 @@ def equilibria(lives: Array, most_ages: int) -> tuple[Array, Array, Array]:
 
     Each row of `lives` has K, L50/Linf, and the first four vitals.
     """
-    schedules, numbers = np.zeros((len(lives), 3, most_ages)), np.zeros((len(lives), most_ages))
+    schedules, numbers = np.zeros((len(lives), 3, _padded(most_ages))), np.zeros((len(lives), most_ages))
     points, scratch = np.empty((4, len(lives))), np.empty(most_ages)
     for i in range(len(lives)):
         schedule, vitals = schedules[i], lives[i, 2:]
