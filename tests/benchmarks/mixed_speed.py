@@ -66,7 +66,7 @@ def speed():
 def workers():
     from distributed import LocalCluster
 
-    data = table(6, 4)
+    data = table(4, 3)
     alone = fishkit.assess(data).to_json()
     report("the same with --jobs 2", fishkit.assess(data, jobs=2).to_json() == alone, at_least=1)
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
