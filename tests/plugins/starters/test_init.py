@@ -20,8 +20,8 @@ def started(file, *flags):
 
 
 def test_a_series_gets_an_assessment_whatever_its_file_is_called(here):
-    stock().to_csv(here / 'ikan "kurisi" #1.csv', index=False)
-    steps = started('ikan "kurisi" #1.csv')
+    stock().to_csv(here / "ikan 'kurisi' #1.csv", index=False)
+    steps = started("ikan 'kurisi' #1.csv")
     assert steps["fit.main"]["values"]["msy"] == pytest.approx(TRUE_MSY, rel=0.05)
     assert {"assess.main", "compare.all", "diagnose.main", "project.levels"} <= set(steps)
     assert cli("run", *here.glob("*.toml")).out.splitlines()[2] == steps["assess.main"]["summary"][0]

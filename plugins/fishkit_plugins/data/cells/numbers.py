@@ -136,7 +136,7 @@ class Written:
         values = distinct.take(column.codes)
         if column.numbers is not None:
             values = np.where(np.isnan(column.numbers), values, column.numbers)
-        return values, bad.take(column.codes) | np.isinf(values)
+        return values, np.isinf(values) | (bad.any() and bad.take(column.codes))
 
 
 def decimal_marks(

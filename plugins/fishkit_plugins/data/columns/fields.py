@@ -58,7 +58,9 @@ def typed_sheet(
             f: replace(f, values=f.values * factor.values, unit="") for f in others if f.role == "effort"
         }
         others = [efforts.get(field, field) for field in others]
-    fields = _uniquely_named([*times, *(replace(f, added=f.position in added) for f in others)])
+    fields = _uniquely_named(
+        [*times, *(replace(f, added=True) if f.position in added else f for f in others)]
+    )
     if day is None and (days := [field.values for field in fields if field.role == "day"]):
         day = np.clip(np.nan_to_num(days[0]), 0, 31).astype(np.int64)
     trouble = _with_broken_labels(rows.trouble, [table.columns[i] for i in selecting])

@@ -9,16 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fishkit import Question
+from fishkit_plugins.data.cells import times
 from fishkit_plugins.data.cells.grid import Floats, Ints, Table
-from fishkit_plugins.data.cells.times import (
-    SPLIT_AS_FIRST,
-    Time,
-    are_split_years,
-    month_of,
-    quarter_of,
-    read_times,
-    year_marks,
-)
 from fishkit_plugins.data.columns.sheet import Field, Sheet
 from fishkit_plugins.data.meaning.roles import Roles
 from fishkit_plugins.data.notes import Complaint, Notes, quoted, refusal
@@ -42,24 +34,24 @@ def time_fields(
         column, lines = table.columns[position], table.lines_of(position)
         return Field(role, table.headers[position], role, column, lines, values, faults=faults)
 
-    def times(position: int) -> dict[str, Ints]:
+    def parts_of(position: int) -> dict[str, Ints]:
         labels = table.columns[position].labels
-        cells = read_times(labels.texts, day_first, notes, bool(roles.columns("span")))
-        read = [time or Time(-1) for time in cells]
-        given = list(zip(Time._fields, np.array(read, np.int64).T, strict=True))
-        given.append(("marks", np.array(year_marks(labels.texts, read))))
+        cells = times.read_times(labels.texts, day_first, notes, bool(roles.columns("span")))
+        read = [time or times.Time(-1) for time in cells]
+        given = list(zip(times.Time._fields, np.array(read, np.int64).T, strict=True))
+        given.append(("marks", np.array(times.year_marks(labels.texts, read))))
         return {part: values.take(labels.codes) for part, values in given if part == "year" or values.any()}
 
     fields = {}
-    for role, read in (("quarter", quarter_of), ("month", month_of)):
+    for role, read in (("quarter", times.quarter_of), ("month", times.month_of)):
         if (position := roles.first(role)) is not None and not table.columns[position].blank.all():
             labels = table.columns[position].labels
             values = np.array([read(text) or 0 for text in labels.texts], dtype=np.int64).take(labels.codes)
             fields[role] = field(role, position, values, {_BAD[role]: values == 0})
     if (position := roles.first("year", "date")) is None:
         return list(fields.values()), None, None
-    parts, blank = times(position), table.columns[position].blank
-    years, split = parts["year"], are_split_years(table.columns[position].labels.texts)
+    parts, blank = parts_of(position), table.columns[position].blank
+    years, split = parts["year"], times.are_split_years(table.columns[position].labels.texts)
     if blank.any() and fields:
         periods = fields.get("month", next(iter(fields.values()))).values
         if split:
@@ -77,7 +69,7 @@ def time_fields(
     # Beside one row a year, a date is only when something was noted.
     dates = roles.first("date")
     if dates is not None and dates != position and len(table.columns[position].labels.texts) < len(table):
-        position, parts = dates, times(dates)
+        position, parts = dates, parts_of(dates)
     for role in _BAD.keys() & parts.keys() - fields.keys():
         # Dates that all fall in one month only stand for their years.
         if np.ptp(parts[role][parts[role] > 0]) > 0:
@@ -123,7 +115,7 @@ def in_calendar_years(sheet: Sheet, first_month: int | None, notes: Notes) -> Sh
     if first == 1:
         return sheet
     month = calendar.month_name[(first - 1) * _MONTHS_IN[part] + 1]
-    notes.how[:] = [how for how in notes.how if how != SPLIT_AS_FIRST]
+    notes.how[:] = [how for how in notes.how if how != times.SPLIT_AS_FIRST]
     notes.how.append(f"split years, from {month}, as calendar years")
     moved = replace(year, values=year.values + (periods < first))
     return replace(sheet, fields=[moved if field is year else field for field in sheet.fields])

@@ -183,9 +183,10 @@ class _Assignment:
             candidates = {i: match for i, match in candidates.items() if i not in days}
         if roles.doubts and len(candidates) > 1 and all(map(self._rival_catch, candidates)):
             candidates = {}  # The answer about the catch will settle this too.
-        if candidates and not as_records and not sample.periods_repeat():
+        if not as_records and any(self.headers[i].words != ("effort",) for i in candidates):
             # Days for each boat are no total, and time fished is offered before trips.
-            totals = [i for i in candidates if not effort_guess.is_for_each_boat(self.headers[i])]
+            trips = sample.periods_repeat()
+            totals = [i for i in candidates if trips or not effort_guess.is_for_each_boat(self.headers[i])]
             totals.sort(key=lambda i: "trips" in self.headers[i].words)
             candidates = {i: candidates[i] for i in totals}
         unsure: list[int] = []
