@@ -63,8 +63,10 @@ class Signs(NamedTuple):
 
 
 def _tracking(catch: Any, biomass: Any) -> float:
-    """Closed years count for nothing. The floor keeps series that hardly move from giving a strong correlation."""
-    covariance = np.cov(np.log(catch + 0.02), biomass, ddof=0, aweights=np.sqrt(catch) + 1e-9)
+    """Years near a closure count for little. The floor keeps series that hardly move from giving a strong correlation."""
+    covariance = np.cov(
+        np.log(catch + 0.02), biomass, ddof=0, aweights=np.minimum(catch / 0.3, 1) ** 2 + 1e-9
+    )
     return float(covariance[0, 1] / np.sqrt(np.prod(covariance.diagonal() + 0.05**2)))
 
 

@@ -76,9 +76,11 @@ def advise(
         "max-catch": math.inf if max_catch is None else max_catch,
     }
     lowest = min(ceilings, key=ceilings.__getitem__)
+    # Under its ceiling, the catch is all the model's.
+    heaviest = "model" if found.ceiling < catch else _BASES[int(np.argmax(found.weights))]
     return Advice(
         min(catch, ceilings[lowest]),
-        "catch" if fit.status_assumed else _BASES[int(np.argmax(found.weights))],
+        "catch" if fit.status_assumed else heaviest,
         dict(zip(_BASES, found.catches.tolist(), strict=True)),
         dict(zip(_BASES, found.weights.tolist(), strict=True)),
         float(found.margin),

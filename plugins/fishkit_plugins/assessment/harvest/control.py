@@ -18,7 +18,9 @@ _INDEX_SD, _SHORT_INDEX = 0.65, 5
 # A steady stock's index is smoothed with the year before, and a swinging stock's trend is carried on. These are
 # ln swing, and that year's weight.
 _SMOOTHING = ((-0.4, -0.1), (0.35, -0.25))
-_RISE, _RECENT_WEIGHT, _MOST_PULL = (0.3, 0.8), (0.1, 0.35), 1.2
+_RISE, _RECENT_WEIGHT, _MOST_PULL = (0.3, 0.8), (0.1, 0.33), 1.2
+# The range of ln swing that the rule was tuned on.
+_SWINGS = (-0.7, 0.7)
 _CLOSURE = LIMIT_B_BMSY / 2
 _CEILING = 0.97
 
@@ -62,7 +64,7 @@ def control(
     model: ModelIndicators, data: DataIndicators, limited: bool, tuning: Tuning, caution: float = 1.0
 ) -> Control:
     """If `limited`, a low recent catch was the limit's doing, and says nothing against the stock."""
-    t, swing, status = tuning, np.log(data.swing), np.log(model.b_bmsy)
+    t, swing, status = tuning, np.clip(np.log(data.swing), *_SWINGS), np.log(model.b_bmsy)
     index = np.log(data.latest) + np.interp(swing, *_SMOOTHING) * np.log(data.earlier / data.latest)
     # A year of plenty is one in which the stock is above Bmsy, and the index above its mean.
     plenty = np.maximum(np.minimum(status, index), 0)
@@ -76,11 +78,11 @@ def control(
     pull = np.clip(np.log(data.recent_rate + 1e-300) + followed - both, -_MOST_PULL, _MOST_PULL)
     recent = np.clip(t.recent + t.recent_by_swing * swing, *_RECENT_WEIGHT) * data.recently_open
     recent = np.where(limited & (pull < 0), 0.0, recent)
-    boom = np.log(data.peak + 1e-300) - t.usual_peak - t.usual_peak_by_swing * np.maximum(swing, -0.7)
+    boom = np.log(data.peak + 1e-300) - t.usual_peak - t.usual_peak_by_swing * swing
     margin = np.minimum(t.margin + t.margin_by_swing * swing, 0)
     margin = margin + t.margin_by_coverage * (data.coverage - 1) + t.margin_by_peak * np.maximum(boom, 0)
     level = trust * status + (1 - trust) * index
-    shortfall = np.minimum(level - t.trigger - t.trigger_by_swing * np.clip(swing, -0.7, 0.7), 0)
+    shortfall = np.minimum(level - t.trigger - t.trigger_by_swing * swing, 0)
     share = caution * _CEILING * np.minimum(model.b_bmsy, 1) ** t.ceiling_by_status
     return Control(
         np.exp([by_model, by_index, both + pull]),
