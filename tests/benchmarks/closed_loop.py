@@ -128,7 +128,7 @@ def others():
 
 
 def catch_alone():
-    """Every fourth year, by `assess` itself. The user knows the depletion to the nearest word, at first or always."""
+    """`assess` decides every fourth year. The user knows the depletion to the nearest word, at first or always."""
     count, source = 100, fishery()
     random = fishkit.RandomNumbers(2031, range(count))
     past = source.simulate(random)
