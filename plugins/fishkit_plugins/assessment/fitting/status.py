@@ -14,8 +14,9 @@ from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 
 # By whether B < Bmsy, and whether F > Fmsy.
 QUADRANTS = {(False, False): "green", (False, True): "orange", (True, False): "yellow", (True, True): "red"}
-# The chances from which a state is called probable, and is stated outright.
-PROBABLE, _SURE = 0.65, 0.9
+# The chances from which a state is said to seem so, is called probable, and is stated outright. Below the first,
+# the status was right for only about half of real stocks.
+LEANING, PROBABLE, _SURE = 0.57, 0.65, 0.9
 _FIGURES = {"b_bmsy": "Stock size, B/Bmsy", "f_fmsy": "Fishing, F/Fmsy", "msy": "Sustainable yield, MSY"}
 _ENDLESS_SPAN = 1000.0
 # A result asks for the same draws several times.
@@ -113,8 +114,14 @@ def range_figures(fits: list[Fit]) -> list[KeyFigure]:
 def hedged(chance: float, bad: str, good: str = "") -> str:
     """A state, claimed no more firmly than its chance allows: "is probably overfished"."""
     sure = max(chance, 1 - chance)
-    if sure < PROBABLE:
+    if sure < LEANING:
         return f"may or may not be {bad}"
+    if sure < PROBABLE:
+        return (
+            f"seems to be {bad if chance > 0.5 else good}"
+            if good or chance > 0.5
+            else f"seems not to be {bad}"
+        )
     return f"is {'probably ' if sure < _SURE else ''}{bad if chance > 0.5 else good or f'not {bad}'}"
 
 

@@ -60,11 +60,12 @@ def test_no_word_is_at_odds_with_the_figures(result, text):
     values = result.values
     stock, fishing, change = values["b_bmsy"], values["f_fmsy"], values["change"]
     claims = {
-        "may be overfished|stock is (probably )?overfished \\(risk [^)]*\\), and f|too small|rebuilt|small stock": stock
-        < 1,
-        "is (probably )?not overfished|large at present": stock > 1,
-        ", and fishing is (probably )?too heavy|times the sustainable rate": fishing > 1,
-        "is (probably )?not too heavy|have been light": fishing < 1,
+        "stock (may be|seems to be|is probably) overfished|The stock is overfished": stock < 1,
+        "too small|rebuilt|small stock": stock < 1,
+        "is (probably )?not overfished|larger than usual|seems not to be overfished": stock > 1,
+        ", and fishing is (probably )?too heavy|seems to be too heavy|times the sustainable rate": fishing
+        > 1,
+        "is (probably )?not too heavy|not to be too heavy|have been light": fishing < 1,
         "cut is needed": (change or 0) < 0,
         "can rise": (change or 0) > 0,
         "below MSY": values["catch"] < values["msy"],

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from fishkit import Caveat, Fit, number_text
-from fishkit_plugins.assessment.fitting.status import status_values
+from fishkit_plugins.assessment.fitting.status import LEANING, status_values
 from fishkit_plugins.assessment.intervals.uncertainty import Uncertainty
 from fishkit_plugins.assessment.observations import fitted_values, indexed_years
 
@@ -33,8 +33,6 @@ _LIMITING = {
 _HIGH_SPAN, _MEDIUM_SPAN = 10.0, 13.0
 _HIGH_MSY_SPAN = 5.0
 _HIGH_YEARS = 20
-# Within this of an even chance, the status was right for only about half of real stocks.
-_TOSS_UP = 0.07
 _CLEARLY_SMALL = 0.7
 _NOISY = 0.7
 _ENDLESS = 1000.0
@@ -67,7 +65,7 @@ def confidence_in(
         doubts.append(Caveat("no-intervals", f"The estimator '{fit.options.estimator}' gives no intervals."))
     elif span > _MEDIUM_SPAN:
         doubts.append(Caveat("wide-status", _why_wide(fit, span, years)))
-    if abs((status_values(fit)["p_overfished"] or 0) - 0.5) < _TOSS_UP:
+    if abs((status_values(fit)["p_overfished"] or 0) - 0.5) < LEANING - 0.5:
         doubts.append(Caveat("unclear-status", "The data cannot tell whether the stock is overfished."))
     if doubts:
         return Confidence("low", [_LOWERING.get(doubt.code, doubt.cause) for doubt in doubts], doubts)

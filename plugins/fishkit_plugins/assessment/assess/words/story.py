@@ -12,7 +12,7 @@ from fishkit import CatchSeries, Caveat, PriorTable, Stocks, list_text, number_t
 from fishkit_plugins.assessment.assess.assessment import Assessment
 from fishkit_plugins.assessment.assess.doubts.sensitivity import Case
 from fishkit_plugins.assessment.assess.options import AssessOptions
-from fishkit_plugins.assessment.fitting.status import PROBABLE, about, hedged, risk_text
+from fishkit_plugins.assessment.fitting.status import LEANING, about, hedged, risk_text
 from fishkit_plugins.assessment.management.next_catch import NextCatch
 
 # Advice that differs by this factor from MSY, or from the last catch, is explained.
@@ -59,7 +59,7 @@ def status(values: Mapping[str, Any], options: AssessOptions) -> str:
     if low is None:
         stock, fishing = "not " * (values["b_bmsy"] >= 1), "not " * (values["f_fmsy"] <= 1)
         return f"By this fit the stock is {stock}overfished, and fishing is {fishing}too heavy."
-    if max(low, 1 - low, hard, 1 - hard) < PROBABLE:
+    if max(low, 1 - low, hard, 1 - hard) < LEANING:
         return (
             f"It is unclear whether the stock is overfished (risk {risk_text(low)}), and whether fishing is too "
             f"heavy (risk {risk_text(hard)})."
@@ -107,12 +107,12 @@ def _unlike_the_catch(factor: float, advised: NextCatch, series: CatchSeries) ->
 
 def above_msy(base: Assessment) -> Caveat:
     little = "a little " * (base.advice.catch < _NOTICEABLE * base.advice.msy)
-    cause = f"The advice is {little}above MSY because the stock {_seems(base)} large at present."
+    cause = f"The advice is {little}above MSY because the stock {_seems(base)} larger than usual."
     return Caveat("above-msy", cause, "So much cannot be taken every year, so assess it again next year.")
 
 
 def _seems(base: Assessment) -> str:
-    return "is taken to be" if base.fit.status_assumed else "seems"
+    return "is taken to be" if base.fit.status_assumed else "seems to be"
 
 
 def why(base: Assessment, advised: NextCatch) -> str:
@@ -126,8 +126,12 @@ def why(base: Assessment, advised: NextCatch) -> str:
     if advice.held_to == "max-catch":
         return "The advice is held to the maximum catch that you set. The stock could give more."
     sentences = [_against_msy(base), _against_last_year(base, advised)]
-    if all(_MARGIN in sentence for sentence in sentences):
-        sentences[1] = "The cut is needed for the same reason."
+    if sentences[0] and not advice.plenty and _MARGIN in sentences[1]:
+        sentences[1] = "That is also why a cut is needed."
+    if 2 * advice.catch < advice.catch_at_fmsy and stock * FAR > 1:
+        sentences.append(
+            f"Fishing at Fmsy would take {about(advice.catch_at_fmsy, base.series)}, at more risk."
+        )
     return " ".join(filter(None, [*sentences, _CATCH_ALONE * base.fit.status_assumed])) or _WEIGHED
 
 
@@ -140,11 +144,9 @@ def _against_msy(base: Assessment) -> str:
     # The factors that lead from MSY to the advice.
     by_model = advice.catches.get("model", advice.msy)
     blend = math.prod(advice.catches[basis] ** weight for basis, weight in advice.weights.items())
-    small = (
-        f"the stock {_seems(base)} too small to give that much"
-        if stock < 1
-        else "the index is below its average"
-    )
+    small = f"the stock {_seems(base)} too small to give that much"
+    if stock >= 1 or (stock * FAR > 1 and advice.rebuilding < stock and not base.fit.status_assumed):
+        small = "the index is low against its own average"
     factors = {
         small: min(stock, 1) * advice.rebuilding,
         "past catches do not show that so much can be taken": blend / min(by_model, advice.msy),
@@ -161,12 +163,15 @@ def _against_last_year(base: Assessment, advised: NextCatch) -> str:
         return ""
     usual, trend = _recent_catch(base.series, 5), _index_trend(base.series)
     if change < 0:
+        # A cause is named only if it accounts for about half of the cut.
+        half = (1 + change) ** -0.4
         causes = {
             f"fishing in {year} seems to have been {number_text(values['f_fmsy'], 2)} times the sustainable "
-            "rate": values["f_fmsy"] > _NOTICEABLE,
-            f"the index has fallen by {percent_text(1 - trend)} lately": trend * FAR < 1,
-            f"the catch of {year} was more than can be taken every year": advised.last_catch > values["msy"],
-            f"the catch of {year} was unusually high": advised.last_catch > FAR * usual,
+            "rate": values["f_fmsy"] > half,
+            f"the index has fallen by {percent_text(1 - trend)} lately": trend * max(FAR, half) < 1,
+            f"the catch of {year} was more than can be taken every year": advised.last_catch
+            > half * values["msy"],
+            f"the catch of {year} was unusually high": advised.last_catch > max(FAR, half) * usual,
             "a small stock must be fished lightly to recover": values["b_bmsy"] * FAR < 1,
             _MARGIN: True,
         }
