@@ -38,9 +38,12 @@ class Block:
 
 
 def blocks_of(page):
-    pattern = r"(.*?)(?:^<!-- ([^\n]*) -->\n+)?^```(\w*)\n(.*?)^```"
-    found = re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
-    return [Block(before.strip().split("\n\n")[-1], *rest) for before, *rest in found]
+    pattern = r"(?:^<!-- ([^\n]*) -->\n+)?^```(\w*)\n(.*?)^```"
+    parts = re.split(pattern, page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+    return [
+        Block(before.strip().split("\n\n")[-1], comment or "", language, text)
+        for before, comment, language, text in zip(*(parts[start::4] for start in range(4)), strict=False)
+    ]
 
 
 def assert_shows(printed, shown):
