@@ -235,7 +235,10 @@ def _tables(
     few = kept["options"][["option", "catch", "b_bmsy", "p_below_bmsy"]].dropna(axis=1, how="all")
     words = {f"Rule: {advised.rule}": "The advice", "At Fmsy": "Fishing at Fmsy"}
     last = advised.last_catch
-    as_shown = {last: round(last, 0) if last >= 10 else last, ceiling: ceiling}
+    as_shown = {
+        last: round(last, 0) if last >= 10 else last,
+    }
+    as_shown |= {} if ceiling is None else {ceiling: ceiling}
     kept["choices"] = few.assign(
         option=[words.get(name, name) for name in few["option"]],
         catch=[as_shown.get(catch, rounded(catch)) for catch in few["catch"]],
