@@ -37,7 +37,7 @@ POINTING = {
     "error_cells.xlsx": ([("#mend-10-3", ""), ("#mend-12-3", "")], ADVICE),
     "logbook_merged.xlsx": ([], INDEX),
     "logbook_plain.xlsx": ([], INDEX),
-    "markov_on_series.csv": (["'land'", "'ssb' as an index"], ADVICE),
+    "markov_on_series.csv": (["'land', with 'ssb' as an index"], ADVICE),
     "months_across_no_year.csv": ([("#problem input", 2020)], DOMINANCE),
     "months_across_year_last.csv": ([], DOMINANCE),
     "one_species_countries.csv": (["their sum", *KNOWN], ADVICE),
@@ -51,7 +51,10 @@ POINTING = {
     "formula_last.xlsx": ([], "save it again"),
 }
 FILES = {
-    path.name: path for folder in (STRANGERS, ORDINARY) for path in folder.glob("*.*") if path.suffix != ".md"
+    path.name: path
+    for folder in (STRANGERS, ORDINARY)
+    for path in folder.glob("[!.]*.*")
+    if path.suffix != ".md"
 }
 PLAIN = sorted(FILES.keys() - {name for names in POINTING for name in names.split()})
 

@@ -42,6 +42,7 @@ async function upload(files, add) {
 document.addEventListener("click", ({ target }) => {
   const button = target.closest("button");
   if (page.editing?.dataset.act && button) commit(page.editing);
+  if (page.editing?.dataset.act && button) return; // The browser has refused what was typed, and says why.
   if (button?.dataset.act) send(JSON.parse(button.dataset.act));
   const text = button?.dataset.upload && document.getElementById(button.dataset.upload).value;
   if (typeof text === "string") upload([new File([text], "pasted.txt")], false);
