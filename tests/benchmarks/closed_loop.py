@@ -107,7 +107,7 @@ def score():
             }
             table = overall(follow(rules, count)).loc["base"]
             best, plain = yield_at(risk, table, name), table.loc[f"{name} ×1.00"]
-            detail = f"{best:.2f} at that risk; as it stands, risk {plain.late_risk:.3f} and yield {plain.mean_yield:.2f}"
+            detail = f"{best:.2f}; unscaled, risk {plain.late_risk:.3f} and yield {plain.mean_yield:.2f}"
             report(f"Yield less that of {name}", caught - best, at_least=0, detail=detail)
 
 

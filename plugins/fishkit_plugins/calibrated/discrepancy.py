@@ -63,7 +63,7 @@ class Signs(NamedTuple):
 
 
 def _tracking(catch: Any, biomass: Any) -> float:
-    """Years near a closure count for little. The floor keeps series that hardly move from giving a strong correlation."""
+    """Years near a closure count for little. A floor keeps series that hardly move from correlating strongly."""
     covariance = np.cov(
         np.log(catch + 0.02), biomass, ddof=0, aweights=np.minimum(catch / 0.3, 1) ** 2 + 1e-9
     )
