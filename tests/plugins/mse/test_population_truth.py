@@ -136,3 +136,8 @@ def test_the_users_catches_are_not_mistaken_for_the_rules_data():
     data = {"data": {"d": {"file": pd.DataFrame({"year": range(2001, 2021), "catch": 100.0})}}}
     result = mse(["islope"], {"life_history": "snapper", "data": "data.d"}, more=data)
     assert (result.values["first_year"], result.values["failures"]) == (2021, 0)
+
+
+def test_the_default_rules_include_the_advice_of_assess():
+    result = mse(None, replicates=2, years=2)
+    assert "assess-advice" in set(result.tables["ranking"]["rule"]) and result.values["failures"] == 0
