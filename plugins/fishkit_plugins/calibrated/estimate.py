@@ -45,7 +45,9 @@ def estimate(
     ).as_draws(stock)
     sets = posterior.resampled(count or LANES)
     drawn = Versions.of(sets, smooth(sets.parameters, stock.record, rng))
-    draws = drawn.with_errors(*errors(*drawn.status[-2:], drawn.msy, answer, rng), stock).as_draws(stock)
+    draws = drawn.with_errors(
+        *errors(drawn.status[-2], drawn.status[-1], drawn.msy, answer, rng), stock
+    ).as_draws(stock)
     fitted = {
         index.name: np.exp(
             scale + central.status[:-1, 0] + time_of_year(index) * np.diff(central.status[:, 0])

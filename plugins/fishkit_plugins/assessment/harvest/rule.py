@@ -93,8 +93,10 @@ def _advice(seen: Evidence, options: AssessAdviceOptions, replicate: int) -> Adv
         chosen, like = _fit_options(series, options, seen.fit, seen.context.registry), seen.memory.get("fit")
         fit = refit(chosen, series, seen.context, like if like and like.options == chosen else None)
         seen.memory["fit"] = fit or like
+    if fit is None:
+        return None
     try:
-        return fit and advise(fit, options.caution, seen.last_limit[replicate] if seen.limited else None)
+        return advise(fit, options.caution, seen.last_limit[replicate] if seen.limited else None)
     except StepError:
         return None
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,24 +36,25 @@ def smooth(parameters: Parameters, record: Record, rng: np.random.Generator | No
         _smooth(
             Parameters(*(values[first : first + size] for values in parameters)),
             record,
-            rng.standard_normal if rng else np.zeros,
+            rng,
         )
         for first in range(0, len(parameters.rate), size)
     ]
     return Paths(*map(np.hstack, zip(*parts, strict=True)))
 
 
-def _smooth(parameters: Parameters, record: Record, normal: Callable[..., Any]) -> Paths:
+def _smooth(parameters: Parameters, record: Record, rng: np.random.Generator | None) -> Paths:
     steps, updates = map(np.ascontiguousarray, trace_filter(parameters, record))
     (first, spread, drifts), seen = record.catchability.T[:, :, None], record.seen
     # The variances of what enters the state as each year starts: x, e and each ln q.
     variances = np.zeros((len(steps), 2 + len(first), len(parameters.rate)))
     variances[:, 1] = parameters.process
     variances[0, 2:], variances[1:, 2:] = spread, drifts * parameters.drift
-    shocks = np.sqrt(variances)
-    shocks[:, 1:] *= normal(shocks[:, 1:].shape)
-    noise = np.sqrt(seen[:, VARIANCE, None] + seen[:, NOISE, None] * parameters.noise)
-    _less_simulated(seen, steps, shocks, noise * normal(noise.shape), updates)
+    shocks = np.zeros(variances.shape)
+    if rng:
+        shocks[:, 1:] = np.sqrt(variances[:, 1:]) * rng.standard_normal(shocks[:, 1:].shape)
+        noise = np.sqrt(seen[:, VARIANCE, None] + seen[:, NOISE, None] * parameters.noise)
+        _less_simulated(seen, steps, shocks, noise * rng.standard_normal(noise.shape), updates)
     _smooth_disturbances(seen, steps, updates, variances, shocks)
     growth, carried = steps[:, 0] + shocks[:, 1] - parameters.process / 2, 1 + steps[:, 1]
     depletion = [parameters.start]
