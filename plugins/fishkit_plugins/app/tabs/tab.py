@@ -70,9 +70,11 @@ class Tab:
     def disconnect(self) -> None:
         """A page that does not come back was closed, and its calculations are stopped."""
         self.connected = False
-        asyncio.get_running_loop().call_later(
-            _SECONDS_TO_RELOAD, lambda: self.connected or self.agenda.abandon()
-        )
+        asyncio.get_running_loop().call_later(_SECONDS_TO_RELOAD, self._abandon_if_closed)
+
+    def _abandon_if_closed(self) -> None:
+        if not self.connected:
+            self.agenda.abandon()
 
     def open(self, job: str, folder: str | None = None, *, add: bool = False, **arguments: Any) -> None:
         """Starts a job that fills a new folder. The work in hand stays until it succeeds."""
