@@ -16,14 +16,13 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
 from fishkit_plugins.mixed.fishery import MixedFishery
-from fishkit_plugins.mixed.species import DEPLETED, Array
+from fishkit_plugins.mixed.species import DEPLETED, Array, Species
 
 # Closer together where fishing is light, since a heavily fished species does best there.
 _GRID = np.array(
     [0, 0.05, 0.1, 0.17, 0.25, 0.35, 0.45, 0.55, 0.7, 0.85, 1, 1.15, 1.35, 1.6, 2, 2.5, 3.2, 4, 5, 7, 10]
 )
-# Interpolation must not leave a species just over the risk that was accepted.
-_MARGIN = 0.99
+_HALVINGS = 8
 _TOLERANCE = 1e-7
 _STOPPING = {"ftol": 1e-13, "maxiter": 500}
 
@@ -55,7 +54,7 @@ class Response:
         for species in fishery.species:
             future = species.future(levels, years)
             rates.append(np.median(future.rate, axis=1))
-            limits.append(_limit(levels, np.quantile(future.status, _MARGIN * risk, axis=1) / DEPLETED))
+            limits.append(_limit(species, levels, future.status, risk, years))
         return cls(fishery, levels, PchipInterpolator(levels, np.transpose(rates)).c, np.array(limits))
 
     def value(self, aim: Aim, multipliers: Array) -> tuple[float, Array]:
@@ -116,10 +115,15 @@ class Response:
         return max(tried, key=lambda multipliers: self.value(aim, multipliers)[0])
 
 
-def _limit(levels: Array, status: Array) -> float:
-    """Where `status` falls through 1."""
-    if not (status < 1).any():
-        return np.inf
-    if status[0] < 1:
-        return 0.0
-    return float(PchipInterpolator(levels, status).solve(1.0, extrapolate=False)[0])
+def _limit(species: Species, levels: Array, status: Array, risk: float, years: int) -> float:
+    """The highest level at which no more than the share `risk` of the draws end depleted, by bisection."""
+    at_risk = (status < DEPLETED).mean(axis=1) > risk
+    if at_risk[0] or not at_risk.any():
+        return 0.0 if at_risk[0] else np.inf
+    safe, unsafe = levels[at_risk.argmax() - 1], levels[at_risk.argmax()]
+    for _ in range(_HALVINGS):
+        middle = (safe + unsafe) / 2
+        over = (species.future(np.array([middle]), years).status < DEPLETED).mean() > risk
+        safe, unsafe = (safe, middle) if over else (middle, unsafe)
+    # The multipliers are rounded, which must not cross the limit.
+    return float(safe) * (1 - 100 * _TOLERANCE)

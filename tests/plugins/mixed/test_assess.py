@@ -1,5 +1,7 @@
 """`fishkit assess` on a mixed fishery, where each species is estimated."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -105,7 +107,7 @@ def test_workers_give_the_same_numbers(example, money, worked):
 
 def test_the_bundled_scenario_advises_in_boats():
     finished = cli("run", SCENARIOS / "mixed_fishery.toml")
-    assert finished.status == 0 and "(from 820 to" in " ".join(finished.out.split())
+    assert finished.status == 0 and re.search(r"^trawl +\S+ +820 +\d+", finished.out, re.MULTILINE)
 
 
 def test_the_north_sea_has_few_years_and_a_gear_with_no_effort():
