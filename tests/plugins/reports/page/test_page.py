@@ -94,7 +94,9 @@ def test_a_bundled_scenario_runs_and_a_browser_draws_its_charts_offline(
     page = opened(browser, tmp_path / "report.html", 1200)
     for part in (".answer", ".panels figure"):
         assert page.locator(part).first.bounding_box()["y"] < 200
-    assert page.evaluate("document.querySelector('.answer').getBoundingClientRect().bottom") <= 800
+    # The answer's words are on the first screen. A table beneath them may run on.
+    words = page.locator(".answer > :not(.table)").last.bounding_box()
+    assert words["y"] + words["height"] <= 800
     assert not re.search("`", page.inner_text("body").split("How this was made")[0])
     assert pages_of(page, "Letter") == 1
     for width in (1200, 360):
