@@ -19,9 +19,7 @@ def errors_and_sds():
     scored = [each for each in samples if (each[0].source, each[0].telling) == ("surveys", "whole")]
     for fold in range(FOLDS):
         learnt = learn([each for each in samples if each[0].fold != fold])
-        held_out = Agreement(
-            [each for each in scored if each[0].fold == fold]
-        )
+        held_out = Agreement([each for each in scored if each[0].fold == fold])
         errors, sds = held_out.errors(held_out.own(learnt.priors), learnt.discrepancy)
         found.append(np.where(held_out.weights > 0, [errors * sds, sds], np.nan))
     return np.concatenate(found, axis=1)

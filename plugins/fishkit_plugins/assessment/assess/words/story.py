@@ -25,7 +25,8 @@ _CLOSED = 0.1
 _WEIGHED = "The advice weighs a model of the stock, the index and the recent catch together."
 _MARGIN = "a margin is left for error"
 _CATCH_ALONE = (
-    "With catch alone, the advice is only as good as your view of the stock, and it cannot notice a decline."
+    "Advice from catch alone cannot notice a decline. Followed for 20 years in tests, it left stocks dangerously low "
+    "a third of the time, so use it only until you have effort or a survey."
 )
 
 
