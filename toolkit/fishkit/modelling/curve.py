@@ -31,7 +31,7 @@ class Curve(NamedTuple):
     """With no `address`, Pella and Tomlinson's (1969) (rate/alpha)·B·(1 − (B/unfished)^alpha), or Fox's at alpha = 0.
 
     Otherwise the function at that address gives production from `values` (times alpha, unless that is NaN), and
-    `rate` only says how quickly the stock moves.
+    `rate` only says how quickly the stock moves. Public functions unpack it, since a plugin may pass a plain tuple.
     """
 
     rate: float

@@ -49,9 +49,10 @@ def fish_for_catch(
         taken = min(catch, _MOST_TAKEN * available)
         return available - taken, biomass, taken / biomass
     # The secant method. catch/mean(F) − F is convex, so secants from below reach its smaller root without passing it.
-    f, slope = min(catch / max(biomass, curve.unfished), MAX_F), -1.0
+    rate, unfished, alpha, _, _ = curve
+    f, slope = min(catch / max(biomass, unfished), MAX_F), -1.0
     surplus = (production(curve, biomass) - catch) / biomass
-    gentle = catch < _GENTLE * biomass and abs(surplus) < _GENTLE and curve.rate < 2 and not curve.alpha > 2
+    gentle = catch < _GENTLE * biomass and abs(surplus) < _GENTLE and rate < 2 and not alpha > 2
     if gentle:
         # Far from any second root, a close guess is safe from either side, and saves steps.
         f = catch / biomass / (1 + surplus / 2)
@@ -116,7 +117,8 @@ def _power_depletion(rate: float, alpha: float, offset: float, f: float, time: f
 @compiled
 def _runge_kutta(curve: Curve, biomass: float, f: float, years: float) -> tuple[float, float]:
     """The classical fourth-order Runge–Kutta method, in ln B so that biomass stays positive."""
-    speed = (curve.rate * max(1.0, biomass / curve.unfished) + f) * years
+    rate, unfished, _, _, _ = curve
+    speed = (rate * max(1.0, biomass / unfished) + f) * years
     steps = 4 + int(6 * speed) if 0 <= speed < 30 else 184
     h, total = years / steps, 0.0
     for _ in range(steps):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,9 @@ def _stock(
     wait = 100 if settled else 1
     history = History.simulate(model, {**truth, "B0": 0.9 * points.unfished}, continuous, f=f.repeat(wait))
     error = np.random.default_rng(0).lognormal(0, _NOISE, len(f))
-    return recorded(history.catch[wait - 1 :: wait], 1000 * f * error, case)
+    series = recorded(history.catch[wait - 1 :: wait], 1000 * f * error, case)
+    # Unlike a real fishery's, a discrete stock's catch per unit effort is that of the year's start.
+    return series if continuous else replace(series, indices=[replace(series.indices[0], timing="start")])
 
 
 def typical_stock(model: GrowthModel, case: Case) -> CatchSeries:
