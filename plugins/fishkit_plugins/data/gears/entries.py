@@ -43,7 +43,7 @@ def entries_of(files: Sequence[TypedFile], options: DataOptions) -> pd.DataFrame
             columns = labels | _amounts(file, own, unit) | {"gear": gear or labels["gear"]}
             if gear == REST:
                 columns["catch"] = _rest(file)
-            if gear != REST or columns["catch"].any():
+            if gear != REST or np.any(columns["catch"]):
                 frames.append(pd.DataFrame(columns))
     entries = pd.concat(frames, ignore_index=True)
     # A row with no species and no catch is fishing that caught nothing.

@@ -83,7 +83,7 @@ class _Parts:
         return grid
 
     def sum(self, values: Floats) -> Floats:
-        return pd.Series(values).groupby(self.group).sum(min_count=1).to_numpy(np.float64)
+        return np.asarray(pd.Series(values).groupby(self.group).sum(min_count=1), np.float64)
 
     def agree(self, values: Floats) -> bool:
         """Whether a value of the whole stock is repeated on the rows of its parts."""
