@@ -26,9 +26,8 @@ from fishkit import (
 )
 from fishkit_plugins.assessment.fits import recommended_estimator
 from fishkit_plugins.assessment.harvest.advice import Caution
+from fishkit_plugins.assessment.harvest.indicators import FEWEST_VALUES
 
-# Fewer values of an index cannot show a change, so such a stock is assessed from its catch.
-FEWEST_VALUES = 3
 # An estimator that has no key for these words may take their range as a parameter.
 AS_PARAMETER = {"resilience": "r", "start": "B0_K", "final": ""}
 

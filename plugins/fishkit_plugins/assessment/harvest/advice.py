@@ -50,10 +50,6 @@ class Advice:
         """Whether the stock is so large that more than MSY is advised, for now."""
         return self.catch > self.msy
 
-    @property
-    def target_f_fmsy(self) -> float:
-        return self.catch / self.catch_at_fmsy if self.catch_at_fmsy > 0 else 0.0
-
 
 def advise(
     fit: Fit, caution: Caution = "medium", last_limit: float | None = None, max_catch: float | None = None

@@ -20,7 +20,8 @@ _OPEN = 0.3
 _USUAL_SWING, _USUAL_WEIGHT = 0.5, 4
 # For a fit that gives no intervals, and the least for one whose intervals take its model as right.
 _UNKNOWN_SD, _LEAST_SD = 0.8, 0.45
-_FEWEST_VALUES = 3
+# Fewer values of an index cannot show a change.
+FEWEST_VALUES = 3
 
 
 class ModelIndicators(NamedTuple):
@@ -97,7 +98,7 @@ def _mean_residuals(series: CatchSeries, fitted: Array) -> Array:
     for index in sorted(series.indices, key=lambda index: -index.observed.sum()):
         years, logs = index.observed, np.log(np.where(index.observed, index.values, np.nan) / fitted)
         repeats = any(np.std((logs - other)[years]) < 0.01 for other in distinct if years.any())
-        if years.sum() >= _FEWEST_VALUES and not repeats:
+        if years.sum() >= FEWEST_VALUES and not repeats:
             distinct.append(logs)
             precision = 1 / (logs[years].var() + 0.01)
             total[years] += precision * (logs[years] - logs[years].mean())
